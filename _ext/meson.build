@@ -1,0 +1,59 @@
+fs = import('fs')
+cc = meson.get_compiler('c')
+libm = cc.find_library('m', required: false)
+
+# These flags let loops vectorise and keep IEEE infinities and NaN, which the kernels rely on.
+c_args = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
+clones = '''
+  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) int f(int x) { return x; }
+  int main(void) { return f(0); }
+'''
+if get_option('vector') and cc.get_id() == 'gcc' and cc.links(clones, name: 'target_clones')
+  c_args += ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
+endif
+if get_option('checks')
+  c_args += '-DOVERHAUL_CHECKS'
+endif
+
+blocks = static_library(
+  'blocks',
+  ['vector.c', 'families.c', 'panels.c'],
+  c_args: c_args,
+  pic: true,
+  gnu_symbol_visibility: 'hidden',
+)
+
+# Every .pyx here is a module. After adding one, run `make rebuild`.
+listing = 'import os, sys; print(*sorted(os.listdir(sys.argv[1])))'
+names = run_command(py, '-c', listing, meson.current_source_dir(), check: true).stdout().split()
+
+# Cython finds the interface of overhaul._ext.laws in a file of that dotted name.
+interfaces = []
+foreach name : names
+  if name.endswith('.pxd')
+    interfaces += fs.copyfile(name, 'overhaul._ext.' + name)
+  elif name.endswith('.pyi') or name.endswith('.py')
+    py.install_sources(name, subdir: 'overhaul/_ext')
+  endif
+endforeach
+
+cython_args = [
+  '-I' + meson.current_build_dir(),
+  '-Xlanguage_level=3,cdivision=True,cpow=True,wraparound=False,autotestdict=False,auto_pickle=False',
+  '-Xboundscheck=' + get_option('checks').to_string('True', 'False'),
+]
+foreach name : names
+  if name.endswith('.pyx')
+    py.extension_module(
+      fs.stem(name),
+      [name, interfaces],
+      cython_args: cython_args + ['--module-name=overhaul._ext.' + fs.stem(name)],
+      c_args: c_args,
+      link_with: blocks,
+      dependencies: libm,
+      limited_api: '3.11',
+      subdir: 'overhaul/_ext',
+      install: true,
+    )
+  endif
+endforeach

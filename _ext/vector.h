@@ -1,0 +1,85 @@
+/* Elementary functions on blocks of points.
+ *
+ * libm's exp and log are calls that stop a loop from vectorising. These are branch-free polynomials, good to
+ * two units in the last place, and the functions that loop over them are compiled once for each instruction set.
+ */
+#ifndef OVERHAUL_VECTOR_H
+#define OVERHAUL_VECTOR_H
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#ifdef OVERHAUL_CLONES
+#define CLONED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
+#else
+#define CLONED
+#endif
+
+#if defined(__GNUC__)
+#define INLINE static inline __attribute__((always_inline))
+#else
+#define INLINE static inline
+#endif
+
+#define BLOCK 256 /* the most points that one call on a law takes */
+
+INLINE double from_bits(uint64_t bits) { double x; memcpy(&x, &bits, 8); return x; }
+INLINE uint64_t to_bits(double x) { uint64_t bits; memcpy(&bits, &x, 8); return bits; }
+
+#define LN2_HIGH 0.693147180369123816490
+#define LN2_LOW 1.90821492927058770002e-10
+#define ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it leaves the nearest integer in the low bits */
+
+/* exp(x) = 2 * half * (1 + result), for x in [-707, 710]. */
+INLINE double reduced_expm1(double x, double *half) {
+    double shifted = x * 1.4426950408889634 + ROUNDER, k = shifted - ROUNDER;
+    double r = (x - k * LN2_HIGH) - k * LN2_LOW, r2 = r * r, r4 = r2 * r2;
+    double low = (1. / 2 + r * (1. / 6)) + r2 * (1. / 24 + r * (1. / 120));
+    double middle = (1. / 720 + r * (1. / 5040)) + r2 * (1. / 40320 + r * (1. / 362880));
+    double high = (1. / 3628800 + r * (1. / 39916800)) + r2 * (1. / 479001600 + r * (1. / 6227020800.));
+    *half = from_bits((to_bits(shifted) + 1022) << 52);
+    return r + r2 * (low + r4 * (middle + r4 * high));
+}
+
+/* Results below 1e-307 are flushed to zero. */
+INLINE double exp_point(double x) {
+    double half, p = reduced_expm1(x < -707 ? -707 : x > 710 ? 710 : x, &half);
+    return x < -707 ? 0 : (2 + 2 * p) * half;
+}
+
+INLINE double expm1_point(double x) {
+    double half, p = reduced_expm1(x < -707 ? -707 : x > 710 ? 710 : x, &half);
+    return 2 * (p * half + (half - 0.5));
+}
+
+INLINE double log_point(double x) {
+    int tiny = x < 1e-300;
+    uint64_t bits = to_bits(tiny ? x * 0x1p128 : x) + (0x3ff0000000000000 - 0x3fe6a09e667f3bcd);
+    double k = from_bits((bits >> 52) | 0x4330000000000000) - (0x1p52 + 1023) - (tiny ? 128. : 0.);
+    double f = from_bits((bits & 0x000fffffffffffff) + 0x3fe6a09e667f3bcd) - 1;
+    /* log(1 + f) = 2 atanh(s) */
+    double s = f / (2 + f), z = s * s, z2 = z * z, z4 = z2 * z2;
+    double low = (2. / 3 + z * (2. / 5)) + z2 * (2. / 7 + z * (2. / 9));
+    double middle = (2. / 11 + z * (2. / 13)) + z2 * (2. / 15 + z * (2. / 17));
+    double rest = z * (low + z4 * (middle + z4 * (2. / 19 + z * (2. / 21))));
+    double y = k * LN2_HIGH + (f - (s * (f - rest) - k * LN2_LOW));
+    y = x < INFINITY ? y : x;
+    y = x < 0 ? NAN : y;
+    return x == 0 ? -INFINITY : y;
+}
+
+INLINE double log1p_point(double x) {
+    double u = 1 + x, y = log_point(u), correction = (x - (u - 1)) / u;
+    return fabs(y) < INFINITY ? y + correction : y;
+}
+
+/* y[i] = f(x[i]) for any n; y may be x. */
+void block_exp(const double *x, int n, double *y);
+void block_expm1(const double *x, int n, double *y);
+void block_log(const double *x, int n, double *y);
+
+/* The instruction set that this processor runs: "avx512", "avx2" or "plain". */
+const char *vector_level(void);
+
+#endif

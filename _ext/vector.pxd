@@ -1,0 +1,9 @@
+# Elementary functions on blocks of points: see vector.h.
+
+cdef extern from "vector.h" nogil:
+    enum: BLOCK
+
+    void block_exp(const double* x, int n, double* y)
+    void block_expm1(const double* x, int n, double* y)
+    void block_log(const double* x, int n, double* y)
+    const char* vector_level()
