@@ -25,20 +25,12 @@ blocks = static_library(
 
 # Every .pyx here is a module. After adding one, run `make rebuild`.
 listing = 'import os, sys; print(*sorted(os.listdir(sys.argv[1])))'
-names = run_command(py, '-c', listing, meson.current_source_dir(), check: true).stdout().split()
-
-# Cython finds the interface of overhaul._ext.laws in a file of that dotted name.
-interfaces = []
-foreach name : names
-  if name.endswith('.pxd')
-    interfaces += fs.copyfile(name, 'overhaul._ext.' + name)
-  elif name.endswith('.pyi') or name.endswith('.py')
-    py.install_sources(name, subdir: 'overhaul/_ext')
-  endif
-endforeach
+sources = meson.current_source_dir()
+names = run_command(py, '-c', listing, sources, check: true).stdout().split()
+subdir('interfaces/overhaul/_ext')
 
 cython_args = [
-  '-I' + meson.current_build_dir(),
+  '-I' + meson.current_build_dir() / 'interfaces',
   '-Xlanguage_level=3,cdivision=True,cpow=True,wraparound=False,autotestdict=False,auto_pickle=False',
   '-Xboundscheck=' + get_option('checks').to_string('True', 'False'),
 ]
@@ -48,12 +40,14 @@ foreach name : names
       fs.stem(name),
       [name, interfaces],
       cython_args: cython_args + ['--module-name=overhaul._ext.' + fs.stem(name)],
-      c_args: c_args,
+      c_args: c_args + cc.get_supported_arguments('-Wno-unused-function', '-Wno-maybe-uninitialized'),
       link_with: blocks,
       dependencies: libm,
       limited_api: '3.11',
       subdir: 'overhaul/_ext',
       install: true,
     )
+  elif name.endswith('.pyi') or name.endswith('.py')
+    py.install_sources(name, subdir: 'overhaul/_ext')
   endif
 endforeach

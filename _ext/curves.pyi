@@ -1,0 +1,1 @@
+"""Piecewise Chebyshev polynomials. Their interface is in curves.pxd."""

@@ -1,0 +1,27 @@
+# The loop over assets. A kernel sees one asset at a time: a row of numbers in, a row of numbers out.
+
+from overhaul._ext.work cimport Work
+
+ctypedef int (*Solver)(const double* row, double* out, Work* work) except -1 nogil
+
+
+cdef class Kernel:
+    cdef Solver solver
+    cdef readonly int inputs    # the least; a row may be longer
+    cdef readonly int outputs
+
+
+cdef class Resource:
+    # A table that rows refer to by its place among the resources of a call.
+    cdef const void* data
+
+
+cdef class Workspace:
+    cdef Work work
+    cdef tuple resources
+
+
+cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size)
+
+# The memory of a contiguous float64 array. The caller keeps the array alive, and never resizes it.
+cdef double* doubles(object array, Py_ssize_t n) except? NULL

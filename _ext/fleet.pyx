@@ -1,0 +1,122 @@
+"""The loop over assets, shared by every model."""
+
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from cpython.mem cimport PyMem_Free, PyMem_Malloc
+
+from overhaul._ext.work cimport clear, finish_asset, poll
+
+cdef enum:
+    MOST_OUTPUTS = 16
+
+
+cdef class Kernel:
+    pass
+
+
+cdef class Resource:
+    pass
+
+
+cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size):
+    cdef Kernel made = Kernel()
+    made.solver = solver
+    made.inputs = row_size // sizeof(double)
+    made.outputs = out_size // sizeof(double)
+    assert made.outputs <= MOST_OUTPUTS
+    return made
+
+
+cdef double* doubles(object array, Py_ssize_t n) except? NULL:
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
+    cdef double* memory = <double*>view.buf
+    cdef bint fits = view.itemsize == sizeof(double) and view.len >= n * view.itemsize
+    PyBuffer_Release(&view)
+    if not fits:
+        raise ValueError(f"expected an array of at least {n} float64 numbers")
+    return memory
+
+
+cdef void* allocate(size_t size) except NULL:
+    cdef void* memory = PyMem_Malloc(size)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
+cdef struct Column:
+    const double* values
+    Py_ssize_t place
+
+
+cdef class Workspace:
+    """One thread's memory. It keeps what kernels stored, so reuse it, but never after a call on it has raised."""
+
+    def __cinit__(self, tuple resources=()):
+        cdef Py_ssize_t i
+        self.resources = resources
+        self.work.countdown = 64
+        self.work.resources = <const void**>allocate(len(resources) * sizeof(void*))
+        for i in range(len(resources)):
+            self.work.resources[i] = (<Resource?>resources[i]).data
+
+    def __dealloc__(self):
+        clear(&self.work)
+        PyMem_Free(self.work.resources)
+
+    def cancel(self):
+        """Make the call that another thread is running on this workspace raise soon."""
+        self.work.cancelled = True
+
+    def solve_one(self, Kernel kernel not None, list columns not None):
+        """Return the outputs for one asset, or None if a column is not a float."""
+        cdef double out[MOST_OUTPUTS]
+        cdef Py_ssize_t j, width = row_width(kernel, columns)
+        cdef double* row = <double*>allocate(width * sizeof(double))
+        try:
+            for j in range(width):
+                column = columns[j]
+                if not isinstance(column, float):
+                    return None
+                row[j] = column
+            with nogil:
+                kernel.solver(row, out, &self.work)
+                finish_asset(&self.work)
+        finally:
+            PyMem_Free(row)
+        return [out[j] for j in range(kernel.outputs)]
+
+    def solve_range(self, Kernel kernel not None, list columns not None, list outputs not None,
+                    Py_ssize_t start, Py_ssize_t stop):
+        """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
+        cdef double out[MOST_OUTPUTS]
+        cdef double* results[MOST_OUTPUTS]
+        cdef Py_ssize_t i, j, varying = 0, width = row_width(kernel, columns)
+        cdef double* row = <double*>allocate(width * (sizeof(double) + sizeof(Column)))
+        cdef Column* arrays = <Column*>(row + width)
+        try:
+            for j in range(kernel.outputs):
+                results[j] = doubles(outputs[j], stop)
+            for j in range(width):
+                if isinstance(columns[j], float):
+                    row[j] = columns[j]
+                else:
+                    arrays[varying] = Column(doubles(columns[j], stop), j)
+                    varying += 1
+            with nogil:
+                for i in range(start, stop):
+                    for j in range(varying):
+                        row[arrays[j].place] = arrays[j].values[i]
+                    kernel.solver(row, out, &self.work)
+                    for j in range(kernel.outputs):
+                        results[j][i] = out[j]
+                    finish_asset(&self.work)
+                    poll(&self.work)
+        finally:
+            PyMem_Free(row)
+
+
+cdef Py_ssize_t row_width(Kernel kernel, list columns) except -1:
+    if kernel.solver == NULL or len(columns) < kernel.inputs:
+        raise TypeError(f"the kernel needs {kernel.inputs} columns, got {len(columns)}")
+    return len(columns)

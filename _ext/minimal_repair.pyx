@@ -1,0 +1,146 @@
+"""Periodic replacement with minimal repair. Time is in units of the life's scale.
+
+    C(T) = (cp + cr H(T)) / T,   C'(T) = (cr (T h - H) - cp) / T^2
+"""
+
+from libc.math cimport INFINITY, exp, pow
+
+from overhaul._ext.curves cimport Stops, merge_stops
+from overhaul._ext.fleet cimport kernel
+from overhaul._ext.laws cimport (
+    LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_error, law_hazard_limit, law_hazards, law_middle, open_law,
+)
+from overhaul._ext.search cimport (
+    Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
+)
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, exponential, simulate_cycles
+from overhaul._ext.survival cimport hazard_grid, survival_curve
+from overhaul._ext.vector cimport BLOCK
+from overhaul._ext.work cimport Work
+
+cdef struct Asset:
+    LawRow life
+    double preventive_cost, repair_cost
+
+cdef struct Evaluation:
+    Asset asset
+    double interval, with_gradient
+
+cdef struct Search:
+    Asset asset
+    Range interval
+
+cdef struct Simulation:
+    Asset asset
+    double interval
+    Run run
+    double exposure   # not a column: the cumulative hazard at the end of the interval
+
+cdef struct Gradient:
+    Rate rate
+    double interval
+
+cdef struct Optimum:
+    Outcome outcome
+    double interval
+
+cdef struct Problem:
+    Law life
+    double cp, cr
+
+
+cdef Problem pose(const Asset* asset, Work* work) noexcept nogil:
+    return Problem(open_law(&asset.life, asset.life.scale, work), asset.preventive_cost, asset.repair_cost)
+
+
+cdef int objective(void* context, const double* T, int n, double* value, double* slope) except -1 nogil:
+    cdef const Problem* p = <const Problem*>context
+    cdef double H[BLOCK]
+    cdef double h[BLOCK]
+    cdef int i
+    law_hazards(&p.life, T, n, H, h)
+    for i in range(n):
+        if p.cr == 0:
+            H[i] = h[i] = 0
+        if T[i] == 0:
+            value[i], slope[i] = INFINITY if p.cp > 0 else p.cr * h[i], -p.cp
+        elif T[i] == INFINITY:
+            value[i], slope[i] = p.cr * h[i], 0
+        else:
+            value[i] = (p.cp + p.cr * H[i]) / T[i]
+            slope[i] = p.cr * (T[i] * h[i] - H[i]) - p.cp if H[i] < INFINITY else INFINITY
+    return 0
+
+
+cdef double error_at(const Law* life, double T) noexcept nogil:
+    """Past the end of a table the cumulative hazard is extrapolated, which this model would notice."""
+    if life.kind == TABLE and not life.table.bounded and exp(life.table.edges[life.table.n]) < T < INFINITY:
+        return 1e-6
+    return 4 * law_error(life)
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef Problem p = pose(&job.asset, work)
+    cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
+    objective(&p, &T, 1, &value, &slope)
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p.life, T)), slope / job.interval / job.interval)
+    return 0
+
+
+cdef int search(Problem* p, Range span, Best* best, Work* work) except -1 nogil:
+    cdef double k = p.life.shape, middle, slope
+    if p.life.kind == WEIBULL and k > 1 and p.cr > 0:
+        best.x = max(span.low, min(pow(p.cp / (p.cr * (k - 1)), 1 / k), span.high))
+        return objective(p, &best.x, 1, &best.value, &slope)
+    # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
+    middle = law_middle(&p.life)
+    cdef Stops* grid = geometric_grid(middle, 1e14 * middle, 10, work)
+    if p.life.kind == TABLE and not p.life.table.bounded:
+        grid = geometric_grid(middle, exp(p.life.table.edges[p.life.table.n]), 3, work)
+    if p.life.kind == TABLE or p.life.kind == LOGNORMAL:
+        grid = merge_stops(grid, hazard_grid(&p.life, survival_curve(&p.life, work), work), work)
+    return minimize(objective, p, grid, span, least_margin(4 * law_error(&p.life)), best, work)
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Search* job = <const Search*>row
+    cdef Optimum* result = <Optimum*>out
+    cdef Problem p = pose(&job.asset, work)
+    cdef double unit = job.asset.life.scale, baseline = p.cr * law_hazard_limit(&p.life) if p.cr > 0 else 0
+    cdef Best best
+    search(&p, scaled(job.interval, unit), &best, work)
+    cdef double error = error_at(&p.life, best.x), further = 1.001 * best.x, value, slope
+    if 0 < further < job.interval.high / unit:
+        objective(&p, &further, 1, &value, &slope)
+        if value < best.value * (1 - 1e-12):  # still falling where the grid ends
+            error = INFINITY
+    result.interval = unscaled(best.x, job.interval, unit)
+    conclude(&result.outcome, best.value / unit, baseline / unit, error, result.interval == INFINITY,
+             on_bound(result.interval, job.interval, 0, INFINITY))
+    return 0
+
+
+cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
+    # A minimal repair leaves the hazard as it was, so each failure comes one exponential further along it.
+    cdef const Simulation* job = <const Simulation*>row
+    cdef double reached = exponential(stream)
+    cycle.reward, cycle.length = job.asset.preventive_cost, job.interval
+    while reached < job.exposure:
+        cycle.reward += job.asset.repair_cost
+        reached += exponential(stream)
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* given = <const Simulation*>row
+    cdef Simulation job = Simulation(given.asset, given.interval, given.run, 0)
+    cdef Law life = open_law(&job.asset.life, 1, work)
+    cdef double h
+    law_hazards(&life, &job.interval, 1, &job.exposure, &h)
+    return simulate_cycles(play, &job, &life, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))

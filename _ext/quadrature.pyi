@@ -1,0 +1,8 @@
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import NDArray
+
+def integrate(
+    f: Callable[[NDArray[Any]], NDArray[Any]], starts: list[tuple[float, float, float, int]], rtol: float, atol: float
+) -> tuple[float, float, float, float | None]: ...

@@ -1,0 +1,1 @@
+"""Global search in one variable. Its interface is in search.pxd."""

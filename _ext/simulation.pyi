@@ -1,0 +1,1 @@
+"""Random draws and the ratio estimator. Their interface is in simulation.pxd."""

@@ -1,0 +1,22 @@
+# A law's survival function as a curve, with what follows from it. Results are stored, once for each law.
+
+from overhaul._ext.curves cimport Stops
+from overhaul._ext.laws cimport Law
+from overhaul._ext.work cimport Curve, Work
+
+cdef struct Survival:
+    Curve* curve     # exp(-discount * t) S(t), until what is left of its area is below rounding
+    Curve* area      # its integral from 0
+    double total     # its integral to infinity, which may be infinite
+    double error     # relative, of the integral
+
+cdef int survival(const Law* law, double discount, Survival* out, Work* work) except -1 nogil
+cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil
+cdef double law_mean(const Law* law, Work* work) except -1 nogil
+cdef double mean_error(const Law* law, Work* work) except -1 nogil
+
+# The times after 0 at which the density starts, jumps, bends or ends.
+cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil
+
+# Times that resolve the features of the law's hazard: a grid for a search.
+cdef Stops* hazard_grid(const Law* law, const Curve* curve, Work* work) except NULL nogil

@@ -1,0 +1,1 @@
+"""Survival functions as curves. Their interface is in survival.pxd."""

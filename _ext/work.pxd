@@ -1,0 +1,63 @@
+# What one thread needs while it solves assets: scratch memory, a store of results worth keeping, and a way to stop.
+#
+# Kernels never free anything. All memory belongs to the Work, so an exception may leave from any depth; the
+# caller then discards the Work, and with it whatever was half built.
+
+from overhaul._ext.panels cimport ORDER
+
+cdef enum:
+    KEY_SIZE = 8
+    CURVES_PER_ENTRY = 4
+
+cdef struct Panel:
+    double a, b
+    double base         # in an integral, the area to the left of a
+    double c[ORDER]
+
+cdef struct Curve:      # a piecewise polynomial: see curves.pxd
+    Panel* panels
+    int n, room
+    Panel* heads        # see convolution.pyx
+    int n_heads, head_room
+    bint integral       # the value is base + (t - a) * series
+    double error        # relative to the scale that its tolerance set
+    double area         # of the panels so far
+    double step, fence  # where `advance` goes next
+
+cdef struct Entry:
+    Entry* next
+    double key[KEY_SIZE]
+    bint ready
+    Curve curves[CURVES_PER_ENTRY]
+    double notes[4]
+    void* block
+
+cdef struct Work:
+    Entry** buckets
+    Entry* temporary
+    size_t held              # bytes
+    const void** resources   # the tables that rows refer to by number
+    int countdown
+    double last_check
+    bint cancelled
+
+# Start a key with the address of a static variable of your own, which no other module can collide with.
+cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil
+
+# These last until the asset is done, or until `release` returns to an earlier `work.temporary`.
+cdef void* scratch(Work* work, size_t size) except NULL nogil
+cdef Curve* scratch_curve(Work* work) except NULL nogil
+cdef void release(Work* work, Entry* mark) noexcept nogil
+
+# Double the room of a curve's array.
+cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil
+
+cdef void finish_asset(Work* work) noexcept nogil
+cdef void clear(Work* work) noexcept nogil
+cdef int check_interrupt(Work* work) except -1 nogil
+
+
+cdef inline int poll(Work* work) except -1 nogil:
+    """Call this in every loop that may run long, so that Ctrl-C ends it."""
+    work.countdown -= 1
+    return check_interrupt(work) if work.countdown < 0 else 0

@@ -1,0 +1,1 @@
+"""Memory and interruption for the kernels. Its interface is in work.pxd."""

@@ -1,0 +1,125 @@
+"""Memory and interruption for the kernels."""
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport fabs
+from libc.stdint cimport uint64_t
+from libc.stdlib cimport calloc, free, malloc, realloc
+from libc.string cimport memcmp, memcpy, memset
+
+cdef extern from * nogil:
+    """
+    #include <time.h>
+    static double seconds(void) {
+        struct timespec now;
+        timespec_get(&now, TIME_UTC);
+        return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    }
+    """
+    double seconds()
+
+cdef enum:
+    BUCKET_BITS = 12
+    STORE_BYTES = 64 << 20
+
+
+cdef void* checked(void* memory) except NULL nogil:
+    if memory == NULL:
+        with gil:
+            raise MemoryError("overhaul could not allocate working memory")
+    return memory
+
+
+cdef Entry* new_entry(Work* work, Entry** chain) except NULL nogil:
+    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry)))
+    memset(entry, 0, sizeof(Entry))
+    entry.next = chain[0]
+    chain[0] = entry
+    work.held += sizeof(Entry)
+    return entry
+
+
+cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
+    cdef Entry* entry = chain[0]
+    cdef int i
+    chain[0] = entry.next
+    for i in range(CURVES_PER_ENTRY):
+        work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
+        free(entry.curves[i].panels)
+        free(entry.curves[i].heads)
+    work.held -= sizeof(Entry)
+    free(entry.block)
+    free(entry)
+
+
+cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
+    cdef uint64_t words[KEY_SIZE]
+    cdef uint64_t mixed = 0
+    cdef int i
+    memset(words, 0, sizeof(words))
+    words[0] = <size_t>tag
+    memcpy(words + 1, key, n * sizeof(double))
+    for i in range(n + 1):
+        mixed = (mixed ^ words[i] ^ (mixed >> 29)) * 0x9E3779B97F4A7C15ULL
+    if work.buckets == NULL:
+        work.buckets = <Entry**>checked(calloc(1 << BUCKET_BITS, sizeof(Entry*)))
+    cdef Entry** chain = work.buckets + (mixed >> (64 - BUCKET_BITS))
+    cdef Entry* entry = chain[0]
+    while entry != NULL and memcmp(entry.key, words, sizeof(words)) != 0:
+        entry = entry.next
+    if entry == NULL:
+        entry = new_entry(work, chain)
+        memcpy(entry.key, words, sizeof(words))
+    return entry
+
+
+cdef void* scratch(Work* work, size_t size) except NULL nogil:
+    cdef Entry* entry = new_entry(work, &work.temporary)
+    entry.block = checked(malloc(size + 1))
+    return entry.block
+
+
+cdef Curve* scratch_curve(Work* work) except NULL nogil:
+    return new_entry(work, &work.temporary).curves
+
+
+cdef void release(Work* work, Entry* mark) noexcept nogil:
+    while work.temporary != mark:
+        drop_first(work, &work.temporary)
+
+
+cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil:
+    cdef int more = max(room[0], 16)
+    panels[0] = <Panel*>checked(realloc(panels[0], (<size_t>room[0] + more) * sizeof(Panel)))
+    room[0] += more
+    work.held += more * sizeof(Panel)
+    return 0
+
+
+cdef void finish_asset(Work* work) noexcept nogil:
+    release(work, NULL)
+    if work.held > STORE_BYTES:
+        clear(work)
+
+
+cdef void clear(Work* work) noexcept nogil:
+    cdef int i
+    release(work, NULL)
+    if work.buckets != NULL:
+        for i in range(1 << BUCKET_BITS):
+            while work.buckets[i] != NULL:
+                drop_first(work, work.buckets + i)
+        free(work.buckets)
+        work.buckets = NULL
+
+
+cdef int check_interrupt(Work* work) except -1 nogil:
+    # Taking the GIL can cost milliseconds in a busy process, so it is taken ten times a second at most.
+    cdef double now = seconds()
+    work.countdown = 64
+    if fabs(now - work.last_check) > 0.1:
+        work.last_check = now
+        with gil:
+            PyErr_CheckSignals()
+            if work.cancelled:
+                raise InterruptedError("another thread of this call failed")
+    return 0

@@ -1,0 +1,134 @@
+"""Broadcasting and threads: how a kernel is run over a fleet.
+
+Threads are made for each call. A pool that outlived the call, like OpenMP's, would hang a forked child.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from math import prod
+from operator import index
+from typing import Any
+
+import numpy as np
+
+from overhaul._checks import Numbers, common_shape, describe
+from overhaul._ext.fleet import Kernel, Resource, Workspace
+
+_MOST_WORKERS = 256
+_SPARE_WORKSPACES = 8
+_CHUNKS_PER_WORKER = 32
+
+
+def thread_count(workers: Any) -> int:
+    """The number of threads that a `workers` argument asks for."""
+    try:
+        count = index(workers)
+    except TypeError:
+        count = 0
+    if count == -1:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if count < 1:
+        raise ValueError(f"workers must be a positive whole number, or -1 for all cores, got {describe(workers)}")
+    return min(count, _MOST_WORKERS)
+
+
+class Fleet:
+    """The columns that describe a set of assets to the kernels, and the workspaces that remember their curves."""
+
+    __slots__ = ("_idle", "columns", "resources", "shapes")
+
+    def __init__(self) -> None:
+        self.columns: list[Numbers] = []
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self.resources: tuple[Resource, ...] = ()
+        self._idle: list[Workspace] = []
+
+    def add(self, name: str, *columns: Numbers) -> None:
+        """Append the columns of one argument."""
+        self.columns += columns
+        for column in columns:
+            if type(column) is not float:
+                self.shapes[name] = np.broadcast_shapes(self.shapes.get(name, ()), column.shape)
+
+    def add_resource(self, resource: Resource) -> float:
+        """Return the number by which rows refer to the resource."""
+        self.resources += (resource,)
+        return len(self.resources) - 1.0
+
+    def shape(self, *more: tuple[str, Numbers]) -> tuple[int, ...]:
+        """The shape of the fleet, broadcast with further named columns."""
+        shapes = dict(self.shapes)
+        for name, column in more:
+            if type(column) is not float:
+                shapes[name if shapes.get(name, column.shape) == column.shape else f"{name} (again)"] = column.shape
+        return common_shape(shapes)
+
+    def run(self, kernel: Kernel, *more: tuple[str, Numbers], workers: Any = 1) -> list[Numbers]:
+        """Run the kernel on each asset's row, followed by the named columns, and return its outputs."""
+        threads = 1 if type(workers) is int and workers == 1 else thread_count(workers)
+        columns = self.columns + [column for _, column in more]
+        # A workspace is taken for the length of a call, so threads never share one. One that raised is dropped.
+        workspaces = [self._take()]
+        outputs: list[Numbers] | None = workspaces[0].solve_one(kernel, columns)
+        if outputs is None:
+            shape = self.shape(*more)
+            size = prod(shape)
+            columns = [_spread(column, shape) for column in columns]
+            arrays = outputs = [np.empty(shape) for _ in range(kernel.outputs)]
+            workspaces += [self._take() for _ in range(min(threads, size) - 1)]
+            _share(lambda space, start, stop: space.solve_range(kernel, columns, arrays, start, stop), size, workspaces)
+        self._idle += workspaces[: max(0, _SPARE_WORKSPACES - len(self._idle))]
+        return outputs
+
+    def _take(self) -> Workspace:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return Workspace(self.resources)
+
+
+def _spread(column: Numbers, shape: tuple[int, ...]) -> Numbers:
+    if isinstance(column, float):
+        return column
+    if column.size == 1:
+        return float(column.flat[0])
+    return np.ascontiguousarray(column if column.shape == shape else np.broadcast_to(column, shape))
+
+
+def _share(solve: Callable[[Workspace, int, int], None], size: int, workspaces: list[Workspace]) -> None:
+    """Hand out chunks of range(size) to this thread and one more for each further workspace."""
+    if len(workspaces) == 1:
+        solve(workspaces[0], 0, size)
+        return
+    chunk = -(-size // (_CHUNKS_PER_WORKER * len(workspaces)))
+    starts: Iterator[int] = iter(range(0, size, chunk))
+    failures: list[BaseException] = []
+
+    def fail(error: BaseException) -> None:
+        failures.append(error)
+        for workspace in workspaces:
+            workspace.cancel()
+
+    def work(workspace: Workspace) -> None:
+        try:
+            while not failures and (start := next(starts, None)) is not None:
+                solve(workspace, start, min(start + chunk, size))
+        except BaseException as error:
+            fail(error)
+
+    threads = []
+    try:
+        for workspace in workspaces[1:]:
+            thread = threading.Thread(target=work, args=(workspace,), daemon=True)
+            thread.start()
+            threads.append(thread)
+        work(workspaces[0])
+        for thread in threads:
+            thread.join()
+    except BaseException as error:
+        fail(error)
+        for thread in threads:
+            thread.join()
+    if failures:
+        raise failures[0]

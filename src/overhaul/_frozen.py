@@ -1,0 +1,49 @@
+"""The base of laws and models: immutable values whose arguments are declared once, in their annotations."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from functools import cache
+from typing import Annotated, Any, TypeAlias, get_type_hints
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul._checks import NON_NEGATIVE, POSITIVE
+
+Positive: TypeAlias = Annotated[ArrayLike, POSITIVE]
+NonNegative: TypeAlias = Annotated[ArrayLike, NON_NEGATIVE]
+
+
+@cache
+def argument_rules(cls: type) -> dict[str, Any]:
+    """For each argument of a dataclass, in order, the rule that its `Annotated` type carries."""
+    hints = get_type_hints(cls, include_extras=True)
+    return {field.name: hints[field.name].__metadata__[0] for field in fields(cls)}
+
+
+def _rebuild(cls: Callable[..., Any], arguments: dict[str, Any]) -> Any:
+    return cls(**arguments)
+
+
+def _same(first: Any, second: Any) -> bool:
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return np.array_equal(first, second)
+    return bool(first == second)
+
+
+class Frozen:
+    """Compares by its arguments, and pickles as them: whatever was derived from them is made again."""
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in argument_rules(self.__class__)}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (type(self), self._arguments())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Frozen) or type(other) is not type(self):
+            return NotImplemented
+        return all(map(_same, self._arguments().values(), other._arguments().values()))
+
+    def __hash__(self) -> int:
+        return hash((type(self), *(value for value in self._arguments().values() if isinstance(value, float | Frozen))))

@@ -1,0 +1,148 @@
+"""What every model shares: checking its arguments, handing them to its kernels, and packing the results.
+
+A model is a frozen dataclass. The annotation of each argument carries a rule, which checks the value and appends
+it to the asset's row; the struct `Asset` in the model's .pyx lists the same arguments in the same order.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Annotated, Any, ClassVar, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul._checks import POSITIVE, Domain, Numbers, as_generator, common_shape, describe, one_of, require, shapes_of
+from overhaul._fleet import Fleet
+from overhaul._frozen import Frozen, argument_rules
+from overhaul.numerics._binding import bind_law
+from overhaul.results import Estimate, Optimum, _warn_unless
+
+Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
+
+_STATUSES = np.array(["optimal", "never", "at_bound", "not_converged"], dtype=object)
+_NOT_CONVERGED = 3
+_CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
+
+
+class LawRule:
+    """The rule for a built-in or SciPy law."""
+
+    def bind(self, fleet: Fleet, name: str, value: Any) -> Any:
+        """Append the argument's columns to the fleet, and return the value that the model should keep."""
+        bind_law(fleet, name, value)
+        return value
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The rule for one of some words. The kernel sees its place among them."""
+
+    options: tuple[str, ...]
+
+    def bind(self, fleet: Fleet, name: str, value: Any) -> Any:
+        fleet.add(name, float(self.options.index(one_of(name, value, self.options))))
+        return value
+
+
+AnyLaw: TypeAlias = Annotated[Any, LawRule()]
+
+
+class Model(Frozen):
+    """The base of the models."""
+
+    _kernels: ClassVar[ModuleType]
+    _policy: ClassVar[dict[str, Domain]]
+    """The policy variables, in the order that the kernels take them."""
+    _objective: ClassVar[str] = "cost_rate"
+    """The name of the method that `optimize` optimises."""
+    _fleet: Fleet
+
+    def __post_init__(self) -> None:
+        values = self.__dict__
+        fleet = values["_fleet"] = Fleet()
+        for name, rule in argument_rules(self.__class__).items():
+            if type(rule) is Domain:
+                values[name] = rule.check(name, values[name], copy=True)
+                fleet.add(name, values[name])
+            else:
+                values[name] = rule.bind(fleet, name, values[name])
+        common_shape(fleet.shapes)
+
+    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
+        """A policy variable or a bound on it, called `label` in messages. Models add rules that involve arguments."""
+        return self._policy[name].check(label, value)
+
+    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
+        """Where a variable is searched when it has no bounds."""
+        return self._policy[name].low, self._policy[name].high
+
+    def _check_policy(self, policy: dict[str, Any]) -> list[tuple[str, Numbers]]:
+        return [(name, self._check_variable(name, value, name)) for name, value in policy.items()]
+
+    def _value(self, workers: int, **policy: Any) -> Numbers:
+        outputs = self._fleet.run(self._kernels.evaluate, *self._check_policy(policy), ("", 0.0), workers=workers)
+        _warn_unless(outputs[1] <= 1e-9, self._objective)
+        return outputs[0]
+
+    def _gradient(self, workers: int, **policy: Any) -> dict[str, Numbers]:
+        outputs = self._fleet.run(self._kernels.evaluate, *self._check_policy(policy), ("", 1.0), workers=workers)
+        _warn_unless(outputs[1] <= 1e-9, self._objective)
+        return dict(zip((name for name in policy if not self._policy[name].whole), outputs[2:], strict=True))
+
+    def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
+        if bounds is not None:
+            if not isinstance(bounds, Mapping):
+                raise ValueError(
+                    f"bounds must be a dict such as {{{next(iter(fixed))!r}: (low, high)}}, got {describe(bounds)}"
+                )
+            for name in bounds:
+                one_of("each key of bounds", name, fixed)
+        ranges = [end for name, value in fixed.items() for end in self._range(name, value, bounds)]
+        value, baseline, error, code, *policy = self._fleet.run(self._kernels.optimize, *ranges, workers=workers)
+        _warn_unless(code != _NOT_CONVERGED, "optimize")
+        status = _STATUSES[int(code)] if type(code) is float else _STATUSES.take(code.astype(np.int8))
+        return Optimum(dict(zip(fixed, policy, strict=True)), value, baseline, error, status)
+
+    def _range(self, name: str, fixed: Any, bounds: Bounds) -> list[tuple[str, Numbers]]:
+        """The two ends of a variable's search, as named columns. They are equal for one that is held fixed."""
+        if fixed is not None:
+            if bounds and name in bounds:
+                raise ValueError(f"{name} is held fixed, so it cannot also have bounds")
+            return self._check_policy({name: fixed}) * 2
+        whole = self._whole_range(name)
+        if not bounds or name not in bounds:
+            return [(name, whole[0]), (name, whole[1])]
+        try:
+            low, high = bounds[name]
+        except (TypeError, ValueError):
+            raise ValueError(f"bounds of {name} must be a pair (low, high), got {describe(bounds[name])}") from None
+        ends = {
+            label: own if end is None else self._check_bound(name, end, label, whole)
+            for label, end, own in (
+                (f"the lower of the bounds of {name}", low, whole[0]),
+                (f"the upper of the bounds of {name}", high, whole[1]),
+            )
+        }
+        common_shape(shapes_of(ends))
+        (low_label, low_end), (_, high_end) = ends.items()
+        require(low_end <= high_end, low_label, "at most the upper", low_end)
+        return list(ends.items())
+
+    def _check_bound(self, name: str, end: Any, label: str, whole: tuple[Numbers, Numbers]) -> Numbers:
+        """A bound is a value of the variable, unless a model lets it name an open end of the range."""
+        return self._check_variable(name, end, label)
+
+    def _simulate(self, cycles: int, rng: Any, workers: int, *, finite: str = "", **policy: Any) -> Estimate:
+        """`finite` names a variable that must be finite for a cycle to end."""
+        columns = self._check_policy(policy)
+        for name, value in columns:
+            if name == finite:
+                POSITIVE.check(f"{name}, in a simulation,", value)
+            elif name == "age":
+                require(value > 0, "age, in a simulation,", "positive", value)
+        columns.append(("cycles", _CYCLES.check_scalar("cycles", cycles)))
+        shape = self._fleet.shape(*columns)
+        seeds = as_generator(rng).integers(2**53, size=shape).astype(float)
+        columns.append(("rng", seeds if shape else float(seeds)))
+        return Estimate(*self._fleet.run(self._kernels.simulate, *columns, workers=workers))

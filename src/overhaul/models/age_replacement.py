@@ -1,0 +1,62 @@
+"""Replace at failure, or at a set age."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from numpy.typing import ArrayLike
+
+from overhaul._checks import TIME, Numbers
+from overhaul._ext import age_replacement
+from overhaul._frozen import NonNegative
+from overhaul.models._model import AnyLaw, Bounds, Model
+from overhaul.results import Estimate, Optimum
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class AgeReplacement(Model):
+    """A unit is replaced when it fails or reaches `age`, whichever comes first.
+
+    With w(t) = exp(-δt) S(t) and L = ∫₀ᵀ w, the cost rate is
+
+        C(T) = (cp w(T) + cf (1 - w(T) - δL)) / L.
+
+    For δ > 0 this is δ times the present value of all replacements, the first unit being free.
+
+    Parameters
+    ----------
+    life : the law of the time to failure, S
+    preventive_cost : cp, for a planned replacement
+    failure_cost : cf, for a replacement after failure, in all
+    discount_rate : δ, continuous, per unit time
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> model = oh.AgeReplacement(life=oh.Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5)
+    >>> round(model.optimize().policy["age"], 3)
+    493.047
+    """
+
+    life: AnyLaw
+    preventive_cost: NonNegative
+    failure_cost: NonNegative
+    discount_rate: NonNegative = 0.0
+
+    _kernels = age_replacement
+    _policy: ClassVar = {"age": TIME}
+
+    def cost_rate(self, age: ArrayLike, *, workers: int = 1) -> Numbers:
+        """The long-run cost per unit time. An infinite age means running to failure."""
+        return self._value(workers, age=age)
+
+    def gradient(self, age: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """The derivative of the cost rate, by policy variable."""
+        return self._gradient(workers, age=age)
+
+    def optimize(self, *, age: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1) -> Optimum:
+        """The age with the lowest cost rate. The baseline is running to failure."""
+        return self._optimize(bounds, workers, age=age)
+
+    def simulate(self, age: ArrayLike, *, cycles: int = 100_000, rng: Any = None, workers: int = 1) -> Estimate:
+        """The cost rate over `cycles` simulated replacements."""
+        return self._simulate(cycles, rng, workers, age=age)

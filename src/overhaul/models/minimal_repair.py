@@ -1,0 +1,37 @@
+"""Replace at fixed intervals, and patch up failures in between."""
+
+from dataclasses import dataclass
+
+from overhaul._ext import minimal_repair
+from overhaul._frozen import NonNegative
+from overhaul.models._model import AnyLaw
+from overhaul.models._periodic import PeriodicReplacement
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MinimalRepair(PeriodicReplacement):
+    """A unit is replaced every `interval`. A repair in between leaves it as worn as it was before it failed.
+
+        C(T) = (cp - cr ln S(T)) / T
+
+    The baseline is the limit as T grows: cr times the limit of the hazard, which may be infinite.
+
+    Parameters
+    ----------
+    life : the law of the time to the first failure, S
+    preventive_cost : cp, for a replacement
+    repair_cost : cr, for a repair
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> model = oh.MinimalRepair(life=oh.Weibull(shape=2, scale=1000), preventive_cost=1, repair_cost=4)
+    >>> model.optimize().policy
+    {'interval': 500.0}
+    """
+
+    life: AnyLaw
+    preventive_cost: NonNegative
+    repair_cost: NonNegative
+
+    _kernels = minimal_repair

@@ -1,0 +1,137 @@
+"""Samples of a SciPy law's cumulative hazard H, accurate in both tails.
+
+The variable is u = log z with z = (x - start) / width, or u = log(z / (1 - z)) for a bounded law. In it log H is a
+straight line for a Weibull law and a gentle curve for most others, over hundreds of orders of magnitude.
+
+Many SciPy laws compute one tail as 1 minus the other, which leaves no digits far out. The density is nearly always
+sound, so such a tail is replaced by the integral of the density.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._checks import Array
+from overhaul.numerics._scipy_laws import Indices, Source
+
+EPSILON = float(np.finfo(float).eps)
+_TAIL = 1e-3
+
+
+@dataclass(frozen=True)
+class Samples:
+    """y = log H, its slope in u, and the noise that rounding leaves in y and, relative, in the slope."""
+
+    y: Array
+    slope: Array
+    y_noise: Array
+    slope_noise: Array
+
+
+class Sampler:
+    """Samples the laws of a source, between the given ends of their supports."""
+
+    def __init__(self, source: Source, start: Array, end: Array) -> None:
+        self.source, self.start, self.end = source, start, end
+        self.bounded = np.isfinite(end)
+        laws = np.arange(len(start))
+        lower, median, upper = (source("ppf", np.full(len(laws), q), laws) for q in (0.25, 0.5, 0.75))
+        self.width = np.where(self.bounded, end, median) - start
+        self.centre = self._variable(median, laws)
+        self.spread = np.minimum(self._variable(upper, laws) - self._variable(lower, laws), 1.0)
+        self._noisy = np.zeros((2, len(laws)), bool)  # in the lower and the upper tail
+        self._least_logpdf = np.full(len(laws), -680.0)  # below it, log(pdf) is the noise of an underflow
+        self._rule = np.polynomial.laguerre.laggauss(20)  # type: ignore[no-untyped-call]
+
+    def _variable(self, x: Array, which: Indices) -> Array:
+        room = np.where(self.bounded[which], self.end[which] - x, self.width[which])
+        return np.asarray(np.log((x - self.start[which]) / room))
+
+    def position(self, u: Array, which: Indices) -> tuple[Array, Array]:
+        """x, and dx / du."""
+        z = np.exp(u)
+        if not self.bounded.any():
+            z *= self.width[which]
+            return self.start[which] + z, z
+        rest = np.where(self.bounded[which], 1 / (1 + z), 1.0)
+        z *= self.width[which] * rest
+        return self.start[which] + z, z * rest
+
+    def resolution(self, u: Array, which: Indices) -> Array:
+        """How far u moves when x is rounded."""
+        x, rate = self.position(u, which)
+        return np.asarray(EPSILON * (abs(x) / rate + abs(u)))
+
+    def _log_density(self, u: Array, which: Indices) -> Array:
+        x, rate = self.position(u, which)
+        return np.asarray(self.source("logpdf", x, which) + np.log(rate))
+
+    def underflows(self, u: Array, which: Indices) -> NDArray[np.bool_]:
+        """Where the density is too small for a law that has no logarithm of its own for it."""
+        logpdf = self.source("logpdf", self.position(u, which)[0], which)
+        self._least_logpdf[which[np.isfinite(logpdf) & (logpdf < -750)]] = -np.inf
+        return np.asarray(logpdf < self._least_logpdf[which])
+
+    def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> Array:
+        """Gauss-Laguerre quadrature outward from u, on the scale at which the density falls there."""
+        step = np.where(u > self.centre[which], 1e-3, -1e-3) * self.spread[which]
+        length = step / (log_density - self._log_density(u + step, which))
+        nodes, weights = self._rule
+        points = u[:, None] + length[:, None] * nodes
+        further = self._log_density(points.ravel(), np.repeat(which, len(nodes))).reshape(points.shape)
+        total = np.nan_to_num(np.exp(further - log_density[:, None] + nodes)) @ weights
+        return np.where(length * step > 0, log_density + np.log(total * abs(length)), np.nan)
+
+    def _tail(self, u: Array, which: Indices) -> tuple[NDArray[np.bool_], Array]:
+        """Which points are past the median, and the smaller of F and S."""
+        x, _ = self.position(u, which)
+        upper, tail = u > self.centre[which], np.empty(len(u))
+        for name, side in (("cdf", ~upper), ("sf", upper)):
+            tail[side] = self.source(name, x[side], which[side])
+        return upper, tail
+
+    def find_noisy_tails(self, u: Array, which: Indices) -> None:
+        """Compare SciPy's tails with the density's at some trial points, and remember which tails to distrust."""
+        upper, tail = self._tail(u, which)
+        log_density = self._log_density(u, which)
+        far = (log_density < np.log(_TAIL)) & (log_density > -600) & (self.resolution(u, which) < 1e-9)
+        u, which = u[far], which[far]
+        other = self._log_tail_by_density(u, which, log_density[far])
+        allowed = (3e-13 + 40 * self.resolution(u, which) / self.spread[which]) * np.maximum(1, -other / 10)
+        differs = (other < np.log(_TAIL)) & ~(abs(np.log(tail[far]) - other) < allowed)
+        self._noisy[upper[far][differs].astype(int), which[differs]] = True
+
+    def __call__(self, u: Array, which: Indices) -> Samples:
+        """Samples at flat arrays of points and laws. y is NaN where it cannot be had."""
+        upper, tail = self._tail(u, which)
+        log_density, log_tail = self._log_density(u, which), np.log(tail)
+        noisy = self._noisy[upper.astype(int), which]
+        underflow = upper & ~noisy & (tail < 1e-290) & ~self.bounded[which]
+        log_tail[underflow] = self.source("logsf", self.position(u[underflow], which[underflow])[0], which[underflow])
+        underflow &= ~(log_tail < -746) | np.isinf(log_tail)
+        tail_noise = np.where(noisy, 2 * EPSILON / tail, 0.0)
+
+        # A CDF found by quadrature can miss all the mass far out, so a vanishing density also calls for a look.
+        look = np.flatnonzero(np.isfinite(log_density) & (underflow | noisy & ~((tail > _TAIL) & (log_density > -30))))
+        if len(look):
+            other = self._log_tail_by_density(u[look], which[look], log_density[look])
+            nonsense = ~(abs(tail[look] - 0.25) < 0.3) & (other < -30)
+            sound = np.isfinite(other) & (nonsense | (abs(np.exp(other) - tail[look]) < 2e-14))
+            sound &= self.resolution(u[look], which[look]) < 1e-12
+            log_tail[look[sound]], tail_noise[look[sound]] = other[sound], 0.0
+
+        hazard = np.where(upper, -log_tail, -np.log1p(-np.exp(log_tail)))
+        y = np.where(tail_noise < 1e-2, np.log(hazard), np.nan)
+        slope = np.exp(log_density + hazard - y)
+        rounding = 2 * EPSILON * (abs(y) + 1) + 2 * self.resolution(u, which) * np.nan_to_num(slope, posinf=0)
+        y_noise = rounding + tail_noise / np.where(upper, hazard, 1.0)
+        return Samples(y, slope, y_noise, (y_noise + 4 * EPSILON) * (1 + hazard))
+
+    def hazard_limit(self, last_slope: Array, last_hazard: Array) -> Array:
+        """The limit of the hazard of z, from the density very far out, or else from the end of the table."""
+        laws = np.arange(len(self.start))
+        near, far = (-self.source("logpdf", self.start + self.width * z, laws) / z for z in (1e30, 1e60))
+        by_density = np.where(abs(far - near) <= 1e-9 * near, far, np.where(far > near, np.inf, 0.0))
+        by_table = np.where(abs(last_slope - 1) < 0.02, last_hazard, np.where(last_slope > 1, np.inf, 0.0))
+        return np.where(self.bounded, np.inf, np.where(np.isfinite(near) & np.isfinite(far), by_density, by_table))

@@ -1,0 +1,222 @@
+"""Piecewise Chebyshev tables of SciPy laws, which let the kernels use any law without calling back into Python.
+
+All the laws of a fleet are refined together, so the number of calls to SciPy does not grow with the fleet.
+"""
+
+import warnings
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from overhaul._checks import Array
+from overhaul._ext.laws import Tables
+from overhaul.numerics._sampling import Sampler, Samples
+from overhaul.numerics._scipy_laws import Indices, Source
+
+_ORDER = 16
+_NODES = -np.cos(np.pi * np.arange(_ORDER) / (_ORDER - 1))
+_TO_SERIES = np.linalg.inv(np.cos(np.outer(np.arccos(_NODES), np.arange(_ORDER)))).T
+_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(_ORDER)).T, ((0, 0), (0, 1)))  # type: ignore[no-untyped-call]
+_AT_START = (-1.0) ** np.arange(_ORDER)
+_REACH = 230.0  # of u: a hundred orders of magnitude each way
+_LEAST_Y, _MOST_Y = -120.0, 32.0
+_MOST_PANELS = 30_000  # for one law
+_PANELS_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class _Panels:
+    which: Indices
+    a: Array
+    b: Array
+    series: Array  # [panel, (y, slope), term]
+    error: Array
+
+
+def tabulate(name: str, source: Source) -> tuple[Tables, Array, Array]:
+    """Return the tables of z = (x - start) / width for each law of the source, with start and width."""
+    if not len(source.low):
+        return Tables([]), source.low, source.low
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        sampler = Sampler(source, source.low, source.high)
+        _require_usable(name, np.isfinite(sampler.centre) & (sampler.spread > 0))
+        rungs, start, end = _ladder(sampler)
+        if (start != sampler.start).any() or (end != sampler.end).any():
+            sampler = Sampler(source, start, end)
+            rungs, _, _ = _ladder(sampler)
+        _require_usable(name, rungs[:, 0] < rungs[:, -1])
+        panels = _trim(_refine(sampler, rungs))
+        return Tables(_describe(sampler, panels)), sampler.start, sampler.width
+
+
+def _require_usable(name: str, usable: Any) -> None:
+    if not usable.all():
+        raise ValueError(
+            f"{name} must be a continuous law whose ppf, cdf and pdf give finite numbers around its median"
+        )
+
+
+def _sample(sampler: Sampler, u: Array, which: Indices) -> Samples:
+    """Samples at a row of points for each law in `which`."""
+    flat = sampler(u.ravel(), np.repeat(which, u.shape[1]))
+    return Samples(*(getattr(flat, field.name).reshape(u.shape) for field in fields(flat)))
+
+
+def _far(y: Array) -> Any:
+    """Where less than 1e-17 of the mass lies further out."""
+    return (y > 3.7) | (y < -40)
+
+
+def _usable(sampler: Sampler, u: Array, which: Indices) -> Any:
+    samples = _sample(sampler, u, which)
+    # Far out the slope is taken from y, but an edge of the table needs one to extrapolate along.
+    sloped = (samples.y > 5) | (abs(samples.y) < 5) | (samples.slope < np.inf)
+    resolved = sampler.resolution(u, which[:, None]) < 1e-6
+    resolved &= ~(sampler.underflows(u.ravel(), np.repeat(which, u.shape[1])).reshape(u.shape) & _far(samples.y))
+    return (samples.y > _LEAST_Y) & (samples.y < _MOST_Y) & sloped & resolved
+
+
+def _ladder(sampler: Sampler) -> tuple[Array, Array, Array]:
+    """First edges for each law: steps that double away from the median, as far as SciPy's numbers hold.
+
+    Also returns the ends of the support, drawn in where a law's mass stops short of those that it declares.
+    """
+    laws = np.arange(len(sampler.start))
+    count = int(np.log2(_REACH / sampler.spread.min())) + 2
+    steps = np.minimum(sampler.spread[:, None] * 2.0 ** np.arange(count), _REACH)
+    sides = [sampler.centre[:, None] + sign * steps for sign in (-1, 1)]
+    sampler.find_noisy_tails(np.hstack(sides).ravel(), np.repeat(laws, 2 * count))
+    ends = []
+    for side, (rungs, declared) in enumerate(zip(sides, (sampler.start, sampler.end), strict=True)):
+        rungs = np.hstack([sampler.centre[:, None], rungs])
+        good = (
+            np.hstack([np.ones((len(laws), 1), bool), _usable(sampler, rungs[:, 1:], laws)]).cumprod(axis=1).sum(axis=1)
+        )
+        last, beyond = rungs[laws, good - 1], rungs[laws, np.minimum(good, count)]
+        cut, which = declared.copy(), laws[last != beyond]
+        for bisections in range(60):
+            if not len(which):
+                break
+            middle = (last[which] + beyond[which]) / 2
+            inside = _usable(sampler, middle[:, None], which)[:, 0]
+            last[which[inside]], beyond[which[~inside]] = middle[inside], middle[~inside]
+            if bisections >= 1:  # go on only where real mass is still left outside
+                y = sampler(last[which], which).y
+                heavy = (y < 3.4 if side else y > -30) & (sampler.resolution(beyond[which], which) < 1e-7)
+                which = which[heavy | (bisections < 4) & (y < 6.5) & (y > -60)]
+        cut[which] = sampler.position(beyond[which], which)[0]
+        ends.append(cut)
+        sides[side] = (np.minimum if side else np.maximum)(rungs, last[:, None])
+    return np.hstack([sides[0][:, ::-1], sides[1]]), ends[0], ends[1]
+
+
+def _tail(series: Array) -> Array:
+    return np.asarray(abs(series[:, -2:]).sum(axis=1) + 0.3 * abs(series[:, -3]))
+
+
+def _try_panels(sampler: Sampler, which: Indices, a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """The series of each panel, and what is left of its errors in y and in the slope once noise is allowed for."""
+    u = a[:, None] + (b - a)[:, None] * (_NODES + 1) / 2
+    samples = _sample(sampler, u, which)
+    level = samples.y[:, _ORDER // 2, None]
+    y = (samples.y - level) @ _TO_SERIES
+    y[:, :1] += level
+    slope = samples.slope @ _TO_SERIES
+    size = samples.slope.max(axis=1)
+    rounding = sampler.resolution(u[:, [0, -1]], which[:, None]).max(axis=1) / (b - a)
+    noise = size * samples.slope_noise.max(axis=1) + 4 * rounding * np.ptp(samples.slope, axis=1)
+    slope_error = np.maximum(_tail(slope) - noise, 0) / (size + 0.01)
+    # pdf / sf loses digits as H grows, and at a pole it has none; the derivative of y serves there.
+    derived = (samples.y.max(axis=1) > 7) & (samples.y.min(axis=1) > 3) | ~np.isfinite(size)
+    slope[derived] = y[derived] @ _DIFFERENTIATE * (2 / (b - a))[derived, None]
+    slope_error[derived] = 0
+    slope_error[~derived & (samples.y.max(axis=1) > 7)] = 1
+    y_noise = np.where(samples.y > 7, 2e-15 * samples.y, samples.y_noise).max(axis=1)
+    y_error = np.maximum(_tail(y) - y_noise, 0)
+    return np.stack([y, slope], axis=1), np.where(rounding > 0.1, 0, y_error), np.where(rounding > 0.1, 0, slope_error)
+
+
+def _refine(sampler: Sampler, rungs: Array) -> _Panels:
+    """Halve panels until each has converged, or has met the noise in SciPy's own numbers."""
+    laws = len(rungs)
+    which, place = np.nonzero(np.diff(rungs) > 0)
+    a, b = rungs[which, place], rungs[which, place + 1]
+    made, done = np.zeros(laws, int), []
+    while len(which):
+        parts = (slice(start, start + _PANELS_AT_ONCE) for start in range(0, len(which), _PANELS_AT_ONCE))
+        tried = [_try_panels(sampler, which[part], a[part], b[part]) for part in parts]
+        series, y_error, slope_error = map(np.concatenate, zip(*tried, strict=True))
+        made += np.bincount(which, minlength=laws)
+        failed = ~((y_error < 1e-13) & (slope_error < 2e-12))
+        # Noise, unlike a kink, fails on both halves of every panel, so its failures multiply.
+        slight = failed & (y_error < 1e-6) & (slope_error < 1e-5)
+        lost = np.isnan(y_error)
+        failed &= ~((slight | lost) & (np.bincount(which[slight | lost], minlength=laws)[which] > 48))
+        far = (
+            _far(series[:, 0].sum(axis=1))
+            & _far(series[:, 0] @ _AT_START)
+            & (series[:, 0].sum(axis=1) * (series[:, 0] @ _AT_START) > 0)
+        )
+        failed &= ~(far & (np.bincount(which[failed & far], minlength=laws)[which] > 8))
+        failed &= (made[which] < _MOST_PANELS) & ((a + b) / 2 > a) & ((a + b) / 2 < b)
+        error = np.where(lost, np.inf, np.maximum(y_error, slope_error / 100))
+        done.append([column[~failed] for column in (which, a, b, series, error)])
+        which, a, b = which[failed], a[failed], b[failed]
+        middle = (a + b) / 2
+        which, a, b = np.tile(which, 2), np.concatenate([a, middle]), np.concatenate([middle, b])
+    columns = [np.concatenate(column) for column in zip(*done, strict=True)]
+    order = np.lexsort((columns[1], columns[0]))
+    return _Panels(*(column[order] for column in columns))
+
+
+def _trim(panels: _Panels) -> _Panels:
+    """End each table where SciPy's numbers stop converging, if next to no mass lies beyond."""
+    keep = np.ones(len(panels.which), bool)
+    poor = ~(panels.error < 1e-12)
+    for law in np.unique(panels.which[poor]):
+        first, stop = np.searchsorted(panels.which, [law, law + 1])
+        y = panels.series[first:stop, 0]
+        late = np.flatnonzero(poor[first + 1 : stop] & (y[:-1].sum(axis=1) > 3.7))
+        early = np.flatnonzero(poor[first : stop - 1] & (y[1:] @ _AT_START < -40))
+        keep[first + late.min(initial=stop - first - 1) + 1 : stop] = False
+        keep[first : first + early.max(initial=-1) + 1] = False
+    return _Panels(*(getattr(panels, field.name)[keep] for field in fields(panels)))
+
+
+def _extrapolated_hazard(series: Array, a: Array, b: Array) -> Array:
+    """Where the hazard of z is heading, by Aitken's method on three points of the last panels."""
+    points = np.array([-1.0, 0.0, 1.0])
+    y, slope = np.moveaxis(series @ np.cos(np.outer(np.arange(_ORDER), np.arccos(points))), 1, 0)
+    first, second, third = (slope * np.exp(y - (a[:, None] + np.outer(b - a, points + 1) / 2))).T
+    ratio = (third - second) / (second - first)
+    return np.asarray(third + np.where((ratio > 0) & (ratio < 0.99), (third - second) * ratio / (1 - ratio), 0))
+
+
+def _describe(sampler: Sampler, panels: _Panels) -> list[tuple[Any, ...]]:
+    """The arguments of `Tables`."""
+    laws = np.arange(len(sampler.start))
+    first = np.searchsorted(panels.which, laws)
+    stop = np.append(first[1:], len(panels.which))
+    reach = panels.b[stop - 1]
+    slope = panels.series[stop - 1, 1].sum(axis=1)
+    limit = sampler.hazard_limit(slope, _extrapolated_hazard(panels.series[stop - 1], panels.a[stop - 1], reach))
+    power_tail = sampler.bounded | (reach > 5) & (slope * reach < 1.3)
+    error = np.maximum.reduceat(panels.error, first) + 5e-14
+
+    # A kink is where the refinement ended in a sliver.
+    width = panels.b - panels.a
+    sliver = (
+        (width < 1e-7 * sampler.spread[panels.which])
+        & (width < 1.5 * np.roll(width, 1))
+        & (width < 1.5 * np.roll(width, -1))
+    )
+    z = np.exp(panels.b)
+    z = np.where(sampler.bounded[panels.which], z / (1 + z), z)
+    sliver[:-1] &= ~sliver[1:]
+    columns = zip(first, stop, reach, sampler.bounded, power_tail, limit, error, strict=True)
+    return [
+        (np.append(panels.a[i:j], end), panels.series[i:j], z[i:j][sliver[i:j]], *facts)
+        for i, j, end, *facts in columns
+    ]

@@ -1,0 +1,58 @@
+"""What the models return."""
+
+import sys
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from overhaul._checks import Numbers
+
+__all__ = ["AccuracyWarning", "Estimate", "Optimum"]
+
+
+class AccuracyWarning(RuntimeWarning):
+    """A result may be less accurate than was asked for."""
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The best policy of each asset. Each field is a scalar, or an array with the shape of the fleet."""
+
+    policy: dict[str, Numbers]
+    """The value of every policy variable, also those held fixed. Counts are floats, so that they can be inf."""
+    value: Numbers
+    """The objective under that policy."""
+    baseline: Numbers
+    """The objective of doing nothing."""
+    error: Numbers
+    """An estimate of the absolute error of `value`."""
+    status: Numbers
+    """"optimal", "never" (the policy is inf), "at_bound" (stopped by `bounds`) or "not_converged"."""
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The outcome of a simulation."""
+
+    value: Numbers
+    standard_error: Numbers
+
+
+def _warn(message: str) -> None:
+    """Issue an AccuracyWarning that points at the first caller outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("overhaul."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def _warn_unless(accurate: Numbers, what: str, rtol: float = 1e-9) -> None:
+    """Warn once, however many elements of `accurate` are false."""
+    if accurate is True or np.all(accurate):
+        return
+    where = ""
+    if np.ndim(accurate):
+        missed = np.argwhere(~accurate)
+        where = f" for {len(missed)} of {accurate.size} elements, the first at index {', '.join(map(str, missed[0]))}"
+    _warn(f"{what} did not converge to a relative accuracy of {rtol:g}{where}")
