@@ -1,0 +1,93 @@
+"""From failure records and two costs to a replacement age, with the uncertainty that the fit leaves in it.
+
+The interval is the profile-likelihood one: the range of the best age over all laws of the family whose
+log-likelihood is within χ²₁(0.95) / 2 of the greatest. The best age rises with the scale at any shape, so its
+extremes lie on the contour of that region. Unlike a standard error, this stays right where the region reaches laws
+for which replacement never pays.
+"""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from overhaul._checks import Array
+from overhaul._ext.likelihood import Maximum
+from overhaul.data._fitting import Fit, search
+from overhaul.data._lifetimes import checked_lifetimes
+from overhaul.data._records import Records
+from overhaul.laws import FAMILIES, Law
+from overhaul.models import AgeReplacement
+from overhaul.results import AccuracyWarning
+
+_DROP = 3.841458820694124 / 2
+_DIRECTIONS = 32
+_REFINEMENTS = 7
+
+
+@dataclass(frozen=True)
+class Costs:
+    preventive_cost: float
+    failure_cost: float
+    discount_rate: float = 0
+
+    def model(self, life: Law) -> AgeReplacement:
+        return AgeReplacement(
+            life=life,
+            preventive_cost=self.preventive_cost,
+            failure_cost=self.failure_cost,
+            discount_rate=self.discount_rate,
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    fit: Fit
+    age: float
+    age_interval: tuple[float, float] | None
+    """None where the best age could not be computed all over the likelihood region."""
+    cost_rate: float
+    baseline: float
+    status: str
+
+
+def plan(records: Records, costs: Costs, family: str) -> Plan:
+    arrays = {name: getattr(records, name) for name in ("time", "failed", "entry", "count", "after")}
+    fit, maximum = search(checked_lifetimes(**arrays), family)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", AccuracyWarning)  # the status tells the same
+        best = costs.model(fit.distribution).optimize()
+        age = float(best.policy["age"])
+        interval = (age, age) if fit.family == "exponential" else _age_interval(fit.family, maximum, costs, age)
+    return Plan(fit, age, interval, float(best.value), float(best.baseline), str(best.status))
+
+
+def _age_interval(family: str, maximum: Maximum, costs: Costs, estimate: float) -> tuple[float, float] | None:
+    law: Callable[..., Law] = FAMILIES[family]
+
+    def best_ages(turns: Array) -> Array:
+        first, second = np.empty((2, len(turns)))
+        maximum.contour(_DROP, turns, first, second)
+        first = first.clip(-700, 700) if family == "lognormal" else first.clip(1e-300, 1e300)
+        best = costs.model(law(first, second.clip(1e-300, 1e300))).optimize()
+        return np.where(best.status == "not_converged", np.nan, best.policy["age"])
+
+    turns = np.arange(_DIRECTIONS, dtype=np.float64) / _DIRECTIONS
+    ages = best_ages(turns)
+    low = _least(best_ages, turns, ages)
+    high = -_least(lambda turns: -best_ages(turns), turns, -ages)
+    return None if np.isnan(low) or np.isnan(high) else (min(low, estimate), max(high, estimate))
+
+
+def _least(function: Callable[[Array], Array], turns: Array, values: Array) -> float:
+    """Refine the least value on an even grid by halving the step, which a jump to infinity does not upset."""
+    step = turns[1] - turns[0]
+    for _ in range(_REFINEMENTS):
+        best = values.argmin()
+        if not np.isfinite(values[best]):
+            break
+        step /= 2
+        turns = turns[best] + step * np.array([0.0, -1.0, 1.0])
+        values = np.append(values[best], function(turns[1:]))
+    return float(values.min())

@@ -1,0 +1,237 @@
+"""Failure records, and reading them from a file."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._ext.likelihood import first_fault
+from overhaul.data import _cells
+from overhaul.data._cells import Column
+from overhaul.data._fitting import Fit, fit
+from overhaul.data._messages import counted, listing, option, quote
+from overhaul.data._roles import Roles, assign_roles, recognized
+from overhaul.data._rows import Table, read_table
+from overhaul.data._text import open_lines
+
+_SUMMARY_LABELS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average"})
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Records:
+    """Failure records, an element a row. The arrays are the arguments of `fit`."""
+
+    time: NDArray[np.float64]
+    failed: NDArray[np.bool_]
+    entry: NDArray[np.float64]
+    count: NDArray[np.float64]
+    after: NDArray[np.float64]
+    group: NDArray[np.object_] | None = None
+    """The text of the column named by `group_column`."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The header that each of "time", "status", "entry", "count", "after" and "group" came from."""
+    notes: tuple[str, ...] = ()
+    """What the reader assumed or left out."""
+
+    @property
+    def units(self) -> int:
+        return round(float(self.count.sum()))
+
+    @property
+    def failures(self) -> int:
+        return round(float(self.count[self.failed].sum()))
+
+    def fit(self, family: str = "weibull") -> Fit:
+        """Fit a law by maximum likelihood: see `overhaul.fit`."""
+        return fit(self.time, failed=self.failed, entry=self.entry, count=self.count, after=self.after, family=family)
+
+    def groups(self) -> dict[str, "Records"]:
+        """The records of each group, in order of first appearance."""
+        if self.group is None:
+            raise ValueError("these records have no groups; give group_column= to read_records")
+        rows: dict[str, list[int]] = {}
+        for row, label in enumerate(self.group):
+            rows.setdefault(label, []).append(row)
+        arrays = ("time", "failed", "entry", "count", "after", "group")
+        return {
+            label: replace(self, **{name: getattr(self, name)[index] for name in arrays})
+            for label, index in zip(rows, map(np.array, rows.values()), strict=True)
+        }
+
+    def __str__(self) -> str:
+        sources = (f"{role} from {name}" for role, name in self.columns.items())
+        return ", ".join([counted(self.units, "unit"), counted(self.failures, "failure"), *sources])
+
+
+def read_records(
+    path: str | os.PathLike[str],
+    *,
+    time_column: str | None = None,
+    failed_column: str | None = None,
+    censored_column: str | None = None,
+    entry_column: str | None = None,
+    count_column: str | None = None,
+    after_column: str | None = None,
+    group_column: str | None = None,
+    ignore_columns: Iterable[str] = (),
+    failed_values: Iterable[str] = (),
+    all_failed: bool = False,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Records:
+    """Read failure records from delimited text.
+
+    The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, a
+    `ValueError` names the keyword that settles it. `Records.notes` lists what was assumed.
+
+    Parameters
+    ----------
+    time_column, entry_column, count_column, after_column
+        The columns for those arguments of `fit`, each by its header or its number, counted from 1.
+    failed_column, censored_column
+        The status column. Yes, true and 1 mean a failure in the first and a suspension in the second.
+    group_column
+        A column of labels, for `Records.groups`.
+    ignore_columns
+        Columns to leave out, whatever their headers suggest.
+    failed_values
+        The statuses that mean a failure. Every other one is then a suspension.
+    all_failed
+        Every row is a failure, and no column gives a status.
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        Any encoding that Python knows, such as "cp949".
+    """
+    given = {
+        "time": time_column,
+        "failed": failed_column,
+        "censored": censored_column,
+        "entry": entry_column,
+        "count": count_column,
+        "after": after_column,
+        "group": group_column,
+    }
+    named = {kind: str(name) for kind, name in given.items() if name is not None}
+    ignored, values = _texts(ignore_columns), _texts(failed_values)
+    if decimal not in (None, ".", ","):
+        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    if all_failed and (values or named.keys() & {"failed", "censored"}):
+        raise ValueError(f"{option('all_failed')} cannot be given with a status column or failed values")
+
+    notes: list[str] = []
+    try:
+        with open_lines(path, encoding, notes) as lines:
+            table = read_table(lines, lambda cells: recognized(cells, named.values()), decimal)
+            columns, shortest = _gather(table, notes)
+        roles = assign_roles(columns, named, ignored, all_failed)
+        _check_layout(table, columns, shortest, roles)
+        return _convert(roles, values, decimal, table.delimiter, notes)
+    except ValueError as error:
+        raise ValueError(f"{os.fsdecode(path)}: {error}") from None
+
+
+def _texts(values: Iterable[str]) -> list[str]:
+    return (
+        [str(value) for value in values]
+        if isinstance(values, Iterable) and not isinstance(values, str)
+        else [str(values)]
+    )
+
+
+def _gather(table: Table, notes: list[str]) -> tuple[list[Column], tuple[int, int]]:
+    """The table by columns, and the width and line of its shortest row."""
+    lines: list[int] = []
+    flat: list[str] = []
+    shortest, repeats = (table.width, 0), 0
+    for line, cells in table.rows:
+        if cells == table.header:
+            repeats += 1
+            continue
+        if len(cells) < table.width:
+            shortest = min(shortest, (len(cells), line))
+            cells += [""] * (table.width - len(cells))
+        lines.append(line)
+        flat += cells
+    if not lines:
+        raise ValueError("there are no records under the header")
+    if table.above:
+        notes.append(f"Skipped {counted(len(table.above), 'line')} above the header.")
+    if repeats:
+        notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
+    names = table.header or [""] * table.width
+    return [Column(name or str(i + 1), flat[i :: table.width], lines) for i, name in enumerate(names)], shortest
+
+
+def _check_layout(table: Table, columns: Sequence[Column], shortest: tuple[int, int], roles: Roles) -> None:
+    """Refuse rows that would be misread in silence: cut short, above the header, or a total."""
+    used = {id(column) for column in roles.columns.values()} | {id(column) for column, _ in roles.statuses}
+    width, line = shortest
+    for column in columns[width:]:
+        if id(column) in used:
+            raise ValueError(f"line {line} ends before column {quote(column.name)}")
+    position = next(i for i, column in enumerate(columns) if column is roles.columns["time"])
+    for line, cells in table.above:
+        if len(cells) == table.width and _cells.is_number(cells[position]):
+            raise ValueError(f"line {line} looks like a record, but stands above the header")
+    for column in [*roles.unused, *roles.columns.values()]:
+        if column.cells[-1].casefold().rstrip(":") in _SUMMARY_LABELS:
+            raise column.fault(-1, "marks a summary and not a record; remove the row")
+
+
+def _convert(roles: Roles, failed_values: list[str], decimal: str | None, delimiter: str, notes: list[str]) -> Records:
+    columns, size = roles.columns, len(roles.columns["time"].cells)
+    numeric = {role: column for role, column in columns.items() if role != "group"}
+    decimal = decimal or _cells.decimal_mark(list(numeric.values()), delimiter, notes)
+    missing = {"entry": np.nan, "after": np.nan}
+    arrays = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)}
+    arrays |= {role: _cells.numbers(column, decimal, missing.get(role)) for role, column in numeric.items()}
+    if (blank := np.isnan(arrays["entry"])).any():
+        arrays["entry"][blank] = 0
+        notes.append(f"Took {counted(blank.sum(), 'row')} with no entry age as watched from new.")
+    failed = _read_status(roles, failed_values, notes)
+
+    if fault := first_fault(failed=failed.astype(np.float64), **arrays):
+        role, rule, row = fault
+        raise columns[role].fault(row, f"is not allowed: {role} {rule}")
+    if (uneven := (arrays["count"] % 1 != 0) | (arrays["count"] > 1e15)).any():
+        raise columns["count"].fault(int(uneven.argmax()), "is not a whole number of units, up to 1e15")
+    if roles.unused:
+        notes.append(f"Columns not used: {listing([column.name for column in roles.unused])}.")
+
+    sources = {"time": columns["time"].name}
+    if roles.statuses:
+        sources["status"] = " and ".join(column.name for column, _ in roles.statuses)
+    return Records(
+        **arrays,
+        failed=failed,
+        group=np.array(columns["group"].cells, dtype=object) if "group" in columns else None,
+        columns=sources | {role: column.name for role, column in columns.items()},
+        notes=tuple(notes),
+    )
+
+
+def _read_status(roles: Roles, failed_values: list[str], notes: list[str]) -> NDArray[np.bool_]:
+    if failed_values:
+        if len(roles.statuses) != 1:
+            raise ValueError(f"name the column that holds the failed values with {option('failed_column')}")
+        column = roles.statuses[0][0]
+        failed = _cells.listed_statuses(column, failed_values)
+        if rest := list(dict.fromkeys(compress(column.cells, ~failed))):
+            notes.append(f"In column {quote(column.name)}, these were read as suspensions: {listing(rest)}.")
+        return failed
+    if not roles.statuses:
+        notes.append("With no status column, every row was taken as a failure.")
+        return np.ones(len(roles.columns["time"].cells), dtype=np.bool_)
+    (first, _), *others = roles.statuses
+    failed = _cells.statuses(*roles.statuses[0])
+    for column, yes_means_failed in others:
+        if (differs := _cells.statuses(column, yes_means_failed) != failed).any():
+            reason = f"contradicts column {quote(first.name)}; choose the status with {option('failed_column')}"
+            raise column.fault(int(differs.argmax()), reason)
+    if failed.any() and _cells.answer(code := first.cells[int(failed.argmax())]) is not None:
+        notes.append(f"In column {quote(first.name)}, {code} was read as a failure.")
+    return failed

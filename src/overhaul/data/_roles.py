@@ -1,0 +1,171 @@
+"""Columns to their roles in failure records.
+
+A header is known by its words, without case, punctuation or a unit in brackets. A column that might change the
+answer and has no clear role stops the reading, since leaving out a status, a count or an entry age gives a fit that
+looks sound and is wrong.
+"""
+
+import re
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+from overhaul.data._cells import Column, answer, is_number, status_word
+from overhaul.data._messages import listing, option, quote
+
+_UNIT = (
+    r"(?:h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|s|secs?|seconds?|mins?|minutes?"
+    r"|miles?|km|kilomet(?:er|re)s?|k?cycles?|revolutions?|operations?|landings?)"
+)
+_AGE = rf"(?:times?|ages?|life|lifetimes?|duration|mileage|runtime|uptime|ttf|{_UNIT})"
+_IN_UNIT = rf"(?: (?:in )?{_UNIT})?"
+_ENTRY = r"(?:entry|entered|(?:left )?truncat(?:ion|ed))"
+_AFTER = r"(?:after|failed after|last (?:inspect(?:ed|ion)|good|ok|seen working))"
+
+# The kind of column that a name stands for. The first match holds.
+_NAMES = {
+    kind: re.compile(pattern)
+    for kind, pattern in {
+        "failed": r"(?:is |has )?(?:fail(?:ed|ure)?|broken|dead|died)(?: flag| indicator)?",
+        "censored": r"(?:is |right )?(?:censored|suspended|suspension|running|survived|in service)(?: flag)?",
+        "censoring": r"cens(?:or|oring)?(?: (?:code|flag|indicator|status|type))?",
+        "status": r"(?:(?:unit|failure|event) )?(?:status|state|event|outcome|result|f s|f or s)(?: type| observed)?",
+        "count": r"n|counts?|qty|quantity|freq|frequency|(?:number|no) (?:of units|in state)|unit count",
+        "entry": rf"(?:{_ENTRY}(?: {_AGE})?|{_AGE} (?:at |of )?{_ENTRY}){_IN_UNIT}",
+        "after": rf"{_AFTER}(?: {_AGE})?{_IN_UNIT}",
+        "time": rf"t|(?!(?:s|d|y|year|month|week|day)$)(?:(?:operating|running|run|service|failure|survival|exit) )?"
+        rf"{_AGE}(?: (?:to|at) (?:failure|event|removal|exit)| in service| run)?{_IN_UNIT}",
+    }.items()
+}
+_STATUS_KINDS = ("failed", "censored", "censoring", "status")
+_YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False, "censoring": None}
+_MAY_BE_A_START = re.compile(r".*\b(?:entry|trunc\w*|start\w*|begin\w*|from|lower|left|after|tstart|t0|initial)\b.*")
+_MAY_BE_A_COUNT = re.compile(r"number|num|no|units|items|weights?|failures|suspensions|.*\b(?:count|qty|quantity)\b.*")
+
+
+@dataclass(frozen=True)
+class Roles:
+    columns: dict[str, Column]
+    """The columns for "time", and for those of "entry", "count", "after" and "group" that the table has."""
+    statuses: list[tuple[Column, bool | None]]
+    """Each column that gives the status, and whether yes and 1 mean a failure in it."""
+    unused: list[Column]
+
+
+def _words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name[:200]))
+    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
+
+
+def _kind(name: str) -> str | None:
+    words = _words(re.sub(r"\([^)]*\)|\[[^]]*\]", " ", name[:200]))
+    return next((kind for kind, pattern in _NAMES.items() if pattern.fullmatch(words)), None)
+
+
+def recognized(cells: list[str], named: Collection[str]) -> int:
+    """How many roles a row would give if it were the header, counting the names that the caller gave."""
+    kinds = {_kind(cell) for cell in cells[:1000]} - {None}
+    if "time" not in kinds and any(map(is_number, cells)):
+        kinds.clear()  # a record, with a status such as "failed"
+    wanted = {name.strip().casefold() for name in named if not is_number(name)}
+    return len(kinds) + len(wanted.intersection(map(str.casefold, cells)))
+
+
+def assign_roles(
+    columns: Sequence[Column], named: Mapping[str, str], ignored: Sequence[str], all_failed: bool
+) -> Roles:
+    """Give each column its role: the one in `named`, which maps kinds to headers, or else what its header implies."""
+    chosen = {kind: _find(columns, name) for kind, name in named.items()}
+    taken = {id(column) for column in chosen.values()}
+    if len(taken) < len(chosen):
+        raise ValueError("one column was named for two purposes")
+    taken.update(id(_find(columns, name)) for name in ignored)
+    free = [column for column in columns if id(column) not in taken and (any(column.cells) or _kind(column.name))]
+    kinds = {id(column): _kind(column.name) for column in free}
+
+    def take(*wanted: str) -> list[Column]:
+        found = [column for column in free if kinds[id(column)] in wanted]
+        free[:] = [column for column in free if kinds[id(column)] not in wanted]
+        return found
+
+    for kind in ("time", "entry", "count", "after"):
+        if kind not in chosen and (found := take(kind)):
+            if len(found) > 1:
+                names = listing([column.name for column in found])
+                raise ValueError(f"columns {names} could each be the {kind}; choose with {option(kind + '_column')}")
+            chosen[kind] = found[0]
+    if "time" not in chosen:
+        if len(free) != 1 or len(chosen.keys() - {"group"}) or kinds[id(free[0])]:
+            names = listing([column.name for column in columns])
+            raise ValueError(
+                f"no column is named like a time or an age; choose from {names} with {option('time_column')}"
+            )
+        chosen["time"] = free.pop()
+
+    statuses = [(chosen.pop(kind), _YES_MEANS_FAILED[kind]) for kind in _STATUS_KINDS if kind in chosen]
+    if not statuses and not all_failed:
+        statuses = [(column, _YES_MEANS_FAILED[kinds[id(column)] or ""]) for column in take(*_STATUS_KINDS)]
+        # Beside a real status, a "State" that holds none is something else.
+        others = [column for column, _ in statuses if not any(map(_is_status, column.distinct()))]
+        if len(others) < len(statuses):
+            statuses = [status for status in statuses if all(status[0] is not other for other in others)]
+            free += others
+    if not statuses and not all_failed:
+        statuses = [(column, None) for column in free if _holds_status_words(column)]
+        free = [column for column in free if all(column is not status for status, _ in statuses)]
+        if not statuses:
+            _refuse_possible_status(free)
+    _refuse_possible_roles(free, chosen)
+    return Roles(chosen, statuses, free)
+
+
+def _find(columns: Sequence[Column], name: str) -> Column:
+    """The column with this header, or else at this position, counted from 1."""
+    for same in (str, str.casefold, _words):
+        found = [column for column in columns if same(column.name) == same(name.strip())]
+        if len(found) > 1:
+            raise ValueError(f"{len(found)} columns are named {quote(name)}; give the column's number in its place")
+        if found:
+            return found[0]
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(columns):
+        return columns[int(name) - 1]
+    raise ValueError(f"there is no column {quote(name)}; the columns are {listing([c.name for c in columns])}")
+
+
+def _is_status(cell: str) -> bool:
+    return status_word(cell) is not None or answer(cell) is not None
+
+
+def _holds_status_words(column: Column) -> bool:
+    """Both failures and suspensions, and nothing else: a column of "C" alone may be anything."""
+    return {status_word(cell) for cell in column.distinct()} == {True, False}
+
+
+def _refuse_possible_status(unused: Sequence[Column]) -> None:
+    for column in unused:
+        values = column.distinct()
+        is_label = len(values) == len(column.cells) and all(values) and not all(map(_is_status, values))
+        if not is_label:
+            raise ValueError(
+                f"no column is named like a status, but {quote(column.name)} may be one; name the status with "
+                f"{option('failed_column')}, or give {option('all_failed')} if every row is a failure"
+            )
+
+
+def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str]) -> None:
+    for column in unused:
+        words = _words(column.name)
+        if _MAY_BE_A_START.fullmatch(words) and "entry" not in chosen and "after" not in chosen:
+            meaning = (
+                f"the age at entry, {option('entry_column')}, or the start of an interval, {option('after_column')}"
+            )
+        elif _MAY_BE_A_COUNT.fullmatch(words) and "count" not in chosen and not _is_row_number(column):
+            meaning = f"the number of units in each row, {option('count_column')}"
+        else:
+            continue
+        if any(map(is_number, column.cells)):
+            raise ValueError(f"column {quote(column.name)} may be {meaning}; otherwise give {option('ignore_columns')}")
+
+
+def _is_row_number(column: Column) -> bool:
+    return len(column.cells) > 3 and all(cell == str(row) for row, cell in enumerate(column.cells, 1))
