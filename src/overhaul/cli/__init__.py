@@ -1,0 +1,5 @@
+"""The `overhaul` command."""
+
+from overhaul.cli._main import main
+
+__all__ = ["main"]

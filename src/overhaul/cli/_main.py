@@ -1,0 +1,52 @@
+"""Arguments to a subcommand, and every failure to a message and an exit code.
+
+A subcommand is a module with `add_parser(subparsers)`, whose parser sets `run`: a function from the parsed
+arguments to the exit code.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from overhaul.cli import _plan
+from overhaul.cli._output import complain
+
+_COMMANDS = (_plan,)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command line. Return 0 on success, 1 where part of the work failed, and 2 for bad input."""
+    try:
+        arguments = _parser().parse_args(argv)
+        code: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return code
+    except SystemExit as stop:  # from argparse, which has printed the help or the error
+        return 2 if stop.code else 0
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Keep Python from complaining when it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    except OSError as error:
+        complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except ValueError as error:
+        complain(str(error))
+    except MemoryError:
+        complain("there is not enough memory for this input")
+    except Exception as error:
+        complain(f"internal error, please report it: {error!r}")
+        return 70
+    return 2
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="overhaul", description="When to inspect, repair or replace equipment.")
+    parser.add_argument("--version", action="version", version=f"overhaul {version('overhaul')}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in _COMMANDS:
+        command.add_parser(subparsers)
+    return parser

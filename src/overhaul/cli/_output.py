@@ -1,0 +1,80 @@
+"""Where results go, and in what form: shared by the subcommands."""
+
+import argparse
+import io
+import json
+import math
+import os
+import secrets
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("output")
+    group.add_argument("--json", action="store_true", help="write JSON, in which an infinite value is null")
+    group.add_argument("--output", metavar="FILE", help="write to FILE, which is replaced only once it is complete")
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that a file cannot send commands to a terminal."""
+    return "".join(char if char.isprintable() or char == "\u00a0" else repr(char)[1:-1] for char in text)
+
+
+def complain(message: str) -> None:
+    print(f"overhaul: {printable(message)}", file=sys.stderr)
+
+
+def refuse_overwriting(output: str | None, source: str) -> None:
+    if output and os.path.isfile(output) and os.path.samefile(output, source):
+        raise ValueError(f"--output would replace the input, {source}")
+
+
+@contextmanager
+def destination(output: str | None) -> Iterator[TextIO]:
+    """Standard output, or a temporary file that takes the place of `output` if the block succeeds."""
+    if output is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        yield sys.stdout
+    elif os.path.exists(output) and not os.path.isfile(output):  # a device or a pipe must not be replaced
+        with open(output, "w", encoding="utf-8") as file:
+            yield file
+    else:
+        with _replacing(output) as replacement:
+            yield replacement
+
+
+@contextmanager
+def _replacing(output: str) -> Iterator[TextIO]:
+    target = Path(os.path.realpath(output))
+    temporary = target.with_name(f".overhaul-{secrets.token_hex(6)}.tmp")
+    try:
+        with open(temporary, "x", encoding="utf-8") as file:
+            if target.exists():
+                shutil.copymode(target, temporary)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, output) from None
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def write_json(value: Any, file: TextIO) -> None:
+    print(json.dumps(_finite(value), indent=2, allow_nan=False), file=file)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
