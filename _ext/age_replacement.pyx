@@ -7,12 +7,12 @@ D equals 1 - w - delta L, but that cancels when failures are rare. It is compute
 exp(-delta T) F(T) + delta int_0^T exp(-delta t) F, whose terms are positive.
 """
 
-from libc.math cimport INFINITY, ceil, exp, expm1, fabs, log, log10, pow
+from libc.math cimport INFINITY, ceil, exp, expm1, log10, pow
 
 from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, values_at
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    WEIBULL, Law, LawRow, family_mean, hazards_to_values, law_hazards, law_key, law_middle, law_values, open_law,
+    WEIBULL, Law, LawRow, hazards_to_values, law_hazards, law_key, law_middle, law_values, open_law,
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.search cimport (
@@ -21,6 +21,7 @@ from overhaul._ext.search cimport (
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
 from overhaul._ext.survival cimport Survival, hazard_grid, survival
 from overhaul._ext.vector cimport BLOCK, block_exp
+from overhaul._ext.weibull_age cimport Exposure, weibull_exposure, weibull_optimum
 from overhaul._ext.work cimport Curve, Entry, Work, recall, scratch_curve
 
 cdef struct Asset:
@@ -74,6 +75,7 @@ cdef int sample_early(void* context, const double* t, double* values) except -1 
 cdef void pose(Problem* p, const Asset* asset, Work* work) noexcept nogil:
     p.life = open_law(&asset.life, asset.life.scale, work)
     p.cp, p.cf, p.delta = asset.preventive_cost, asset.failure_cost, asset.discount_rate * asset.life.scale
+    p.error = 1e-13  # of the routes that need no curves
 
 
 cdef int tabulate(Problem* p, Work* work) except -1 nogil:
@@ -140,67 +142,21 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     return 0
 
 
-# Without discounting, the Weibull law needs no curve. With x = T^k and a = 1 / k,
-#     L = T exp(-x) (1 + x / (a + 1) + x^2 / ((a + 1)(a + 2)) + ...).
-
-cdef double WEIBULL_ERROR = 2e-14
-cdef double LAST_HAZARD = 40  # past this cumulative hazard, nothing is left to save
-
-
-cdef double weibull_series(double a, double x) noexcept nogil:
-    """The sum above, less its first term."""
-    cdef double term = x / (a + 1), total = term, j = a + 2, inverse
-    while term > 1e-17 * total:
-        inverse = x / (j * (j + 1))
-        total += term * inverse * (j + 1 + x)
-        term *= inverse * x
-        j += 2
-    return total
-
-
-cdef Best weibull_optimum(const Problem* p) noexcept nogil:
-    """Newton's method for log(h L - F) = log(cp / (cf - cp)) in log x, where the left side is nearly a line."""
-    cdef double k = p.life.shape, target = p.cp / (p.cf - p.cp), x = target / (k - 1), F, hL, gain, step
-    cdef int _
-    for _ in range(50):
-        x = min(x, LAST_HAZARD)
-        F = -expm1(-x)
-        hL = k * x * (1 - F if x < 1 else exp(-x)) * (1 + weibull_series(1 / k, x))
-        gain = hL - F
-        if x == LAST_HAZARD and gain < target:
-            break
-        step = log(target / gain) * gain / ((1 - 1 / k) * hL)
-        x *= exp(step)
-        if fabs(step) < 1e-8:
-            # At a stationary point C = (cf - cp) h, but rounding in x reaches that form to first order.
-            F, step = -expm1(-x), exp(-x)
-            hL = pow(x, 1 / k)
-            return Best(hL, (p.cp * step + p.cf * F) / (hL * step * (1 + weibull_series(1 / k, x))))
-    return Best(INFINITY, INFINITY)
-
-
-cdef bint has_weibull_optimum(const Problem* p, Range span) noexcept nogil:
-    return (p.life.kind == WEIBULL and p.delta == 0 and p.cp > 1e-200 * p.cf and span.low == 0
-            and span.high == INFINITY and not 1 < p.life.shape < 1.001)
-
-
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Evaluation* job = <const Evaluation*>row
     cdef Problem p
     pose(&p, &job.asset, work)
-    cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope, x
-    cdef Terms at
-    if p.life.kind == WEIBULL and p.delta == 0 and 1e-200 < pow(T, p.life.shape) < LAST_HAZARD:
-        x = pow(T, p.life.shape)
-        at.w[0] = exp(-x)
-        at.L[0] = T * at.w[0] * (1 + weibull_series(1 / p.life.shape, x))
-        value = (p.cp * at.w[0] - p.cf * expm1(-x)) / at.L[0]
-        slope = (p.cf - p.cp) * (p.life.shape * x / T * at.L[0] + expm1(-x)) - p.cp
-        p.error = WEIBULL_ERROR
+    cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope
+    cdef Terms block
+    cdef Exposure at
+    if p.life.kind == WEIBULL and weibull_exposure(p.life.shape, p.delta, T, &at):
+        value = (p.cp * at.w + p.cf * at.D) / at.L
+        slope = (p.cf - p.cp) * (p.life.shape * pow(T, p.life.shape - 1) * at.L - at.D) - p.cp
     else:
         tabulate(&p, work)
-        terms(&p, &T, 1, &value, &slope, &at)
-    slope = slope * at.w[0] / (at.L[0] * unit) / (at.L[0] * unit) if at.w[0] > 0 else 0
+        terms(&p, &T, 1, &value, &slope, &block)
+        at.w, at.L = block.w[0], block.L[0]
+    slope = slope * at.w / (at.L * unit) / (at.L * unit) if at.w > 0 else 0
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, p.error), slope)
     return 0
 
@@ -212,11 +168,9 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, work)
     cdef double unit = job.asset.life.scale, never = INFINITY, baseline, slope
     cdef Stops* grid = NULL
-    cdef Best best = Best(INFINITY, INFINITY)
-    if has_weibull_optimum(&p, job.age):
-        baseline, p.error = p.cf / family_mean(&p.life), WEIBULL_ERROR
-        if p.life.shape > 1 and p.cf > p.cp:
-            best = weibull_optimum(&p)
+    cdef Best best
+    if (p.life.kind == WEIBULL and job.age.low == 0 and job.age.high == INFINITY
+            and weibull_optimum(p.life.shape, p.delta, p.cp, p.cf, &best, &baseline)):
         if not beats(best.value, baseline, least_margin(0)):
             best = Best(INFINITY, baseline)
     else:

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from scipy.special import roots_laguerre
+
 from overhaul._checks import Array
 from overhaul.numerics._scipy_laws import Indices, Source
 
@@ -42,7 +44,7 @@ class Sampler:
         self.spread = np.minimum(self._variable(upper, laws) - self._variable(lower, laws), 1.0)
         self._noisy = np.zeros((2, len(laws)), bool)  # in the lower and the upper tail
         self._least_logpdf = np.full(len(laws), -680.0)  # below it, log(pdf) is the noise of an underflow
-        self._rule = np.polynomial.laguerre.laggauss(20)  # type: ignore[no-untyped-call]
+        self._rules = [roots_laguerre(n) for n in (20, 4)]
 
     def _variable(self, x: Array, which: Indices) -> Array:
         room = np.where(self.bounded[which], self.end[which] - x, self.width[which])
@@ -74,14 +76,20 @@ class Sampler:
         return np.asarray(logpdf < self._least_logpdf[which])
 
     def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> Array:
-        """Gauss-Laguerre quadrature outward from u, on the scale at which the density falls there."""
-        step = np.where(u > self.centre[which], 1e-3, -1e-3) * self.spread[which]
-        length = step / (log_density - self._log_density(u + step, which))
-        nodes, weights = self._rule
-        points = u[:, None] + length[:, None] * nodes
-        further = self._log_density(points.ravel(), np.repeat(which, len(nodes))).reshape(points.shape)
-        total = np.nan_to_num(np.exp(further - log_density[:, None] + nodes)) @ weights
-        return np.where(length * step > 0, log_density + np.log(total * abs(length)), np.nan)
+        """Gauss-Laguerre quadrature outward from u, in a variable x for which the density is close to exp(-x)."""
+        step = np.where(u > self.centre[which], 1e-2, -1e-2) * self.spread[which]
+        ahead = log_density - self._log_density(u + step, which)
+        behind = self._log_density(u - step, which) - log_density
+        # s steps on, the density has fallen by about x = rate (exp(bend s) - 1) / bend.
+        rate, bend = np.sqrt(ahead * behind), np.maximum(np.log(ahead / behind), 1e-12)
+        total = np.full(len(u), np.nan)
+        for (nodes, weights), group in zip(self._rules, (log_density > -500, log_density <= -500), strict=True):
+            at = np.flatnonzero(group & (ahead > 0) & (behind > 0))[:, None]
+            points = u[at] + step[at] * np.log1p(bend[at] * nodes / rate[at]) / bend[at]
+            further = self._log_density(points.ravel(), np.repeat(which[at], len(nodes))).reshape(points.shape)
+            ratio = np.exp(np.clip(np.nan_to_num(further - log_density[at], nan=-np.inf) + nodes, -700, 30))
+            total[at[:, 0]] = ratio / (rate[at] + bend[at] * nodes) @ weights
+        return np.asarray(log_density + np.log(total * abs(step)))
 
     def _tail(self, u: Array, which: Indices) -> tuple[NDArray[np.bool_], Array]:
         """Which points are past the median, and the smaller of F and S."""
@@ -119,7 +127,10 @@ class Sampler:
             nonsense = ~(abs(tail[look] - 0.25) < 0.3) & (other < -30)
             sound = np.isfinite(other) & (nonsense | (abs(np.exp(other) - tail[look]) < 2e-14))
             sound &= self.resolution(u[look], which[look]) < 1e-12
-            log_tail[look[sound]], tail_noise[look[sound]] = other[sound], 0.0
+            log_tail[look[sound]], tail_noise[look[sound]] = (
+                other[sound],
+                np.where(other[sound] > -20, 2 * EPSILON / _TAIL, 0),
+            )
 
         hazard = np.where(upper, -log_tail, -np.log1p(-np.exp(log_tail)))
         y = np.where(tail_noise < 1e-2, np.log(hazard), np.nan)

@@ -1,0 +1,1 @@
+"""Age replacement for the Weibull law. Its interface is in weibull_age.pxd."""

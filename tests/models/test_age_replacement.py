@@ -1,0 +1,105 @@
+import mpmath as mp
+import numpy as np
+import pytest
+from numpy import inf
+from scipy import stats
+from truth import close, exact_sf, twin
+
+import overhaul as oh
+
+
+def model(life, cp=1, cf=5, rate=0):
+    return oh.AgeReplacement(life=life, preventive_cost=cp, failure_cost=cf, discount_rate=rate)
+
+
+def exact_cost(life, cp, cf, rate, age):
+    sf = exact_sf(life)
+    length = mp.quad(lambda t: mp.exp(-rate * t) * sf(t), [0, age / 100, age / 2, age * 0.9, age])
+    w = mp.exp(-rate * age) * sf(age)
+    return (cp * w + cf * (1 - w - rate * length)) / length
+
+
+@pytest.mark.parametrize(
+    ("life", "cp", "cf", "rate"),
+    [
+        (oh.Weibull(2.5, 1000), 1, 5, 0),
+        (oh.Weibull(1.2, 1e-6), 1, 4, 0),
+        (oh.Weibull(50, 1e9), 1, 5, 0),
+        (oh.Weibull(2.5, 1000), 1e-9, 1, 0),
+        (oh.Weibull(2.5, 1000), 1e-9, 1, 1e-3),
+        (oh.Weibull(3.5, 80), 3, 11, 0.04),
+        (oh.Weibull(30, 80), 3, 11, 0.1),
+        (oh.Gamma(4, 10), 1, 8, 0),
+        (oh.Gamma(2.2, 10), 1e-7, 8, 0.01),
+        (oh.Lognormal(3, 0.4), 1, 6, 0.02),
+        (oh.Gompertz(0.004, 13), 10, 500, 0.04),
+    ],
+)
+def test_optimum_matches_mpmath(life, cp, cf, rate):
+    best = model(life, cp, cf, rate).optimize()
+    age, h = mp.mpf(best.policy["age"]), mp.mpf("1e-7")
+    below, value, above = (exact_cost(life, cp, cf, mp.mpf(rate), age * (1 + j * h)) for j in (-1, 0, 1))
+    assert best.status == "optimal"
+    assert abs(best.value - value) <= best.error < 1e-11 * value
+    assert abs(h * (above - below) / (2 * (above - 2 * value + below))) < 1e-11  # Newton's step to the true optimum
+    for other in (
+        model(twin(life), cp, cf, rate).optimize(),
+        model(life, cp, cf, rate).optimize(bounds={"age": (float(age) / 9, inf)}),
+    ):
+        assert (other.policy["age"], other.value, other.baseline) == close((float(age), best.value, best.baseline))
+
+
+def test_uniform_life_has_a_closed_form():
+    assert model(oh.Uniform(0, 40000), 100, 200).optimize().policy["age"] == close(40000 * (3**0.5 - 1))
+
+
+def test_an_optimum_at_a_kink():
+    for life in (oh.Uniform(2, 3), stats.weibull_min(0.5, loc=2)):
+        best = model(life, 1, 50).optimize()
+        assert (best.policy["age"], best.value) == close((2, 0.5), 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("life", "cp", "cf"),
+    [
+        (oh.Weibull(0.7, 1000), 1, 5),
+        (oh.Exponential(2), 1, 5),
+        (stats.expon(), 1e-9, 5),
+        (oh.Weibull(2.5, 1000), 5, 5),
+        (oh.Weibull(1.05, 1000), 1, 1.5),
+        (oh.Gamma(2, 1), 1, 1.9),
+        (oh.Lognormal(0, 1), 1, 10),
+    ],
+)
+def test_never(life, cp, cf):
+    best = model(life, cp, cf).optimize()
+    assert (best.policy["age"], best.status) == (inf, "never")
+    assert best.value == best.baseline == close(cf / life.mean())
+
+
+def test_discounted_baseline():
+    assert model(oh.Gamma(2, 1), 1, 5, 0.5).optimize().baseline == close(5 * 0.5 / (1.5**2 - 1))
+    transform = float(mp.quad(lambda t: 2 * t * mp.exp(-t * t - t / 2), [0, 1, mp.inf]))
+    assert model(oh.Weibull(2, 1), 1, 5, 0.5).optimize().baseline == close(2.5 * transform / (1 - transform))
+
+
+@pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
+@pytest.mark.parametrize(("cf", "before_first_mode"), [(10, False), (30, True)])
+def test_the_better_of_two_local_minima_wins(cf, before_first_mode):
+    weibull = stats.make_distribution(stats.weibull_min)
+    pump = model(stats.Mixture([weibull(c=8), weibull(c=20) * 5], weights=[0.3, 0.7]), 1, cf)
+    best = pump.optimize()
+    assert (best.policy["age"] < 1) == before_first_mode
+    assert best.value <= pump.cost_rate(np.linspace(0.01, 7, 3000)).min()
+
+
+def test_cost_rate_over_the_whole_range():
+    ages = np.array([0, 1e-30, 0.5, 40, 1e300, inf])
+    with np.errstate(divide="ignore"):
+        assert model(oh.Exponential(1)).cost_rate(ages) == close(5 + np.exp(-ages) / -np.expm1(-ages))
+
+
+def test_free_replacements():
+    best = model(oh.Weibull(2, 1), 0, 5).optimize()
+    assert (best.policy["age"], best.value) == (0, 0)
+    assert model(oh.Weibull(2, 1), 0, 0).optimize().status == "never"

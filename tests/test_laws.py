@@ -1,0 +1,102 @@
+import pickle
+
+import mpmath as mp
+import numpy as np
+import pytest
+from scipy import stats
+from truth import close, exact_sf, twin
+
+import overhaul as oh
+
+LAWS = [
+    oh.Exponential(0.3),
+    *(oh.Weibull(k, 7) for k in (0.3, 1, 2.5, 50)),
+    *(oh.Gamma(k, 0.2) for k in (0.05, 1, 4.5, 19.9, 20, 3000)),
+    *(oh.Lognormal(2, sigma) for sigma in (0.05, 0.7, 3)),
+    *(oh.Gompertz(c, 13) for c in (1e-6, 0.5, 900)),
+    oh.Uniform(0, 4),
+]
+SHARES = np.array([1e-14, 1e-6, 0.01, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999, 1 - 1e-6])
+
+
+@pytest.mark.parametrize("law", LAWS, ids=repr)
+def test_values_match_mpmath_in_both_tails(law):
+    t = twin(law).ppf(SHARES)
+    with mp.workdps(60):
+        sf = exact_sf(law)
+        survival = [sf(mp.mpf(x)) for x in t]
+        density = [-mp.diff(sf, mp.mpf(x), h=mp.mpf(x) * 1e-20) for x in t]
+        assert law.cdf(t) == close([float(1 - s) for s in survival], 1e-12)
+    assert law.sf(t) == close([float(s) for s in survival], 1e-12)
+    assert law.pdf(t) == close([float(f) for f in density], 1e-12)
+    assert law.hazard(t) == close([float(f / s) for f, s in zip(density, survival, strict=True)], 1e-12)
+    assert law.ppf(SHARES) == close(t, 1e-10)
+
+
+@pytest.mark.parametrize("law", LAWS, ids=repr)
+def test_mean(law):
+    edges = [0, *twin(law).ppf(SHARES), *twin(law).isf([1e-12, 1e-25, 1e-50])]
+    with mp.workdps(15):
+        assert law.mean() == close(float(mp.quad(exact_sf(law), edges)), 1e-11)
+
+
+@pytest.mark.parametrize("law", LAWS, ids=repr)
+def test_ends(law):
+    t = [-np.inf, -1, 0, np.inf]
+    assert law.sf(t).tolist() == [1, 1, 1, 0]
+    assert law.cdf(t).tolist() == [0, 0, 0, 1]
+    with np.errstate(divide="ignore"):
+        assert law.pdf(t) == close([0, 0, twin(law).pdf(0), 0])
+    assert law.ppf([0, 1]).tolist() == list(twin(law).support())
+
+
+def test_hazard_holds_where_survival_underflows():
+    t = 1e4
+    assert oh.Gamma(3, 1).hazard(t) == close(t * t / (2 + 2 * t + t * t), 1e-14)
+    assert oh.Weibull(2, 1).hazard(t) == close(2 * t, 1e-14)
+    assert oh.Lognormal(0, 0.1).hazard(t) == close(float(mp.npdf(10 * mp.log(t)) / mp.ncdf(-10 * mp.log(t)) * 10 / t))
+
+
+def test_parameters_broadcast_and_scalars_stay_scalars():
+    fleet = oh.Weibull(shape=[[1], [2]], scale=[1, 2, 4])
+    assert fleet.sf(2) == close(np.exp(-((2 / np.array([1, 2, 4])) ** np.array([[1], [2]]))))
+    assert fleet.mean().shape == fleet.rvs(rng=0).shape == (2, 3)
+    assert type(oh.Weibull(2, 1).sf(1)) is type(oh.Lognormal(0, 1).rvs()) is float
+
+
+def test_draws_follow_the_law_and_the_seed():
+    law = oh.Gamma(0.7, 3)
+    assert stats.kstest(law.rvs(5000, rng=1), twin(law).cdf).pvalue > 0.01
+    assert law.rvs(3, rng=2).tolist() == law.rvs(3, rng=np.random.default_rng(2)).tolist()
+
+
+def test_laws_are_immutable_values():
+    shape = np.array([2.0, 3.0])
+    law = oh.Weibull(shape, 1)
+    shape[0] = 9
+    assert law == oh.Weibull([2, 3], 1) == pickle.loads(pickle.dumps(law)) != oh.Gamma([2, 3], 1)
+    with pytest.raises(AttributeError):
+        law.scale = 2
+    with pytest.raises(ValueError, match="read-only"):
+        law.shape[0] = 1
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: oh.Weibull([2, -1], 1), r"shape must be positive and finite, got -1.0 at index 1"),
+        (lambda: oh.Weibull(2, [[1, np.nan]]), r"scale .* nan at index \(0, 1\)"),
+        (lambda: oh.Weibull([1, 2], [1, 2, 3]), r"shape \(2,\), scale \(3,\)"),
+        (lambda: oh.Exponential("3"), "rate must be a number"),
+        (lambda: oh.Exponential(1j), "rate must be a number"),
+        (lambda: oh.Exponential(10**400), "rate must be a number"),
+        (lambda: oh.Exponential(np.ma.array([1, 2], mask=[0, 1])), "rate .* index 1"),
+        (lambda: oh.Uniform(3, 3), "high must be above low"),
+        (lambda: oh.Uniform(-1, 3), "low"),
+        (lambda: oh.Exponential(1).ppf(1.5), "q must be between 0 and 1"),
+        (lambda: oh.Exponential(1).sf(np.nan), "t must be a number"),
+    ],
+)
+def test_bad_input_is_named(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
