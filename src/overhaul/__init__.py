@@ -1,6 +1,7 @@
 """When to inspect, repair or replace equipment."""
 
 from overhaul import numerics
+from overhaul.data import Fit, Records, fit, read_records
 from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
 from overhaul.models import AgeReplacement, MinimalRepair
 from overhaul.results import AccuracyWarning, Estimate, Optimum
@@ -11,13 +12,17 @@ __all__ = [
     "AgeReplacement",
     "Estimate",
     "Exponential",
+    "Fit",
     "Gamma",
     "Gompertz",
     "Law",
     "Lognormal",
     "MinimalRepair",
     "Optimum",
+    "Records",
     "Uniform",
     "Weibull",
+    "fit",
     "numerics",
+    "read_records",
 ]
