@@ -7,9 +7,9 @@ D equals 1 - w - delta L, but that cancels when failures are rare. It is compute
 exp(-delta T) F(T) + delta int_0^T exp(-delta t) F, whose terms are positive.
 """
 
-from libc.math cimport INFINITY, ceil, exp, expm1, log10, pow
+from libc.math cimport INFINITY, exp, expm1, pow
 
-from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, values_at
+from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, shared_floor, values_at
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
     WEIBULL, Law, LawRow, hazards_to_values, law_hazards, law_key, law_middle, law_values, open_law,
@@ -84,10 +84,10 @@ cdef int tabulate(Problem* p, Work* work) except -1 nogil:
     p.error = p.survival.error
     if p.delta == 0:
         return 0
-    # D matters down to the least that the numerator can be, as a share of cf. Rounding it lets assets share a curve.
+    # D matters down to the least that the numerator can be, as a share of cf.
     cdef double least = (min(p.cp / p.cf, 1.) if p.cf > 0 else 1) * exp(-p.delta * law_middle(&p.life))
     law_key(&p.life, key)
-    key[4], key[5] = p.delta, pow(100, -ceil(-log10(max(least, 1e-40)) / 2))
+    key[4], key[5] = p.delta, shared_floor(least)
     cdef Entry* entry = recall(work, &EARLY, key, 6)
     cdef Curve* integrand
     if not entry.ready:

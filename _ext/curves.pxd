@@ -23,6 +23,9 @@ cdef struct Tolerance:
     double floor        # below this size a value (or the area so far) is held to rtol * floor
     bint by_area        # only the running integral need be accurate
 
+# A floor at or below x, from so short a list that assets with nearly the same costs share their curves.
+cdef double shared_floor(double x) noexcept nogil
+
 # Building. Set `curve.step` to a first guess of the width. False means that the curve has MOST_PANELS.
 cdef Panel* append(Curve* curve, double a, double b, Work* work) except NULL nogil
 cdef int append_constant(Curve* curve, double b, double value, Work* work) except -1 nogil
@@ -58,6 +61,7 @@ cdef Stops* sort_stops(Stops* stops) noexcept nogil
 cdef int differentiate(Curve* out, const Curve* curve, double sign, Work* work) except -1 nogil
 cdef int integrate(Curve* out, const Curve* curve, Work* work) except -1 nogil
 cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil  # as far as both go
+cdef int complement(Curve* out, const Curve* curve, Work* work) except -1 nogil             # 1 - curve
 cdef int stretch(Curve* out, const Curve* curve, double scale, double shift, Work* work) except -1 nogil
 
 

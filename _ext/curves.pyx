@@ -90,11 +90,13 @@ cdef double excess(const Panel* panel, const double* values, double scale, doubl
     cdef double rounding = 2 * DBL_EPSILON * (high - low) * (max(fabs(panel.a), fabs(panel.b)) / (panel.b - panel.a))
     if not tail < INFINITY:
         return INFINITY
+    if DBL_EPSILON * max(-low, high) > rtol * scale:  # the rounding of its large values would swamp its small ones
+        return DBL_EPSILON * max(-low, high) / (rtol * scale)
     if tail == 0:
         return 0
     # What is lost in the rounding of the values says little about the next panel, so it counts for little.
     tail = max(tail - rounding - DBL_EPSILON * min(fabs(low), fabs(high)), 0.) + 1e-3 * min(tail, rtol * scale)
-    return tail / (rtol * scale) if scale > 0 else INFINITY if tail > 0 else 0
+    return tail / (rtol * scale) if tail > 0 else 0
 
 
 cdef double panel_area(const Panel* panel) noexcept nogil:
@@ -111,6 +113,13 @@ cdef void running_mean(const double* c, double* mean) noexcept nogil:
 
 cdef void from_moments(const double* moments, double* c) noexcept nogil:
     series_transform(FROM_MOMENTS, moments, c)
+
+
+cdef double shared_floor(double x) noexcept nogil:
+    cdef double floor = 1e-2
+    while floor > x and floor > 1e-39:
+        floor *= 1e-2
+    return floor
 
 
 cdef Panel* append(Curve* curve, double a, double b, Work* work) except NULL nogil:
@@ -168,7 +177,8 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         curve.step = (panel.b - a) * (max(0.1, min(factor, 0.7)) if a > 0 else 0.1)
     if not refused:
         # Beside a singularity at 0 the right width is in proportion to the distance from it.
-        factor *= min(panel.b / a, 2.5) if a > 0 else 1
+        # And a step that passed never shrinks, or noise just under the tolerance would bring it to a crawl.
+        factor = max(factor * (min(panel.b / a, 2.5) if a > 0 else 1), 1.05)
     factor = max(factor, 0.5) * (panel.b - a)
     curve.step = max(factor, curve.step) if panel.b == stop and not refused else factor
     curve.error = max(curve.error, ratio * rtol) if ratio < INFINITY else INFINITY
@@ -361,6 +371,17 @@ cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except
         j += g.panels[j].b == b
         a = b
     out.error = f.error + g.error
+    return 0
+
+
+cdef int complement(Curve* out, const Curve* curve, Work* work) except -1 nogil:
+    cdef Panel* panel
+    cdef int i, j
+    for i in range(curve.n):
+        panel = append(out, curve.panels[i].a, curve.panels[i].b, work)
+        for j in range(ORDER):
+            panel.c[j] = (j == 0) - curve.panels[i].c[j]
+    out.error = curve.error
     return 0
 
 

@@ -91,7 +91,7 @@ cdef class Workspace:
         """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
         cdef double out[MOST_OUTPUTS]
         cdef double* results[MOST_OUTPUTS]
-        cdef Py_ssize_t i, j, varying = 0, width = row_width(kernel, columns)
+        cdef Py_ssize_t i = start, j, varying = 0, width = row_width(kernel, columns)
         cdef double* row = <double*>allocate(width * (sizeof(double) + sizeof(Column)))
         cdef Column* arrays = <Column*>(row + width)
         try:
@@ -112,6 +112,8 @@ cdef class Workspace:
                         results[j][i] = out[j]
                     finish_asset(&self.work)
                     poll(&self.work)
+        except ValueError as error:
+            raise ValueError(f"{error}, at flat index {i}") from None
         finally:
             PyMem_Free(row)
 

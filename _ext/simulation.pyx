@@ -10,7 +10,7 @@ from overhaul._ext.laws cimport GAMMA, LOGNORMAL, law_inverse
 from overhaul._ext.work cimport poll
 
 cdef enum:
-    MOST_DRAWS = 100000000  # in one cycle
+    MOST_EVENTS = 100000000  # in one cycle
 
 
 cdef inline uint64_t rotate(uint64_t x, int k) noexcept nogil:
@@ -40,12 +40,17 @@ cdef void seed_stream(Stream* stream, uint64_t seed) noexcept nogil:
         stream.state[i] = z ^ (z >> 31)
 
 
-cdef double exponential(Stream* stream) except -1 nogil:
+cdef int count_event(Stream* stream) except -1 nogil:
     poll(stream.work)
     stream.events += 1
-    if stream.events > MOST_DRAWS:
+    if stream.events > MOST_EVENTS:
         with gil:
-            raise ValueError(f"one cycle of this policy takes more than {<int>MOST_DRAWS:,} random draws to simulate")
+            raise ValueError(f"one cycle of this policy takes more than {<int>MOST_EVENTS:,} events to simulate")
+    return 0
+
+
+cdef double exponential(Stream* stream) except -1 nogil:
+    count_event(stream)
     return -log(uniform(stream))
 
 

@@ -79,6 +79,9 @@ void block_exp(const double *x, int n, double *y);
 void block_expm1(const double *x, int n, double *y);
 void block_log(const double *x, int n, double *y);
 
+/* y[i] = c[0] + c[1] x[i] + ... + c[terms - 1] x[i]^(terms - 1), for n a multiple of 8. */
+void block_polynomial(const double *c, int terms, const double *x, int n, double *y);
+
 /* The instruction set that this processor runs: "avx512", "avx2" or "plain". */
 const char *vector_level(void);
 

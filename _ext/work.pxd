@@ -6,7 +6,7 @@
 from overhaul._ext.panels cimport ORDER
 
 cdef enum:
-    KEY_SIZE = 8
+    KEY_SIZE = 12
     CURVES_PER_ENTRY = 4
 
 cdef struct Panel:
@@ -43,8 +43,10 @@ cdef struct Work:
 
 # Start a key with the address of a static variable of your own, which no other module can collide with.
 cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil
+cdef void* attach(Entry* entry, size_t size) except NULL nogil   # allocate its one `block`
 
 # These last until the asset is done, or until `release` returns to an earlier `work.temporary`.
+cdef Entry* scratch_entry(Work* work) except NULL nogil
 cdef void* scratch(Work* work, size_t size) except NULL nogil
 cdef Curve* scratch_curve(Work* work) except NULL nogil
 cdef void release(Work* work, Entry* mark) noexcept nogil

@@ -72,14 +72,21 @@ cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except
     return entry
 
 
-cdef void* scratch(Work* work, size_t size) except NULL nogil:
-    cdef Entry* entry = new_entry(work, &work.temporary)
+cdef void* attach(Entry* entry, size_t size) except NULL nogil:
     entry.block = checked(malloc(size + 1))
     return entry.block
 
 
+cdef Entry* scratch_entry(Work* work) except NULL nogil:
+    return new_entry(work, &work.temporary)
+
+
+cdef void* scratch(Work* work, size_t size) except NULL nogil:
+    return attach(scratch_entry(work), size)
+
+
 cdef Curve* scratch_curve(Work* work) except NULL nogil:
-    return new_entry(work, &work.temporary).curves
+    return scratch_entry(work).curves
 
 
 cdef void release(Work* work, Entry* mark) noexcept nogil:

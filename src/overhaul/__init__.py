@@ -3,13 +3,22 @@
 from overhaul import numerics
 from overhaul.data import Fit, Records, fit, read_records
 from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
-from overhaul.models import AgeReplacement, MinimalRepair
+from overhaul.models import (
+    AgeReplacement,
+    BlockReplacement,
+    MinimalRepair,
+    MinorFailureReplacement,
+    Piecewise,
+    ShockInspection,
+    StateDependentWear,
+)
 from overhaul.results import AccuracyWarning, Estimate, Optimum
 
 __version__ = "0.1.0"
 __all__ = [
     "AccuracyWarning",
     "AgeReplacement",
+    "BlockReplacement",
     "Estimate",
     "Exponential",
     "Fit",
@@ -18,8 +27,12 @@ __all__ = [
     "Law",
     "Lognormal",
     "MinimalRepair",
+    "MinorFailureReplacement",
     "Optimum",
+    "Piecewise",
     "Records",
+    "ShockInspection",
+    "StateDependentWear",
     "Uniform",
     "Weibull",
     "fit",

@@ -48,7 +48,7 @@ class Fleet:
         """Append the columns of one argument."""
         self.columns += columns
         for column in columns:
-            if type(column) is not float:
+            if not isinstance(column, float):
                 self.shapes[name] = np.broadcast_shapes(self.shapes.get(name, ()), column.shape)
 
     def add_resource(self, resource: Resource) -> float:
@@ -60,7 +60,7 @@ class Fleet:
         """The shape of the fleet, broadcast with further named columns."""
         shapes = dict(self.shapes)
         for name, column in more:
-            if type(column) is not float:
+            if not isinstance(column, float):
                 shapes[name if shapes.get(name, column.shape) == column.shape else f"{name} (again)"] = column.shape
         return common_shape(shapes)
 

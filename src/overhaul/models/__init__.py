@@ -1,6 +1,20 @@
 """The maintenance models."""
 
 from overhaul.models.age_replacement import AgeReplacement
+from overhaul.models.block_replacement import BlockReplacement
 from overhaul.models.minimal_repair import MinimalRepair
+from overhaul.models.minor_failure import MinorFailureReplacement
+from overhaul.models.piecewise import Piecewise
+from overhaul.models.shock_inspection import ShockInspection
+from overhaul.models.state_dependent_wear import StateDependentWear, StationaryLaw
 
-__all__ = ["AgeReplacement", "MinimalRepair"]
+__all__ = [
+    "AgeReplacement",
+    "BlockReplacement",
+    "MinimalRepair",
+    "MinorFailureReplacement",
+    "Piecewise",
+    "ShockInspection",
+    "StateDependentWear",
+    "StationaryLaw",
+]

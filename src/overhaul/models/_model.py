@@ -7,7 +7,7 @@ it to the asset's row; the struct `Asset` in the model's .pyx lists the same arg
 from collections.abc import Mapping
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, Any, ClassVar, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,8 +28,11 @@ _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 class LawRule:
     """The rule for a built-in or SciPy law."""
 
-    def bind(self, fleet: Fleet, name: str, value: Any) -> Any:
-        """Append the argument's columns to the fleet, and return the value that the model should keep."""
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        """Append the argument's columns to the fleet, and return the value that the model should keep.
+
+        The model's earlier arguments have been checked by now.
+        """
         bind_law(fleet, name, value)
         return value
 
@@ -40,12 +43,13 @@ class Choice:
 
     options: tuple[str, ...]
 
-    def bind(self, fleet: Fleet, name: str, value: Any) -> Any:
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         fleet.add(name, float(self.options.index(one_of(name, value, self.options))))
         return value
 
 
 AnyLaw: TypeAlias = Annotated[Any, LawRule()]
+Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]
 
 
 class Model(Frozen):
@@ -66,12 +70,15 @@ class Model(Frozen):
                 values[name] = rule.check(name, values[name], copy=True)
                 fleet.add(name, values[name])
             else:
-                values[name] = rule.bind(fleet, name, values[name])
+                values[name] = rule.bind(self, fleet, name, values[name])
         common_shape(fleet.shapes)
 
     def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
         """A policy variable or a bound on it, called `label` in messages. Models add rules that involve arguments."""
-        return self._policy[name].check(label, value)
+        value = self._policy[name].check(label, value)
+        if type(value) is not float:
+            self._fleet.shape((label, value))
+        return value
 
     def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
         """Where a variable is searched when it has no bounds."""
@@ -118,7 +125,7 @@ class Model(Frozen):
         except (TypeError, ValueError):
             raise ValueError(f"bounds of {name} must be a pair (low, high), got {describe(bounds[name])}") from None
         ends = {
-            label: own if end is None else self._check_bound(name, end, label, whole)
+            label: own if end is None else self._check_bound(name, end, label)
             for label, end, own in (
                 (f"the lower of the bounds of {name}", low, whole[0]),
                 (f"the upper of the bounds of {name}", high, whole[1]),
@@ -129,15 +136,14 @@ class Model(Frozen):
         require(low_end <= high_end, low_label, "at most the upper", low_end)
         return list(ends.items())
 
-    def _check_bound(self, name: str, end: Any, label: str, whole: tuple[Numbers, Numbers]) -> Numbers:
+    def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
         """A bound is a value of the variable, unless a model lets it name an open end of the range."""
         return self._check_variable(name, end, label)
 
-    def _simulate(self, cycles: int, rng: Any, workers: int, *, finite: str = "", **policy: Any) -> Estimate:
-        """`finite` names a variable that must be finite for a cycle to end."""
+    def _simulate(self, cycles: int, rng: Any, workers: int, **policy: Any) -> Estimate:
         columns = self._check_policy(policy)
         for name, value in columns:
-            if name == finite:
+            if name == "interval":  # or a cycle would never end
                 POSITIVE.check(f"{name}, in a simulation,", value)
             elif name == "age":
                 require(value > 0, "age, in a simulation,", "positive", value)

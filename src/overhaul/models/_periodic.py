@@ -28,4 +28,4 @@ class PeriodicReplacement(Model):
 
     def simulate(self, interval: ArrayLike, *, cycles: int = 100_000, rng: Any = None, workers: int = 1) -> Estimate:
         """The cost rate over `cycles` simulated intervals."""
-        return self._simulate(cycles, rng, workers, finite="interval", interval=interval)
+        return self._simulate(cycles, rng, workers, interval=interval)

@@ -1,0 +1,1 @@
+"""Convolutions of curves. Their interface is in convolution.pxd."""

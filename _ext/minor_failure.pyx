@@ -1,0 +1,335 @@
+"""Replacement at age T, at the N-th update or at a major failure. Time is in units of the life's scale.
+
+With G the CDF of the time of the N-th update, and w = S (1 - G):
+
+    C = (c1 int_0^T w H + cT P1 + cN P2 + cF P3) / int_0^T w
+    P1 = w(T),   P2 = S(T) G(T) + int_0^T G dF,   P3 = int_0^T (1 - G) dF
+
+Each probability is a sum of positive terms, so a rare and costly event keeps its digits.
+"""
+
+from libc.math cimport INFINITY, ceil, floor, sqrt
+
+from overhaul._ext.curves cimport (
+    Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate, merge_stops,
+    multiply, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
+)
+from overhaul._ext.fleet cimport kernel
+from overhaul._ext.laws cimport (
+    Law, LawRow, hazards_to_values, law_error, law_hazards, law_key, law_middle, law_sf, law_values, open_law,
+)
+from overhaul._ext.panels cimport ORDER
+from overhaul._ext.search cimport (
+    Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
+)
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
+from overhaul._ext.sums cimport MOST_TERMS, Sum, repeated, single
+from overhaul._ext.survival cimport Survival, kink_stops, law_mean, survival
+from overhaul._ext.vector cimport BLOCK
+from overhaul._ext.work cimport Curve, Entry, Work, poll, recall, release, scratch, scratch_curve, scratch_entry
+
+cdef struct Asset:
+    LawRow life, minor_failure, update_interval
+    double nuisance_cost_rate, preventive_cost, failure_cost, update_replacement_cost
+
+cdef struct Evaluation:
+    Asset asset
+    double age, updates, with_gradient
+
+cdef struct Search:
+    Asset asset
+    Range age, updates
+
+cdef struct Simulation:
+    Asset asset
+    double age, updates
+    Run run
+
+cdef struct Gradient:
+    Rate rate
+    double age
+
+cdef struct Optimum:
+    Outcome outcome
+    double age, updates
+
+cdef struct Integrals:   # what depends on N; without updates, `arrived` is NULL
+    Curve* arrived       # G
+    Curve* arriving      # G'
+    Curve* length
+    Curve* nuisance
+    Curve* before        # int G dF
+    Curve* major         # P3
+    double error
+
+cdef struct Problem:
+    Law life, minor, update
+    double c1, cT, cF, cN
+    Tolerance tolerance
+    Survival survival
+    Curve* troubled      # S H
+    Curve* troubled_area
+    Integrals now
+    Work* work
+
+cdef char TROUBLED, FAILURES, UPDATES, AREAS
+
+
+cdef int sample_troubled(void* context, const double* t, double* values) except -1 nogil:
+    cdef const Problem* p = <const Problem*>context
+    cdef double H[ORDER]
+    cdef int i
+    law_values(&p.life, t, ORDER, values, NULL, NULL)
+    law_values(&p.minor, t, ORDER, NULL, H, NULL)
+    for i in range(ORDER):
+        values[i] *= H[i]
+    return 0
+
+
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+    cdef double unit = asset.life.scale
+    cdef double key[9]
+    p.life, p.minor = open_law(&asset.life, unit, work), open_law(&asset.minor_failure, unit, work)
+    p.update, p.work = open_law(&asset.update_interval, unit, work), work
+    p.c1, p.cT, p.cF, p.cN = (asset.nuisance_cost_rate * unit, asset.preventive_cost, asset.failure_cost,
+                              asset.update_replacement_cost)
+    # The numerator is at least the cheapest replacement, which says how small a term can still matter.
+    cdef double cheapest = min(p.cT, p.cF, p.cN)
+    p.tolerance = Tolerance(1e-12, shared_floor(cheapest / max(p.cT, p.cF, p.cN, 1e-300)), False)
+    survival(&p.life, 0, &p.survival, work)
+    law_key(&p.life, key)
+    law_key(&p.minor, key + 4)
+    key[8] = shared_floor(cheapest / max(p.c1, 1e-300))
+    cdef Entry* entry = recall(work, &TROUBLED, key, 9)
+    p.troubled, p.troubled_area = entry.curves, entry.curves + 1
+    if not entry.ready:
+        p.troubled.step = law_middle(&p.minor)
+        fit(p.troubled, sample_troubled, p, Tolerance(1e-12, key[8], True),
+            merge_stops(breaks(p.survival.curve, 1, work), kink_stops(&p.minor, work), work),
+            curve_end(p.survival.curve), work)
+        integrate(p.troubled_area, p.troubled, work)
+        entry.ready = True
+    return 0
+
+
+cdef int product_area(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil:
+    cdef Curve* product = scratch_curve(work)
+    multiply(product, f, g, work)
+    return integrate(out, product, work)
+
+
+cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
+    """Make the integrals for N updates: in scratch memory, unless they are worth keeping for further calls."""
+    cdef Work* work = p.work
+    cdef double key[7]
+    p.now = Integrals(NULL, NULL, p.survival.area, p.troubled_area, NULL, NULL,
+                      p.survival.error + p.troubled.error + law_error(&p.minor))
+    if N == INFINITY:
+        return 0
+    law_key(&p.life, key)
+    key[4] = p.tolerance.floor
+    cdef Sum* failures = single(recall(work, &FAILURES, key, 5), &p.life, p.tolerance, work)
+    cdef Sum* update = repeated(&p.update, <long>N, p.tolerance, work)
+    law_key(&p.update, key)
+    key[4], key[5], key[6] = <double><size_t>p.troubled, N, p.tolerance.floor
+    cdef Entry* entry = recall(work, &UPDATES, key, 7) if keep else scratch_entry(work)
+    cdef Curve* G = entry.curves
+    cdef Curve* areas = (recall(work, &AREAS, key, 7) if keep else scratch_entry(work)).curves
+    if not entry.ready:
+        stretch(G, update.cdf, p.update.scale, N * p.update.shift, work)
+        if curve_end(G) < 1e306:
+            append_constant(G, 1e306, 1, work)
+        differentiate(G + 1, G, 1, work)
+        complement(G + 2, G, work)
+        product_area(areas, G + 2, p.survival.curve, work)
+        product_area(areas + 1, G + 2, p.troubled, work)
+        product_area(areas + 2, G, failures.pdf, work)
+        product_area(areas + 3, G + 2, failures.pdf, work)
+        entry.ready = True
+    p.now = Integrals(G, G + 1, areas, areas + 1, areas + 2, areas + 3, p.now.error + update.error + failures.error)
+    return 0
+
+
+cdef void terms(const Problem* p, const double* T, int n, double* value, double* slope, double* weight) noexcept nogil:
+    """C, and a slope that `weight` turns into C'."""
+    cdef double S[BLOCK]
+    cdef double F[BLOCK]
+    cdef double h[BLOCK]
+    cdef double H[BLOCK]
+    cdef double length[BLOCK]
+    cdef double G[BLOCK]
+    cdef double g[BLOCK]
+    cdef double before[BLOCK]
+    cdef double rest
+    cdef int i
+    law_hazards(&p.life, T, n, H, h)
+    hazards_to_values(H, h, n, S, F, NULL)
+    law_values(&p.minor, T, n, NULL, H, NULL)
+    values_at(p.now.length, T, n, length)
+    values_at(p.now.nuisance, T, n, value)
+    if p.now.arrived != NULL:
+        values_at(p.now.arrived, T, n, G)
+        values_at(p.now.arriving, T, n, g)
+        values_at(p.now.before, T, n, before)
+        values_at(p.now.major, T, n, F)
+    for i in range(n):
+        if p.now.arrived == NULL:
+            G[i] = g[i] = before[i] = 0
+        value[i] = p.c1 * value[i] + p.cT * S[i] * (1 - G[i]) + p.cN * (S[i] * G[i] + before[i]) + p.cF * F[i]
+        # A life with a very heavy tail has area past its curve, when the minor failure has long since come.
+        rest = p.survival.total - p.survival.area.area if T[i] == INFINITY and p.now.arrived == NULL else 0
+        value[i] = (value[i] + p.c1 * rest) / (length[i] + rest) if rest < INFINITY else p.c1
+        slope[i] = p.c1 * H[i] - value[i] + ((p.cF - p.cT) * h[i] if p.cF != p.cT else 0)
+        slope[i] = slope[i] * (1 - G[i]) + (p.cN - p.cT) * g[i] if G[i] < 1 else -1e-300
+        weight[i] = S[i] / length[i]
+        if T[i] == 0:
+            value[i] = INFINITY if p.cT > 0 else (p.cF * h[i] if p.cF > 0 else 0) + p.cN * g[i]
+            slope[i] = -1
+
+
+cdef int objective(void* context, const double* T, int n, double* value, double* slope) except -1 nogil:
+    cdef double weight[BLOCK]
+    terms(<const Problem*>context, T, n, value, slope, weight)
+    return 0
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope, weight
+    cdef Problem p
+    pose(&p, &job.asset, work)
+    set_updates(&p, job.updates, True)
+    terms(&p, &T, 1, &value, &slope, &weight)
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, p.now.error), slope * weight / unit / unit if weight > 0 else 0)
+    return 0
+
+
+cdef struct Policy:
+    double age, updates, value, error
+    double reached   # the chance that the N-th update ends a cycle that runs to the top of the ages
+
+
+cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 nogil:
+    cdef Entry* mark = p.work.temporary
+    cdef Stops* grid = NULL
+    cdef Best best
+    poll(p.work)
+    set_updates(p, N, False)
+    if ages.low < ages.high:
+        grid = breaks(p.now.nuisance, 3, p.work)
+    minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
+    policy[0] = Policy(best.x, N, best.value, p.now.error, 0)
+    if N < INFINITY:
+        policy.reached = value_at(p.now.before, ages.high) + law_sf(&p.life, ages.high) * value_at(p.now.arrived, ages.high)
+    release(p.work, mark)
+    return 0
+
+
+cdef Stops* update_grid(Problem* p, Range ages, Range counts) except NULL nogil:
+    """Every N up to 16, then steps of an eighth; and closer ones where many updates act like a fixed age."""
+    cdef Stops* grid = new_stops(256, p.work)
+    cdef double N = 1, step = 1, last = min(counts.high, <double>MOST_TERMS), cT = p.cT, centre
+    cdef double mean = law_mean(&p.update, p.work)
+    cdef double landmarks[2]
+    cdef Policy fixed
+    cdef int j
+    add_stop(grid, counts.low)
+    add_stop(grid, last)
+    while N < last:
+        if N > counts.low:
+            add_stop(grid, N)
+        N += step
+        step *= 2 if N >= 16 * step else 1
+    p.cT = p.cN
+    best_age(p, Range(0, ages.high), INFINITY, &fixed)
+    p.cT = cT
+    landmarks[0], landmarks[1] = fixed.age, ages.high
+    for centre in landmarks:
+        for j in range(-8, 16):
+            N = floor(centre / mean + j * max(1., sqrt(centre / mean) / 2))
+            if max(counts.low, 16.) < N < last:
+                add_stop(grid, N)
+    return sort_stops(grid)
+
+
+cdef int narrow(Problem* p, Range ages, double low, Policy* best, double high) except -1 nogil:
+    """Golden-section search on whole numbers, from a policy that is no worse than those at low and high."""
+    cdef Policy trial
+    while max(best.updates - low, high - best.updates) > 1:
+        if best.updates - low > high - best.updates:
+            best_age(p, ages, best.updates - ceil(0.38 * (best.updates - low)), &trial)
+        else:
+            best_age(p, ages, best.updates + ceil(0.38 * (high - best.updates)), &trial)
+        if trial.value < best.value:
+            best[0], trial = trial, best[0]
+        low, high = (trial.updates, high) if trial.updates < best.updates else (low, trial.updates)
+    return 0
+
+
+cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 nogil:
+    best_age(p, ages, counts.high, best)
+    # Replacing at an update is replacing at a random age. Unless it is cheaper, the best fixed age does as well.
+    if counts.low == counts.high or (p.cN >= p.cT and ages.low == 0 and counts.high == INFINITY):
+        return 0
+    cdef Policy top = best[0], trial
+    cdef Stops* grid = update_grid(p, ages, counts)
+    cdef Policy* tried = <Policy*>scratch(p.work, grid.n * sizeof(Policy))
+    cdef int i, left, right, n = 0
+    while n < grid.n and (n == 0 or tried[n - 1].reached > 1e-14):
+        best_age(p, ages, grid.at[n], tried + n)
+        n += 1
+    for i in range(n):
+        trial, left, right = tried[i], max(i - 1, 0), min(i + 1, n - 1)
+        if trial.value <= min(tried[left].value, tried[right].value) and beats(trial.value, top.value, 1e-13):
+            narrow(p, ages, tried[left].updates, &trial, tried[right].updates)
+            if trial.value < best.value and beats(trial.value, top.value, 1e-12):
+                best[0] = trial
+    # Past the limit on updates there may be a better policy, unless the costs have turned upward for good.
+    if counts.high > MOST_TERMS and n == grid.n and tried[n - 1].reached > 1e-9:
+        if best.updates >= MOST_TERMS or (n > 1 and beats(tried[n - 1].value, tried[n - 2].value, 1e-9)):
+            best.error = INFINITY
+    return 0
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Search* job = <const Search*>row
+    cdef Optimum* result = <Optimum*>out
+    cdef double unit = job.asset.life.scale
+    cdef Problem p
+    cdef Policy best, nothing
+    pose(&p, &job.asset, work)
+    best_age(&p, Range(INFINITY, INFINITY), INFINITY, &nothing)
+    search(&p, scaled(job.age, unit), job.updates, &best)
+    result.age, result.updates = unscaled(best.age, job.age, unit), best.updates
+    conclude(&result.outcome, best.value / unit, nothing.value / unit, best.error,
+             result.age == INFINITY and result.updates == INFINITY,
+             on_bound(result.age, job.age, 0, INFINITY) or on_bound(result.updates, job.updates, 1, INFINITY))
+    return 0
+
+
+cdef int play(const void* row, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef double major = draw(laws, stream), minor = draw(laws + 1, stream), clock = 0, updates = 0
+    cycle.length = min(major, job.age)
+    cycle.reward = job.asset.failure_cost if major <= job.age else job.asset.preventive_cost
+    while updates < job.updates < INFINITY and clock < cycle.length:
+        clock += draw(laws + 2, stream)
+        updates += 1
+    if updates == job.updates and clock < cycle.length:
+        cycle.length, cycle.reward = clock, job.asset.update_replacement_cost
+    cycle.reward += job.asset.nuisance_cost_rate * max(cycle.length - minor, 0.)
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef Law laws[3]
+    laws[0] = open_law(&job.asset.life, 1, work)
+    laws[1] = open_law(&job.asset.minor_failure, 1, work)
+    laws[2] = open_law(&job.asset.update_interval, 1, work)
+    return simulate_cycles(play, job, laws, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))

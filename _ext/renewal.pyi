@@ -1,0 +1,3 @@
+from overhaul._ext.fleet import Kernel
+
+function: Kernel

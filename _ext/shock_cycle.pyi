@@ -1,0 +1,1 @@
+"""The healthy time under shocks. Its interface is in shock_cycle.pxd."""

@@ -1,0 +1,292 @@
+"""Wear at a rate that depends on the state, under Poisson visits.
+
+    C = visits * (visit_cost + repair_cost P(0 < X <= threshold) + replacement_cost p0) + down_cost_rate p0
+
+wear_law finds the probabilities. They have no cheap derivative, so searches and gradients use values alone.
+"""
+
+from libc.math cimport INFINITY, exp, fabs, log
+from libc.string cimport memcpy
+
+from overhaul._ext.curves cimport Stops, add_stop, count, integrate, merge_stops, new_stops, value_at
+from overhaul._ext.fleet cimport kernel
+from overhaul._ext.laws cimport FIXED, Law, LawRow, open_law
+from overhaul._ext.search cimport (
+    Best, Outcome, Range, Rate, conclude, derivative, least_margin, minimize_values, on_bound,
+)
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, exponential, simulate_cycles
+from overhaul._ext.wear_law cimport MOST_VISITS, RESTORE, SKIP, Stationary, Wear, low_life, pose_wear, stationary
+from overhaul._ext.wear_rate cimport RateRow, open_rate
+from overhaul._ext.work cimport Curve, Entry, Work, attach, recall, release, scratch_entry
+
+cdef struct System:
+    double initial_state
+    RateRow wear_rate
+    LawRow repair_amount   # of kind FIXED if repairs restore
+    double repair_rule
+
+cdef struct Asset:
+    System system
+    double visit_cost, repair_cost, replacement_cost, down_cost_rate
+
+cdef struct Evaluation:
+    Asset asset
+    double interval, threshold, with_gradient
+
+cdef struct Question:
+    Asset asset
+    double interval, threshold, state
+
+cdef struct Search:
+    Asset asset
+    Range interval, threshold
+
+cdef struct Simulation:
+    Asset asset
+    double interval, threshold
+    Run run
+
+cdef struct Gradient:
+    Rate rate
+    double interval, threshold
+
+cdef struct Optimum:
+    Outcome outcome
+    double interval, threshold
+
+cdef struct Distribution:
+    double cdf, error, pdf
+
+cdef struct Problem:
+    Wear wear
+    const Asset* asset
+    double interval, threshold
+    Range log_intervals
+    double error
+    bint at_floor
+
+cdef char LAW, LIFE
+cdef double SEARCH_VISITS = 3000  # the most that a search tries, in the time that a new unit takes to wear out
+
+
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+    cdef const System* system = &asset.system
+    cdef Law amount = open_law(&system.repair_amount, 1, work)
+    p.asset, p.error, p.at_floor = asset, 0, False
+    return pose_wear(&p.wear, open_rate(&system.wear_rate, work),
+                     RESTORE if amount.kind == FIXED else <int>system.repair_rule, amount, system.initial_state, work)
+
+
+cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
+    cdef Entry* mark = p.wear.work.temporary
+    cdef Stationary law
+    cdef const Asset* asset = p.asset
+    stationary(&p.wear, 1 / interval, threshold, True, scratch_entry(p.wear.work), &law)
+    release(p.wear.work, mark)
+    p.error = law.error
+    return ((asset.visit_cost + (asset.repair_cost * law.repairable + asset.replacement_cost * law.failed) / law.total)
+            / interval + asset.down_cost_rate * law.failed / law.total)
+
+
+cdef double by_log_interval(void* context, double log_interval) except? -1 nogil:
+    return cost(<Problem*>context, exp(log_interval), (<Problem*>context).threshold)
+
+
+cdef double by_threshold(void* context, double threshold) except? -1 nogil:
+    return cost(<Problem*>context, (<Problem*>context).interval, threshold)
+
+
+cdef Stops* threshold_kinks(const Wear* wear) except NULL nogil:
+    cdef Stops* stops = new_stops(2 * count(wear.amount_kinks), wear.work)
+    cdef int i
+    for i in range(count(wear.amount_kinks)):
+        add_stop(stops, wear.amount_kinks.at[i])
+        add_stop(stops, wear.top - wear.amount_kinks.at[i])
+    return merge_stops(stops, wear.rate_kinks, wear.work)
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef Gradient* result = <Gradient*>out
+    cdef Problem p
+    pose(&p, &job.asset, work)
+    p.interval, p.threshold = job.interval, job.threshold
+    result.rate.value = cost(&p, p.interval, p.threshold)
+    result.rate.error, result.interval, result.threshold = p.error, 0, 0
+    # p0 changes by a factor e when the threshold moves by the wear between two visits.
+    cdef double step = 3e-3 / (1 + p.wear.travel.area / p.interval)
+    if job.with_gradient and p.interval < INFINITY:
+        result.interval = derivative(by_log_interval, &p, log(p.interval), step, NULL,
+                                     Range(log(p.wear.travel.area / MOST_VISITS) + 1e-9, INFINITY)) / p.interval
+        step *= min(p.wear.top, max(10 * min(p.threshold, p.wear.top - p.threshold), 1e-3 * p.wear.top)) / 3
+        result.threshold = derivative(by_threshold, &p, p.threshold, step, threshold_kinks(&p.wear), Range(0, p.wear.top))
+    return 0
+
+
+cdef int best_interval(Problem* p, Best* best) except -1 nogil:
+    """In the logarithm of the interval, from where the visits alone cost more than some policy does in all."""
+    cdef Range span = p.log_intervals
+    cdef Entry* mark = p.wear.work.temporary
+    cdef Stops* grid = new_stops(64, p.wear.work)
+    cdef double centre = log(p.wear.travel.area), floor = min(centre - log(SEARCH_VISITS), span.high)
+    cdef double y = max(span.low, min(centre, span.high)), least = INFINITY
+    if span.low < span.high:
+        while True:
+            least = min(least, by_log_interval(p, y))
+            if y - 2 <= max(span.low, floor, log(p.asset.visit_cost / least)):
+                break
+            y -= 2
+        span.low = max(span.low, floor, min(log(p.asset.visit_cost / least) - 0.1, y) if least > 0 else floor)
+        y = span.low
+        while y < centre + 16:
+            y += 0.7 if y < centre + 2 else 2.5
+            add_stop(grid, y)
+    minimize_values(by_log_interval, p, grid, NULL, span, least_margin(0), best, p.wear.work)
+    p.at_floor = best.x == floor and p.log_intervals.low < floor
+    release(p.wear.work, mark)
+    return 0
+
+
+cdef double at_best_interval(void* context, double threshold) except? -1 nogil:
+    cdef Best best
+    (<Problem*>context).threshold = threshold
+    best_interval(<Problem*>context, &best)
+    return best.value
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Search* job = <const Search*>row
+    cdef Optimum* result = <Optimum*>out
+    cdef Range span = job.threshold
+    cdef Best interval, threshold = Best(span.low, 0)
+    cdef Problem p
+    cdef Stops* grid = new_stops(16, work)
+    cdef Stops* kinks
+    cdef int i
+    pose(&p, &job.asset, work)
+    p.log_intervals = Range(log(job.interval.low), log(job.interval.high))
+    if span.low < span.high:
+        kinks = threshold_kinks(&p.wear)
+        for i in range(1, 12):
+            add_stop(grid, span.low + (span.high - span.low) * i / 12)
+        add_stop(grid, span.low + (span.high - span.low) / 50)
+        add_stop(grid, span.high - (span.high - span.low) / 50)
+        minimize_values(at_best_interval, &p, merge_stops(grid, kinks, work), kinks, span, least_margin(0), &threshold,
+                        work)
+    p.threshold = result.threshold = threshold.x
+    best_interval(&p, &interval)
+    result.interval = (job.interval.low if interval.x == p.log_intervals.low else job.interval.high
+                       if interval.x == p.log_intervals.high else exp(interval.x))
+    interval.value = cost(&p, result.interval, result.threshold)
+    conclude(&result.outcome, interval.value, job.asset.down_cost_rate, INFINITY if p.at_floor else p.error,
+             result.interval == INFINITY, on_bound(result.interval, job.interval, 1e-300, INFINITY)
+             or on_bound(result.threshold, span, 0, p.wear.top))
+    return 0
+
+
+cdef Entry* stored(const Question* job, const void* tag, Work* work) except NULL nogil:
+    cdef double key[10]
+    memcpy(key, &job.asset.system, sizeof(System))
+    key[8], key[9] = job.interval, job.threshold
+    return recall(work, tag, key, 10)
+
+
+cdef int distribution_row(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef Entry* entry = stored(job, &LAW, work)
+    cdef Problem p
+    if not entry.ready:
+        pose(&p, &job.asset, work)
+        stationary(&p.wear, 1 / job.interval, job.threshold, False, entry, <Stationary*>attach(entry, sizeof(Stationary)))
+        integrate(entry.curves + 2, entry.curves, work)
+        integrate(entry.curves + 3, entry.curves + 1, work)
+        entry.ready = True
+    cdef const Stationary* law = <const Stationary*>entry.block
+    cdef double x = job.state, top = job.asset.system.initial_state
+    cdef double below = law.failed + value_at(entry.curves + 2, x) + value_at(entry.curves + 3, x - job.threshold)
+    cdef double density = value_at(law.low, x) if x <= job.threshold and law.low.n else value_at(law.high, x - job.threshold)
+    (<Distribution*>out)[0] = Distribution(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.), law.error,
+                                           max(density, 0.) / law.total if 0 <= x <= top else 0)
+    return 0
+
+
+cdef int life_row(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef Entry* entry = stored(job, &LIFE, work)
+    cdef Problem p
+    pose(&p, &job.asset, work)
+    if not entry.ready:
+        low_life(&p.wear, 1 / job.interval, job.threshold, entry)
+        entry.ready = True
+    cdef double life = exp(entry.notes[0]) * value_at(entry.curves, job.state) if job.state > 0 else 0
+    if job.state > job.threshold:
+        life += value_at(p.wear.travel, job.state) - value_at(p.wear.travel, job.threshold)
+    (<Rate*>out)[0] = Rate(life, entry.notes[1])
+    return 0
+
+
+cdef struct Machine:
+    const Simulation* job
+    const Wear* wear
+
+
+cdef double state_at(const Curve* travel, double time_left, double high) noexcept nogil:
+    """The state, below `high`, from which wear takes `time_left` to reach 0."""
+    cdef double low = 0, x = high, step
+    cdef int _
+    for _ in range(100):
+        step = (time_left - value_at(travel, x)) / value_at(travel + 1, x)
+        if fabs(step) <= 1e-9 * x:
+            return x + step
+        low, high = (x, high) if step > 0 else (low, x)
+        x = x + step if low < x + step < high else (low + high) / 2
+    return x
+
+
+cdef int play(const void* context, const Law* amount, Stream* stream, Cycle* cycle) except -1 nogil:
+    # A cycle runs from one passage down through the threshold to the next, so it is short even if failures are rare.
+    cdef const Simulation* job = (<const Machine*>context).job
+    cdef const Wear* wear = (<const Machine*>context).wear
+    cdef double state = job.threshold, left = value_at(wear.travel, state), start = left, gap, repaired
+    while True:
+        gap = job.interval * exponential(stream)
+        cycle.length += gap
+        cycle.reward += job.asset.visit_cost
+        if gap >= left:
+            cycle.reward += job.asset.down_cost_rate * (gap - left) + job.asset.replacement_cost
+            state = wear.top
+            break
+        left -= gap
+        cycle.reward += job.asset.repair_cost
+        if wear.rule == RESTORE:
+            state = wear.top
+            break
+        state = state_at(wear.travel, left, state)
+        repaired = state + draw(amount, stream)
+        if wear.rule != SKIP or job.threshold < repaired < wear.top:
+            state = min(repaired, wear.top)
+            if state >= job.threshold:
+                break
+            left = value_at(wear.travel, state)
+    left = value_at(wear.travel, state) - start
+    cycle.length += left
+    gap = job.interval * exponential(stream)
+    while gap < left:
+        cycle.reward += job.asset.visit_cost
+        gap += job.interval * exponential(stream)
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef Problem p
+    pose(&p, &job.asset, work)
+    cdef Machine machine = Machine(job, &p.wear)
+    return simulate_cycles(play, &machine, &p.wear.amount, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
+distribution = kernel(distribution_row, sizeof(Question), sizeof(Distribution))
+mean_life = kernel(life_row, sizeof(Question), sizeof(Rate))

@@ -1,0 +1,22 @@
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+class Solution:
+    def __init__(
+        self,
+        kernel: Callable[..., NDArray[Any]] | None,
+        forcing: Callable[..., NDArray[Any]] | None,
+        source: Solution | None,
+        a: float,
+        b: float,
+        breakpoints: Sequence[float],
+        rtol: float,
+        singular: float,
+        first_step: float,
+    ) -> None: ...
+    @property
+    def error(self) -> float: ...
+    def __call__(self, x: NDArray[Any]) -> NDArray[Any]: ...
+    def mesh(self) -> NDArray[Any]: ...

@@ -1,0 +1,25 @@
+# Volterra equations of the second kind, u(x) = g(x) + int_0^x K(x, y) u(y) dy, by collocation panel after panel.
+
+from overhaul._ext.curves cimport Stops
+from overhaul._ext.work cimport Curve, Panel, Work
+
+# Fill g and c at the ORDER nodes of a panel.
+ctypedef int (*Coefficients)(void* context, const double* x, double* g, double* c) except -1 nogil
+
+cdef struct Equation:      # with K(x, y) = c(x) kernel(x - y), and g, c and the kernel not negative
+    Coefficients coefficients
+    void* context
+    Curve* kernel
+    bint by_area           # only the integral of u need be accurate
+    Curve* u               # the solution times exp(log_weight), which keeps it from overflowing
+    double log_weight
+
+cdef int solve(Equation* equation, const Stops* stops, double end, Work* work) except -1 nogil
+
+# Row i of the system for a panel: u at node i, less `factor` times its convolution with the kernel there. Returns
+# the part of that convolution that the earlier panels of u make.
+cdef double collocation_row(Curve* u, Curve* kernel, const Panel* panel, int i, double x, double factor,
+                            double* row, Work* work) except? -1 nogil
+
+# The values of a panel at its nodes.
+cdef void node_values(const Panel* panel, double* values) noexcept nogil

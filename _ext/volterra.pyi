@@ -1,0 +1,1 @@
+"""The collocation solver for Volterra equations. Its interface is in volterra.pxd."""

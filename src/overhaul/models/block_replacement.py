@@ -1,0 +1,37 @@
+"""Replace at failure, and also at fixed times whatever the age."""
+
+from dataclasses import dataclass
+
+from overhaul._ext import block_replacement
+from overhaul._frozen import NonNegative
+from overhaul.models._model import AnyLaw
+from overhaul.models._periodic import PeriodicReplacement
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class BlockReplacement(PeriodicReplacement):
+    """A unit is replaced when it fails, and every `interval` whatever its age. With M the renewal function,
+
+        C(T) = (cp + cf M(T)) / T.
+
+    The baseline is running to failure: cf over the mean life.
+
+    Parameters
+    ----------
+    life : the law of the time to failure
+    preventive_cost : cp, for a planned replacement
+    failure_cost : cf, for a replacement after failure, in all
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> model = oh.BlockReplacement(life=oh.Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5)
+    >>> round(model.optimize().policy["interval"], 3)
+    478.413
+    """
+
+    life: AnyLaw
+    preventive_cost: NonNegative
+    failure_cost: NonNegative
+
+    _kernels = block_replacement

@@ -1,0 +1,77 @@
+"""Inspect a system that shocks wear down."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+
+from overhaul._checks import NON_NEGATIVE, TIME, Numbers, require
+from overhaul._ext import shock_inspection
+from overhaul._frozen import NonNegative, Positive
+from overhaul.models._inspection import Inspection
+from overhaul.models._model import AnyLaw, Choice, Method
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ShockInspection(Inspection):
+    """The state starts at β and falls by Z at each Poisson shock. A visit that finds it at or below α restores β.
+
+    Let τ be the `interval`, α the `threshold` (0 <= α < β), and pⱼ the chance that j shocks total less than β - α.
+    The mean healthy time is a = Σ pⱼ / ν, and
+
+        C = C₁ / τ + ν E[Z] C₂ + C₃ (1 - a / cycle),
+        cycle = a + τ for random visits,  cycle = τ Σₙ Σⱼ pⱼ Poisson(j; ν n τ) for periodic ones.
+
+    The model is that of Kim, Park, Choi and Lee, who take exponential Z.
+
+    Parameters
+    ----------
+    shock_rate : ν
+    damage : the law of Z
+    initial_state : β
+    visit_cost : C₁
+    repair_unit_cost : C₂, for each unit of state restored
+    degraded_cost_rate : C₃, while the state is at or below α
+    schedule : "periodic", or "random" for Poisson visits
+    method : "exact", or "published" for the paper's approximation to periodic visits, cycle = a + τ / 2
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> model = oh.ShockInspection(
+    ...     shock_rate=1.5, damage=oh.Exponential(rate=5), initial_state=1,
+    ...     visit_cost=0.5, repair_unit_cost=0.7, degraded_cost_rate=1,
+    ... )
+    >>> round(model.optimize(threshold=0.4).policy["interval"], 4)
+    2.2612
+    """
+
+    shock_rate: Positive
+    damage: AnyLaw
+    initial_state: Positive
+    visit_cost: NonNegative
+    repair_unit_cost: NonNegative
+    degraded_cost_rate: NonNegative
+    schedule: Annotated[Literal["periodic", "random"], Choice(("periodic", "random"))] = "periodic"
+    method: Method = "exact"
+
+    _kernels = shock_inspection
+    _policy: ClassVar = {"interval": TIME, "threshold": NON_NEGATIVE}
+
+    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
+        if name == "threshold":
+            return 0.0, np.nextafter(self.initial_state, 0)
+        return super()._whole_range(name)
+
+    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
+        value = super()._check_variable(name, value, label)
+        if name == "threshold":
+            require(value < self.initial_state, label, "below initial_state", value)
+        return value
+
+    def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
+        end = super()._check_variable(name, end, label)
+        if name == "threshold":
+            require(end <= self.initial_state, label, "at most initial_state", end)
+            return np.minimum(end, self._whole_range(name)[1])
+        return end

@@ -1,0 +1,171 @@
+"""Inspect a system that wears at a rate which depends on its state."""
+
+from dataclasses import dataclass, field
+from math import inf
+from sys import float_info
+from typing import Annotated, Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul._checks import NON_NEGATIVE, NUMBER, POSITIVE, TIME, Array, Domain, Numbers, require
+from overhaul._ext import state_dependent_wear
+from overhaul._ext.laws import KINDS
+from overhaul._ext.wear_rate import RateCurve
+from overhaul._fleet import Fleet
+from overhaul._frozen import NonNegative, Positive
+from overhaul.models._inspection import Inspection
+from overhaul.models._model import Choice, LawRule
+from overhaul.models.piecewise import Piecewise
+from overhaul.numerics._callables import vectorised
+from overhaul.results import _warn_unless
+
+
+class _WearRateRule:
+    """A number, a Piecewise or a function. The last two become a curve, once."""
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        if not callable(value):
+            value = POSITIVE.check(name, value, copy=True)
+            fleet.add(name, value, -1.0)
+            return value
+        top = model.initial_state
+        top = top if type(top) is float else float(top.max(initial=float_info.min))
+        curve = RateCurve()
+        if isinstance(value, Piecewise):
+            curve.join(*self._points(name, value, top))
+        else:
+            function = vectorised(name, value)
+
+            def positive(states: Array) -> Array:
+                rates = function(states)
+                if rates.min() <= 0:
+                    first = np.argmax(rates <= 0)
+                    raise ValueError(
+                        f"{name} must be positive, but {name}({states[first]:.6g}) returned {rates[first]:g}"
+                    )
+                return rates
+
+            curve.sample(positive, top)
+        fleet.add(name, 1.0, fleet.add_resource(curve))
+        return value
+
+    @staticmethod
+    def _points(name: str, rate: Piecewise, top: float) -> tuple[Array, Array]:
+        states, values = np.asarray(rate.states), np.asarray(rate.values)
+        if states[0] > 0 or states[-1] < top:
+            raise ValueError(
+                f"{name} must cover the states from 0 to initial_state = {top:g}, but runs from {states[0]:g} to "
+                f"{states[-1]:g}"
+            )
+        inside = (states > 0) & (states < top)
+        values = np.concatenate([[np.interp(0.0, states, values)], values[inside], [rate(top)]])
+        states = np.concatenate([[0.0], states[inside], [top]])
+        if values.min() <= 0:
+            raise ValueError(f"{name} must be positive, but is {values.min():g} at state {states[values.argmin()]:g}")
+        return states, values
+
+
+class _RepairAmountRule(LawRule):
+    """A law, or None for repairs that restore."""
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        if value is not None:
+            return super().bind(model, fleet, name, value)
+        fleet.add(name, KINDS["fixed"], 0.0, 0.0, 0.0)
+        return None
+
+
+@dataclass(frozen=True)
+class StationaryLaw:
+    """The long-run law of the state: an atom at 0, failed, and a density up to the initial state."""
+
+    failed_probability: Numbers
+    _fleet: Fleet = field(repr=False)
+    _policy: list[tuple[str, Numbers]] = field(repr=False)
+    _workers: int = field(repr=False)
+
+    def cdf(self, state: ArrayLike) -> Numbers:
+        """The share of time spent at or below `state`, failed time included."""
+        return self._at(state)[0]
+
+    def pdf(self, state: ArrayLike) -> Numbers:
+        """The density, which leaves out the atom. At a jump it takes the value from below."""
+        return self._at(state)[2]
+
+    def _at(self, state: ArrayLike) -> list[Numbers]:
+        column = "state", NUMBER.check("state", state)
+        return self._fleet.run(state_dependent_wear.distribution, *self._policy, column, workers=self._workers)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StateDependentWear(Inspection):
+    """The state falls from β at rate r(x) and stops at 0, failed. Visits are Poisson, at rate λ = 1 / `interval`.
+
+    A visit replaces a failed unit, repairs one in (0, α], where α is the `threshold`, and leaves others alone. With
+    q(y, x) the chance that a repair from y ends above x, the density f of the state and the chance p₀ of being
+    failed obey
+
+        r(x) f(x) = λ p₀ + λ ∫₀^min(x, α) q(y, x) f(y) dy,
+        C = λ (visit_cost + repair_cost P(0 < X <= α) + replacement_cost p₀) + down_cost_rate p₀.
+
+    The process is Jiyeon Lee's; that paper has no costs.
+
+    Parameters
+    ----------
+    initial_state : β
+    wear_rate : r, positive: a number, a `Piecewise`, or a function that takes an array of states
+    repair_amount : the law of the size Y of a repair, or None for repairs that restore β
+    repair_rule : "clip" moves the state y to min(y + Y, β); "skip" moves it to y + Y only if α < y + Y < β
+    visit_cost, repair_cost, replacement_cost : paid for each such event
+    down_cost_rate : paid while the unit is failed
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> store = oh.StateDependentWear(initial_state=10, wear_rate=oh.Piecewise([0, 4, 4, 10], [10, 10, 5, 5]))
+    >>> round(store.stationary(interval=0.5, threshold=4).failed_probability, 6)
+    0.132156
+    """
+
+    initial_state: Positive
+    wear_rate: Annotated[Any, _WearRateRule()]
+    repair_amount: Annotated[Any, _RepairAmountRule()] = None
+    repair_rule: Annotated[Literal["clip", "skip"], Choice(("clip", "skip"))] = "clip"
+    visit_cost: NonNegative = 0.0
+    repair_cost: NonNegative = 0.0
+    replacement_cost: NonNegative = 0.0
+    down_cost_rate: NonNegative = 0.0
+
+    _kernels = state_dependent_wear
+    _policy: ClassVar = {"interval": Domain("positive", float_info.min, inf), "threshold": NON_NEGATIVE}
+
+    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
+        return (0.0, self.initial_state) if name == "threshold" else (0.0, inf)
+
+    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
+        value = super()._check_variable(name, value, label)
+        if name == "threshold":
+            require(value <= self.initial_state, label, "at most initial_state", value)
+        return value
+
+    def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
+        return TIME.check(label, end) if name == "interval" else self._check_variable(name, end, label)
+
+    def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
+        """The long-run law of the state under a policy."""
+        policy = self._check_policy({"interval": interval, "threshold": threshold})
+        policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
+        failed, error, _ = self._fleet.run(self._kernels.distribution, *policy, ("state", 0.0), workers=workers)
+        _warn_unless(error <= 1e-9, "stationary")
+        return StationaryLaw(failed, self._fleet, policy, workers)
+
+    def mean_life(
+        self, interval: ArrayLike, threshold: ArrayLike, state: ArrayLike | None = None, *, workers: int = 1
+    ) -> Numbers:
+        """The mean time until a unit in `state`, by default a new one, first fails."""
+        policy = self._check_policy({"interval": interval, "threshold": threshold})
+        state = self.initial_state if state is None else self._check_variable("threshold", state, "state")
+        life, error = self._fleet.run(self._kernels.mean_life, *policy, ("state", state), workers=workers)
+        _warn_unless(error <= 1e-9, "mean_life")
+        return life

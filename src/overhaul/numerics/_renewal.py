@@ -1,0 +1,54 @@
+"""Sums of draws from a law, and the renewal function."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from overhaul._checks import NUMBER, TIME, TOLERANCE, Domain, Numbers
+from overhaul._ext import renewal, sums
+from overhaul._fleet import Fleet
+from overhaul.numerics._binding import bind_law
+from overhaul.results import _warn_unless
+
+_TERMS = Domain(f"a whole number from 0 to {sums.TERM_LIMIT:,}", 0.0, sums.TERM_LIMIT, whole=True)
+_FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
+
+
+def _fleet_of(law: Any) -> Fleet:
+    fleet = Fleet()
+    bind_law(fleet, "law", law)
+    return fleet
+
+
+def convolution_cdf(
+    law: Any, n: ArrayLike, t: ArrayLike, *, rtol: float = 1e-9, atol: float = 1e-12, workers: int = 1
+) -> Numbers:
+    """The probability that n independent draws from `law` total at most t. The law, n and t broadcast.
+
+    The error is below the larger of `atol` and `rtol` times the value, or an `AccuracyWarning` says otherwise.
+    Lower `atol` to follow the left tail further.
+
+    >>> import overhaul as oh
+    >>> round(convolution_cdf(oh.Uniform(low=0, high=1), 5, 2), 9)
+    0.225
+    """
+    rtol, atol = TOLERANCE.check_scalar("rtol", rtol), _FLOOR.check_scalar("atol", atol)
+    columns = ("n", _TERMS.check("n", n)), ("t", NUMBER.check("t", t)), ("rtol", rtol), ("atol", atol)
+    value, error = _fleet_of(law).run(sums.cdf, *columns, workers=workers)
+    _warn_unless((error <= rtol * value) | (error <= atol), "convolution_cdf", rtol)
+    return value
+
+
+def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int = 1) -> Numbers:
+    """The expected number of failures by time t, when each failed unit is replaced by a new one from `law`.
+
+    The law and t broadcast. The relative error is below `rtol`, or an `AccuracyWarning` says otherwise.
+
+    >>> import overhaul as oh
+    >>> round(renewal_function(oh.Weibull(shape=2, scale=1), 1000), 6)
+    1128.015787
+    """
+    rtol = TOLERANCE.check_scalar("rtol", rtol)
+    value, error = _fleet_of(law).run(renewal.function, ("t", TIME.check("t", t)), ("rtol", rtol), workers=workers)
+    _warn_unless(error <= rtol, "renewal_function", rtol)
+    return value

@@ -1,0 +1,168 @@
+"""Volterra equations of the second kind, with kernels given as functions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul._checks import FINITE, TOLERANCE, Array, Domain, Numbers, common_shape, require, shapes_of
+from overhaul._ext.user_kernels import Solution
+from overhaul.numerics._callables import inner_points, vectorised
+from overhaul.results import _warn_unless
+
+Kernel: TypeAlias = Callable[[Array, Array], ArrayLike]
+_Solver: TypeAlias = Callable[[float, float, float], Solution]
+
+_ITERATIONS = Domain("a whole number from 1 to 1,000", 1.0, 1000.0, whole=True)
+
+
+@dataclass(frozen=True)
+class _Problem:
+    kernel: Callable[..., Array]
+    a: float
+    b: float
+    breakpoints: Array
+    rtol: float
+    singular: bool
+
+    @classmethod
+    def pose(cls, kernel: Kernel, a: float, b: float, breakpoints: ArrayLike, rtol: float) -> "_Problem":
+        a, b = FINITE.check_scalar("a", a), FINITE.check_scalar("b", b)
+        require(0 < b - a < np.inf, "b", "above a", b)
+        # A kernel is singular on the diagonal if it still changes much between two points that are next to it.
+        x = a + (b - a) * np.array([0.11, 0.37, 0.62, 0.93])
+        gap = max(abs(a), abs(b)) * 2.0**-40
+        call = vectorised("kernel", kernel)
+        near, nearer, far = (call(x, np.maximum(x - gap * step, a)) for step in (1, 1 / 16, 2**20))
+        singular = abs(nearer - near) > np.maximum(1e-6 * abs(far), 1e-4 * abs(near - far))
+        points = inner_points(breakpoints, a, b)
+        return cls(call, a, b, points, TOLERANCE.check_scalar("rtol", rtol), bool(singular.any()))
+
+    def check(self, name: str, x: ArrayLike) -> Numbers:
+        return Domain(f"between a = {self.a!r} and b = {self.b!r}", self.a, self.b).check(name, x)
+
+    def solver(self, start: float, forcing: Callable[[Array], Array], applications: int | None = None) -> _Solver:
+        """For u = forcing + K u on [start, b]; or, given `applications`, for K applied so many times to the forcing."""
+        points = self.breakpoints[self.breakpoints > start].tolist()
+
+        def solve(rtol: float, diagonal: float, first_step: float) -> Solution:
+            settings = start, self.b, points, rtol, diagonal if self.singular else 0.0, first_step * (self.b - start)
+            solution = Solution(self.kernel if applications is None else None, forcing, None, *settings)
+            for _ in range(applications or 0):
+                solution = Solution(self.kernel, None, solution, *settings)
+            return solution
+
+        return solve
+
+    def verified(self, solve: _Solver, what: str) -> tuple[Solution, float]:
+        """Solve on two meshes. Their difference shows how the equation amplifies errors, which no panel can tell."""
+        tolerance = max(1e-3 * self.rtol, 2e-14)
+        solution, rough = solve(tolerance, 2.0**-30, 0.125), solve(10 * tolerance, 2.0**-28, 0.3)
+        mesh = solution.mesh()
+        # Narrow panels lie on a jump or a singularity, where there is nothing to compare.
+        wide = np.diff(mesh) > 1e-6 * (mesh[-1] - mesh[0])
+        x = (mesh[:-1, None] + np.diff(mesh)[:, None] * np.array([0.13, 0.41, 0.77, 0.999]))[wide].ravel()
+        values = solution(x)
+        size = float(np.max(abs(values)))
+        error = 2 * float(np.max(abs(values - rough(x)))) + (solution.error + 1e-14) * size
+        _warn_unless(error <= self.rtol * size, what, self.rtol)
+        return solution, error
+
+
+class VolterraSolution:
+    """A function on [a, b]. `error` estimates its largest absolute error."""
+
+    def __init__(self, problem: _Problem, solution: Solution, error: float) -> None:
+        self._problem, self._solution = problem, solution
+        self.error = error
+
+    def __call__(self, x: ArrayLike) -> Numbers:
+        points = np.asarray(self._problem.check("x", x))
+        values = self._solution(points.ravel()).reshape(points.shape)
+        return values if values.ndim else float(values)
+
+
+class KernelSolution:
+    """A function of x and y in [a, b], which is 0 for y > x.
+
+    It is solved along x, once for each y that is asked for. `error` estimates the largest absolute error among
+    those, and among three y that are solved at the start.
+    """
+
+    def __init__(self, problem: _Problem, applications: int | None, what: str) -> None:
+        self._problem, self._applications, self._what = problem, applications, what
+        self._column = lru_cache(maxsize=1024)(self._solve)
+        self.error = 0.0
+        for share in (0.0, 0.25, 0.625):
+            self._column(problem.a + share * (problem.b - problem.a))
+
+    def _solve(self, y: float) -> Solution:
+        problem = self._problem
+        above = np.nextafter(y, np.inf)
+        solve = problem.solver(
+            y, lambda x: problem.kernel(np.maximum(x, above), np.full_like(x, y)), self._applications
+        )
+        solution, error = problem.verified(solve, self._what)
+        self.error = max(self.error, error)
+        return solution
+
+    def __call__(self, x: ArrayLike, y: ArrayLike) -> Numbers:
+        given = {"x": self._problem.check("x", x), "y": self._problem.check("y", y)}
+        shape = common_shape(shapes_of(given))
+        xs, ys = (np.broadcast_to(points, shape).ravel() for points in given.values())
+        values = np.zeros(len(xs))
+        # On the diagonal, and for the first iterate, nothing is added to the kernel itself.
+        bare = np.flatnonzero(ys <= xs if self._applications == 0 else (ys == xs) & (self._applications is None))
+        if len(bare):
+            values[bare] = self._problem.kernel(xs[bare], ys[bare])
+        below = np.flatnonzero((ys < xs) & (self._applications != 0))
+        below = below[np.argsort(ys[below])]
+        for group in np.split(below, np.flatnonzero(np.diff(ys[below])) + 1) if len(below) else ():
+            values[group] = self._column(float(ys[group[0]]))(xs[group])
+        return values.reshape(shape) if shape else float(values[0])
+
+
+def solve_volterra(
+    kernel: Kernel,
+    forcing: Callable[[Array], ArrayLike],
+    a: float,
+    b: float,
+    *,
+    breakpoints: ArrayLike = (),
+    rtol: float = 1e-9,
+) -> VolterraSolution:
+    """Solve u(x) = forcing(x) + ∫ₐˣ kernel(x, y) u(y) dy on [a, b].
+
+    Both functions are called with arrays, and the kernel only for y <= x. `breakpoints` are the values of x or y
+    at which either jumps or bends; others are found, at some cost. The kernel may have a power or logarithmic
+    singularity on the diagonal. An `AccuracyWarning` says that the error is above `rtol` times the largest |u|.
+
+    >>> u = solve_volterra(lambda x, y: x - y, lambda x: 1, 0, 2)
+    >>> round(u(1), 9)  # cosh 1
+    1.543080635
+    """
+    problem = _Problem.pose(kernel, a, b, breakpoints, rtol)
+    solve = problem.solver(problem.a, vectorised("forcing", forcing))
+    return VolterraSolution(problem, *problem.verified(solve, "solve_volterra"))
+
+
+def resolvent(kernel: Kernel, a: float, b: float, *, breakpoints: ArrayLike = (), rtol: float = 1e-9) -> KernelSolution:
+    """K*(x, y), the sum of the iterated kernels, with which u(x) = g(x) + ∫ₐˣ K*(x, y) g(y) dy for any forcing g.
+
+    The arguments are those of `solve_volterra`.
+    """
+    return KernelSolution(_Problem.pose(kernel, a, b, breakpoints, rtol), None, "resolvent")
+
+
+def iterated_kernel(
+    kernel: Kernel, n: int, a: float, b: float, *, breakpoints: ArrayLike = (), rtol: float = 1e-9
+) -> KernelSolution:
+    """K⁽ⁿ⁾(x, y), where K⁽¹⁾ = K and K⁽ⁿ⁺¹⁾(x, y) is the integral of K(x, z) K⁽ⁿ⁾(z, y) over z from y to x.
+
+    The other arguments are those of `solve_volterra`.
+    """
+    applications = int(_ITERATIONS.check_scalar("n", n)) - 1
+    return KernelSolution(_Problem.pose(kernel, a, b, breakpoints, rtol), applications, "iterated_kernel")
