@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export PATH := $(BIN):$(PATH)
 
-.PHONY: setup rebuild demo lint test
+.PHONY: setup rebuild demo lint test bench
 
 setup: $(VENV)/.installed
 
@@ -29,3 +29,9 @@ lint: setup
 
 test: lint
 	$(BIN)/pytest -q
+
+# Some machines pin OpenBLAS to a slow kernel, which would flatter the ratios.
+bench: setup
+	$(BIN)/python -m pip install --quiet --group bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 \
+		$(BIN)/pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=2 $(ARGS)

@@ -7,7 +7,7 @@ D equals 1 - w - delta L, but that cancels when failures are rare. It is compute
 exp(-delta T) F(T) + delta int_0^T exp(-delta t) F, whose terms are positive.
 """
 
-from libc.math cimport INFINITY, exp, expm1, pow
+from libc.math cimport INFINITY, exp, expm1, isnan
 
 from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, shared_floor, values_at
 from overhaul._ext.fleet cimport kernel
@@ -16,12 +16,12 @@ from overhaul._ext.laws cimport (
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.search cimport (
-    Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
+    NEVER, OPTIMAL, Best, Outcome, Range, Rate, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
 from overhaul._ext.survival cimport Survival, hazard_grid, survival
 from overhaul._ext.vector cimport BLOCK, block_exp
-from overhaul._ext.weibull_age cimport Exposure, weibull_exposure, weibull_optimum
+from overhaul._ext.weibull_age cimport WeibullBatch, weibull_costs, weibull_make_rules, weibull_optima
 from overhaul._ext.work cimport Curve, Entry, Work, recall, scratch_curve
 
 cdef struct Asset:
@@ -72,14 +72,10 @@ cdef int sample_early(void* context, const double* t, double* values) except -1 
     return 0
 
 
-cdef void pose(Problem* p, const Asset* asset, Work* work) noexcept nogil:
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+    cdef double key[6]
     p.life = open_law(&asset.life, asset.life.scale, work)
     p.cp, p.cf, p.delta = asset.preventive_cost, asset.failure_cost, asset.discount_rate * asset.life.scale
-    p.error = 1e-13  # of the routes that need no curves
-
-
-cdef int tabulate(Problem* p, Work* work) except -1 nogil:
-    cdef double key[6]
     survival(&p.life, p.delta, &p.survival, work)
     p.error = p.survival.error
     if p.delta == 0:
@@ -144,19 +140,12 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Evaluation* job = <const Evaluation*>row
-    cdef Problem p
-    pose(&p, &job.asset, work)
     cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope
-    cdef Terms block
-    cdef Exposure at
-    if p.life.kind == WEIBULL and weibull_exposure(p.life.shape, p.delta, T, &at):
-        value = (p.cp * at.w + p.cf * at.D) / at.L
-        slope = (p.cf - p.cp) * (p.life.shape * pow(T, p.life.shape - 1) * at.L - at.D) - p.cp
-    else:
-        tabulate(&p, work)
-        terms(&p, &T, 1, &value, &slope, &block)
-        at.w, at.L = block.w[0], block.L[0]
-    slope = slope * at.w / (at.L * unit) / (at.L * unit) if at.w > 0 else 0
+    cdef Problem p
+    cdef Terms at
+    pose(&p, &job.asset, work)
+    terms(&p, &T, 1, &value, &slope, &at)
+    slope = slope * at.w[0] / (at.L[0] * unit) / (at.L[0] * unit) if at.w[0] > 0 else 0
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, p.error), slope)
     return 0
 
@@ -164,25 +153,65 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
-    cdef Problem p
-    pose(&p, &job.asset, work)
     cdef double unit = job.asset.life.scale, never = INFINITY, baseline, slope
     cdef Stops* grid = NULL
+    cdef Problem p
     cdef Best best
-    if (p.life.kind == WEIBULL and job.age.low == 0 and job.age.high == INFINITY
-            and weibull_optimum(p.life.shape, p.delta, p.cp, p.cf, &best, &baseline)):
-        if not beats(best.value, baseline, least_margin(0)):
-            best = Best(INFINITY, baseline)
-    else:
-        tabulate(&p, work)
-        objective(&p, &never, 1, &baseline, &slope)
-        if p.cf > p.cp:
-            grid = hazard_grid(&p.life, p.survival.curve, work)
-        minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
+    pose(&p, &job.asset, work)
+    objective(&p, &never, 1, &baseline, &slope)
+    if p.cf > p.cp:
+        grid = hazard_grid(&p.life, p.survival.curve, work)
+    minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
     result.age = unscaled(best.x, job.age, unit)
     conclude(&result.outcome, best.value / unit, baseline / unit, p.error, result.age == INFINITY,
              on_bound(result.age, job.age, 0, INFINITY))
     return 0
+
+
+# Weibull assets, the commonest, are first offered to weibull_age.c, which needs no curves.
+
+cdef double WEIBULL_ERROR = 1e-12
+weibull_make_rules()
+
+
+cdef inline void enter(WeibullBatch* batch, int lane, const Asset* asset) noexcept nogil:
+    batch.k[lane], batch.delta[lane] = asset.life.shape, asset.discount_rate * asset.life.scale
+    batch.cp[lane], batch.cf[lane] = asset.preventive_cost, asset.failure_cost
+
+
+cdef void evaluate_batch(const double* rows, int n, double* out, bint* solved) noexcept nogil:
+    cdef const Evaluation* jobs = <const Evaluation*>rows
+    cdef WeibullBatch batch
+    cdef double inverse
+    cdef int i
+    if jobs.asset.life.kind != WEIBULL:
+        return
+    for i in range(n):
+        enter(&batch, i, &jobs[i].asset)
+        batch.age[i] = jobs[i].age / jobs[i].asset.life.scale
+    weibull_costs(&batch, n)
+    for i in range(n):
+        inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
+        (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, WEIBULL_ERROR),
+                                       batch.second[i] * inverse * inverse)
+
+
+cdef void optimize_batch(const double* rows, int n, double* out, bint* solved) noexcept nogil:
+    cdef const Search* jobs = <const Search*>rows
+    cdef WeibullBatch batch
+    cdef double inverse, age, value
+    cdef int i
+    if jobs.asset.life.kind != WEIBULL:
+        return
+    for i in range(n):
+        enter(&batch, i, &jobs[i].asset)
+    weibull_optima(&batch, n)
+    for i in range(n):
+        inverse, age = 1 / jobs[i].asset.life.scale, batch.age[i] * jobs[i].asset.life.scale
+        value = batch.value[i] * inverse
+        solved[i] = value < INFINITY and jobs[i].age.low < age <= jobs[i].age.high
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] * inverse, WEIBULL_ERROR * value,
+                                             NEVER if age == INFINITY else OPTIMAL), age)
 
 
 cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
@@ -199,6 +228,6 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, job, &life, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient), evaluate_batch)
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum), optimize_batch)
 simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))

@@ -81,5 +81,6 @@ cdef int panel_moments(Curve* kernel, double reach, double width, double* moment
     if i:
         series_moments(head(kernel, i - 1, work).c, -1, 1, 2 * reach / width - 1, middle, done, moments)
     if i < kernel.n and done < reach:
-        series_moments(kernel.panels[i].c, -1, along(reach - done, kernel.panels + i), middle, -1, reach - done, moments)
+        series_moments(kernel.panels[i].c, -1, along(reach - done, kernel.panels + i), middle, -1, reach - done,
+                       moments)
     return 0

@@ -21,7 +21,7 @@ cdef struct Stops:      # in scratch memory; NULL stands for none
 cdef struct Tolerance:
     double rtol
     double floor        # below this size a value (or the area so far) is held to rtol * floor
-    bint by_area        # only the running integral need be accurate
+    bint by_area        # only the running integral need be accurate; without a floor, values are held to rtol too
 
 # A floor at or below x, from so short a list that assets with nearly the same costs share their curves.
 cdef double shared_floor(double x) noexcept nogil

@@ -181,7 +181,9 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         factor = max(factor * (min(panel.b / a, 2.5) if a > 0 else 1), 1.05)
     factor = max(factor, 0.5) * (panel.b - a)
     curve.step = max(factor, curve.step) if panel.b == stop and not refused else factor
-    curve.error = max(curve.error, ratio * rtol) if ratio < INFINITY else INFINITY
+    # A panel that fails though it is a few floats wide holds a jump, which is then placed as well as it can be.
+    if ratio <= 1 or a == 0 or not last_terms(&panel) < INFINITY:
+        curve.error = max(curve.error, ratio * rtol) if ratio < INFINITY else INFINITY
     curve.area += panel_area(&panel)
     append(curve, a, panel.b, work)[0] = panel
     return True
@@ -198,15 +200,16 @@ cdef double sample_panel(void* context, Panel* panel) except -1 nogil:
     cdef Sampling* job = <Sampling*>context
     cdef double t[ORDER]
     cdef double values[ORDER]
-    cdef double least = INFINITY, most = 0, scale
+    cdef double least = INFINITY, scale
     cdef int i
     panel_nodes(panel, t)
     job.sample(job.context, t, values)
     interpolate(values, panel.c)
     for i in range(ORDER):
-        least, most = min(least, fabs(values[i])), max(most, fabs(values[i]))
+        least = min(least, fabs(values[i]))
     if job.tolerance.by_area:
-        scale = min(least + (fabs(job.curve.area) + job.tolerance.floor) / (panel.b - panel.a), max(most, 1.))
+        scale = least + (fabs(job.curve.area) + job.tolerance.floor) / (panel.b - panel.a)
+        scale = min(scale, 1.) if job.tolerance.floor == 0 else scale
     else:
         scale = max(least, job.tolerance.floor)
     return excess(panel, values, scale, job.tolerance.rtol)

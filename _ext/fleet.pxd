@@ -4,9 +4,17 @@ from overhaul._ext.work cimport Work
 
 ctypedef int (*Solver)(const double* row, double* out, Work* work) except -1 nogil
 
+cdef enum:
+    BATCH = 64
+
+# An optional first pass over up to BATCH rows that lie one after another, as do their outputs. It marks those that
+# it has solved, and the Solver gets the rest. The kind of a law is the same in every row.
+ctypedef void (*Shortcut)(const double* rows, int n, double* out, bint* solved) noexcept nogil
+
 
 cdef class Kernel:
     cdef Solver solver
+    cdef Shortcut shortcut
     cdef readonly int inputs    # the least; a row may be longer
     cdef readonly int outputs
 
@@ -21,7 +29,7 @@ cdef class Workspace:
     cdef tuple resources
 
 
-cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size)
+cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=*)
 
 # The memory of a contiguous float64 array. The caller keeps the array alive, and never resizes it.
 cdef double* doubles(object array, Py_ssize_t n) except? NULL

@@ -2,6 +2,7 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from libc.string cimport memset
 
 from overhaul._ext.work cimport clear, finish_asset, poll
 
@@ -17,9 +18,9 @@ cdef class Resource:
     pass
 
 
-cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size):
+cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=NULL):
     cdef Kernel made = Kernel()
-    made.solver = solver
+    made.solver, made.shortcut = solver, shortcut
     made.inputs = row_size // sizeof(double)
     made.outputs = out_size // sizeof(double)
     assert made.outputs <= MOST_OUTPUTS
@@ -73,6 +74,7 @@ cdef class Workspace:
         cdef double out[MOST_OUTPUTS]
         cdef Py_ssize_t j, width = row_width(kernel, columns)
         cdef double* row = <double*>allocate(width * sizeof(double))
+        cdef int place
         try:
             for j in range(width):
                 column = columns[j]
@@ -80,8 +82,7 @@ cdef class Workspace:
                     return None
                 row[j] = column
             with nogil:
-                kernel.solver(row, out, &self.work)
-                finish_asset(&self.work)
+                solve_rows(kernel, row, width, 1, out, &place, &self.work)
         finally:
             PyMem_Free(row)
         return [out[j] for j in range(kernel.outputs)]
@@ -89,33 +90,55 @@ cdef class Workspace:
     def solve_range(self, Kernel kernel not None, list columns not None, list outputs not None,
                     Py_ssize_t start, Py_ssize_t stop):
         """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
-        cdef double out[MOST_OUTPUTS]
+        cdef double out[BATCH * MOST_OUTPUTS]
         cdef double* results[MOST_OUTPUTS]
-        cdef Py_ssize_t i = start, j, varying = 0, width = row_width(kernel, columns)
-        cdef double* row = <double*>allocate(width * (sizeof(double) + sizeof(Column)))
-        cdef Column* arrays = <Column*>(row + width)
+        cdef Py_ssize_t j, varying = 0, width = row_width(kernel, columns), room = min(stop - start, <Py_ssize_t>BATCH)
+        cdef double* rows = <double*>allocate(width * (room * sizeof(double) + sizeof(Column)))
+        cdef Column* arrays = <Column*>(rows + room * width)
+        cdef int i, n, place = 0, count = kernel.outputs
+        cdef double value
         try:
-            for j in range(kernel.outputs):
+            for j in range(count):
                 results[j] = doubles(outputs[j], stop)
             for j in range(width):
                 if isinstance(columns[j], float):
-                    row[j] = columns[j]
+                    value = columns[j]
+                    for i in range(room):
+                        rows[i * width + j] = value
                 else:
                     arrays[varying] = Column(doubles(columns[j], stop), j)
                     varying += 1
             with nogil:
-                for i in range(start, stop):
+                while start < stop:
+                    n = <int>min(stop - start, room)
                     for j in range(varying):
-                        row[arrays[j].place] = arrays[j].values[i]
-                    kernel.solver(row, out, &self.work)
-                    for j in range(kernel.outputs):
-                        results[j][i] = out[j]
-                    finish_asset(&self.work)
-                    poll(&self.work)
+                        for i in range(n):
+                            rows[i * width + arrays[j].place] = arrays[j].values[start + i]
+                    solve_rows(kernel, rows, width, n, out, &place, &self.work)
+                    for j in range(count):
+                        for i in range(n):
+                            results[j][start + i] = out[i * count + j]
+                    start += n
         except ValueError as error:
-            raise ValueError(f"{error}, at flat index {i}") from None
+            raise ValueError(f"{error}, at flat index {start + place}") from None
         finally:
-            PyMem_Free(row)
+            PyMem_Free(rows)
+
+
+cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, double* out, int* place,
+                    Work* work) except -1 nogil:
+    cdef bint solved[BATCH]
+    cdef int i
+    memset(solved, 0, n * sizeof(bint))
+    if kernel.shortcut != NULL and width == kernel.inputs:
+        kernel.shortcut(rows, n, out, solved)
+    for i in range(n):
+        if not solved[i]:
+            place[0] = i
+            kernel.solver(rows + i * width, out + i * kernel.outputs, work)
+            finish_asset(work)
+            poll(work)
+    return poll(work)
 
 
 cdef Py_ssize_t row_width(Kernel kernel, list columns) except -1:

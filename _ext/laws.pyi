@@ -1,7 +1,6 @@
 from typing import Any
 
 from numpy.typing import NDArray
-
 from overhaul._ext.fleet import Kernel, Resource
 
 KINDS: dict[str, float]

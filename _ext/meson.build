@@ -17,7 +17,7 @@ endif
 
 blocks = static_library(
   'blocks',
-  ['vector.c', 'families.c', 'panels.c'],
+  ['vector.c', 'families.c', 'panels.c', 'weibull_age.c'],
   c_args: c_args,
   pic: true,
   gnu_symbol_visibility: 'hidden',

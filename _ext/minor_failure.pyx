@@ -11,8 +11,8 @@ Each probability is a sum of positive terms, so a rare and costly event keeps it
 from libc.math cimport INFINITY, ceil, floor, sqrt
 
 from overhaul._ext.curves cimport (
-    Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate, merge_stops,
-    multiply, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
+    Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate,
+    merge_stops, multiply, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
@@ -220,7 +220,8 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
     policy[0] = Policy(best.x, N, best.value, p.now.error, 0)
     if N < INFINITY:
-        policy.reached = value_at(p.now.before, ages.high) + law_sf(&p.life, ages.high) * value_at(p.now.arrived, ages.high)
+        policy.reached = value_at(p.now.before, ages.high)
+        policy.reached += law_sf(&p.life, ages.high) * value_at(p.now.arrived, ages.high)
     release(p.work, mark)
     return 0
 

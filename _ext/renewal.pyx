@@ -16,9 +16,7 @@ from overhaul._ext.curves cimport (
     values_at,
 )
 from overhaul._ext.fleet cimport kernel
-from overhaul._ext.laws cimport (
-    EXPONENTIAL, FIXED, LawRow, law_cdf, law_error, law_key, law_values, open_law,
-)
+from overhaul._ext.laws cimport EXPONENTIAL, FIXED, LawRow, law_cdf, law_error, law_key, law_values, open_law
 from overhaul._ext.panels cimport ORDER, series_solve
 from overhaul._ext.sums cimport add_kinks
 from overhaul._ext.survival cimport Survival, kink_stops, survival

@@ -35,7 +35,8 @@ cdef int minimize_values(Function f, void* context, const Stops* grid, const Sto
                          Best* out, Work* work) except -1 nogil
 
 # Fourth-order differences, on points that stay inside the range and on one side of every kink.
-cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks, Range span) except? -1 nogil
+cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,
+                       Range span) except? -1 nogil
 
 cdef Stops* geometric_grid(double low, double high, double ratio, Work* work) except NULL nogil
 

@@ -139,11 +139,12 @@ cdef Range smooth_around(double x, const Stops* kinks, Range span) noexcept nogi
     return span
 
 
-cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks, Range span) except? -1 nogil:
+cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,
+                       Range span) except? -1 nogil:
     span = smooth_around(x, kinks, span)
     cdef double h = min(step, (span.high - span.low) / 8)
     if span.low <= x - 2 * h and x + 2 * h <= span.high:
-        return (8 * (f(context, x + h) - f(context, x - h)) - (f(context, x + 2 * h) - f(context, x - 2 * h))) / (12 * h)
+        return (8 * (f(context, x + h) - f(context, x - h)) - f(context, x + 2 * h) + f(context, x - 2 * h)) / (12 * h)
     if x + 4 * h > span.high:
         h = -h
     return (48 * f(context, x + h) - 36 * f(context, x + 2 * h) + 16 * f(context, x + 3 * h)

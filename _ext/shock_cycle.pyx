@@ -10,9 +10,7 @@ from libc.string cimport memset
 from scipy.special.cython_special cimport zetac
 
 from overhaul._ext.convolution cimport convolve
-from overhaul._ext.curves cimport (
-    Tolerance, append_constant, breaks, differentiate, fit, value_at, values_at,
-)
+from overhaul._ext.curves cimport Tolerance, append_constant, breaks, differentiate, fit, value_at, values_at
 from overhaul._ext.laws cimport EXPONENTIAL, GAMMA, gamma_law, law_error, law_values, standard
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.sums cimport MOST_TERMS, Sum, repeated, usual_tolerance

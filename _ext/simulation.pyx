@@ -98,5 +98,6 @@ cdef int simulate_cycles(Play play, const void* row, const Law* laws, Run run, d
         rl += dr * (cycle.length - length)
         ll += dl * (cycle.length - length)
     ratio = reward / length
-    (<Estimate*>out)[0] = Estimate(ratio, sqrt(max(rr - 2 * ratio * rl + ratio * ratio * ll, 0.) / (n * (n - 1))) / length)
+    cdef double variance = max(rr - 2 * ratio * rl + ratio * ratio * ll, 0.) / (n - 1)
+    (<Estimate*>out)[0] = Estimate(ratio, sqrt(variance / n) / length)
     return 0

@@ -8,7 +8,7 @@ wear_law finds the probabilities. They have no cheap derivative, so searches and
 from libc.math cimport INFINITY, exp, fabs, log
 from libc.string cimport memcpy
 
-from overhaul._ext.curves cimport Stops, add_stop, count, integrate, merge_stops, new_stops, value_at
+from overhaul._ext.curves cimport Stops, add_stop, count, integrate, merge_stops, new_stops, sort_stops, value_at
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport FIXED, Law, LawRow, open_law
 from overhaul._ext.search cimport (
@@ -18,6 +18,9 @@ from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, expone
 from overhaul._ext.wear_law cimport MOST_VISITS, RESTORE, SKIP, Stationary, Wear, low_life, pose_wear, stationary
 from overhaul._ext.wear_rate cimport RateRow, open_rate
 from overhaul._ext.work cimport Curve, Entry, Work, attach, recall, release, scratch_entry
+
+cdef enum:
+    WALK = 48
 
 cdef struct System:
     double initial_state
@@ -62,7 +65,9 @@ cdef struct Problem:
     const Asset* asset
     double interval, threshold
     Range log_intervals
-    double error
+    double error, upkeep   # of the last cost; upkeep is the part for visits and repairs
+    Best walk[WALK]
+    int walked
     bint at_floor
 
 cdef char LAW, LIFE
@@ -84,8 +89,8 @@ cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
     stationary(&p.wear, 1 / interval, threshold, True, scratch_entry(p.wear.work), &law)
     release(p.wear.work, mark)
     p.error = law.error
-    return ((asset.visit_cost + (asset.repair_cost * law.repairable + asset.replacement_cost * law.failed) / law.total)
-            / interval + asset.down_cost_rate * law.failed / law.total)
+    p.upkeep = (asset.visit_cost + asset.repair_cost * law.repairable / law.total) / interval
+    return p.upkeep + (asset.replacement_cost / interval + asset.down_cost_rate) * law.failed / law.total
 
 
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil:
@@ -119,29 +124,42 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
         result.interval = derivative(by_log_interval, &p, log(p.interval), step, NULL,
                                      Range(log(p.wear.travel.area / MOST_VISITS) + 1e-9, INFINITY)) / p.interval
         step *= min(p.wear.top, max(10 * min(p.threshold, p.wear.top - p.threshold), 1e-3 * p.wear.top)) / 3
-        result.threshold = derivative(by_threshold, &p, p.threshold, step, threshold_kinks(&p.wear), Range(0, p.wear.top))
+        result.threshold = derivative(by_threshold, &p, p.threshold, step, threshold_kinks(&p.wear),
+                                      Range(0, p.wear.top))
     return 0
 
 
+cdef double scanned(void* context, double log_interval) except? -1 nogil:
+    cdef Problem* p = <Problem*>context
+    cdef int i
+    for i in range(p.walked):
+        if p.walk[i].x == log_interval:
+            return p.walk[i].value
+    return by_log_interval(p, log_interval)
+
+
 cdef int best_interval(Problem* p, Best* best) except -1 nogil:
-    """In the logarithm of the interval, from where the visits alone cost more than some policy does in all."""
+    """In the logarithm of the interval.
+
+    Visits and repairs grow more frequent as the interval shrinks. So the grid is walked downward, and ends where
+    those two alone cost more than some policy does in all.
+    """
     cdef Range span = p.log_intervals
     cdef Entry* mark = p.wear.work.temporary
-    cdef Stops* grid = new_stops(64, p.wear.work)
+    cdef Stops* grid = new_stops(WALK, p.wear.work)
     cdef double centre = log(p.wear.travel.area), floor = min(centre - log(SEARCH_VISITS), span.high)
-    cdef double y = max(span.low, min(centre, span.high)), least = INFINITY
-    if span.low < span.high:
-        while True:
-            least = min(least, by_log_interval(p, y))
-            if y - 2 <= max(span.low, floor, log(p.asset.visit_cost / least)):
-                break
-            y -= 2
-        span.low = max(span.low, floor, min(log(p.asset.visit_cost / least) - 0.1, y) if least > 0 else floor)
-        y = span.low
-        while y < centre + 16:
-            y += 0.7 if y < centre + 2 else 2.5
-            add_stop(grid, y)
-    minimize_values(by_log_interval, p, grid, NULL, span, least_margin(0), best, p.wear.work)
+    cdef double y = min(max(centre, span.low) + 16, span.high), least = INFINITY
+    p.walked = 0
+    while span.low < span.high and p.walked < WALK:
+        p.walk[p.walked] = Best(y, by_log_interval(p, y))
+        least = min(least, p.walk[p.walked].value)
+        p.walked += 1
+        add_stop(grid, y)
+        if y <= max(span.low, floor) or p.upkeep > least:
+            span.low = y
+            break
+        y = max(y - (0.7 if y < centre + 3 else 0.5 * (y - centre)), span.low, floor)
+    minimize_values(scanned, p, sort_stops(grid), NULL, span, least_margin(0), best, p.wear.work)
     p.at_floor = best.x == floor and p.log_intervals.low < floor
     release(p.wear.work, mark)
     return 0
@@ -197,16 +215,18 @@ cdef int distribution_row(const double* row, double* out, Work* work) except -1 
     cdef Problem p
     if not entry.ready:
         pose(&p, &job.asset, work)
-        stationary(&p.wear, 1 / job.interval, job.threshold, False, entry, <Stationary*>attach(entry, sizeof(Stationary)))
+        stationary(&p.wear, 1 / job.interval, job.threshold, False, entry,
+                   <Stationary*>attach(entry, sizeof(Stationary)))
         integrate(entry.curves + 2, entry.curves, work)
         integrate(entry.curves + 3, entry.curves + 1, work)
         entry.ready = True
     cdef const Stationary* law = <const Stationary*>entry.block
     cdef double x = job.state, top = job.asset.system.initial_state
     cdef double below = law.failed + value_at(entry.curves + 2, x) + value_at(entry.curves + 3, x - job.threshold)
-    cdef double density = value_at(law.low, x) if x <= job.threshold and law.low.n else value_at(law.high, x - job.threshold)
-    (<Distribution*>out)[0] = Distribution(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.), law.error,
-                                           max(density, 0.) / law.total if 0 <= x <= top else 0)
+    cdef bint low = x <= job.threshold and law.low.n
+    cdef double density = value_at(law.low, x) if low else value_at(law.high, x - job.threshold)
+    (<Distribution*>out)[0] = Distribution(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.),
+                                           law.error, max(density, 0.) / law.total if 0 <= x <= top else 0)
     return 0
 
 

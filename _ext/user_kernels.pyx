@@ -12,8 +12,8 @@ from libc.string cimport memset
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
-    Stops, add_stop, advance, append, curve_end, excess, interpolate, last_terms, new_stops, panel_area, panel_nodes,
-    locate, values_at,
+    Stops, add_stop, advance, append, curve_end, excess, interpolate, last_terms, locate, new_stops, panel_area,
+    panel_nodes, values_at,
 )
 from overhaul._ext.fleet cimport Workspace, doubles
 from overhaul._ext.panels cimport ORDER, series_solve
@@ -26,7 +26,6 @@ cdef enum:
     MOST_PANELS = 4000       # of a solution
     MOST_SLICE_PANELS = 4000
     MOST_POINTS = 200000000  # at which one solve calls the kernel
-
 
 
 cdef int compare(const void* first, const void* second) noexcept nogil:
@@ -68,9 +67,9 @@ cdef class Solution:
             add_stop(self.stops, point - a)
         while curve_end(self.u) < b - a:
             if self.u.n >= MOST_PANELS or self.points > MOST_POINTS:
-                raise ValueError(f"the solution needs more than {<int>MOST_PANELS:,} panels or {<int>MOST_POINTS:,} values "
-                                 f"of the kernel, and stopped at x = {a + curve_end(self.u):.6g}: shorten [a, b], give "
-                                 "the breakpoints of kernel and forcing, or loosen rtol")
+                raise ValueError(f"the solution needs more than {<int>MOST_PANELS:,} panels or {<int>MOST_POINTS:,} "
+                                 f"values of the kernel, and stopped at x = {a + curve_end(self.u):.6g}: shorten "
+                                 "[a, b], give the breakpoints of kernel and forcing, or loosen rtol")
             advance(self.u, trial, <void*>self, rtol, self.stops, b - a, self.work)
             last = self.u.panels + self.u.n - 1
             self.mass += (fabs(last.c[0]) + fabs(last.c[1]) / 2) * (last.b - last.a)

@@ -4,9 +4,7 @@ from libc.math cimport INFINITY, exp, fabs, log
 from libc.string cimport memmove, memset
 
 from overhaul._ext.convolution cimport convolve, panel_moments
-from overhaul._ext.curves cimport (
-    advance, curve_end, excess, node_basis, node_fractions, panel_area, panel_nodes,
-)
+from overhaul._ext.curves cimport advance, curve_end, excess, node_basis, node_fractions, panel_area, panel_nodes
 from overhaul._ext.panels cimport ORDER, series_solve, series_values
 
 cdef double RTOL = 1e-12

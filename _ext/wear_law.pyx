@@ -136,7 +136,8 @@ cdef int stationary(const Wear* wear, double visits, double threshold, bint by_a
     cdef Policy p = Policy(wear, visits, threshold, 1, 0, NULL)
     cdef Curve* low = entry.curves
     cdef Curve* high = entry.curves + 1
-    cdef Equation equation = Equation(density_coefficients, NULL, NULL, by_area and wear.rule != SKIP, low, 0)
+    cdef double size
+    cdef Equation equation = Equation(density_coefficients, NULL, NULL, by_area, low, 0)
     if wear.rule == SKIP:
         equation.u, equation.by_area = scratch_curve(wear.work), True
     solve_low(&equation, &p, kinks(&p, 0, 1))
@@ -144,11 +145,12 @@ cdef int stationary(const Wear* wear, double visits, double threshold, bint by_a
     if wear.rule == SKIP:
         p.known = scratch_curve(wear.work)
         integrate(p.known, equation.u, wear.work)
-        fit(low, sample_skip_density, &p, Tolerance(1e-12, 1e-20 * (p.failed + p.known.area) / wear.top, False),
+        size = p.failed + p.known.area
+        fit(low, sample_skip_density, &p, Tolerance(1e-12, size if by_area else 1e-20 * size / wear.top, by_area),
             breaks(equation.u, 1, wear.work), threshold, wear.work)
         p.beyond = convolve(low, wear.overshoot, wear.top, wear.work)
     p.known = low
-    cdef double size = p.failed + low.area
+    size = p.failed + low.area
     fit(high, sample_high_density, &p,
         Tolerance(1e-12, size if by_area else size * (1 + 1e-2 * visits * wear.travel.area) / wear.top, by_area),
         kinks(&p, threshold, 1), wear.top - threshold, wear.work)

@@ -66,7 +66,7 @@ cdef class RateCurve(Resource):
             return
         self.function = function
         cdef Stops* stops = new_stops(4 * PROBES, work)
-        for i in range(4):
+        for _ in range(4):
             self.curve.n, self.curve.step, self.curve.error = 0, top, 0
             while curve_end(self.curve) < top:
                 fit_next(self.curve, call_back, <void*>self, Tolerance(RTOL, 0, False), stops, top, work)

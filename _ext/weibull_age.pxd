@@ -1,10 +1,17 @@
-# Age replacement for the Weibull law with scale 1, without curves: see age_replacement.pyx for the symbols.
-# Each function returns False where it cannot vouch for its accuracy, and the general route takes over.
+# Age replacement for batches of Weibull assets: see weibull_age.h.
 
-from overhaul._ext.search cimport Best
+cdef extern from "weibull_age.h" nogil:
+    enum: WEIBULL_LANES
 
-cdef struct Exposure:
-    double w, L, D
+    ctypedef struct WeibullBatch:
+        double k[WEIBULL_LANES]
+        double delta[WEIBULL_LANES]
+        double cp[WEIBULL_LANES]
+        double cf[WEIBULL_LANES]
+        double age[WEIBULL_LANES]
+        double value[WEIBULL_LANES]
+        double second[WEIBULL_LANES]
 
-cdef bint weibull_exposure(double k, double delta, double T, Exposure* out) noexcept nogil
-cdef bint weibull_optimum(double k, double delta, double cp, double cf, Best* best, double* baseline) noexcept nogil
+    void weibull_make_rules()
+    void weibull_optima(WeibullBatch* batch, int n)
+    void weibull_costs(WeibullBatch* batch, int n)

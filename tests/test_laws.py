@@ -4,9 +4,9 @@ import mpmath as mp
 import numpy as np
 import pytest
 from scipy import stats
-from truth import close, exact_sf, twin
 
 import overhaul as oh
+from truth import close, exact_sf, twin
 
 LAWS = [
     oh.Exponential(0.3),

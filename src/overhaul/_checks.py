@@ -22,7 +22,7 @@ def as_numbers(name: str, value: Any, *, copy: bool = False) -> Numbers:
         if type(value) is int:
             return float(value)
         if isinstance(value, np.ma.MaskedArray):
-            value = value.astype(float).filled(np.nan)
+            value = np.where(value.mask, np.nan, value.data)
         array = np.asarray(value)
         if array.dtype.kind not in "biufO" or (
             array.dtype.kind == "O" and any(item is None or isinstance(item, str | bytes) for item in array.flat)
@@ -30,7 +30,7 @@ def as_numbers(name: str, value: Any, *, copy: bool = False) -> Numbers:
             raise TypeError
         if array.ndim == 0:
             return float(array)
-        return np.array(array, float, order="C") if copy else np.require(array, float, "CA")
+        return np.array(array, float, order="C") if copy else np.require(array, float, ["C", "A"])
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a number or an array of numbers, got {describe(value)}") from None
 

@@ -1,9 +1,8 @@
 """The base of laws and models: immutable values whose arguments are declared once, in their annotations."""
 
 from collections.abc import Callable
-from dataclasses import fields
-from functools import cache
-from typing import Annotated, Any, TypeAlias, get_type_hints
+from inspect import get_annotations
+from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,13 +11,6 @@ from overhaul._checks import NON_NEGATIVE, POSITIVE
 
 Positive: TypeAlias = Annotated[ArrayLike, POSITIVE]
 NonNegative: TypeAlias = Annotated[ArrayLike, NON_NEGATIVE]
-
-
-@cache
-def argument_rules(cls: type) -> dict[str, Any]:
-    """For each argument of a dataclass, in order, the rule that its `Annotated` type carries."""
-    hints = get_type_hints(cls, include_extras=True)
-    return {field.name: hints[field.name].__metadata__[0] for field in fields(cls)}
 
 
 def _rebuild(cls: Callable[..., Any], arguments: dict[str, Any]) -> Any:
@@ -34,8 +26,15 @@ def _same(first: Any, second: Any) -> bool:
 class Frozen:
     """Compares by its arguments, and pickles as them: whatever was derived from them is made again."""
 
+    _rules: ClassVar[dict[str, Any]] = {}
+    """For each argument, in order, the rule that its `Annotated` type carries."""
+
+    def __init_subclass__(cls) -> None:
+        hints = get_annotations(cls).items()
+        cls._rules = cls._rules | {name: hint.__metadata__[0] for name, hint in hints if hasattr(hint, "__metadata__")}
+
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in argument_rules(self.__class__)}
+        return {name: getattr(self, name) for name in self._rules}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _rebuild, (type(self), self._arguments())

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from overhaul._checks import NUMBER, PROBABILITY, Domain, Numbers, as_generator, common_shape, require, shapes_of
 from overhaul._ext.laws import KINDS, METHODS, apply_blocks, apply_each
 from overhaul._fleet import Fleet
-from overhaul._frozen import Frozen, NonNegative, Positive, argument_rules
+from overhaul._frozen import Frozen, NonNegative, Positive
 
 __all__ = ["FAMILIES", "Exponential", "Gamma", "Gompertz", "Law", "Lognormal", "Uniform", "Weibull"]
 
@@ -24,7 +24,7 @@ class Law(Frozen):
 
     def __post_init__(self) -> None:
         values = self.__dict__
-        for name, domain in argument_rules(self.__class__).items():
+        for name, domain in self._rules.items():
             values[name] = domain.check(name, values[name], copy=True)
         common_shape(shapes_of(values))
 

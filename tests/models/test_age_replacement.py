@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 from numpy import inf
 from scipy import stats
-from truth import close, exact_sf, twin
 
 import overhaul as oh
+from truth import close, exact_sf, twin
 
 
 def model(life, cp=1, cf=5, rate=0):
@@ -103,3 +103,17 @@ def test_free_replacements():
     best = model(oh.Weibull(2, 1), 0, 5).optimize()
     assert (best.policy["age"], best.value) == (0, 0)
     assert model(oh.Weibull(2, 1), 0, 0).optimize().status == "never"
+
+
+@pytest.mark.parametrize("rate", [0, 1e-8, 0.3, 5])
+def test_the_weibull_shortcut_agrees_with_the_general_route_up_to_its_limits(rate):
+    shape = np.array([0.4, 1, 1.002, 1.05, 1.4, 2, 3.3, 9, 60])[:, None]
+    cf = np.array([0.5, 1.02, 1.3, 2, 4, 30, 1e4, 1e9])
+    fast, general = (model(life, 1, cf, rate) for life in (oh.Weibull(shape, 1), stats.weibull_min(shape)))
+    ages = np.array([1e-9, 1e-3, 0.1, 0.9, 3, 11.9, 30, 35.9]) ** (1 / shape)
+    assert fast.cost_rate(ages) == close(general.cost_rate(ages), 1e-12)
+    first, second = fast.optimize(), general.optimize()
+    assert first.value == close(second.value, 1e-12)
+    assert first.baseline == close(second.baseline, 1e-12)
+    saves = first.value < first.baseline * (1 - 1e-11)
+    assert first.policy["age"][saves] == close(second.policy["age"][saves], 1e-9)

@@ -2,9 +2,9 @@ import mpmath as mp
 import pytest
 from numpy import inf
 from scipy import stats
-from truth import close, exact_sf, twin
 
 import overhaul as oh
+from truth import close, exact_sf, twin
 
 
 def model(life, cp=1, cr=5):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from numpy import inf
 from scipy import stats
-from truth import close
 
 import overhaul as oh
+from truth import close
 
 PUMP = {"life": oh.Weibull(2.5, 1000), "preventive_cost": 1, "failure_cost": 5}
 BEST_AGE = 493.046957596695

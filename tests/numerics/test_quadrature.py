@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from numpy import inf
 from scipy import special
-from truth import close
 
 import overhaul as oh
 from overhaul.numerics import integrate
+from truth import close
 
 
 @pytest.mark.parametrize(

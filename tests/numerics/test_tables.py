@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 from scipy import stats
-from truth import close
 
 import overhaul as oh
+from truth import close
 
 
 class DensityOnly(stats.rv_continuous):

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from overhaul._checks import POSITIVE, Domain, Numbers, as_generator, common_shape, describe, one_of, require, shapes_of
 from overhaul._fleet import Fleet
-from overhaul._frozen import Frozen, argument_rules
+from overhaul._frozen import Frozen
 from overhaul.numerics._binding import bind_law
 from overhaul.results import Estimate, Optimum, _warn_unless
 
@@ -65,7 +65,7 @@ class Model(Frozen):
     def __post_init__(self) -> None:
         values = self.__dict__
         fleet = values["_fleet"] = Fleet()
-        for name, rule in argument_rules(self.__class__).items():
+        for name, rule in self._rules.items():
             if type(rule) is Domain:
                 values[name] = rule.check(name, values[name], copy=True)
                 fleet.add(name, values[name])

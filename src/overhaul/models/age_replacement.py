@@ -1,6 +1,7 @@
 """Replace at failure, or at a set age."""
 
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
@@ -42,7 +43,7 @@ class AgeReplacement(Model):
     failure_cost: NonNegative
     discount_rate: NonNegative = 0.0
 
-    _kernels = age_replacement
+    _kernels: ClassVar[ModuleType] = age_replacement
     _policy: ClassVar = {"age": TIME}
 
     def cost_rate(self, age: ArrayLike, *, workers: int = 1) -> Numbers:

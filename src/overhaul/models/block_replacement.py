@@ -1,6 +1,8 @@
 """Replace at failure, and also at fixed times whatever the age."""
 
 from dataclasses import dataclass
+from types import ModuleType
+from typing import ClassVar
 
 from overhaul._ext import block_replacement
 from overhaul._frozen import NonNegative
@@ -34,4 +36,4 @@ class BlockReplacement(PeriodicReplacement):
     preventive_cost: NonNegative
     failure_cost: NonNegative
 
-    _kernels = block_replacement
+    _kernels: ClassVar[ModuleType] = block_replacement

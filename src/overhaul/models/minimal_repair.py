@@ -1,6 +1,8 @@
 """Replace at fixed intervals, and patch up failures in between."""
 
 from dataclasses import dataclass
+from types import ModuleType
+from typing import ClassVar
 
 from overhaul._ext import minimal_repair
 from overhaul._frozen import NonNegative
@@ -34,4 +36,4 @@ class MinimalRepair(PeriodicReplacement):
     preventive_cost: NonNegative
     repair_cost: NonNegative
 
-    _kernels = minimal_repair
+    _kernels: ClassVar[ModuleType] = minimal_repair

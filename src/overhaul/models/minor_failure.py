@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from math import inf
+from types import ModuleType
 from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
@@ -68,7 +69,7 @@ class MinorFailureReplacement(Model):
     failure_cost: Annotated[ArrayLike | None, _CostOrPreventive()] = None
     update_replacement_cost: Annotated[ArrayLike | None, _CostOrPreventive()] = None
 
-    _kernels = minor_failure
+    _kernels: ClassVar[ModuleType] = minor_failure
     _policy: ClassVar = {"age": TIME, "updates": _UPDATES}
 
     def _check_variable(self, name: str, value: Any, label: str) -> Numbers:

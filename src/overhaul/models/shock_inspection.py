@@ -1,6 +1,7 @@
 """Inspect a system that shocks wear down."""
 
 from dataclasses import dataclass
+from types import ModuleType
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -55,7 +56,7 @@ class ShockInspection(Inspection):
     schedule: Annotated[Literal["periodic", "random"], Choice(("periodic", "random"))] = "periodic"
     method: Method = "exact"
 
-    _kernels = shock_inspection
+    _kernels: ClassVar[ModuleType] = shock_inspection
     _policy: ClassVar = {"interval": TIME, "threshold": NON_NEGATIVE}
 
     def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from math import inf
 from sys import float_info
+from types import ModuleType
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -137,7 +138,7 @@ class StateDependentWear(Inspection):
     replacement_cost: NonNegative = 0.0
     down_cost_rate: NonNegative = 0.0
 
-    _kernels = state_dependent_wear
+    _kernels: ClassVar[ModuleType] = state_dependent_wear
     _policy: ClassVar = {"interval": Domain("positive", float_info.min, inf), "threshold": NON_NEGATIVE}
 
     def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:

@@ -46,7 +46,8 @@ def integrate(
     rtol, atol = TOLERANCE.check_scalar("rtol", rtol), NON_NEGATIVE.check_scalar("atol", atol)
     shape = common_shape(shapes_of(limits))
     results = [
-        _integrate(function, *map(float, ends), breakpoints, rtol, atol) for ends in np.broadcast(*limits.values())
+        _integrate(function, float(low), float(high), breakpoints, rtol, atol)
+        for low, high in np.broadcast(*limits.values())
     ]
     value, error, size = np.reshape(results, (-1, 3)).T.reshape(3, *shape)
     # An integral that cancels to nothing cannot be had to a relative accuracy.

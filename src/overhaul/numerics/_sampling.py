@@ -100,14 +100,18 @@ class Sampler:
 
     def find_noisy_tails(self, u: Array, which: Indices) -> None:
         """Compare SciPy's tails with the density's at some trial points, and remember which tails to distrust."""
-        upper, tail = self._tail(u, which)
+        _, tail = self._tail(u, which)
         log_density = self._log_density(u, which)
         far = (log_density < np.log(_TAIL)) & (log_density > -600) & (self.resolution(u, which) < 1e-9)
         u, which = u[far], which[far]
         other = self._log_tail_by_density(u, which, log_density[far])
         allowed = (3e-13 + 40 * self.resolution(u, which) / self.spread[which]) * np.maximum(1, -other / 10)
         differs = (other < np.log(_TAIL)) & ~(abs(np.log(tail[far]) - other) < allowed)
-        self._noisy[upper[far][differs].astype(int), which[differs]] = True
+        self.distrust(u[differs], which[differs])
+
+    def distrust(self, u: Array, which: Indices) -> None:
+        """From now on, take the tails in which these points lie from the density."""
+        self._noisy[(u > self.centre[which]).astype(int), which] = True
 
     def __call__(self, u: Array, which: Indices) -> Samples:
         """Samples at flat arrays of points and laws. y is NaN where it cannot be had."""
@@ -124,8 +128,7 @@ class Sampler:
         if len(look):
             other = self._log_tail_by_density(u[look], which[look], log_density[look])
             nonsense = ~(abs(tail[look] - 0.25) < 0.3) & (other < -30)
-            sound = np.isfinite(other) & (nonsense | (abs(np.exp(other) - tail[look]) < 2e-14))
-            sound &= self.resolution(u[look], which[look]) < 1e-12
+            sound = np.isfinite(other) & (nonsense | (abs(np.exp(other) - tail[look]) < 1e-12))
             log_tail[look[sound]], tail_noise[look[sound]] = (
                 other[sound],
                 np.where(other[sound] > -20, 2 * EPSILON / _TAIL, 0),

@@ -18,7 +18,7 @@ from overhaul.numerics._scipy_laws import Indices, Source
 _ORDER = 16
 _NODES = -np.cos(np.pi * np.arange(_ORDER) / (_ORDER - 1))
 _TO_SERIES = np.linalg.inv(np.cos(np.outer(np.arccos(_NODES), np.arange(_ORDER)))).T
-_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(_ORDER)).T, ((0, 0), (0, 1)))  # type: ignore[no-untyped-call]
+_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(_ORDER)).T, ((0, 0), (0, 1)))
 _AT_START = (-1.0) ** np.arange(_ORDER)
 _REACH = 230.0  # of u: a hundred orders of magnitude each way
 _LEAST_Y, _MOST_Y = -120.0, 32.0
@@ -151,6 +151,8 @@ def _refine(sampler: Sampler, rungs: Array) -> _Panels:
         made += np.bincount(which, minlength=laws)
         failed = ~((y_error < 1e-13) & (slope_error < 2e-12))
         # Noise, unlike a kink, fails on both halves of every panel, so its failures multiply.
+        multiplied = failed & (np.bincount(which[failed], minlength=laws)[which] > 16)
+        sampler.distrust(a[multiplied], which[multiplied])
         slight = failed & (y_error < 1e-6) & (slope_error < 1e-5)
         lost = np.isnan(y_error)
         failed &= ~((slight | lost) & (np.bincount(which[slight | lost], minlength=laws)[which] > 48))

@@ -16,7 +16,7 @@ from overhaul.results import _warn_unless
 Kernel: TypeAlias = Callable[[Array, Array], ArrayLike]
 _Solver: TypeAlias = Callable[[float, float, float], Solution]
 
-_ITERATIONS = Domain("a whole number from 1 to 1,000", 1.0, 1000.0, whole=True)
+_ITERATIONS = Domain("a whole number from 1 to 200", 1.0, 200.0, whole=True)
 
 
 @dataclass(frozen=True)

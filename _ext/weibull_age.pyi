@@ -1,1 +1,0 @@
-"""Age replacement for the Weibull law. Its interface is in weibull_age.pxd."""
