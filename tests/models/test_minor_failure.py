@@ -1,0 +1,205 @@
+import numpy as np
+import pytest
+from numpy import inf
+from scipy import optimize, special, stats
+
+import overhaul as oh
+from truth import close, landmarks, quad, twin
+
+PHONE = oh.Weibull(2, 50), oh.Exponential(0.1), oh.Exponential(0.2)
+
+
+def model(life, minor, update, c1=1, cT=5, cF=None, cN=None):
+    return oh.MinorFailureReplacement(
+        life=life,
+        minor_failure=minor,
+        update_interval=update,
+        nuisance_cost_rate=c1,
+        preventive_cost=cT,
+        failure_cost=cF,
+        update_replacement_cost=cN,
+    )
+
+
+def exact_cost(life, minor, arrival, age, c1, cT, cF, cN):
+    """The cost rate, given the SciPy law of the time of the N-th update, by the tanh-sinh rule between quantiles."""
+    life, minor = twin(life), twin(minor)
+    end = min(age, arrival.isf(1e-30), life.isf(1e-30))
+    edges = np.unique(np.clip([0, *landmarks(life), *landmarks(minor), *landmarks(arrival)], 0, end))
+    s = np.arange(-160, 161) / 32
+    share = special.expit(np.pi * np.sinh(s))
+    t = edges[:-1, None] + np.diff(edges)[:, None] * share
+    weights = np.diff(edges)[:, None] * share * share[::-1] * np.pi * np.cosh(s) / 32
+    w, f = life.sf(t) * arrival.sf(t), life.pdf(t)
+    running = c1 * w * minor.cdf(t) + f * (cN * arrival.cdf(t) + cF * arrival.sf(t))
+    last = life.sf(end) * (cT * arrival.sf(end) + cN * arrival.cdf(end))
+    return (np.sum(weights * running) + last) / np.sum(weights * w)
+
+
+@pytest.mark.parametrize(
+    ("life", "minor"),
+    [
+        (oh.Weibull(0.4, 10), oh.Weibull(0.5, 3)),
+        (oh.Weibull(40, 10), oh.Uniform(2, 3)),
+        (oh.Uniform(3, 9), oh.Lognormal(1, 0.01)),
+        (stats.lomax(0.7), oh.Exponential(1e-9)),
+    ],
+)
+@pytest.mark.parametrize(
+    ("update", "n", "arrival"),
+    [
+        (oh.Exponential(1), 3, stats.gamma(3)),
+        (oh.Weibull(0.6, 4), 1, stats.weibull_min(0.6, scale=4)),
+        (oh.Uniform(1, 4), 2, stats.triang(0.5, loc=2, scale=6)),
+        (stats.gamma(2, scale=0.005), 600, stats.gamma(1200, scale=0.005)),
+        (stats.gamma(0.5, loc=1), 4, stats.gamma(2, loc=4)),
+    ],
+)
+def test_cost_rate_matches_quadrature(life, minor, update, n, arrival):
+    ages = [1e-6, 5.5, inf]
+    expected = [exact_cost(life, minor, arrival, age, 2, 5, 12, 3) for age in ages]
+    assert model(life, minor, update, 2, 5, 12, 3).cost_rate(ages, n) == close(expected, 1e-9)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e9])
+def test_exponential_laws_have_a_closed_form(unit):
+    n = np.array([1, 2, 9, 400, inf])
+    length = [(1 - (2 / (2 + rate)) ** n) / rate for rate in (0.1, 0.6)]
+    by_update = (2 / 2.1) ** n
+    expected = (length[0] - length[1] + 3 * by_update + 12 * (1 - by_update)) / length[0] / unit
+    laws = (oh.Exponential(rate / unit) for rate in (0.1, 0.5, 2))
+    assert model(*laws, 1 / unit, 5, 12, 3).cost_rate(inf, n) == close(expected)
+
+
+@pytest.mark.xfail(strict=True, reason="the far tails are cut off")
+@pytest.mark.parametrize(
+    ("laws", "c1", "updates", "expected"),
+    [
+        ((stats.lomax(0.6), oh.Exponential(1), stats.lomax(0.6)), 0, 1, 5 / 5),
+        ((stats.lomax(1.01), stats.lomax(0.01), oh.Exponential(1)), 1, inf, (100 - 50 + 5) / 100),
+    ],
+)
+def test_two_heavy_tails(laws, c1, updates, expected):
+    assert model(*laws, c1).cost_rate(inf, updates) == close(expected, 1e-9)
+
+
+@pytest.mark.parametrize("n", [2, 6, inf])
+def test_the_best_age_solves_the_equation_of_lemma_1(n):
+    def w(t):
+        return np.exp(-((t / 30) ** 3)) * (special.gammaincc(1.5 * n, t / 4) if n < inf else 1)
+
+    def H(t):
+        return -np.expm1(-((t / 9) ** 0.7))
+
+    age = optimize.brentq(lambda T: quad(lambda t: w(t) * (H(T) - H(t)), 0, T) - 2 / 3, 0.1, 100, xtol=1e-14)
+    best = model(oh.Weibull(3, 30), oh.Weibull(0.7, 9), stats.gamma(1.5, scale=4), 3, 2).optimize(updates=n)
+    assert best.status == "optimal"
+    assert (best.policy["age"], best.value) == close((age, 3 * H(age)), 1e-9)
+
+
+def test_the_papers_example():
+    assert model(*PHONE).optimize().policy == close({"age": 17.01840269293719, "updates": inf}, 1e-9)
+
+
+@pytest.mark.parametrize("fixed", [{}, {"age": inf}, {"updates": 3}])
+def test_never_without_the_condition_of_lemma_1(fixed):
+    # The integral in the condition is 1 / (0.1 + 0.4), just below cT / c1.
+    best = model(oh.Exponential(0.1), oh.Exponential(0.4), oh.Exponential(1), 1, 2.01).optimize(**fixed)
+    assert best.policy == {"age": inf, "updates": inf} | fixed
+    assert best.baseline == close(0.8 + 0.201)
+    assert (best.status == "never") == (best.value == best.baseline) == ("updates" not in fixed)
+
+
+def test_the_best_age_falls_with_the_updates():
+    ages = model(*PHONE).optimize(updates=[*range(2, 14), inf]).policy["age"]
+    assert (np.diff(ages) < 0).all()
+
+
+def test_the_best_count_falls_with_the_age_and_is_infinite_up_to_the_best_age():
+    ages = np.array([5, 17, 19, 20, 22, 30, 60, inf])
+    counts = model(*PHONE).optimize(age=ages).policy["updates"]
+    assert (np.isinf(counts) == (ages < 17.02)).all()
+    assert (np.diff(counts[2:]) <= 0).all()
+    for age, n in zip(ages[2:], counts[2:], strict=True):
+        costs = [exact_cost(*PHONE[:2], stats.gamma(n + j, scale=5), age, 1, 5, 5, 5) for j in (-1, 0, 1)]
+        assert np.argmin(costs) == 1
+
+
+@pytest.mark.parametrize("update", [oh.Exponential(0.2), oh.Exponential(3), oh.Uniform(2, 2.1), oh.Weibull(0.5, 1)])
+@pytest.mark.parametrize("costs", [(1, 5, 12, 3), (0, 5, 50, 4), (1, 1, 5, 9)])
+def test_no_policy_on_a_grid_beats_the_joint_optimum(update, costs):
+    phone = model(*PHONE[:2], update, *costs)
+    best = phone.optimize()
+    assert best.status == "optimal"
+    assert best.value == close(phone.cost_rate(**best.policy))
+    grid = phone.cost_rate(np.r_[1:60:0.25, inf], np.r_[1:60, inf][:, None])
+    assert best.value <= grid.min() * (1 + 1e-12)
+    assert (best.policy["updates"] < inf) == (costs[3] < costs[1])
+
+
+def test_a_joint_optimum_matches_quadrature():
+    def least(n):
+        arrival = stats.gamma(n, scale=5)
+        return optimize.minimize_scalar(lambda T: exact_cost(*PHONE[:2], arrival, T, 1, 5, 12, 3), (20, 25), tol=1e-6)
+
+    best, truth = model(*PHONE, 1, 5, 12, 3).optimize(), least(3)
+    assert best.policy == close({"age": truth.x, "updates": 3}, 1e-5)
+    assert best.value == close(truth.fun, 1e-9)
+
+
+def test_without_nuisance_or_updates_it_is_age_replacement():
+    best = model(oh.Uniform(0, 4e4), *PHONE[1:], 0, 100, 200).optimize()
+    assert best.policy == close({"age": 4e4 * (3**0.5 - 1), "updates": inf})
+
+
+@pytest.mark.parametrize(
+    ("bounds", "policy"),
+    [
+        ({"age": (30, None)}, {"age": 30, "updates": 5}),
+        ({"age": (None, 10)}, {"age": 10, "updates": inf}),
+        ({"updates": (1, 6)}, {"age": 17.119827695784952, "updates": 6}),
+    ],
+)
+def test_bounds(bounds, policy):
+    best = model(*PHONE).optimize(bounds=bounds)
+    assert (best.policy, best.status) == (close(policy, 1e-9), "at_bound")
+
+
+def test_age_zero():
+    assert model(*PHONE).cost_rate(0, [1, inf]).tolist() == [inf, inf]
+    assert model(*PHONE, 1, 0, 5, 3).cost_rate(0, [1, inf]) == close([3 * 0.2, 0])
+
+
+@pytest.mark.xfail(strict=True, reason="the density of the update time at 0 is read from its interpolant")
+def test_age_zero_when_the_density_of_updates_starts_at_zero_or_infinity():
+    assert model(*PHONE[:2], oh.Gamma(0.5, 1), 1, 0, 5, 3).cost_rate(0, [1, 3]).tolist() == [inf, 0]
+
+
+def test_an_optimum_past_the_limit_on_updates_is_announced():
+    with pytest.warns(oh.AccuracyWarning):
+        best = model(*PHONE[:2], oh.Exponential([0.2, 1e6]), 1, 5, 5, 3).optimize()
+    assert best.status.tolist() == ["optimal", "not_converged"]
+
+
+def test_fleets_equal_their_members():
+    scales, costs = [20, 50, 400], [3, 5]
+    best = model(oh.Weibull(2, np.array(scales)[:, None]), *PHONE[1:], cN=costs).optimize(workers=2)
+    alone = [[model(oh.Weibull(2, scale), *PHONE[1:], cN=cN).optimize() for cN in costs] for scale in scales]
+    assert best.value.tolist() == [[one.value for one in row] for row in alone]
+    assert best.policy["updates"].tolist() == [[one.policy["updates"] for one in row] for row in alone]
+
+
+@pytest.mark.parametrize(
+    ("name", "call"),
+    [
+        ("updates", lambda: model(*PHONE).cost_rate(1, 0)),
+        ("updates", lambda: model(*PHONE).cost_rate(1, 2.5)),
+        ("updates", lambda: model(*PHONE).optimize(updates=2e6)),
+        ("age", lambda: model(*PHONE).cost_rate(-1, 2)),
+        ("update_replacement_cost", lambda: model(*PHONE, cN=-1)),
+        ("update_interval", lambda: model(*PHONE[:2], 5)),
+    ],
+)
+def test_bad_input_is_named(name, call):
+    with pytest.raises(ValueError, match=f"^{name} "):
+        call()
