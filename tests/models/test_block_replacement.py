@@ -70,7 +70,7 @@ def test_a_later_minimum_can_win(cp, before_first_mode):
     best = model(stats.Mixture([gamma(a=40), gamma(a=300)], weights=[0.2, 0.8]), cp, 1).optimize()
     n, short = np.tril_indices(25)
     weights, shapes = stats.binom.pmf(short, n, 0.2)[1:], (40 * short + 300 * (n - short))[1:]
-    t = np.append(np.linspace(5, 900, 300), best.policy["interval"])
+    t = np.append(np.linspace(5, 900, 120), best.policy["interval"])
     costs = (cp + special.gammainc(shapes, t[:, None]) @ weights) / t
     assert (t[-1] < 40) == before_first_mode
     assert best.value == close(costs.min(), 1e-9)

@@ -56,9 +56,10 @@ def restoring_cost(interval, threshold):
     [(None, "clip"), (oh.Exponential(0.5), "clip"), (oh.Exponential(8), "clip"), (oh.Exponential(0.5), "skip")],
 )
 def test_the_stationary_law_matches_an_ode(rate, amount, rule):
+    systems = model(rate, amount, rule), model(rate, twin(amount), rule)
     for interval, threshold in [(0.2, 4), (3, 0), (3, 10)]:
         failed, repairable = by_ode(rate, amount, rule, interval, threshold)
-        for system in (model(rate, amount, rule), model(rate, twin(amount), rule)):
+        for system in systems:
             law = system.stationary(interval, threshold)
             assert (law.failed_probability, law.cdf(threshold)) == close((failed, failed + repairable), 1e-9)
             assert system.cost_rate(interval, threshold) == close(cost(interval, failed, repairable), 1e-9)

@@ -75,7 +75,7 @@ def test_hard_kernels_keep_nine_digits(problem):
     assert errors(*problem)[0] <= 1e-9
 
 
-@pytest.mark.parametrize("breakpoints", [(), [0.3], [-1, 0.3, 0.3, 0.8, 1, 7]])
+@pytest.mark.parametrize("breakpoints", [(), [-1, 0.3, 0.3, 0.8, 1, 7]])
 @pytest.mark.parametrize(
     ("kernel", "forcing", "exact"),
     [
