@@ -179,13 +179,14 @@ cdef inline void enter(WeibullBatch* batch, int lane, const Asset* asset) noexce
     batch.cp[lane], batch.cf[lane] = asset.preventive_cost, asset.failure_cost
 
 
-cdef void evaluate_batch(const double* rows, int n, double* out, bint* solved) noexcept nogil:
+cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                        Work* work) except -1 nogil:
     cdef const Evaluation* jobs = <const Evaluation*>rows
     cdef WeibullBatch batch
     cdef double inverse
     cdef int i
     if jobs.asset.life.kind != WEIBULL:
-        return
+        return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset)
         batch.age[i] = jobs[i].age / jobs[i].asset.life.scale
@@ -194,15 +195,17 @@ cdef void evaluate_batch(const double* rows, int n, double* out, bint* solved) n
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
         (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, WEIBULL_ERROR),
                                        batch.second[i] * inverse * inverse)
+    return 0
 
 
-cdef void optimize_batch(const double* rows, int n, double* out, bint* solved) noexcept nogil:
+cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                        Work* work) except -1 nogil:
     cdef const Search* jobs = <const Search*>rows
     cdef WeibullBatch batch
     cdef double inverse, age, value
     cdef int i
     if jobs.asset.life.kind != WEIBULL:
-        return
+        return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset)
     weibull_optima(&batch, n)
@@ -212,6 +215,7 @@ cdef void optimize_batch(const double* rows, int n, double* out, bint* solved) n
         solved[i] = value < INFINITY and jobs[i].age.low < age <= jobs[i].age.high
         (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] * inverse, WEIBULL_ERROR * value,
                                              NEVER if age == INFINITY else OPTIMAL), age)
+    return 0
 
 
 cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:

@@ -316,6 +316,14 @@ cdef Stops* merge_stops(const Stops* first, const Stops* second, Work* work) exc
     return sort_stops(stops)
 
 
+cdef double gap_before(const Panel* panel) noexcept nogil:
+    cdef double gap = 0
+    cdef int j
+    for j in range(ORDER - 1, 0, -1):
+        gap += (-panel.c[j] if j % 2 else panel.c[j]) - (panel - 1).c[j]
+    return gap + (panel.c[0] - (panel - 1).c[0])
+
+
 cdef int differentiate(Curve* out, const Curve* curve, double sign, Work* work) except -1 nogil:
     cdef const Panel* source
     cdef Panel* panel
@@ -329,7 +337,8 @@ cdef int differentiate(Curve* out, const Curve* curve, double sign, Work* work) 
         panel.c[ORDER - 2] = factor * (ORDER - 1) * source.c[ORDER - 1]
         for j in range(ORDER - 2, 0, -1):
             panel.c[j - 1] = panel.c[j + 1] + factor * j * source.c[j]
-        panel.c[0] /= 2
+        # The nodes stop just short of a panel's ends. What the curve gains across that gap is part of the mass.
+        panel.c[0] = panel.c[0] / 2 + (factor / 4 * gap_before(source) if out.n > 1 else 0)
     out.error = curve.error
     return 0
 

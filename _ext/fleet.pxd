@@ -9,7 +9,8 @@ cdef enum:
 
 # An optional first pass over up to BATCH rows that lie one after another, as do their outputs. It marks those that
 # it has solved, and the Solver gets the rest. The kind of a law is the same in every row.
-ctypedef void (*Shortcut)(const double* rows, int n, double* out, bint* solved) noexcept nogil
+ctypedef int (*Shortcut)(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                         Work* work) except -1 nogil
 
 
 cdef class Kernel:

@@ -130,8 +130,8 @@ cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, 
     cdef bint solved[BATCH]
     cdef int i
     memset(solved, 0, n * sizeof(bint))
-    if kernel.shortcut != NULL and width == kernel.inputs:
-        kernel.shortcut(rows, n, out, solved)
+    if kernel.shortcut != NULL:
+        kernel.shortcut(rows, width, n, out, solved, work)
     for i in range(n):
         if not solved[i]:
             place[0] = i

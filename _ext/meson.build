@@ -4,6 +4,8 @@ libm = cc.find_library('m', required: false)
 
 # These flags let loops vectorise and keep IEEE infinities and NaN, which the kernels rely on.
 c_args = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
+# Complex products skip the C library's rescue of infinities, which is a call in the innermost loop.
+c_args += cc.get_supported_arguments('-fcx-fortran-rules')
 clones = '''
   __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) int f(int x) { return x; }
   int main(void) { return f(0); }

@@ -20,7 +20,7 @@ cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) excep
 
 # The same for a cycle known only by its survival curve, which must last as long as the entry. `law` may be NULL.
 cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops* kinks, double mean,
-                            double error, Tolerance tolerance) except NULL nogil
+                            double error, Tolerance tolerance, Work* work) except NULL nogil
 
 # Extend the curves to t, or until they settle. False means that the mesh has reached its limit.
 cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil

@@ -34,9 +34,9 @@ cdef struct Step:
 
 
 cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops* kinks, double mean,
-                            double error, Tolerance tolerance) except NULL nogil:
+                            double error, Tolerance tolerance, Work* work) except NULL nogil:
     cdef int room = MOST_KINKS if kinks.n else 0, _
-    cdef Renewal* renewal = <Renewal*>attach(entry, sizeof(Renewal) + room * sizeof(double))
+    cdef Renewal* renewal = <Renewal*>attach(entry, sizeof(Renewal) + room * sizeof(double), work)
     cdef Stops before
     memset(renewal, 0, sizeof(Renewal))
     renewal.density, renewal.count, renewal.survival = entry.curves, entry.curves + 1, sf
@@ -63,7 +63,7 @@ cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) excep
     if entry.ready:
         return <Renewal*>entry.block
     survival(law, 0, &sf, work)
-    return start_renewal(entry, sf.curve, law, kink_stops(law, work), sf.total, sf.error, tolerance)
+    return start_renewal(entry, sf.curve, law, kink_stops(law, work), sf.total, sf.error, tolerance, work)
 
 
 cdef double collocate(void* context, Panel* panel) except -1 nogil:

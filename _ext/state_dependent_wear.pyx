@@ -216,7 +216,7 @@ cdef int distribution_row(const double* row, double* out, Work* work) except -1 
     if not entry.ready:
         pose(&p, &job.asset, work)
         stationary(&p.wear, 1 / job.interval, job.threshold, False, entry,
-                   <Stationary*>attach(entry, sizeof(Stationary)))
+                   <Stationary*>attach(entry, sizeof(Stationary), work))
         integrate(entry.curves + 2, entry.curves, work)
         integrate(entry.curves + 3, entry.curves + 1, work)
         entry.ready = True

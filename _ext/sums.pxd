@@ -23,6 +23,9 @@ cdef struct Sum:
 cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil
 cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance tolerance, Work* work) except NULL nogil
 
+# `first` and a fixed duration. The result has no `pdf`, so it can be only the first term of a further sum.
+cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except NULL nogil
+
 # The stored sum of n >= 1 draws, without the n shifts of the law and in units of its scale. Each is one
 # convolution away from two that are stored already, so successive n cost one convolution each.
 cdef Sum* repeated(const Law* law, long n, Tolerance tolerance, Work* work) except NULL nogil

@@ -9,7 +9,8 @@ from libc.math cimport INFINITY, sqrt
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
-    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, panel_area, sort_stops, value_at,
+    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, panel_area, sort_stops, stretch,
+    value_at,
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
@@ -40,8 +41,8 @@ cdef bint add_kinks(Stops* out, int room, const Stops* first, const Stops* secon
     return True
 
 
-cdef Sum* start(Entry* entry, double middle, double terms) except NULL nogil:
-    cdef Sum* total = <Sum*>attach(entry, sizeof(Sum))
+cdef Sum* start(Entry* entry, double middle, double terms, Work* work) except NULL nogil:
+    cdef Sum* total = <Sum*>attach(entry, sizeof(Sum), work)
     total.cdf, total.pdf = entry.curves, entry.curves + 1
     total.middle, total.terms = middle, terms
     total.kinks = Stops(&total.kink_room[0], 0)
@@ -60,6 +61,8 @@ cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, 
             break
     total.end = curve_end(cdf)
     differentiate(total.pdf, cdf, 1, work)
+    if total.end >= end and end < 1e300:  # where the density is infinite, the last float holds some mass
+        total.pdf.panels[cdf.n - 1].c[0] += (1 - value_at(cdf, end)) / (end - cdf.panels[cdf.n - 1].a)
     total.mass = 0
     for i in range(total.pdf.n):
         total.mass += panel_area(total.pdf.panels + i)
@@ -77,7 +80,7 @@ cdef int sample_law(void* context, const double* t, double* values) except -1 no
 cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
     if entry.ready:
         return <Sum*>entry.block
-    cdef Sum* total = start(entry, law_middle(law), 1)
+    cdef Sum* total = start(entry, law_middle(law), 1, work)
     cdef Stops* kinks = kink_stops(law, work)
     add_kinks(&total.kinks, MOST_KINKS, kinks, NULL)
     finish(total, sample_law, <void*>law, tolerance, kinks, law_end(law), work)
@@ -97,7 +100,7 @@ cdef int sample_pair(void* context, const double* t, double* values) except -1 n
 cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance tolerance, Work* work) except NULL nogil:
     if entry.ready:
         return <Sum*>entry.block
-    cdef Sum* total = start(entry, first.middle + second.middle, first.terms + second.terms)
+    cdef Sum* total = start(entry, first.middle + second.middle, first.terms + second.terms, work)
     cdef Pair pair = Pair(first, second, work)
     if total.terms <= SMOOTH_TERMS:
         add_kinks(&total.kinks, MOST_KINKS, &first.kinks, &second.kinks)
@@ -106,6 +109,18 @@ cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance toler
     # tails that were cut off.
     total.error += max(first.error, second.error) + 16 * DBL_EPSILON * sqrt(total.terms) + DBL_EPSILON * total.terms / 2
     entry.ready = True
+    return total
+
+
+cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except NULL nogil:
+    cdef Sum* total = start(entry, first.middle + shift, first.terms, work)
+    cdef int i
+    stretch(total.cdf, first.cdf, 1, shift, work)
+    total.cdf.panels[0].c[0] = 0
+    total.end, total.error, total.pdf = first.end + shift, first.error, NULL
+    add_stop(&total.kinks, shift)
+    for i in range(min(first.kinks.n, MOST_KINKS - 1)):
+        add_stop(&total.kinks, first.kinks.at[i] + shift)
     return total
 
 

@@ -82,6 +82,9 @@ void block_log(const double *x, int n, double *y);
 /* y[i] = c[0] + c[1] x[i] + ... + c[terms - 1] x[i]^(terms - 1), for n a multiple of 8. */
 void block_polynomial(const double *c, int terms, const double *x, int n, double *y);
 
+/* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */
+void block_wave(double growth, double frequency, double a, double b, const double *t, int n, double *y);
+
 /* The instruction set that this processor runs: "avx512", "avx2" or "plain". */
 const char *vector_level(void);
 

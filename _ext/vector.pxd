@@ -7,4 +7,5 @@ cdef extern from "vector.h" nogil:
     void block_expm1(const double* x, int n, double* y)
     void block_log(const double* x, int n, double* y)
     void block_polynomial(const double* c, int terms, const double* x, int n, double* y)
+    void block_wave(double growth, double frequency, double a, double b, const double* t, int n, double* y)
     const char* vector_level()

@@ -6,7 +6,6 @@
 from overhaul._ext.panels cimport ORDER
 
 cdef enum:
-    KEY_SIZE = 12
     CURVES_PER_ENTRY = 4
 
 cdef struct Panel:
@@ -26,24 +25,26 @@ cdef struct Curve:      # a piecewise polynomial: see curves.pxd
 
 cdef struct Entry:
     Entry* next
-    double key[KEY_SIZE]
+    const void* tag
+    int key_size        # the key follows the entry in memory
     bint ready
     Curve curves[CURVES_PER_ENTRY]
     double notes[4]
     void* block
+    size_t block_size
 
 cdef struct Work:
     Entry** buckets
     Entry* temporary
-    size_t held              # bytes
+    size_t held, held_before, most_added   # bytes: now, before this asset, and the most that one has needed
     const void** resources   # the tables that rows refer to by number
     int countdown
     double last_check
     bint cancelled
 
-# Start a key with the address of a static variable of your own, which no other module can collide with.
+# The stored entry for a key of n numbers, empty at first. The tag is the address of a static variable of your own.
 cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil
-cdef void* attach(Entry* entry, size_t size) except NULL nogil   # allocate its one `block`
+cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil   # allocate its one `block`
 
 # These last until the asset is done, or until `release` returns to an earlier `work.temporary`.
 cdef Entry* scratch_entry(Work* work) except NULL nogil

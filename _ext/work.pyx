@@ -29,10 +29,10 @@ cdef void* checked(void* memory) except NULL nogil:
     return memory
 
 
-cdef Entry* new_entry(Work* work, Entry** chain) except NULL nogil:
-    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry)))
+cdef Entry* new_entry(Work* work, Entry** chain, int key_size) except NULL nogil:
+    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry) + key_size * sizeof(double)))
     memset(entry, 0, sizeof(Entry))
-    entry.next = chain[0]
+    entry.next, entry.key_size = chain[0], key_size
     chain[0] = entry
     work.held += sizeof(Entry)
     return entry
@@ -46,43 +46,43 @@ cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
         work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
         free(entry.curves[i].panels)
         free(entry.curves[i].heads)
-    work.held -= sizeof(Entry)
+    work.held -= sizeof(Entry) + entry.block_size
     free(entry.block)
     free(entry)
 
 
 cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
-    cdef uint64_t words[KEY_SIZE]
-    cdef uint64_t mixed = 0
+    cdef uint64_t word, mixed = <size_t>tag
     cdef int i
-    memset(words, 0, sizeof(words))
-    words[0] = <size_t>tag
-    memcpy(words + 1, key, n * sizeof(double))
-    for i in range(n + 1):
-        mixed = (mixed ^ words[i] ^ (mixed >> 29)) * 0x9E3779B97F4A7C15ULL
+    for i in range(n):
+        memcpy(&word, key + i, sizeof(double))
+        mixed = (mixed ^ word ^ (mixed >> 29)) * 0x9E3779B97F4A7C15ULL
     if work.buckets == NULL:
         work.buckets = <Entry**>checked(calloc(1 << BUCKET_BITS, sizeof(Entry*)))
     cdef Entry** chain = work.buckets + (mixed >> (64 - BUCKET_BITS))
     cdef Entry* entry = chain[0]
-    while entry != NULL and memcmp(entry.key, words, sizeof(words)) != 0:
+    while entry != NULL and (entry.tag != tag or entry.key_size != n or memcmp(entry + 1, key, n * sizeof(double))):
         entry = entry.next
     if entry == NULL:
-        entry = new_entry(work, chain)
-        memcpy(entry.key, words, sizeof(words))
+        entry = new_entry(work, chain, n)
+        entry.tag = tag
+        memcpy(entry + 1, key, n * sizeof(double))
     return entry
 
 
-cdef void* attach(Entry* entry, size_t size) except NULL nogil:
+cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil:
     entry.block = checked(malloc(size + 1))
+    entry.block_size = size
+    work.held += size
     return entry.block
 
 
 cdef Entry* scratch_entry(Work* work) except NULL nogil:
-    return new_entry(work, &work.temporary)
+    return new_entry(work, &work.temporary, 0)
 
 
 cdef void* scratch(Work* work, size_t size) except NULL nogil:
-    return attach(scratch_entry(work), size)
+    return attach(scratch_entry(work), size, work)
 
 
 cdef Curve* scratch_curve(Work* work) except NULL nogil:
@@ -104,8 +104,12 @@ cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil:
 
 cdef void finish_asset(Work* work) noexcept nogil:
     release(work, NULL)
-    if work.held > STORE_BYTES:
+    # An asset that fills the store by itself must not be thrown out between two calls on it.
+    if work.held > work.held_before:
+        work.most_added = max(work.most_added, work.held - work.held_before)
+    if work.held > STORE_BYTES + 2 * work.most_added:
         clear(work)
+    work.held_before = work.held
 
 
 cdef void clear(Work* work) noexcept nogil:

@@ -83,3 +83,13 @@ def inspection_optimum(shock_rate, mean_damage, margin, visit, repair, degraded,
     points = np.geomspace(visit / degraded, late, grid)
     i = np.argmin([cost(interval) for interval in points])
     return minimize_scalar(cost, bounds=(points[i - 1], points[i + 1]), options={"xatol": 1e-4}).fun
+
+
+def generator(rates):
+    return np.roll(np.diag(rates), 1, axis=1) - np.diag(rates)
+
+
+def availability(rates, up, t):
+    """A cycle of exponential stages, by the eigenvectors of its generator."""
+    poles, vectors = np.linalg.eig(generator(rates))
+    return (np.exp(np.outer(t, poles)) @ (vectors[0] * np.linalg.solve(vectors, up))).real

@@ -10,7 +10,7 @@ import mpmath as mp
 import numpy as np
 import voles
 from relife import lifetime_models, policies, stochastic_processes
-from scipy import optimize, special
+from scipy import linalg, optimize, special
 
 import baselines
 import overhaul as oh
@@ -100,8 +100,8 @@ def weibull_renewal_series(shape, times, terms=420):
         gamma, a = [mp.gamma(n * k + 1) / mp.factorial(n) for n in range(terms)], [0]
         for n in range(1, terms):
             a.append(gamma[n] - mp.fdot(gamma[1:n], a[:0:-1]))
-        series = [(-1) ** (n - 1) * a[n] / mp.gamma(n * k + 1) for n in range(terms - 1, 0, -1)]
-        return [float(mp.polyval([*series, 0], mp.mpf(t) ** k)) for t in times]
+        series = [(-1) ** (n - 1) * a[n] / mp.gamma(n * k + 1) for n in range(1, terms)]
+        return [float(mp.polyval([0, *series], mp.mpf(t) ** k, asc=True)) for t in times]
 
 
 def renewal_job(shape, peer_name, peer, target):
@@ -212,6 +212,26 @@ def inspection_job():
     return Job("exact periodic inspection optimum", ours, "minimize_scalar", peer, lambda: 0.7356477415137475, 50)
 
 
+def availability_job():
+    t = np.sort(np.random.default_rng(0).uniform(0, 5, 1000))
+    rates, up = np.array([1, 20, 2, 20, 4, 20, 8.0]), np.arange(7) % 2 == 0
+    pick = slice(None, None, 20)
+
+    def ours():
+        model = oh.ImperfectRepair(life=oh.Exponential(1), repair_time=oh.Exponential(20), life_ratio=0.5)
+        return model.availability(t, 3)
+
+    return Job(
+        "A(t), 3 repairs, 1,000 uneven times",
+        ours,
+        "`numpy.linalg.eig`",
+        lambda: baselines.availability(rates, up, t),
+        lambda: [linalg.expm(baselines.generator(rates) * x)[0] @ up for x in t[pick]],
+        2,
+        pick=pick,
+    )
+
+
 def threads_job():
     million = fleet(1_000_000)
     return Job(
@@ -236,5 +256,6 @@ JOBS = {
     "wear": wear_job(),
     "minor": minor_failure_job(),
     "inspection": inspection_job(),
+    "availability": availability_job(),
     "threads": threads_job(),
 }

@@ -6,10 +6,12 @@ from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform,
 from overhaul.models import (
     AgeReplacement,
     BlockReplacement,
+    ImperfectRepair,
     MinimalRepair,
     MinorFailureReplacement,
     Piecewise,
     ShockInspection,
+    StandbySystem,
     StateDependentWear,
 )
 from overhaul.results import AccuracyWarning, Estimate, Optimum
@@ -24,6 +26,7 @@ __all__ = [
     "Fit",
     "Gamma",
     "Gompertz",
+    "ImperfectRepair",
     "Law",
     "Lognormal",
     "MinimalRepair",
@@ -32,6 +35,7 @@ __all__ = [
     "Piecewise",
     "Records",
     "ShockInspection",
+    "StandbySystem",
     "StateDependentWear",
     "Uniform",
     "Weibull",

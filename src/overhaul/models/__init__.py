@@ -2,19 +2,25 @@
 
 from overhaul.models.age_replacement import AgeReplacement
 from overhaul.models.block_replacement import BlockReplacement
+from overhaul.models.imperfect_repair import ImperfectRepair
 from overhaul.models.minimal_repair import MinimalRepair
 from overhaul.models.minor_failure import MinorFailureReplacement
 from overhaul.models.piecewise import Piecewise
 from overhaul.models.shock_inspection import ShockInspection
+from overhaul.models.standby_system import Decision, StandbySystem, Utility
 from overhaul.models.state_dependent_wear import StateDependentWear, StationaryLaw
 
 __all__ = [
     "AgeReplacement",
     "BlockReplacement",
+    "Decision",
+    "ImperfectRepair",
     "MinimalRepair",
     "MinorFailureReplacement",
     "Piecewise",
     "ShockInspection",
+    "StandbySystem",
     "StateDependentWear",
     "StationaryLaw",
+    "Utility",
 ]

@@ -1,21 +1,21 @@
 """What every model shares: checking its arguments, handing them to its kernels, and packing the results.
 
-A model is a frozen dataclass. The annotation of each argument carries a rule, which checks the value and appends
-it to the asset's row; the struct `Asset` in the model's .pyx lists the same arguments in the same order.
+A model is a frozen dataclass. The annotation of each argument carries a rule (see _rules.py), which checks the
+value and appends it to the asset's row. The struct `Asset` in the model's .pyx lists the same arguments in the
+same order.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from types import ModuleType
-from typing import Annotated, Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._checks import POSITIVE, Domain, Numbers, as_generator, common_shape, describe, one_of, require, shapes_of
+from overhaul._ext.fleet import Kernel
 from overhaul._fleet import Fleet
 from overhaul._frozen import Frozen
-from overhaul.numerics._binding import bind_law
 from overhaul.results import Estimate, Optimum, _warn_unless
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
@@ -23,33 +23,6 @@ Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | No
 _STATUSES = np.array(["optimal", "never", "at_bound", "not_converged"], dtype=object)
 _NOT_CONVERGED = 3
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
-
-
-class LawRule:
-    """The rule for a built-in or SciPy law."""
-
-    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        """Append the argument's columns to the fleet, and return the value that the model should keep.
-
-        The model's earlier arguments have been checked by now.
-        """
-        bind_law(fleet, name, value)
-        return value
-
-
-@dataclass(frozen=True)
-class Choice:
-    """The rule for one of some words. The kernel sees its place among them."""
-
-    options: tuple[str, ...]
-
-    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        fleet.add(name, float(self.options.index(one_of(name, value, self.options))))
-        return value
-
-
-AnyLaw: TypeAlias = Annotated[Any, LawRule()]
-Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]
 
 
 class Model(Frozen):
@@ -87,15 +60,20 @@ class Model(Frozen):
     def _check_policy(self, policy: dict[str, Any]) -> list[tuple[str, Numbers]]:
         return [(name, self._check_variable(name, value, name)) for name, value in policy.items()]
 
+    def _run(
+        self, kernel: Kernel, what: str, workers: int, policy: dict[str, Any], *more: tuple[str, Numbers]
+    ) -> list[Numbers]:
+        """Run a kernel whose row ends in a policy and further columns, and whose second output is its error."""
+        outputs = self._fleet.run(kernel, *self._check_policy(policy), *more, workers=workers)
+        _warn_unless(outputs[1] <= 1e-9, what)
+        return outputs
+
     def _value(self, workers: int, **policy: Any) -> Numbers:
-        outputs = self._fleet.run(self._kernels.evaluate, *self._check_policy(policy), ("", 0.0), workers=workers)
-        _warn_unless(outputs[1] <= 1e-9, self._objective)
-        return outputs[0]
+        return self._run(self._kernels.evaluate, self._objective, workers, policy, ("", 0.0))[0]
 
     def _gradient(self, workers: int, **policy: Any) -> dict[str, Numbers]:
-        outputs = self._fleet.run(self._kernels.evaluate, *self._check_policy(policy), ("", 1.0), workers=workers)
-        _warn_unless(outputs[1] <= 1e-9, self._objective)
-        return dict(zip((name for name in policy if not self._policy[name].whole), outputs[2:], strict=True))
+        outputs = self._run(self._kernels.evaluate, "gradient", workers, policy, ("", 1.0))
+        return dict(zip((name for name in policy if not self._policy[name].whole), outputs[2:], strict=False))
 
     def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
         if bounds is not None:

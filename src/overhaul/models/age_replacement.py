@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from overhaul._checks import TIME, Numbers
 from overhaul._ext import age_replacement
 from overhaul._frozen import NonNegative
-from overhaul.models._model import AnyLaw, Bounds, Model
+from overhaul.models._model import Bounds, Model
+from overhaul.models._rules import AnyLaw
 from overhaul.results import Estimate, Optimum
 
 

@@ -6,8 +6,8 @@ from typing import ClassVar
 
 from overhaul._ext import block_replacement
 from overhaul._frozen import NonNegative
-from overhaul.models._model import AnyLaw
 from overhaul.models._periodic import PeriodicReplacement
+from overhaul.models._rules import AnyLaw
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -11,7 +11,8 @@ from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, require
 from overhaul._ext import minor_failure, sums
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative
-from overhaul.models._model import AnyLaw, Bounds, Model
+from overhaul.models._model import Bounds, Model
+from overhaul.models._rules import AnyLaw
 from overhaul.results import Estimate, Optimum
 
 _UPDATES = Domain(f"a whole number from 1 to {sums.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True)

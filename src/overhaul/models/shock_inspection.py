@@ -10,7 +10,7 @@ from overhaul._checks import NON_NEGATIVE, TIME, Numbers, require
 from overhaul._ext import shock_inspection
 from overhaul._frozen import NonNegative, Positive
 from overhaul.models._inspection import Inspection
-from overhaul.models._model import AnyLaw, Choice, Method
+from overhaul.models._rules import AnyLaw, Choice, Method
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -16,10 +16,9 @@ from overhaul._ext.wear_rate import RateCurve
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative, Positive
 from overhaul.models._inspection import Inspection
-from overhaul.models._model import Choice, LawRule
+from overhaul.models._rules import Choice, LawRule
 from overhaul.models.piecewise import Piecewise
 from overhaul.numerics._callables import vectorised
-from overhaul.results import _warn_unless
 
 
 class _WearRateRule:
@@ -157,16 +156,13 @@ class StateDependentWear(Inspection):
         """The long-run law of the state under a policy."""
         policy = self._check_policy({"interval": interval, "threshold": threshold})
         policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
-        failed, error, _ = self._fleet.run(self._kernels.distribution, *policy, ("state", 0.0), workers=workers)
-        _warn_unless(error <= 1e-9, "stationary")
+        failed = self._run(self._kernels.distribution, "stationary", workers, {}, *policy, ("state", 0.0))[0]
         return StationaryLaw(failed, self._fleet, policy, workers)
 
     def mean_life(
         self, interval: ArrayLike, threshold: ArrayLike, state: ArrayLike | None = None, *, workers: int = 1
     ) -> Numbers:
         """The mean time until a unit in `state`, by default a new one, first fails."""
-        policy = self._check_policy({"interval": interval, "threshold": threshold})
+        policy = {"interval": interval, "threshold": threshold}
         state = self.initial_state if state is None else self._check_variable("threshold", state, "state")
-        life, error = self._fleet.run(self._kernels.mean_life, *policy, ("state", state), workers=workers)
-        _warn_unless(error <= 1e-9, "mean_life")
-        return life
+        return self._run(self._kernels.mean_life, "mean_life", workers, policy, ("state", state))[0]

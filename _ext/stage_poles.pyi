@@ -1,0 +1,1 @@
+"""Poles of a cycle of exponential stages. Their interface is in stage_poles.pxd."""

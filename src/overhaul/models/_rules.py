@@ -1,0 +1,53 @@
+"""The rules for arguments that are more than numbers. Each checks a value and appends its columns to the fleet."""
+
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal, TypeAlias
+
+from overhaul._checks import NON_NEGATIVE, one_of
+from overhaul._ext.laws import KINDS
+from overhaul._fleet import Fleet
+from overhaul.numerics._binding import bind_law
+
+
+def is_law(value: Any) -> bool:
+    """Whether a value is meant as a law, be it a suitable one or not."""
+    return hasattr(value, "cdf") and callable(value.cdf)
+
+
+class LawRule:
+    """The rule for a built-in or SciPy law."""
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        """Append the argument's columns to the fleet, and return the value that the model should keep.
+
+        The model's earlier arguments have been checked by now.
+        """
+        bind_law(fleet, name, value)
+        return value
+
+
+class DurationRule(LawRule):
+    """The rule for a law or a fixed duration. None is no time at all."""
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        if is_law(value):
+            return super().bind(model, fleet, name, value)
+        value = NON_NEGATIVE.check(name, 0.0 if value is None else value, copy=True)
+        fleet.add(name, KINDS["fixed"], 0.0, 0.0, value)
+        return value
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The rule for one of some words. The kernel sees its place among them."""
+
+    options: tuple[str, ...]
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        fleet.add(name, float(self.options.index(one_of(name, value, self.options))))
+        return value
+
+
+AnyLaw: TypeAlias = Annotated[Any, LawRule()]
+Duration: TypeAlias = Annotated[Any, DurationRule()]
+Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]

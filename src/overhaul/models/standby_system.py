@@ -1,0 +1,167 @@
+"""Choose how soon to repair a failed unit while its twin carries the load."""
+
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtri
+
+from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, common_shape, shapes_of
+from overhaul._ext import standby_system
+from overhaul._frozen import NonNegative
+from overhaul.models._model import Model
+from overhaul.models._rules import AnyLaw, Duration, Method
+from overhaul.results import Estimate
+
+_CONFIDENCE = Domain("at least 0 and below 1", 0.0, 1 - 1e-16)
+_SAMPLE_SIZE = Domain("at least 1", 1.0, np.inf)
+
+
+@dataclass(frozen=True)
+class Utility:
+    """The mean and the variance of a strategy's utility."""
+
+    mean: Numbers
+    variance: Numbers
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The outcome of `choose`. The four arrays have the strategies along their last axis."""
+
+    best: Numbers
+    """The index of the strategy to take."""
+    dominant: Numbers
+    """Whether it has both the highest mean and the lowest variance."""
+    mean: Numbers
+    variance: Numbers
+    lower: Numbers
+    upper: Numbers
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class StandbySystem(Model):
+    """Unit 1 has just failed. Its repair, of length R, starts after `delay` d, or as soon as unit 2 fails, at T.
+
+        downtime = max(0, min(d + R - T, R)),   cost = fixed_cost + repair_cost_rate · R / E[T],
+        U = K₁ exp(-K₂ downtime) + K₃ exp(-K₄ cost).
+
+    A strategy is a delay with the two costs that go with it. The model is that of Ha and Choi, who take
+    exponential laws.
+
+    Parameters
+    ----------
+    life : the law of T
+    repair_time : the law of R, or a fixed duration
+    downtime_weight, downtime_aversion, cost_weight, cost_aversion : K₁, K₂, K₃ and K₄
+    method : "exact" for the true mean and variance of U, or "published" for the paper's formulas
+
+    Examples
+    --------
+    >>> import overhaul as oh
+    >>> link = oh.StandbySystem(
+    ...     life=oh.Exponential(rate=0.11), repair_time=oh.Exponential(rate=0.98),
+    ...     downtime_weight=60, downtime_aversion=0.1, cost_weight=40, cost_aversion=3.82,
+    ... )
+    >>> link.choose(delay=[0, 7, 31], fixed_cost=[0.5, 0.05, 0], repair_cost_rate=[0.3, 0.16, 0.14]).best
+    2
+    """
+
+    life: AnyLaw
+    repair_time: Duration
+    downtime_weight: NonNegative
+    downtime_aversion: NonNegative
+    cost_weight: NonNegative
+    cost_aversion: NonNegative
+    method: Method = "exact"
+
+    _kernels: ClassVar[ModuleType] = standby_system
+    _policy: ClassVar = {"delay": TIME, "fixed_cost": NON_NEGATIVE, "repair_cost_rate": NON_NEGATIVE}
+    _objective: ClassVar[str] = "utility"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.method == "published":  # the kernel refuses other laws than exponential ones
+            self.downtime_cdf(0.0, 0.0)
+
+    def utility(
+        self, delay: ArrayLike, fixed_cost: ArrayLike, repair_cost_rate: ArrayLike, *, workers: int = 1
+    ) -> Utility:
+        """The mean and the variance of U."""
+        policy = {"delay": delay, "fixed_cost": fixed_cost, "repair_cost_rate": repair_cost_rate}
+        outputs = self._run(self._kernels.evaluate, "utility", workers, policy, ("", 0.0))
+        return Utility(outputs[0], outputs[-1])
+
+    def gradient(
+        self, delay: ArrayLike, fixed_cost: ArrayLike, repair_cost_rate: ArrayLike, *, workers: int = 1
+    ) -> dict[str, Numbers]:
+        """The derivatives of the mean utility, by policy variable."""
+        return self._gradient(workers, delay=delay, fixed_cost=fixed_cost, repair_cost_rate=repair_cost_rate)
+
+    def downtime_cdf(self, t: ArrayLike, delay: ArrayLike, *, workers: int = 1) -> Numbers:
+        """The chance that the downtime is at most t. At t = 0 it is the chance of none."""
+        return self._run(self._kernels.downtime, "downtime_cdf", workers, {"delay": delay}, ("t", TIME.check("t", t)))[
+            0
+        ]
+
+    def choose(
+        self,
+        delay: ArrayLike,
+        fixed_cost: ArrayLike,
+        repair_cost_rate: ArrayLike,
+        *,
+        confidence: float = 0.95,
+        sample_size: float = 30,
+        workers: int = 1,
+    ) -> Decision:
+        """Take the strategy with the highest lower limit, mean - z √(variance / sample_size).
+
+        One that has both the highest mean and the lowest variance always wins. Strategies lie along the last axis
+        of the arguments, and every asset of a fleet is tried with each. A fleet of shape (n,) or (n, 1) gives n
+        decisions.
+        """
+        z = ndtri(0.5 + _CONFIDENCE.check_scalar("confidence", confidence) / 2)
+        size = _SAMPLE_SIZE.check_scalar("sample_size", sample_size)
+        given = zip(self._policy.items(), (delay, fixed_cost, repair_cost_rate), strict=True)
+        policy = {name: domain.check(name, value) for (name, domain), value in given}
+        shape, fleet = common_shape(shapes_of(policy)) or (1,), self._fleet.shape()
+        if not shape[-1]:
+            raise ValueError("delay, fixed_cost and repair_cost_rate must hold at least one strategy")
+        if len(fleet) > 1 and fleet[-1] == 1:
+            utility = self.utility(*(np.broadcast_to(x, shape) for x in policy.values()), workers=workers)
+            mean, variance = utility.mean, utility.variance
+        else:
+            padded = (1,) * (len(fleet) + 1 - len(shape)) + shape
+            utility = self.utility(
+                *(np.moveaxis(np.broadcast_to(x, padded), -1, 0) for x in policy.values()), workers=workers
+            )
+            mean, variance = np.moveaxis(utility.mean, 0, -1), np.moveaxis(utility.variance, 0, -1)
+        margin = z * np.sqrt(variance / size)
+        leads = (mean == mean.max(axis=-1, keepdims=True)) & (variance == variance.min(axis=-1, keepdims=True))
+        dominant = leads.any(axis=-1)
+        best = np.where(dominant, leads.argmax(axis=-1), (mean - margin).argmax(axis=-1))
+        return Decision(
+            best if best.ndim else int(best),
+            dominant if best.ndim else bool(dominant),
+            mean,
+            variance,
+            mean - margin,
+            mean + margin,
+        )
+
+    def simulate(
+        self,
+        delay: ArrayLike,
+        fixed_cost: ArrayLike,
+        repair_cost_rate: ArrayLike,
+        *,
+        cycles: int = 100_000,
+        rng: Any = None,
+        workers: int = 1,
+    ) -> Estimate:
+        """The mean of U over `cycles` simulated failures. It is the exact mean, whatever `method` is."""
+        return self._simulate(
+            cycles, rng, workers, delay=delay, fixed_cost=fixed_cost, repair_cost_rate=repair_cost_rate
+        )

@@ -1,0 +1,105 @@
+"""Sums of exponentials, and the partial fractions that give them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from overhaul._checks import FINITE, TIME, Array, Numbers
+from overhaul._ext import residues
+from overhaul.results import _warn_unless
+
+_MOST_DEGREE = 500
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expansion:
+    """f(t) = constant + Σ residues[i] · t ** powers[i] · exp(poles[i] · t), for t >= 0.
+
+    Call it for values, and print it for the formula; `f"{expansion:.8g}"` chooses the digits. Complex poles come in
+    conjugate pairs. A repeated pole is listed once for each power, and poles too close to tell apart in floating
+    point are listed as one, with further powers.
+    """
+
+    poles: NDArray[np.complex128]
+    residues: NDArray[np.complex128]
+    powers: NDArray[np.intp]
+    constant: float
+    error: float
+    """An estimate of the largest absolute error."""
+
+    def __call__(self, t: ArrayLike) -> Numbers:
+        times = TIME.check("t", t)
+        rows = np.column_stack([self.poles.real, self.poles.imag, self.residues.real, self.residues.imag, self.powers])
+        values = self.constant + residues.evaluate(rows, np.minimum(np.atleast_1d(times), 1e300))
+        return float(values[0]) if isinstance(times, float) else values
+
+    def __format__(self, spec: str) -> str:
+        spec = spec or ".5g"
+        terms = [f"{self.constant:{spec}}"] if self.constant or not len(self.poles) else []
+        for pole, residue, power in zip(self.poles, self.residues, self.powers, strict=True):
+            if pole.imag < 0:
+                continue
+            factors = [f"{residue.real:{spec}}"]
+            if pole.imag > 0:
+                waves = [
+                    f"{size:{spec}} {wave}({pole.imag:{spec}} t)"
+                    for size, wave in ((2 * residue.real, "cos"), (-2 * residue.imag, "sin"))
+                    if abs(size) >= 1e-13 * abs(residue)
+                ]
+                factors = waves if len(waves) == 1 else [f"({' + '.join(waves)})"]
+            factors += ["t" if power == 1 else f"t^{power}"] if power else []
+            factors += [f"exp({pole.real:{spec}} t)"] if abs(pole.real) > 1e-15 * abs(pole) else []
+            terms.append(" ".join(factors))
+        return " + ".join(terms).replace("+ -", "- ")
+
+    def __str__(self) -> str:
+        return format(self)
+
+    def __repr__(self) -> str:
+        return f"<Expansion {self}>"
+
+
+def expansion_from(rows: Array, error: float, constant: float = 0.0) -> Expansion:
+    """From a kernel's rows of pole, coefficient and power. The slowest terms come first, in exact conjugate pairs."""
+    rows = rows[rows[:, 1] >= 0]
+    rows = np.vstack([rows, rows[rows[:, 1] > 0] * [1, -1, 1, -1, 1]])
+    rows = rows[np.lexsort((-rows[:, 1], rows[:, 4], abs(rows[:, 1]), -rows[:, 0]))]
+    parts: list[Any] = [rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3], rows[:, 4].astype(np.intp)]
+    for part in parts:
+        part.flags.writeable = False
+    return Expansion(parts[0], parts[1], parts[2], constant, error)
+
+
+def _polynomial(name: str, coefficients: ArrayLike) -> Array:
+    array = np.atleast_1d(FINITE.check(name, coefficients))
+    if array.ndim != 1 or not 0 < len(array) <= _MOST_DEGREE + 1:
+        raise ValueError(f"{name} must be a list of 1 to {_MOST_DEGREE + 1} coefficients, got shape {array.shape}")
+    return np.array(np.trim_zeros(array, "f"))
+
+
+def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion:
+    """The function whose Laplace transform is the ratio of two real polynomials, highest power first.
+
+    Poles that cancel against zeros are left out. An `AccuracyWarning` says that the terms cancel each other so far
+    that the error is above 1e-9 of the function's size.
+
+    >>> print(partial_fractions([1], [1, 2, 1]))
+    1 t exp(-1 t)
+    """
+    top, bottom = _polynomial("numerator", numerator), _polynomial("denominator", denominator)
+    if not len(bottom):
+        raise ValueError("denominator must not be zero")
+    if len(top) >= len(bottom):
+        raise ValueError("numerator must have a lower degree than denominator, or the inverse holds an impulse")
+    if not len(top):
+        return expansion_from(np.empty((0, 5)), 0.0)
+    with np.errstate(over="ignore"):
+        FINITE.check("denominator, divided by its first coefficient,", bottom / bottom[0])
+    roots = np.roots(bottom).astype(complex)
+    expansion = expansion_from(*residues.expand_ratio(top, bottom, roots.view(float)))
+    sizes = abs(roots[roots != 0]) if roots.any() else np.ones(1)
+    times = np.geomspace(0.01 / sizes.max(), len(roots) / sizes.min(), 200)
+    _warn_unless(expansion.error <= 1e-9 * np.max(abs(expansion(times))), "partial_fractions")
+    return expansion
