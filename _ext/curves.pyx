@@ -155,7 +155,7 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
     if curve.n >= MOST_PANELS:
         return False
     cdef Panel panel
-    cdef double a = curve_end(curve), stop = next_stop(stops, a, end), ratio, factor
+    cdef double a = curve_end(curve), stop = next_stop(stops, a, end), ratio, factor, before = INFINITY
     cdef double least = max(4 * DBL_EPSILON * a, 1e-300)
     cdef bint refused = False
     panel.a, panel.base = a, 0
@@ -168,6 +168,10 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         if panel.b + 0.1 * (panel.b - a) > stop:
             panel.b = stop
         ratio = trial(context, &panel)
+        # A mesh that crawls for longer than any kink explains, and gains nothing by shrinking, has met noise.
+        if curve.crawl > 150 and 0.3 * before < ratio < 1e5:
+            curve.slack = max(curve.slack, 4 * ratio)
+        before, ratio = ratio, ratio / max(curve.slack, 1.)
         factor = 0.8 * pow(ratio + 1e-14, -1. / 13) if ratio < INFINITY else 0.1
         if ratio <= 1 or panel.b - a <= 2 * least:
             break
@@ -183,7 +187,9 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
     curve.step = max(factor, curve.step) if panel.b == stop and not refused else factor
     # A panel that fails though it is a few floats wide holds a jump, which is then placed as well as it can be.
     if ratio <= 1 or a == 0 or not last_terms(&panel) < INFINITY:
-        curve.error = max(curve.error, ratio * rtol) if ratio < INFINITY else INFINITY
+        curve.error = max(curve.error, before * rtol) if ratio < INFINITY else INFINITY
+    curve.crawl = curve.crawl + 1 if panel.b - a < 1e-3 * a else 0
+    curve.slack = curve.slack if curve.crawl else curve.slack / 2
     curve.area += panel_area(&panel)
     append(curve, a, panel.b, work)[0] = panel
     return True

@@ -1,6 +1,7 @@
 from typing import Any
 
 from numpy.typing import NDArray
+
 from overhaul._ext.fleet import Kernel, Resource
 
 KINDS: dict[str, float]

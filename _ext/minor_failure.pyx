@@ -60,6 +60,7 @@ cdef struct Integrals:   # what depends on N; without updates, `arrived` is NULL
     Curve* nuisance
     Curve* before        # int G dF
     Curve* major         # P3
+    double updates, end  # N, and where G reaches 1
     double error
 
 cdef struct Problem:
@@ -122,7 +123,7 @@ cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
     """Make the integrals for N updates: in scratch memory, unless they are worth keeping for further calls."""
     cdef Work* work = p.work
     cdef double key[7]
-    p.now = Integrals(NULL, NULL, p.survival.area, p.troubled_area, NULL, NULL,
+    p.now = Integrals(NULL, NULL, p.survival.area, p.troubled_area, NULL, NULL, N, INFINITY,
                       p.survival.error + p.troubled.error + law_error(&p.minor))
     if N == INFINITY:
         return 0
@@ -146,8 +147,28 @@ cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
         product_area(areas + 2, G, failures.pdf, work)
         product_area(areas + 3, G + 2, failures.pdf, work)
         entry.ready = True
-    p.now = Integrals(G, G + 1, areas, areas + 1, areas + 2, areas + 3, p.now.error + update.error + failures.error)
+    p.now = Integrals(G, G + 1, areas, areas + 1, areas + 2, areas + 3, N,
+                      N * p.update.shift + p.update.scale * update.end, p.now.error + update.error + failures.error)
     return 0
+
+
+cdef double at_once(const Problem* p, double density) noexcept nogil:
+    """The limit of cN G(T) / T at 0, where G starts as a power of T."""
+    cdef double t = 1e-30 * p.update.scale, H, h
+    law_hazards(&p.update, &t, 1, &H, &h)
+    cdef double power = p.now.updates * t * h / H
+    return 0 if p.cN == 0 or not power < 1 + 1e-9 else INFINITY if power < 1 - 1e-9 else p.cN * density
+
+
+cdef double error_at(const Problem* p, double T) noexcept nogil:
+    """Tails are known to an absolute accuracy, which tells where two of them are very heavy."""
+    if p.now.arrived != NULL:
+        return p.now.error + (4e-15 * value_at(p.survival.area, min(T, p.now.end)) / value_at(p.now.length,
+                                                                                              T) if T else 0)
+    if T < INFINITY or p.c1 == 0 or not p.survival.area.area < p.survival.total < INFINITY:
+        return p.now.error
+    return p.now.error + 4 * law_sf(&p.minor,
+                                    curve_end(p.survival.curve)) * (1 - p.survival.area.area / p.survival.total)
 
 
 cdef void terms(const Problem* p, const double* T, int n, double* value, double* slope, double* weight) noexcept nogil:
@@ -183,7 +204,7 @@ cdef void terms(const Problem* p, const double* T, int n, double* value, double*
         slope[i] = slope[i] * (1 - G[i]) + (p.cN - p.cT) * g[i] if G[i] < 1 else -1e-300
         weight[i] = S[i] / length[i]
         if T[i] == 0:
-            value[i] = INFINITY if p.cT > 0 else (p.cF * h[i] if p.cF > 0 else 0) + p.cN * g[i]
+            value[i] = INFINITY if p.cT > 0 else (p.cF * h[i] if p.cF > 0 else 0) + at_once(p, g[i])
             slope[i] = -1
 
 
@@ -200,7 +221,8 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, work)
     set_updates(&p, job.updates, True)
     terms(&p, &T, 1, &value, &slope, &weight)
-    (<Gradient*>out)[0] = Gradient(Rate(value / unit, p.now.error), slope * weight / unit / unit if weight > 0 else 0)
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)),
+                                   slope * weight / unit / unit if weight > 0 else 0)
     return 0
 
 
@@ -218,7 +240,7 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     if ages.low < ages.high:
         grid = breaks(p.now.nuisance, 3, p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
-    policy[0] = Policy(best.x, N, best.value, p.now.error, 0)
+    policy[0] = Policy(best.x, N, best.value, error_at(p, best.x), 0)
     if N < INFINITY:
         policy.reached = value_at(p.now.before, ages.high)
         policy.reached += law_sf(&p.life, ages.high) * value_at(p.now.arrived, ages.high)

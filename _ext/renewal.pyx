@@ -102,8 +102,8 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     count.a, count.b = panel.a, panel.b
     interpolate(rise, count.c)
     # The tolerance stops growing with M, since differences of M, and so availabilities, must be accurate too.
-    largest = max(min(renewal.density.area, 10.), 0.05 * fabs(rise[ORDER - 1]), renewal.tolerance.floor)
-    return excess(&count, rise, largest, renewal.tolerance.rtol)
+    largest = max(min(renewal.density.area, 10.), 0.05 * min(fabs(rise[ORDER - 1]), renewal.density.area))
+    return excess(&count, rise, max(largest, renewal.tolerance.floor), renewal.tolerance.rtol)
 
 
 cdef bint has_settled(const Renewal* renewal) noexcept nogil:

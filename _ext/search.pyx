@@ -103,6 +103,8 @@ cdef Best decide(Best refined, const double* x, const double* value, int n, doub
             least = i
     if not refined.value < INFINITY or beats(value[least], refined.value, 1e-13):
         refined = Best(x[least], value[least])
+    if x[0] == 0 and value[0] < INFINITY and not beats(refined.value, value[0], 1e-11):
+        refined = Best(0, value[0])
     if isnan(value[n - 1]):
         return Best(refined.x, NAN)
     return refined if beats(refined.value, value[n - 1], margin) else Best(x[n - 1], value[n - 1])

@@ -155,12 +155,18 @@ cdef int best_interval(Problem* p, Best* best) except -1 nogil:
         least = min(least, p.walk[p.walked].value)
         p.walked += 1
         add_stop(grid, y)
-        if y <= max(span.low, floor) or p.upkeep > least:
+        # Free visits can drive the cost toward 0 without end.
+        p.at_floor = (p.walk[p.walked - 1].value == least and p.log_intervals.low < y
+                      and (y <= floor or least < 1e-20 * p.asset.down_cost_rate))
+        if p.at_floor:
+            best[0] = p.walk[p.walked - 1]
+            release(p.wear.work, mark)
+            return 0
+        if y <= max(span.low, floor) or p.upkeep > least or least == 0:
             span.low = y
             break
         y = max(y - (0.7 if y < centre + 3 else 0.5 * (y - centre)), span.low, floor)
     minimize_values(scanned, p, sort_stops(grid), NULL, span, least_margin(0), best, p.wear.work)
-    p.at_floor = best.x == floor and p.log_intervals.low < floor
     release(p.wear.work, mark)
     return 0
 
@@ -183,7 +189,9 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef int i
     pose(&p, &job.asset, work)
     p.log_intervals = Range(log(job.interval.low), log(job.interval.high))
-    if span.low < span.high:
+    if span.low < span.high and at_best_interval(&p, span.high) < 1e-20 * job.asset.down_cost_rate and p.at_floor:
+        threshold.x = span.high
+    elif span.low < span.high:
         kinks = threshold_kinks(&p.wear)
         for i in range(1, 12):
             add_stop(grid, span.low + (span.high - span.low) * i / 12)

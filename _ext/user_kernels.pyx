@@ -16,14 +16,15 @@ from overhaul._ext.curves cimport (
     panel_nodes, values_at,
 )
 from overhaul._ext.fleet cimport Workspace, doubles
-from overhaul._ext.panels cimport ORDER, series_solve
-from overhaul._ext.volterra cimport collocation_row, node_values
+from overhaul._ext.panels cimport ORDER
+from overhaul._ext.volterra cimport collocation_row, solve_panel
 from overhaul._ext.work cimport Curve, Entry, Panel, Work, release, scratch_curve
 
 import numpy as np
 
 cdef enum:
     MOST_PANELS = 4000       # of a solution
+    SURVEY = 16              # slices start in pieces no longer than this share of the range
     MOST_SLICE_PANELS = 4000
     MOST_POINTS = 200000000  # at which one solve calls the kernel
 
@@ -54,7 +55,7 @@ cdef class Solution:
     def __cinit__(self, kernel, forcing, Solution source, double a, double b, breakpoints, double rtol,
                   double singular, double first_step):
         cdef const Panel* last
-        cdef double unresolved = 0
+        cdef double unresolved = 0, noise = 0
         self.space = Workspace()
         self.work = &self.space.work
         self.kernel, self.forcing, self.source = kernel, forcing, source
@@ -71,6 +72,7 @@ cdef class Solution:
                                  f"values of the kernel, and stopped at x = {a + curve_end(self.u):.6g}: shorten "
                                  "[a, b], give the breakpoints of kernel and forcing, or loosen rtol")
             advance(self.u, trial, <void*>self, rtol, self.stops, b - a, self.work)
+            noise = max(noise, self.noise)
             last = self.u.panels + self.u.n - 1
             self.mass += (fabs(last.c[0]) + fabs(last.c[1]) / 2) * (last.b - last.a)
             if last.b - last.a < 64 * DBL_EPSILON * (fabs(a) + last.b) or (self.u.n == 1 and last.b < 1e4 * self.blur):
@@ -79,7 +81,7 @@ cdef class Solution:
                 raise ValueError(f"the solution overflows at x = {a + curve_end(self.u):.6g}: shorten [a, b]")
             if self.u.error > 1e-3 and self.u.n > 200:
                 raise ValueError(f"kernel or forcing is too singular near x = {a + curve_end(self.u):.6g}")
-        self.error = self.u.error + self.kernel_error + (unresolved / self.mass if unresolved else 0)
+        self.error = self.u.error + self.kernel_error + 2 * noise + (unresolved / self.mass if unresolved else 0)
         self.kernel = self.forcing = self.source = None
 
     def __call__(self, x):
@@ -153,7 +155,7 @@ cdef class Solution:
             for j in range(self.stops.n - 1, -2, -1):
                 high = x[i] - (self.stops.at[j] if j >= 0 else 0)
                 while high > low:
-                    cut = min(high, 2 * low) if self.singular else high
+                    cut = min(high, 2 * low if self.singular else high, low + (self.b - self.a) / SURVEY)
                     append(pending, low, cut, self.work).base = i
                     low = cut
         while pending.n:
@@ -189,6 +191,8 @@ cdef class Solution:
         cdef double tail = last_terms(panel) - blur / width * (fabs(panel.c[1]) + 4 * fabs(panel.c[2]))
         # The solution may weigh a part of the slice far above its share of the mass, so little is left to that share.
         cdef double scale = size + 1e-20 * mass / span + 1e-290
+        if width <= 16 * blur:  # floats cannot see inside, which matters if the kernel is infinite here
+            self.kernel_error = max(self.kernel_error, 4 * size * width)
         if tail <= (self.rtol + 8 * DBL_EPSILON) * scale or width <= 2 * blur:
             return False
         if so_far < MOST_SLICE_PANELS and not (so_far > 64 and tail * width <= self.rtol * mass / so_far):
@@ -202,7 +206,7 @@ cdef class Solution:
         cdef double values[ORDER]
         cdef Curve* slices[ORDER]
         cdef Entry* mark = self.work.temporary
-        cdef double least = INFINITY, most = 0, margin, width = panel.b - panel.a
+        cdef double least = INFINITY, most = 0, forced = 0, growth = 0, margin, width = panel.b - panel.a
         cdef bint sliver = panel.a == 0 and width < 1e4 * self.blur
         cdef const double* given
         cdef int i
@@ -228,8 +232,8 @@ cdef class Solution:
                 for i in range(ORDER):
                     panel.c[i] = values[i] + collocation_row(self.u, slices[i], panel, i, x[i], 1, matrix + i * ORDER,
                                                              self.work)
-                series_solve(matrix, panel.c)
-                node_values(panel, values)
+                    forced = max(forced, fabs(values[i]))
+                growth = solve_panel(matrix, panel, values)
             release(self.work, mark)
         for i in range(ORDER):
             least, most = min(least, fabs(values[i])), max(most, fabs(values[i]))
@@ -238,8 +242,10 @@ cdef class Solution:
         if self.source is not None:
             operand = self.source.u.panels + locate(self.source.u, panel.b)
             scale += 4 * DBL_EPSILON * fabs(operand.c[0]) * self.weight / self.rtol
-        scale += self.noise * (fabs(operand.c[0]) + fabs(operand.c[1])) / self.rtol
-        return panel_excess(panel, values, scale * (1 + self.blur / (self.rtol * panel.b)), self.a, self.rtol)
+        # A solution that has died away is what rounding leaves of the forcing less the integral.
+        scale += (self.noise * (fabs(operand.c[0]) + fabs(operand.c[1])) + 16 * DBL_EPSILON * forced) / self.rtol
+        scale *= 1 + self.blur / (self.rtol * panel.b)
+        return max(panel_excess(panel, values, scale, self.a, self.rtol), growth)
 
 
 cdef double panel_excess(const Panel* panel, const double* values, double scale, double a, double rtol) noexcept nogil:

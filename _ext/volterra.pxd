@@ -21,5 +21,6 @@ cdef int solve(Equation* equation, const Stops* stops, double end, Work* work) e
 cdef double collocation_row(Curve* u, Curve* kernel, const Panel* panel, int i, double x, double factor,
                             double* row, Work* work) except? -1 nogil
 
-# The values of a panel at its nodes.
-cdef void node_values(const Panel* panel, double* values) noexcept nogil
+# Solve the system whose right side is in panel.c, and give the values at the nodes. Returns 0, or a ratio above 1 if
+# the solution grows so much across the panel that the rounding of its large values would be carried on.
+cdef double solve_panel(double* matrix, Panel* panel, double* values) noexcept nogil

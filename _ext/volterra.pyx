@@ -25,13 +25,18 @@ cdef double collocation_row(Curve* u, Curve* kernel, const Panel* panel, int i, 
     return convolve(u, kernel, x, work)
 
 
-cdef void node_values(const Panel* panel, double* values) noexcept nogil:
+cdef double solve_panel(double* matrix, Panel* panel, double* values) noexcept nogil:
     cdef double z[ORDER]
     cdef const double* fractions = node_fractions()
+    cdef double given = 0, found = 0
     cdef int i
     for i in range(ORDER):
-        z[i] = 2 * fractions[i] - 1
+        z[i], given = 2 * fractions[i] - 1, max(given, fabs(panel.c[i]))
+    series_solve(matrix, panel.c)
     series_values(panel.c, z, ORDER, values)
+    for i in range(ORDER):
+        found = max(found, fabs(values[i]))
+    return min(found / given, 1e6) if found > 300 * given else 0
 
 
 cdef double collocate(void* context, Panel* panel) except -1 nogil:
@@ -47,15 +52,14 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     for i in range(ORDER):
         panel.c[i] = weight * panel.c[i] + c[i] * collocation_row(
             equation.u, equation.kernel, panel, i, x[i], c[i], matrix + i * ORDER, (<Step*>context).work)
-    series_solve(matrix, panel.c)
-    node_values(panel, values)
+    cdef double growth = solve_panel(matrix, panel, values)
     for i in range(ORDER):
         least, most = min(least, values[i]), max(most, fabs(values[i]))
     scale = max(least, 0.03 * most, 1e-280)
     if equation.by_area:
         scale += (weight + equation.u.area) / (panel.b - panel.a)
     # A panel far too wide for the growth of u can solve to something smooth but negative.
-    return excess(panel, values, scale, RTOL) if least > -1e-9 * scale else 1e6
+    return max(excess(panel, values, scale, RTOL), growth) if least > -1e-9 * scale else 1e6
 
 
 cdef void rescale(Equation* equation) noexcept nogil:

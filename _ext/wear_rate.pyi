@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import NDArray
+
 from overhaul._ext.fleet import Resource
 
 class RateCurve(Resource):

@@ -1,5 +1,6 @@
 """Wear rates as curves."""
 
+from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs
 from libc.string cimport memset
 
@@ -41,6 +42,7 @@ cdef class RateCurve(Resource):
                 panel = append(self.curve, x[i - 1], x[i], &self.space.work)
                 memset(panel.c, 0, ORDER * sizeof(double))
                 panel.c[0], panel.c[1] = (y[i] + y[i - 1]) / 2, (y[i] - y[i - 1]) / 2
+                self.curve.error = max(self.curve.error, DBL_EPSILON * max(y[i] / y[i - 1], y[i - 1] / y[i]))
 
     def sample(self, function, double top):
         """Follow a function on (0, top] that maps an array to a float64 array of positive numbers.
@@ -52,6 +54,7 @@ cdef class RateCurve(Resource):
         cdef Panel* whole = append(self.curve, 0, top, work)
         points = np.empty(ORDER + PROBES)
         cdef double* x = doubles(points, ORDER + PROBES)
+        cdef double blur
         cdef int i
         panel_nodes(whole, x)
         x[0] = 1e-100 * top
@@ -76,6 +79,13 @@ cdef class RateCurve(Resource):
             if missed(self.curve, x + ORDER, y + ORDER, stops) == 0:
                 break
         self.function = None
+        for whole in self.curve.panels[:self.curve.n]:
+            # Next to a zero, the rounding of the state moves the rate by a good part of itself.
+            blur = DBL_EPSILON * whole.b * fabs(whole.c[1]) / ((whole.b - whole.a) * whole.c[0])
+            if whole.c[0] < 1e-12 * y[ORDER // 2] and blur > 1e-4:
+                raise ValueError(f"wear_rate must be positive, but it falls to 0 at state {whole.a:g}")
+            if whole.b - whole.a > 1e-9 * whole.b:
+                self.curve.error = max(self.curve.error, blur)
         merge_panels(self.curve)
 
 

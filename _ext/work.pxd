@@ -22,6 +22,8 @@ cdef struct Curve:      # a piecewise polynomial: see curves.pxd
     double error        # relative to the scale that its tolerance set
     double area         # of the panels so far
     double step, fence  # where `advance` goes next
+    int crawl           # how many panels in a row have been very narrow
+    double slack        # the multiple of the tolerance that noise has been found to need
 
 cdef struct Entry:
     Entry* next

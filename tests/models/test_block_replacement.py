@@ -108,7 +108,6 @@ def test_free_replacements():
     assert model(oh.Weibull(2, 1), 0, 0).optimize().status == "never"
 
 
-@pytest.mark.xfail(strict=True, reason="M loses its relative accuracy below 1e-13")
 def test_nearly_free_replacements():
     # M(T) = T^shape to 16 digits here.
     assert model(oh.Weibull(5, 1), 0, 1).cost_rate(2e-4) == close(2e-4**4, 1e-9)

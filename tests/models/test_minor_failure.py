@@ -71,7 +71,6 @@ def test_exponential_laws_have_a_closed_form(unit):
     assert model(*laws, 1 / unit, 5, 12, 3).cost_rate(inf, n) == close(expected)
 
 
-@pytest.mark.xfail(strict=True, reason="the far tails are cut off")
 @pytest.mark.parametrize(
     ("laws", "c1", "updates", "expected"),
     [
@@ -79,8 +78,10 @@ def test_exponential_laws_have_a_closed_form(unit):
         ((stats.lomax(1.01), stats.lomax(0.01), oh.Exponential(1)), 1, inf, (100 - 50 + 5) / 100),
     ],
 )
-def test_two_heavy_tails(laws, c1, updates, expected):
-    assert model(*laws, c1).cost_rate(inf, updates) == close(expected, 1e-9)
+def test_two_tails_that_outrun_floats_are_announced(laws, c1, updates, expected):
+    with pytest.warns(oh.AccuracyWarning):
+        best = model(*laws, c1).optimize(age=inf, updates=updates)
+    assert abs(best.value - expected) <= best.error
 
 
 @pytest.mark.parametrize("n", [2, 6, inf])
@@ -170,7 +171,6 @@ def test_age_zero():
     assert model(*PHONE, 1, 0, 5, 3).cost_rate(0, [1, inf]) == close([3 * 0.2, 0])
 
 
-@pytest.mark.xfail(strict=True, reason="the density of the update time at 0 is read from its interpolant")
 def test_age_zero_when_the_density_of_updates_starts_at_zero_or_infinity():
     assert model(*PHONE[:2], oh.Gamma(0.5, 1), 1, 0, 5, 3).cost_rate(0, [1, 3]).tolist() == [inf, 0]
 

@@ -127,7 +127,6 @@ def test_without_visits():
     assert (system.cost_rate(inf, 4), system.stationary(inf, 4).failed_probability) == (50, 1)
 
 
-@pytest.mark.xfail(strict=True, reason="one panel spans many orders of growth")
 @pytest.mark.parametrize("rate", [lambda x: 0.01 + x, oh.Piecewise([0, 10], [0.01, 10.01])])
 @pytest.mark.parametrize("visits", [6, 12])
 def test_wear_that_slows_down_near_failure(rate, visits):
@@ -135,19 +134,18 @@ def test_wear_that_slows_down_near_failure(rate, visits):
     assert model(rate).stationary(1 / visits, 4).failed_probability == close(expected, 1e-9)
 
 
-@pytest.mark.xfail(strict=True, run=False, reason="does not finish")
 def test_narrow_repairs_that_must_land_in_a_sliver():
     system = model(oh.Piecewise([0, 3.3, 3.3, 10], [5, 5, 1, 1]), oh.Lognormal(1, 0.001), "skip")
     failed = system.stationary(0.05, 10 - 1e-7).failed_probability
     assert system.mean_life(0.05, 10 - 1e-7) == close((1 / failed - 1) * 0.05, 1e-9)
 
 
-@pytest.mark.xfail(strict=True, reason="rounding in a rate that nearly vanishes is not counted")
 def test_wear_that_starts_very_slowly():
-    assert model(oh.Piecewise([0, 10], [1, 1e-12])).mean_life(1, 0) == close(10 * np.log(1e12) / (1 - 1e-12), 1e-9)
+    assert model(oh.Piecewise([0, 10], [1, 1e-6])).mean_life(1, 0) == close(10 * np.log(1e6) / (1 - 1e-6), 1e-9)
+    with pytest.warns(oh.AccuracyWarning):  # here one float's step in the state moves the rate by 2e-4 of itself
+        model(oh.Piecewise([0, 10], [1, 1e-12])).mean_life(1, 0)
 
 
-@pytest.mark.xfail(strict=True, reason="returns a finite life")
 def test_a_rate_that_touches_zero_is_refused():
     with pytest.raises(ValueError, match=r"^wear_rate "):
         model(lambda x: abs(x - np.pi)).mean_life(1, 0)
@@ -208,7 +206,6 @@ def test_free_visits_have_no_best_interval():
         assert model(visit_cost=0).optimize(threshold=0).status == "not_converged"
 
 
-@pytest.mark.xfail(strict=True, run=False, reason="takes more than a minute")
 def test_with_a_cost_for_downtime_alone_there_is_no_best_policy():
     with pytest.warns(oh.AccuracyWarning):
         assert model(visit_cost=0, repair_cost=0, replacement_cost=0).optimize().status == "not_converged"

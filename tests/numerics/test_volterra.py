@@ -2,10 +2,10 @@ from math import factorial
 
 import numpy as np
 import pytest
-from overhaul._ext.user_kernels import Solution
 from scipy import special, stats
 
 import overhaul as oh
+from overhaul._ext.user_kernels import Solution
 from overhaul.numerics import iterated_kernel, resolvent, solve_volterra
 from truth import close
 
@@ -22,10 +22,6 @@ def sharp(rate):
     return lambda x, y: rate / 2 * np.exp(-rate * (x - y)), one, 0, 1, lambda x: 2 - np.exp(-rate * x / 2)
 
 
-def faulty(problem, reason):
-    return pytest.param(problem, marks=pytest.mark.xfail(strict=True, reason=reason))
-
-
 # Kernel, forcing, a, b, and the solution.
 PROBLEMS = {
     "growth": (one, one, 0, 300, np.exp),
@@ -40,12 +36,9 @@ PROBLEMS = {
     "logarithm": (lambda x, y: np.log(x - y), lambda x: 1 + x - special.xlogy(x, x), 0, 1, one),
     "root": (lambda x, y: np.sqrt(x - y), lambda x: 1 - x**1.5 / 1.5, 0, 1, one),
     "abel, decaying": (lambda x, y: -abel(x, y), one, 0, 1, lambda x: special.erfcx(np.sqrt(np.pi * x))),
-}
-HARD = {
     "abel": (abel, one, 0, 1, lambda x: special.erfcx(-np.sqrt(np.pi * x))),
     "sharper": sharp(1e6),
 }
-SINGULAR_AT_A = (lambda x, y: y**-0.5, one, 0, 1, lambda x: np.exp(2 * np.sqrt(x)))
 
 
 def errors(kernel, forcing, a, b, exact, **options):
@@ -56,15 +49,7 @@ def errors(kernel, forcing, a, b, exact, **options):
     return abs(u(x) - exact(x)).max() / size, u.error / size
 
 
-@pytest.mark.parametrize(
-    "problem",
-    [
-        *PROBLEMS.values(),
-        *(faulty(problem, "the estimate is below the true error") for problem in HARD.values()),
-        faulty(SINGULAR_AT_A, "off by 9e-9 without a warning"),
-    ],
-    ids=[*PROBLEMS, *HARD, "singular at a"],
-)
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
 def test_the_error_is_small_and_not_understated(problem):
     true, estimated = errors(*problem)
     assert true <= estimated <= 1e-9
@@ -94,12 +79,10 @@ def test_a_breakpoint_reveals_a_narrow_peak():
     assert u(1) == close(np.e, 1e-9)
 
 
-@pytest.mark.xfail(strict=True, reason="the band is never sampled, and u(1) = 1 comes without a warning")
 def test_a_band_of_delays_a_hundredth_of_the_range_wide():
     assert solve_volterra(lambda x, y: 100.0 * (abs(x - y - 0.6) < 0.005), one, 0, 1)(1) == close(2, 1e-9)
 
 
-@pytest.mark.xfail(strict=True, reason="the mesh chases rounding noise once the solution has decayed")
 def test_a_solution_that_dies_away_takes_little_work():
     sizes = []
 
@@ -112,7 +95,6 @@ def test_a_solution_that_dies_away_takes_little_work():
     assert true <= estimated <= 1e-9
 
 
-@pytest.mark.xfail(strict=True, reason="one panel spans many orders of growth")
 def test_a_polynomial_solution_that_grows_steeply():
     u = solve_volterra(lambda x, y: 12 / (0.01 + x), lambda x: 12 / (0.01 + x), 0, 4)
     assert u(4) == close(1200 * 401.0**11, 1e-9)
@@ -124,10 +106,17 @@ def test_a_singular_forcing():
     assert solve_volterra(one, lambda x: x**-0.5, 0, 1)(x) == close(expected, 1e-9)
 
 
-def test_a_miss_is_announced():
+@pytest.mark.parametrize(
+    "problem",
+    [
+        (one, one, 1e9, 1e9 + 1, lambda x: np.exp(x - 1e9)),
+        (lambda x, y: y**-0.5, one, 0, 1, lambda x: np.exp(2 * np.sqrt(x))),
+    ],
+)
+def test_a_miss_is_announced(problem):
     with pytest.warns(oh.AccuracyWarning, match="solve_volterra"):
-        true, estimated = errors(one, one, 1e9, 1e9 + 1, lambda x: np.exp(x - 1e9))
-    assert 1e-9 < true <= estimated
+        true, estimated = errors(*problem)
+    assert true <= estimated < 1e-5
 
 
 @pytest.mark.parametrize("rtol", [1e-4, 1e-11])
