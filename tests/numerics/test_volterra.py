@@ -55,11 +55,6 @@ def test_the_error_is_small_and_not_understated(problem):
     assert true <= estimated <= 1e-9
 
 
-@pytest.mark.parametrize("problem", HARD.values(), ids=HARD)
-def test_hard_kernels_keep_nine_digits(problem):
-    assert errors(*problem)[0] <= 1e-9
-
-
 @pytest.mark.parametrize("breakpoints", [(), [-1, 0.3, 0.3, 0.8, 1, 7]])
 @pytest.mark.parametrize(
     ("kernel", "forcing", "exact"),

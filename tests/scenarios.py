@@ -1,0 +1,196 @@
+"""Hypothesis strategies for the eight models. A scenario can be built in any units, and with SciPy twins for laws."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from hypothesis import strategies as st
+from numpy import inf
+
+import overhaul as oh
+from truth import twin
+
+
+def spread(low, high):
+    """Evenly on a logarithmic scale."""
+    return st.integers(0, 10_000).map(lambda i: float(low * (high / low) ** (i / 10_000)))
+
+
+SHARE = st.integers(0, 1000).map(lambda i: i / 1000)
+FAMILIES = {
+    "exponential": lambda u, m: oh.Exponential(1 / m),
+    "weibull": lambda u, m: oh.Weibull(0.3 * (50 / 0.3) ** u, m),
+    "gamma": lambda u, m: oh.Gamma(0.3 * 600**u, m / (0.3 * 600**u)),
+    "erlang": lambda u, m: oh.Gamma(2 + round(4 * u), m / (2 + round(4 * u))),
+    "lognormal": lambda u, m: oh.Lognormal(np.log(m), 0.05 * 30**u),
+    "gompertz": lambda u, m: oh.Gompertz(1e-4 * 5e4**u, m / 2),
+    "uniform": lambda u, m: oh.Uniform(1.3 * u * m, 1.5 * m),
+}
+
+
+@dataclass(frozen=True)
+class Law:
+    family: str
+    shape: float  # from 0 to 1 across the family's range
+    size: float
+
+    def build(self, unit=1.0, scipy=False):
+        law = FAMILIES[self.family](self.shape, self.size * unit)
+        return twin(law) if scipy else law
+
+
+def laws(low=1.0, high=1.0):
+    return st.builds(Law, st.sampled_from(list(FAMILIES)), SHARE, spread(low, high))
+
+
+# The powers of time and of money in each argument and policy variable. A law that is not listed is one of time.
+DIMENSIONS = {
+    **dict.fromkeys(["age", "interval", "delay", "repair_time", "replacement_time"], (1, 0)),
+    **dict.fromkeys(["discount_rate", "shock_rate", "wear_rate", "downtime_aversion"], (-1, 0)),
+    **dict.fromkeys(["damage", "repair_amount"], (0, 0)),
+    "revenue_rate": (-1, 1),
+    "cost_aversion": (0, -1),
+}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    model: type
+    arguments: dict
+    policy: dict
+    grid: dict = field(default_factory=dict, repr=False)
+
+    def convert(self, name, value, time=1.0, money=1.0, scipy=False):
+        default = (1, 0) if isinstance(value, Law) else (-name.endswith("_cost_rate"), "_cost" in name)
+        powers = DIMENSIONS.get(name, default)
+        if name == "repair_cost_rate" and self.model is oh.StandbySystem:
+            powers = 0, 1  # it multiplies a ratio of times
+        factor = time ** powers[0] * money ** powers[1]
+        if isinstance(value, Law):
+            return value.build(factor, scipy)
+        if isinstance(value, oh.Piecewise):
+            return oh.Piecewise(value.states, value.values * factor)
+        return value if value is None or isinstance(value, str) else value * factor
+
+    def build(self, **how):
+        return self.model(**{name: self.convert(name, value, **how) for name, value in self.arguments.items()})
+
+    def converted_policy(self, **how):
+        return {name: self.convert(name, value, **how) for name, value in self.policy.items()}
+
+
+def objective(model, policy, **options):
+    if isinstance(model, oh.StandbySystem):
+        return model.utility(**policy, **options).mean
+    return (model.profit_rate if isinstance(model, oh.ImperfectRepair) else model.cost_rate)(**policy, **options)
+
+
+def scenario(model, arguments, policy, grid=None):
+    return st.builds(
+        Scenario, st.just(model), st.fixed_dictionaries(arguments), st.fixed_dictionaries(policy), st.just(grid or {})
+    )
+
+
+def times(low, high, n):
+    return np.append(np.geomspace(low, high, n), inf)
+
+
+ONE = st.just(1.0)
+RATIO = st.sampled_from([0.5, 1.0]) | spread(0.6, 1.3)
+WEAR_RATES = spread(0.3, 3) | st.lists(spread(0.3, 3), min_size=4, max_size=4).map(
+    lambda r: oh.Piecewise([0, 0.4, 0.4, 1], r)
+)
+SCENARIOS = {
+    "age": scenario(
+        oh.AgeReplacement,
+        {
+            "life": laws(),
+            "preventive_cost": ONE,
+            "failure_cost": spread(0.8, 1e6),
+            "discount_rate": st.just(0.0) | spread(1e-4, 10),
+        },
+        {"age": spread(0.03, 3)},
+        {"age": times(1e-5, 100, 3000)},
+    ),
+    "minimal": scenario(
+        oh.MinimalRepair,
+        {"life": laws(), "preventive_cost": ONE, "repair_cost": spread(0.1, 1e5)},
+        {"interval": spread(0.03, 1)},
+        {"interval": times(1e-5, 100, 3000)},
+    ),
+    "block": scenario(
+        oh.BlockReplacement,
+        {"life": laws(), "preventive_cost": ONE, "failure_cost": spread(0.9, 1e3)},
+        {"interval": spread(0.03, 10)},
+        {"interval": times(1e-4, 100, 3000)},
+    ),
+    "minor": scenario(
+        oh.MinorFailureReplacement,
+        {
+            "life": laws(),
+            "minor_failure": laws(0.03, 2),
+            "update_interval": laws(0.01, 2),
+            "nuisance_cost_rate": spread(0.3, 100),
+            "preventive_cost": ONE,
+            "failure_cost": spread(0.5, 20),
+            "update_replacement_cost": spread(0.2, 1.5),
+        },
+        {"age": spread(0.03, 3), "updates": st.sampled_from([1.0, 2.0, 7.0, 30.0, inf])},
+        {"age": times(1e-3, 30, 200), "updates": np.unique(times(1, 300, 30).round())[:, None]},
+    ),
+    "shock": scenario(
+        oh.ShockInspection,
+        {
+            "shock_rate": spread(0.5, 100),
+            "damage": laws(0.01, 2),
+            "initial_state": ONE,
+            "visit_cost": spread(1e-3, 1.5),
+            "repair_unit_cost": spread(0.01, 1),
+            "degraded_cost_rate": ONE,
+            "schedule": st.sampled_from(["periodic", "random"]),
+        },
+        {"interval": spread(0.03, 10), "threshold": SHARE.map(lambda u: 0.02 + 0.9 * u)},
+        {"interval": times(1e-3, 300, 100), "threshold": np.linspace(0, 0.99, 12)[:, None]},
+    ),
+    "wear": scenario(
+        oh.StateDependentWear,
+        {
+            "initial_state": ONE,
+            "wear_rate": WEAR_RATES,
+            "repair_amount": st.none() | laws(0.15, 2),
+            "repair_rule": st.sampled_from(["clip", "skip"]),
+            "visit_cost": spread(0.05, 3),
+            "repair_cost": spread(0.1, 10),
+            "replacement_cost": spread(3, 30),
+            "down_cost_rate": spread(5, 300),
+        },
+        {"interval": spread(0.03, 10), "threshold": SHARE.map(lambda u: 0.02 + 0.9 * u)},
+        {"interval": times(0.03, 10, 11), "threshold": np.linspace(0, 1, 11)[:, None]},
+    ),
+    "imperfect": scenario(
+        oh.ImperfectRepair,
+        {
+            "life": laws(),
+            "repair_time": laws(1e-4, 1) | spread(1e-4, 1),
+            "life_ratio": RATIO,
+            "repair_ratio": RATIO.map(lambda ratio: 1 / ratio),
+            "replacement_time": st.just(0.0) | laws(0.01, 1) | spread(0.01, 1),
+            "revenue_rate": spread(1, 10),
+            "repair_cost_rate": spread(0.01, 10),
+            "replacement_cost": spread(0.01, 30),
+        },
+        {"repairs": st.integers(0, 8).map(float)},
+        {"repairs": np.append(np.arange(500), inf)},
+    ),
+    "standby": scenario(
+        oh.StandbySystem,
+        {
+            "life": laws(),
+            "repair_time": laws(1e-3, 3) | spread(1e-3, 3),
+            "downtime_weight": spread(1, 100),
+            "downtime_aversion": spread(0.01, 30),
+            "cost_weight": spread(1, 100),
+            "cost_aversion": spread(0.01, 3),
+        },
+        {"delay": spread(1e-3, 3), "fixed_cost": spread(0.01, 1), "repair_cost_rate": spread(0.01, 3)},
+    ),
+}
