@@ -1,4 +1,4 @@
-"""The flags that tell `read_records` what a file does not."""
+"""The flags that tell the reader what a file does not."""
 
 import argparse
 from typing import Any
@@ -23,19 +23,38 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "help": "the statuses that mean a failure; all others are suspensions",
     },
     "all_failed": {"action": "store_true", "help": "every row is a failure"},
-    "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the decimal mark: . or ,"},
+}
+_FILE_OPTIONS: dict[str, dict[str, Any]] = {
+    "sheet": {"metavar": "NAME", "help": "the sheet of a workbook, by name or by number from 1"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp949"},
+    "decimal": {"choices": [".", ","], "metavar": "MARK", "help": "the decimal mark: . or ,"},
 }
 
 
+def add_file_options(parser: argparse.ArgumentParser) -> None:
+    _add(parser, "reading the file", "Needed only where a guess is not enough.", _FILE_OPTIONS)
+
+
+def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for `open_table` or `read_records`."""
+    return _given(arguments, _FILE_OPTIONS)
+
+
 def add_record_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(
-        "reading the records", "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
-    )
-    for keyword, settings in _OPTIONS.items():
-        group.add_argument("--" + keyword.replace("_", "-"), **settings)
+    description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
+    _add(parser, "reading the records", description, _OPTIONS)
+    add_file_options(parser)
 
 
 def read(path: str, arguments: argparse.Namespace, group_column: str | None) -> Records:
-    given = {keyword: value for keyword in _OPTIONS if (value := getattr(arguments, keyword)) is not None}
-    return read_records(path, group_column=group_column, **given)
+    return read_records(path, group_column=group_column, **_given(arguments, _OPTIONS), **file_options(arguments))
+
+
+def _add(parser: argparse.ArgumentParser, title: str, description: str, options: dict[str, dict[str, Any]]) -> None:
+    group = parser.add_argument_group(title, description)
+    for keyword, settings in options.items():
+        group.add_argument("--" + keyword.replace("_", "-"), **settings)
+
+
+def _given(arguments: argparse.Namespace, options: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    return {keyword: value for keyword in options if (value := getattr(arguments, keyword)) is not None}

@@ -3,20 +3,23 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._ext.likelihood import first_fault
-from overhaul.data import _cells
-from overhaul.data._cells import Column
+from overhaul.data import _numbers, _statuses
+from overhaul.data._cells import Column, strip
 from overhaul.data._fitting import Fit, fit
+from overhaul.data._grid import Grid
 from overhaul.data._messages import counted, listing, option, quote
 from overhaul.data._roles import Roles, assign_roles, recognized
-from overhaul.data._rows import Table, read_table
-from overhaul.data._text import open_lines
+from overhaul.data._source import naming, open_grid
 
+_MOST_CELLS = 50_000_000
+_BLOCK_ROWS = 4096
 _SUMMARY_LABELS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average"})
 
 
@@ -81,6 +84,7 @@ def read_records(
     all_failed: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> Records:
     """Read failure records from delimited text.
 
@@ -117,21 +121,17 @@ def read_records(
     }
     named = {kind: str(name) for kind, name in given.items() if name is not None}
     ignored, values = _texts(ignore_columns), _texts(failed_values)
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
     if all_failed and (values or named.keys() & {"failed", "censored"}):
         raise ValueError(f"{option('all_failed')} cannot be given with a status column or failed values")
 
     notes: list[str] = []
-    try:
-        with open_lines(path, encoding, notes) as lines:
-            table = read_table(lines, lambda cells: recognized(cells, named.values()), decimal)
-            columns, shortest = _gather(table, notes)
+    known = partial(recognized, named=named.values())
+    with naming(path):
+        with open_grid(path, known, notes, sheet=sheet, encoding=encoding, decimal=decimal) as grid:
+            columns, shortest = _gather(grid, notes)
         roles = assign_roles(columns, named, ignored, all_failed)
-        _check_layout(table, columns, shortest, roles)
-        return _convert(roles, values, decimal, table.delimiter, notes)
-    except ValueError as error:
-        raise ValueError(f"{os.fsdecode(path)}: {error}") from None
+        _check_layout(grid, columns, shortest, roles)
+        return _convert(roles, values, decimal, grid.delimiter, notes)
 
 
 def _texts(values: Iterable[str]) -> list[str]:
@@ -142,41 +142,40 @@ def _texts(values: Iterable[str]) -> list[str]:
     )
 
 
-def _gather(table: Table, notes: list[str]) -> tuple[list[Column], tuple[int, int]]:
+def _gather(grid: Grid, notes: list[str]) -> tuple[list[Column], tuple[int, int]]:
     """The table by columns, and the width and line of its shortest row."""
     lines: list[int] = []
-    flat: list[str] = []
-    shortest, repeats = (table.width, 0), 0
-    for line, cells in table.rows:
-        if cells == table.header:
-            repeats += 1
-            continue
-        if len(cells) < table.width:
-            shortest = min(shortest, (len(cells), line))
-            cells += [""] * (table.width - len(cells))
-        lines.append(line)
-        flat += cells
+    columns: list[list[str]] = [[] for _ in range(grid.width)]
+    shortest, repeats = (grid.width, 0), 0
+    for block in grid.blocks(_BLOCK_ROWS):
+        for row, width in block.widths.items():
+            if grid.aligned or width > grid.width:
+                raise ValueError(grid.misfit(block.lines[row], width))
+            shortest = min(shortest, (width, block.lines[row]))
+        repeats += block.repeats
+        lines += block.lines
+        if len(lines) * grid.width > _MOST_CELLS:
+            raise ValueError(f"there are more than {_MOST_CELLS:,} cells; leave out the columns that are not needed")
+        for column, cells in zip(columns, block.columns, strict=True):
+            column += map(str.strip, cells) if grid.delimiter else map(strip, cells)
     if not lines:
         raise ValueError("there are no records under the header")
-    if table.above:
-        notes.append(f"Skipped {counted(len(table.above), 'line')} above the header.")
+    if grid.above:
+        notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
     if repeats:
         notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
-    names = table.header or [""] * table.width
-    return [Column(name or str(i + 1), flat[i :: table.width], lines) for i, name in enumerate(names)], shortest
+    names = grid.header or [""] * grid.width
+    return [Column(name or str(i + 1), columns[i], lines) for i, name in enumerate(names)], shortest
 
 
-def _check_layout(table: Table, columns: Sequence[Column], shortest: tuple[int, int], roles: Roles) -> None:
+def _check_layout(grid: Grid, columns: Sequence[Column], shortest: tuple[int, int], roles: Roles) -> None:
     """Refuse rows that would be misread in silence: cut short, above the header, or a total."""
     used = {id(column) for column in roles.columns.values()} | {id(column) for column, _ in roles.statuses}
     width, line = shortest
     for column in columns[width:]:
         if id(column) in used:
             raise ValueError(f"line {line} ends before column {quote(column.name)}")
-    position = next(i for i, column in enumerate(columns) if column is roles.columns["time"])
-    for line, cells in table.above:
-        if len(cells) == table.width and _cells.is_number(cells[position]):
-            raise ValueError(f"line {line} looks like a record, but stands above the header")
+    grid.check_above([i for i, column in enumerate(columns) if column is roles.columns["time"]])
     for column in [*roles.unused, *roles.columns.values()]:
         if column.cells[-1].casefold().rstrip(":") in _SUMMARY_LABELS:
             raise column.fault(-1, "marks a summary and not a record; remove the row")
@@ -185,10 +184,9 @@ def _check_layout(table: Table, columns: Sequence[Column], shortest: tuple[int, 
 def _convert(roles: Roles, failed_values: list[str], decimal: str | None, delimiter: str, notes: list[str]) -> Records:
     columns, size = roles.columns, len(roles.columns["time"].cells)
     numeric = {role: column for role, column in columns.items() if role != "group"}
-    decimal = decimal or _cells.decimal_mark(list(numeric.values()), delimiter, notes)
-    missing = {"entry": np.nan, "after": np.nan}
+    decimal = decimal or _numbers.decimal_mark([list(numeric.values())], delimiter, notes) or "."
     arrays = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)}
-    arrays |= {role: _cells.numbers(column, decimal, missing.get(role)) for role, column in numeric.items()}
+    arrays |= {role: _numbers.numbers(column, decimal, role in ("entry", "after")) for role, column in numeric.items()}
     if (blank := np.isnan(arrays["entry"])).any():
         arrays["entry"][blank] = 0
         notes.append(f"Took {counted(blank.sum(), 'row')} with no entry age as watched from new.")
@@ -219,7 +217,7 @@ def _read_status(roles: Roles, failed_values: list[str], notes: list[str]) -> ND
         if len(roles.statuses) != 1:
             raise ValueError(f"name the column that holds the failed values with {option('failed_column')}")
         column = roles.statuses[0][0]
-        failed = _cells.listed_statuses(column, failed_values)
+        failed = _statuses.listed_statuses(column, failed_values)
         if rest := list(dict.fromkeys(compress(column.cells, ~failed))):
             notes.append(f"In column {quote(column.name)}, these were read as suspensions: {listing(rest)}.")
         return failed
@@ -227,11 +225,11 @@ def _read_status(roles: Roles, failed_values: list[str], notes: list[str]) -> ND
         notes.append("With no status column, every row was taken as a failure.")
         return np.ones(len(roles.columns["time"].cells), dtype=np.bool_)
     (first, _), *others = roles.statuses
-    failed = _cells.statuses(*roles.statuses[0])
+    failed = _statuses.statuses(*roles.statuses[0])
     for column, yes_means_failed in others:
-        if (differs := _cells.statuses(column, yes_means_failed) != failed).any():
+        if (differs := _statuses.statuses(column, yes_means_failed) != failed).any():
             reason = f"contradicts column {quote(first.name)}; choose the status with {option('failed_column')}"
             raise column.fault(int(differs.argmax()), reason)
-    if failed.any() and _cells.answer(code := first.cells[int(failed.argmax())]) is not None:
+    if failed.any() and _statuses.answer(code := first.cells[int(failed.argmax())]) is not None:
         notes.append(f"In column {quote(first.name)}, {code} was read as a failure.")
     return failed

@@ -6,12 +6,13 @@ looks sound and is wrong.
 """
 
 import re
-import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from overhaul.data._cells import Column, answer, is_number, status_word
+from overhaul.data._cells import Column, header_words, words
 from overhaul.data._messages import listing, option, quote
+from overhaul.data._numbers import is_number
+from overhaul.data._statuses import answer, status_word
 
 _UNIT = (
     r"(?:h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|s|secs?|seconds?|mins?|minutes?"
@@ -52,14 +53,9 @@ class Roles:
     unused: list[Column]
 
 
-def _words(name: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", name[:200]))
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
 def _kind(name: str) -> str | None:
-    words = _words(re.sub(r"\([^)]*\)|\[[^]]*\]", " ", name[:200]))
-    return next((kind for kind, pattern in _NAMES.items() if pattern.fullmatch(words)), None)
+    bare = header_words(name)
+    return next((kind for kind, pattern in _NAMES.items() if pattern.fullmatch(bare)), None)
 
 
 def recognized(cells: list[str], named: Collection[str]) -> int:
@@ -121,7 +117,7 @@ def assign_roles(
 
 def _find(columns: Sequence[Column], name: str) -> Column:
     """The column with this header, or else at this position, counted from 1."""
-    for same in (str, str.casefold, _words):
+    for same in (str, str.casefold, words):
         found = [column for column in columns if same(column.name) == same(name.strip())]
         if len(found) > 1:
             raise ValueError(f"{len(found)} columns are named {quote(name)}; give the column's number in its place")
@@ -154,12 +150,12 @@ def _refuse_possible_status(unused: Sequence[Column]) -> None:
 
 def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str]) -> None:
     for column in unused:
-        words = _words(column.name)
-        if _MAY_BE_A_START.fullmatch(words) and "entry" not in chosen and "after" not in chosen:
+        name = words(column.name)
+        if _MAY_BE_A_START.fullmatch(name) and "entry" not in chosen and "after" not in chosen:
             meaning = (
                 f"the age at entry, {option('entry_column')}, or the start of an interval, {option('after_column')}"
             )
-        elif _MAY_BE_A_COUNT.fullmatch(words) and "count" not in chosen and not _is_row_number(column):
+        elif _MAY_BE_A_COUNT.fullmatch(name) and "count" not in chosen and not _is_row_number(column):
             meaning = f"the number of units in each row, {option('count_column')}"
         else:
             continue

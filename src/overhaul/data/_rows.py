@@ -1,19 +1,26 @@
-"""Lines of text to a header and a stream of numbered rows."""
+"""Lines of text to a grid."""
 
 import csv
 import re
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from itertools import chain, islice, repeat
 
-from overhaul.data._cells import is_number
-from overhaul.data._messages import counted
-
-Row = tuple[int, list[str]]
-"""The number of a row's first line, and its cells without the space around them."""
-
-_SAMPLE_LINES = 200
-_ROWS_JUDGED = 30
+from overhaul.data._grid import (
+    LONGEST_CELL,
+    SAMPLE_LINES,
+    Block,
+    Grid,
+    Recognizer,
+    Row,
+    block_rows,
+    is_value,
+    pack,
+    possible_headers,
+    trimmed,
+)
+from overhaul.data._text import Text
 
 # Ways to split a line, in order of preference. The last two are columns lined up with tabs or spaces.
 _WHOLE_LINE, _WIDE_GAPS, _ANY_GAP = "whole line", "wide gaps", "any gap"
@@ -22,121 +29,137 @@ _WIDE_GAP = re.compile(r"\s*\t\s*|\s{2,}")
 _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```[a-z]*\s*")  # a ruled line, or a Markdown fence
 
 
-@dataclass(frozen=True)
-class Table:
-    header: list[str] | None
-    above: list[Row]
-    """Rows above the header, such as a title."""
-    rows: Iterator[Row]
-    """The other rows that are not empty. None is wider than the header; some may be narrower."""
-    width: int
-    delimiter: str
-
-
-def read_table(lines: Iterator[str], recognized: Callable[[list[str]], int], decimal: str | None) -> Table:
-    """Find the delimiter and the header from the first lines, and stream the rest.
-
-    `recognized` counts the cells of a row that name a column which the caller wants.
-    """
-    sample = list(islice(lines, _SAMPLE_LINES))
+def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_header: bool) -> Grid:
+    """Find the delimiter and the header from the first lines."""
+    sample = list(islice(text.lines(), SAMPLE_LINES))
     splits: tuple[str, ...] = _SPLITS
-    if sample and (declared := re.fullmatch(r'"?sep=([^\w"\n])"?\s*', sample[0], re.IGNORECASE)):
-        sample[0], splits = "\n", (declared[1],)
+    if sample and (declared := re.fullmatch(r'"?sep=([^\w"])"?\s*', sample[0], re.IGNORECASE)):
+        sample[0], splits = "", (declared[1],)
     samples = {split: _sample_rows(sample, split) for split in splits}
     if not any(line.strip() for line in sample):
-        raise ValueError("the file is empty" if len(sample) < _SAMPLE_LINES else "the file starts with empty lines")
+        raise ValueError("the file is empty" if len(sample) < SAMPLE_LINES else "the file starts with empty lines")
 
     candidates = [
         (rank, -splits.index(split), -index, split)
         for split, rows in samples.items()
-        for index, rank in _possible_headers(rows, split, recognized)
+        for index, rank in possible_headers(rows, split == _WHOLE_LINE, recognized)
     ]
     if candidates:
         _, _, index, split = max(candidates)
-        *above, (_, header) = islice(rows := _split(chain(sample, lines), split), 1 - index)
-        return Table(header, above, _no_wider(rows, len(header), split), len(header), split)
-
-    split = max(splits, key=lambda split: _rank_without_header(samples[split], split, decimal))
-    width = len(samples[split][0][1]) if samples[split] else 1
-    return Table(None, [], _no_wider(_split(chain(sample, lines), split), width, split), width, split)
-
-
-def _possible_headers(
-    rows: list[Row], split: str, recognized: Callable[[list[str]], int]
-) -> Iterator[tuple[int, tuple[bool, bool, int, float]]]:
-    """Rank each row that could be the header, by the names in it and by how well the rows below line up with it."""
-    numeric = [any(map(is_number, cells)) for _, cells in rows]
-    for index, (_, cells) in enumerate(rows):
-        if (len(cells) == 1) != (split == _WHOLE_LINE) or any(cells == earlier for _, earlier in rows[:index]):
-            continue
-        # Text that starts like a number is more likely a mistyped record than a name.
-        if len(cells) == 1 and re.search(r"^\W*\d|[,;\t|](?![^(]*\))", cells[0]):
-            continue
-        if numeric[index] and not any(re.search(r"[^\W\d]{2}", cell) for cell in cells):
-            continue
-        names = recognized(cells)
-        if names == 0 and any(numeric[: index + 1]):
-            continue
-        below = range(index + 1, min(index + 1 + _ROWS_JUDGED, len(rows)))
-        fitting = sum(numeric[i] and len(rows[i][1]) == len(cells) for i in below)
-        if fitting or names:
-            yield index, (fitting > 0, names > 0 and not numeric[index], names, fitting / max(len(below), 1))
+        *above, (start, header) = samples[split][: 1 - index]
+        width = len(header)
+    else:
+        split = max(splits, key=lambda split: _rank_without_header(samples[split], split, decimal, needs_header))
+        above, start = [], 1 + (splits != _SPLITS)
+        width = len(samples[split][0][1]) if samples[split] else 1
+        if needs_header and samples[split] and not any(map(is_value, samples[split][0][1])):
+            start, header = samples[split][0]
+        else:
+            header = []
+    blocks = partial(_blocks, text, split, start, width, header or None)
+    return Grid(header or None, above, width, split, split in (_WIDE_GAPS, _ANY_GAP), blocks, text.progress)
 
 
-def _rank_without_header(rows: list[Row], split: str, decimal: str | None) -> int:
+def _rank_without_header(rows: list[Row], split: str, decimal: str | None, any_text: bool) -> int:
     if not rows or split == decimal or (len(rows[0][1]) == 1) != (split == _WHOLE_LINE):
         return -1
-    return sum(len(cells) == len(rows[0][1]) and any(map(is_number, cells)) for _, cells in rows)
+    return sum(len(cells) == len(rows[0][1]) and (any_text or any(map(is_value, cells))) for _, cells in rows)
 
 
 def _sample_rows(sample: list[str], split: str) -> list[Row]:
     """The rows up to the first fault in quoting, which is reported later if this way of splitting is chosen."""
     rows: list[Row] = []
+    with suppress(ValueError):
+        _split(sample, (), 1, split, rows)
+    return trimmed(rows)
+
+
+def _blocks(text: Text, split: str, number: int, width: int, header: list[str] | None, size: int) -> Iterator[Block]:
+    lines = islice(text.lines(), number - 1, None)
+    if header:
+        number = _split(islice(lines, 1), lines, number, split, [])
+    while batch := list(islice(lines, block_rows(size, width))):
+        if (flat := _split_clean(batch, split, width, header)) is not None:
+            yield Block(range(number, number + len(batch)), [flat[i::width] for i in range(width)])
+            number += len(batch)
+        else:
+            rows: list[Row] = []
+            number = _split(batch, lines, number, split, rows)
+            yield pack(rows, width, header)
+
+
+def _split_clean(lines: list[str], split: str, width: int, header: list[str] | None) -> list[str] | None:
+    """All the cells at once, if each line is one full row. None if any line needs a closer look."""
+    if split in (_WIDE_GAPS, _ANY_GAP, " ") or max(map(len, lines)) > LONGEST_CELL:
+        return None
+    text = "\n".join(["", *lines, ""])
+    delimiter = "\n" if split == _WHOLE_LINE else split
+    if (
+        re.search(rf'\n[-=_\s|+:"{re.escape(delimiter)}]*\n', text)
+        or "```" in text
+        or (header and all(name.replace('"', '""') in text or name in text for name in header))
+    ):
+        return None
+    if '"' not in text:
+        even = set(map(str.count, lines, repeat(delimiter))) == {width - 1}
+        return delimiter.join(lines).split(delimiter) if even else None
+    if split == _WHOLE_LINE or f'{split} "' in text or '  "' in text or '\n "' in text:
+        return None
+    flat: list[str] = []
     try:
-        rows.extend(_split(sample, split))
-    except ValueError:
-        return rows
-    return rows
+        for cells in csv.reader(lines, delimiter=split, strict=True):
+            if len(cells) != width:
+                return None
+            flat += cells
+    except csv.Error:
+        return None
+    return flat if len(flat) == width * len(lines) else None
 
 
-def _split(lines: Iterable[str], split: str) -> Iterator[Row]:
-    if split in (_WHOLE_LINE, _WIDE_GAPS):
-        for number, line in enumerate(lines, 1):
-            if line.strip() and not _RULE.fullmatch(line):
-                cells = _WIDE_GAP.split(line.strip()) if split == _WIDE_GAPS else [line.strip()]
-                yield number, [cell[1:-1].strip() if cell[0] == '"' == cell[-1] else cell for cell in cells]
-        return
-    if split == _ANY_GAP:
-        lines, split = (line.replace("\t", " ").strip() for line in lines), " "
-    # Space after a closing quote is harmless, but strict quoting would refuse it.
-    padding = re.compile(f'" +(?={re.escape(split)}|$)')
-    reader = csv.reader(
-        (padding.sub('"', line) if '" ' in line and split != " " else line for line in lines),
-        delimiter=split,
-        skipinitialspace=True,
-        strict=True,
-    )
-    number = 1
+def _split(batch: Iterable[str], more: Iterable[str], number: int, split: str, rows: list[Row]) -> int:
+    """Add to `rows` those that start in `batch`, and return the next line's number. A quote may run on into `more`."""
+    lines = iter(batch)
+    for line in lines:
+        taken = 1
+        if split in (_WHOLE_LINE, _WIDE_GAPS):
+            cells = _WIDE_GAP.split(line.strip()) if split == _WIDE_GAPS else [line]
+            if '"' in line:
+                cells = list(map(_unquoted, cells))
+        elif '"' in line:
+            cells, taken = _split_quoted(line, chain(lines, more), number, split)
+        else:
+            cells = line.split() if split in (_ANY_GAP, " ") else line.split(split)
+        joined = "".join(cells).strip()
+        if joined and not (joined[0] in "-=_|:+`" and _RULE.fullmatch(joined) and _RULE.search(line)):
+            rows.append((number, cells))
+        number += taken
+    return number
+
+
+def _unquoted(cell: str) -> str:
+    bare = cell.strip()
+    return bare[1:-1].replace('""', '"') if len(bare) > 1 and bare[0] == '"' == bare[-1] else cell
+
+
+def _split_quoted(line: str, more: Iterator[str], number: int, split: str) -> tuple[list[str], int]:
+    """The cells of one row, and how many lines it took."""
+    lines: Iterator[str] = chain([line], more)
+    if split in (_ANY_GAP, " "):
+        lines, split, padded = (line.replace("\t", " ").strip() for line in lines), " ", True
+    else:
+        # Space around quotes is harmless, but strict quoting would refuse it.
+        mark = re.escape(split)
+        padded = ' "' in line and bool(re.search(f'(?:^|{mark}) +"(?!{mark}|$)', line))
+        lines = (re.sub(f'(?<!")("(?:"")*) +(?={mark}|$)', _unpadded, line) if '" ' in line else line for line in lines)
+    reader = csv.reader((line + "\n" for line in lines), delimiter=split, skipinitialspace=padded, strict=True)
     try:
-        for raw in reader:
-            cells = list(map(str.strip, raw))
-            joined = "".join(cells)
-            if joined and not (joined[0] in "-=_:+`" and _RULE.fullmatch(joined)):
-                yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise ValueError(f"line {number} has a quotation mark out of place, or a huge cell ({error})") from None
+        return next(reader), reader.line_num
+    except csv.Error:
+        raise ValueError(
+            f"line {number} has a quotation mark out of place, or a cell longer than {LONGEST_CELL:,} characters"
+        ) from None
 
 
-def _no_wider(rows: Iterator[Row], width: int, split: str) -> Iterator[Row]:
-    for number, cells in rows:
-        if len(cells) != width:
-            aligned = split in (_WIDE_GAPS, _ANY_GAP)  # where a gap hides which cell is missing
-            if aligned or any(cells[width:]):
-                hint = "; a cell with a comma in it needs quotes"
-                raise ValueError(
-                    f"line {number} has {counted(len(cells), 'cell')}, but the table has {counted(width, 'column')}"
-                    + (hint if split == "," else "")
-                )
-            del cells[width:]
-        yield number, cells
+def _unpadded(match: re.Match[str]) -> str:
+    opens = match.start() == 0 or match.string[match.start() - 1] in "\t;,|"
+    return match[0] if opens else match[1]

@@ -2,14 +2,14 @@
 
 import codecs
 import io
-import os
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import BinaryIO
+from itertools import chain
+from typing import IO
 
 from overhaul.data._messages import option
 
 LONGEST_LINE = 1_000_000
+_READ_SIZE = 1 << 16
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = (
@@ -19,68 +19,96 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 
-@contextmanager
-def open_lines(path: str | os.PathLike[str], encoding: str | None, notes: list[str]) -> Iterator[Iterator[str]]:
-    """Stream the lines of a text file, each ending in a plain newline. A guessed code page is added to `notes`."""
-    with open(os.fspath(path), "rb") as file:
-        source = file if file.seekable() else io.BytesIO(file.read())
-        name = encoding or _detect_encoding(source, notes)
+class Text:
+    """A text file that can be streamed any number of times. A guessed code page is added to `notes`."""
+
+    def __init__(self, file: IO[bytes], encoding: str | None, notes: list[str]) -> None:
+        self._file = file
+        self._size = file.seek(0, io.SEEK_END)
+        self._encoding = encoding or self._detect_encoding(notes)
         try:
-            text = io.TextIOWrapper(source, encoding=name, errors="surrogateescape")
+            io.TextIOWrapper(io.BytesIO(), encoding=self._encoding)
         except LookupError:
-            raise ValueError(f"encoding must name a text encoding, such as 'cp1252', not {name!r}") from None
-        with text:
-            yield _lines(text, name)
+            raise ValueError(f"encoding must name a text encoding, such as 'cp1252', not {encoding!r}") from None
 
+    def lines(self) -> Iterator[str]:
+        """The lines from the start of the file, without their endings."""
+        return chain.from_iterable(self._batches())
 
-def _detect_encoding(source: BinaryIO, notes: list[str]) -> str:
-    head = source.read(4096)
-    source.seek(0)
-    if head.startswith(_SIGNATURES):
-        raise ValueError("this is a workbook or an archive, not text; save the records as CSV")
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd or _is_utf8(source):
-        return "utf-8"
-    notes.append(f"The file is not UTF-8 and was read as cp1252; if names look wrong, give {option('encoding')}.")
-    return "cp1252"
+    def progress(self) -> float:
+        return min(self._file.tell() / max(self._size, 1), 1.0)
 
+    def _bytes(self) -> Iterator[bytes]:
+        for position in range(0, self._size, _READ_SIZE):
+            self._file.seek(position)
+            yield self._file.read(_READ_SIZE)
 
-def _is_utf8(source: BinaryIO) -> bool:
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        while chunk := source.read(1 << 20):
-            decoder.decode(chunk)
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError:
-        return False
-    finally:
-        source.seek(0)
-    return True
+    def _decoded(self, encoding: str, errors: str) -> Iterator[str]:
+        decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)(errors), translate=True)
+        yield from map(decoder.decode, self._bytes())
+        yield decoder.decode(b"", final=True)
 
+    def _detect_encoding(self, notes: list[str]) -> str:
+        head = next(self._bytes(), b"")[:4096]
+        for mark, name in _MARKS:
+            if head.startswith(mark):
+                return name
+        even, odd = head[::2].count(0), head[1::2].count(0)
+        if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+            return "utf-16-be" if even > odd else "utf-16-le"
+        if even or odd or self._is_utf8():
+            return "utf-8"
+        name = "cp949" if self._is_korean() else "cp1252"
+        notes.append(f"The file is not UTF-8 and was read as {name}; if names look wrong, give {option('encoding')}.")
+        return name
 
-def _lines(text: io.TextIOWrapper, encoding: str) -> Iterator[str]:
-    number = 1
-    try:
-        while line := text.readline(LONGEST_LINE + 1):
+    def _is_utf8(self) -> bool:
+        try:
+            for _ in self._decoded("utf-8", "strict"):
+                pass
+        except UnicodeDecodeError:
+            return False
+        return True
+
+    def _is_korean(self) -> bool:
+        """Western text may decode as cp949 too, but into rare syllables: an accented letter joined to a plain one."""
+        common = total = 0
+        try:
+            for text in self._decoded("cp949", "strict"):
+                if total < 10_000 and not text.isascii():
+                    codes = [letter.encode("cp949") for letter in text if letter.isalpha() and not letter.isascii()]
+                    common += sum(0xB0 <= first <= 0xC8 and second > 0xA0 for first, second in codes)
+                    total += len(codes)
+        except UnicodeError:
+            return False
+        return common > total / 2
+
+    def _batches(self) -> Iterator[list[str]]:
+        number, rest = 1, ""
+        try:
+            for text in self._decoded(self._encoding, "surrogateescape"):
+                text = rest + text
+                lines = text.split("\n")
+                if "\0" in text or len(text) > LONGEST_LINE or not text.isascii():
+                    self._check(lines, number)
+                    lines = [line.lstrip("\ufeff") for line in lines]
+                rest = lines.pop()
+                number += len(lines)
+                yield lines
+        except UnicodeError:
+            raise ValueError(f"the file is not {self._encoding} text; give {option('encoding')}") from None
+        if rest := rest.removesuffix("\x1a"):  # the end-of-file mark of DOS
+            yield [rest]
+
+    def _check(self, lines: list[str], first: int) -> None:
+        for number, line in enumerate(lines, first):
             if "\0" in line:
                 raise ValueError(f"line {number} holds binary data; if the file is text, give {option('encoding')}")
             if len(line) > LONGEST_LINE:
                 raise ValueError(f"line {number} is longer than {LONGEST_LINE:,} characters")
-            if not line.isascii():
+            try:
                 line.encode()  # bytes that did not decode fail here, where their line is known
-                line = line.lstrip("\ufeff")
-            if line != "\x1a":  # the end-of-file mark of DOS
-                yield line
-            number += 1
-    except UnicodeEncodeError:
-        raise ValueError(f"line {number} is not {encoding} text; give {option('encoding')}") from None
-    except UnicodeError:
-        raise ValueError(f"the file is not {encoding} text; give {option('encoding')}") from None
+            except UnicodeEncodeError:
+                raise ValueError(f"line {number} is not {self._encoding} text; give {option('encoding')}") from None

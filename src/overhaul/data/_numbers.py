@@ -1,0 +1,128 @@
+"""Cells to numbers, under one decimal mark for the whole file."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul.data._cells import MISSING, Column, Stored
+from overhaul.data._messages import option
+
+_SPACES = " \u00a0\u202f\u2009'\u2019"
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    plain = f"(?:[0-9]+(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
+    grouped = rf"[1-9][0-9]{{0,2}}([{thousands}{_SPACES}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+    lakhs = f"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}" if thousands == "," else grouped
+    return re.compile(f"[-+\u2212]?(?:{plain}|(?:{grouped}|{lakhs})(?:[{decimal}][0-9]*)?)")
+
+
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TO_PLAIN = {
+    ".": str.maketrans("\u2212", "-", "," + _SPACES),
+    ",": str.maketrans("\u2212,", "-.", "." + _SPACES),
+}
+_PLAIN_BYTES = {mark: f"-+0123456789eE \n{mark}".encode() for mark in ".,"}
+_EITHER = r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}"
+_DOUBTFUL = re.compile(_EITHER)
+_TELLING = re.compile(rf"\n(?!{_EITHER}\n)([-+\u2212]?[0-9{_SPACES}]*[.,].*)")
+_WHOLE = re.compile(r"\n[1-9][0-9]*\n")
+_VOTES = 1000
+AMBIGUOUS = f"may have a decimal mark or a thousands separator; give the decimal mark with {option('decimal')}"
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def is_doubtful(cell: str) -> bool:
+    """Whether the cell, like 1.234, is a different number under each decimal mark."""
+    return type(cell) is not Stored and bool(_DOUBTFUL.fullmatch(cell.strip()))
+
+
+def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list[str]) -> str | None:
+    """The decimal mark of a table, or None if no cell has one.
+
+    It is voted for by cells that only one mark explains, such as 12,5 or 1150.000, in the first block that has any.
+    """
+    doubts: dict[tuple[int, str], ValueError] = {}
+    with_whole_numbers = set()
+    for columns in blocks:
+        votes: Counter[str] = Counter()
+        for position, column in enumerate(columns):
+            typed = column.cells if delimiter else [cell for cell in column.cells if type(cell) is not Stored]
+            text = "\n".join(["", *typed, ""])
+            if _WHOLE.search(text) or len(typed) < len(column.cells):
+                with_whole_numbers.add(position)
+            if "." not in text and "," not in text:
+                continue
+            text = "\n".join(["", *map(str.strip, typed), ""])
+            found = ([mark for mark in ".," if _NUMBER[mark].fullmatch(match[1])] for match in _TELLING.finditer(text))
+            votes.update(islice((marks[0] for marks in found if len(marks) == 1), _VOTES))
+            for mark in ".,":
+                if not votes and mark in text and (position, mark) not in doubts:
+                    rows = (row for row, cell in enumerate(column.cells) if mark in cell and is_doubtful(cell))
+                    if (row := next(rows, None)) is not None:
+                        doubts[position, mark] = column.fault(row, AMBIGUOUS)
+        if votes:
+            return votes.most_common(1)[0][0]
+    for (position, mark), doubt in doubts.items():
+        # Among whole numbers, 1.234 may well be a larger one.
+        if mark == "," or delimiter == ";" or (delimiter != "," and position in with_whole_numbers):
+            raise doubt
+    if doubts and delimiter != ",":
+        notes.append("The point in numbers with three digits after it was read as a decimal point.")
+    return "." if doubts else None
+
+
+def parse(column: Column, decimal: str, infinite: bool = False) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """The column as numbers, with NaN for empty and bad cells, and what is wrong with each bad one."""
+    cells = column.cells
+    if (plain := _parse_plain(cells, decimal)) is not None:
+        return plain, {}
+    is_valid, to_plain = _NUMBER[decimal].fullmatch, _TO_PLAIN[decimal]
+    values = np.full(len(cells), np.nan)
+    reasons = {}
+    for row, cell in enumerate(cells):
+        if type(cell) is Stored:
+            values[row] = float(cell)
+        elif is_valid(cell := cell.strip()):
+            values[row] = float(cell.translate(to_plain))
+        elif cell and not (infinite and cell.casefold() in ("inf", "+inf", "infinity", "∞")):
+            other_mark = f" when the decimal mark is {decimal!r}, as it is for this file" if is_number(cell) else ""
+            reasons[row] = "is not a number" + other_mark
+    for row in np.flatnonzero(np.isinf(values)).tolist():
+        values[row], reasons[row] = np.nan, "is too large a number"
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if row not in reasons and cells[row].strip():  # only a spelling of infinity is left
+            values[row] = np.inf
+    return values, reasons
+
+
+def _parse_plain(cells: Sequence[str], decimal: str) -> NDArray[np.float64] | None:
+    """All the numbers at once, if each cell is empty or holds one with no separators."""
+    text = "\n".join(cells)
+    if not text.isascii() or text.encode().translate(None, _PLAIN_BYTES[decimal]):
+        return None
+    if "," in text:
+        cells = [cell.replace(",", ".") for cell in cells]
+    if not all(cells):
+        cells = [cell or "nan" for cell in cells]
+    with suppress(ValueError):
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
+        return None if np.isinf(values).any() else values
+    return None
+
+
+def numbers(column: Column, decimal: str, optional: bool = False) -> NDArray[np.float64]:
+    """The column as numbers, or an error for its first bad cell. If `optional`, a missing value is NaN."""
+    values, reasons = parse(column, decimal)
+    for row in np.flatnonzero(np.isnan(values)).tolist():
+        if not (optional and column.cells[row].casefold() in MISSING):
+            raise column.fault(row, reasons.get(row, "is not a number"))
+    return values

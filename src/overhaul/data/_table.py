@@ -1,0 +1,130 @@
+"""A table from a file, a chunk at a time, with its cells as they were written."""
+
+import os
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul.data import _numbers
+from overhaul.data._cells import Column, header_words
+from overhaul.data._grid import Grid
+from overhaul.data._messages import counted
+from overhaul.data._source import naming, open_grid
+
+_SCAN_ROWS = 4096
+
+
+@dataclass(frozen=True)
+class Chunk:
+    header: list[str]
+    lines: Sequence[int]
+    columns: list[list[str]]
+    ragged: dict[int, str]
+    """A message for each row with too many or too few cells. It was cut or padded to fit."""
+    decimal: str | None
+    """None if the expected columns show no decimal mark."""
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def numbers(self, index: int) -> tuple[NDArray[np.float64], dict[int, str]]:
+        """A column's values, NaN where empty or bad, and a message for each bad or ragged row. "inf" is a number."""
+        column = Column(self.header[index] or str(index + 1), self.columns[index], self.lines)
+        values, reasons = _numbers.parse(column, self.decimal or ".", infinite=True)
+        if self.decimal is None and any(map("".join(column.cells).__contains__, ".,")):
+            reasons |= {row: _numbers.AMBIGUOUS for row, cell in enumerate(column.cells) if _numbers.is_doubtful(cell)}
+        faults = {row: str(column.fault(row, reason)) for row, reason in reasons.items()} | self.ragged
+        values[list(faults)] = np.nan
+        return values, faults
+
+
+class Table:
+    """An open table. `header` leaves out columns with neither a name nor a value."""
+
+    def __init__(self, name: str, grid: Grid, expected: Collection[str], decimal: str | None, notes: list[str]) -> None:
+        if grid.header is None:
+            raise ValueError("no header was found; the first row must name the columns")
+        self._name, self._grid, self.notes = name, grid, notes
+        wanted = [i for i, name in enumerate(grid.header) if header_words(name) in expected]
+        grid.check_above(wanted)
+        if grid.above:
+            notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
+        self._kept = _columns_in_use(grid, grid.header)
+        self.header = [grid.header[i] for i in self._kept]
+        self._decimal = decimal or self._find_decimal(grid.header, wanted)
+        self._progress = 0.0
+
+    def _find_decimal(self, header: list[str], wanted: list[int]) -> str | None:
+        blocks = (
+            [Column(header[i], block.columns[i], block.lines) for i in wanted or self._kept]
+            for block in self._grid.blocks(_SCAN_ROWS)
+        )
+        try:
+            return _numbers.decimal_mark(blocks, self._grid.delimiter, self.notes)
+        except ValueError:
+            if wanted:
+                raise
+            return None  # the doubtful column may never be read as numbers
+
+    def chunks(self, size: int) -> Iterator[Chunk]:
+        """The rows that are not empty, from the start, at most `size` at a time. `notes` is complete at the end."""
+        grid, repeats = self._grid, 0
+        needed = grid.width if grid.aligned else max(self._kept, default=0) + 1
+        with naming(self._name):
+            for block in grid.blocks(size):
+                repeats += block.repeats
+                self._progress = grid.progress()
+                ragged = {
+                    row: grid.misfit(block.lines[row], width)
+                    for row, width in block.widths.items()
+                    if not needed <= width <= grid.width
+                }
+                if block.lines:
+                    yield Chunk(self.header, block.lines, [block.columns[i] for i in self._kept], ragged, self._decimal)
+        self._progress = 1.0
+        if repeats and (note := f"Skipped {counted(repeats, 'repeat')} of the header.") not in self.notes:
+            self.notes.append(note)
+
+    def progress(self) -> float:
+        """The share of the file that `chunks` has read."""
+        return self._progress
+
+
+def _columns_in_use(grid: Grid, header: list[str]) -> list[int]:
+    empty = {i for i, name in enumerate(header) if not name}
+    for block in grid.blocks(_SCAN_ROWS) if empty else ():
+        if not (empty := {i for i in empty if not "".join(block.columns[i]).strip()}):
+            break
+    return [i for i in range(grid.width) if i not in empty]
+
+
+@contextmanager
+def open_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    expected: Iterable[str] = (),
+) -> Iterator[Table]:
+    """Open delimited text or a workbook. Text is read in constant memory.
+
+    `expected` names the columns that the caller may read as numbers, whatever their case, punctuation or unit. They
+    mark the header among title lines, and their cells settle the decimal mark.
+    """
+    names = set(map(header_words, expected)) - {""}
+    notes: list[str] = []
+
+    def recognized(cells: list[str]) -> int:
+        return len(names.intersection(map(header_words, cells[:1000])))
+
+    with ExitStack() as stack:
+        with naming(path):
+            grid = stack.enter_context(
+                open_grid(path, recognized, notes, sheet=sheet, encoding=encoding, decimal=decimal, needs_header=True)
+            )
+            table = Table(os.fsdecode(path), grid, names, decimal, notes)
+        yield table
