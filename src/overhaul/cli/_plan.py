@@ -4,6 +4,7 @@ import argparse
 import math
 from typing import Any
 
+from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, write_json
 from overhaul.cli._plan_report import Result, parameters, write_report
 from overhaul.cli._record_options import add_record_options, read
@@ -40,6 +41,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         help="%(choices)s (default: weibull)",
     )
     add("--by", metavar="COLUMN", help="make a plan for each value of this column")
+    add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
     add_output_options(parser)
     add_record_options(parser)
     parser.set_defaults(run=run)
@@ -47,6 +49,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting(arguments.output, arguments.records)
+    if arguments.plot is not None:
+        check_plot_target(arguments.plot, arguments.records, arguments.output)
     costs = Costs(arguments.preventive_cost, arguments.failure_cost, arguments.discount_rate)
     records = read(arguments.records, arguments, group_column=arguments.by)
     if arguments.by is None:
@@ -66,6 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json or arguments.output:
         for result in failed:
             complain(result.message if result.group is None else f"group {quote(result.group)}: {result.message}")
+    if arguments.plot is not None:
+        save_plan_figure(arguments.plot, costs, results)
     return 1 if failed else 0
 
 

@@ -1,0 +1,150 @@
+"""The pictures that `--plot` saves. They are drawn without pyplot, so they need no display."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul import plots
+from overhaul.cli._output import complain, destination, printable
+from overhaul.cli._plan_report import Result
+from overhaul.data._planning import Costs
+from overhaul.models.standby_system import Decision
+from overhaul.plots._axes import require_matplotlib, spell
+from overhaul.plots._objective import draw_objective
+from overhaul.plots._savings import Tally
+from overhaul.results import AccuracyWarning, Optimum
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_Panel = Callable[..., "Axes"]
+"""A function that draws on its keyword argument `ax`."""
+_FORMATS = ("png", "svg", "pdf")
+_MOST_GROUPS = 12
+_LONGEST_LABEL = 40
+
+
+def check_plot_target(path: str | os.PathLike[str], *others: str | None) -> None:
+    """Raise a ValueError now, before any work, if a picture could not be saved there or would replace one of `others`."""
+    target = Path(path)
+    if _format(target) not in _FORMATS:
+        raise ValueError(f"--plot takes a file whose name ends in .png, .svg or .pdf, not {path}")
+    if not target.parent.is_dir():
+        raise ValueError(f"--plot: there is no folder {target.parent}")
+    if target.is_dir():
+        raise ValueError(f"--plot: {path} is a folder")
+    for other in others:
+        if other and os.path.realpath(other) == os.path.realpath(target):
+            raise ValueError(f"--plot would replace {other}")
+    try:
+        require_matplotlib()
+    except ImportError as error:
+        raise ValueError(str(error)) from None
+
+
+def save_study_figure(
+    path: str | os.PathLike[str], model: Any, result: Optimum | Decision, fixed: Mapping[str, Any]
+) -> None:
+    """Every picture that the model has. `fixed` holds the variables that were not searched, or the strategies."""
+    if isinstance(result, Decision):
+        _save(path, [partial(plots.strategies, result, _strategy_labels(model, result, fixed))])
+    elif np.ndim(result.value):
+        _save(path, [partial(plots.savings, model, result)])
+    else:
+        panels: list[_Panel] = [
+            partial(draw_objective, model, name, result, None, held=name in fixed) for name in model._policy
+        ]
+        if hasattr(model, "availability"):
+            panels.append(partial(plots.availability, model, _repairs_to_compare(model, result.policy["repairs"])))
+        for method, plot in (("stationary", plots.stationary), ("mean_life", plots.remaining_life)):
+            if hasattr(model, method):
+                panels.append(partial(plot, model, **result.policy))
+        _save(path, panels)
+
+
+def save_plan_figure(path: str | os.PathLike[str], costs: Costs, results: Sequence[Result]) -> None:
+    """The fit and the cost curve, in a row for each group that has a plan."""
+    planned = [(result, result.plan) for result in results if result.plan]
+    if not planned:
+        complain(f"no group has a plan, so {path} was not written")
+        return
+    if len(planned) > _MOST_GROUPS:
+        complain(f"note: {path} shows the first {_MOST_GROUPS} of the {len(planned):,} groups that have a plan")
+    panels: list[_Panel] = []
+    for result, plan in planned[:_MOST_GROUPS]:
+        age = _short(result.records.columns.get("time", "age"))
+        group = "" if result.group is None else f"{_short(result.group)}: "
+        fit = partial(plots.probability, result.records, plan.fit)
+        cost = partial(plots.objective, costs.model(plan.fit.distribution))
+        panels.append(partial(_labelled, fit, f"{group}Fit to the records", age))
+        panels.append(partial(_labelled, cost, f"{group}Cost of replacing at each age", age))
+    _save(path, panels)
+
+
+class FleetSavings:
+    """The savings of a table that arrives in chunks, in constant memory."""
+
+    def __init__(self) -> None:
+        self._tally = Tally()
+
+    def add(self, value: ArrayLike, baseline: ArrayLike, maximise: bool) -> None:
+        self._tally.add(value, baseline, maximise)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        _save(path, [self._tally.draw])
+
+
+def _strategy_labels(model: Any, decision: Decision, strategies: Mapping[str, Any]) -> list[str] | None:
+    """Each strategy's index and values, where they fit and are the same for all assets."""
+    count = decision.mean.shape[-1]
+    given = {name: strategies[name] for name in model._policy if name in strategies}
+    if count > 5 or any(np.ndim(values) > 1 for values in given.values()):
+        return None
+    columns = {name: np.broadcast_to(np.asarray(values, float), count) for name, values in given.items()}
+    return ["\n".join([str(i), *(spell({name: column[i]}) for name, column in columns.items())]) for i in range(count)]
+
+
+def _repairs_to_compare(model: Any, chosen: float) -> list[float]:
+    most = model._whole_range("repairs")[1]
+    return sorted(count for count in {0.0, 1.0, 2.0, chosen if chosen > 2 else 3.0} if count <= most)
+
+
+def _short(text: str) -> str:
+    text = printable(text)
+    return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
+
+
+def _labelled(panel: _Panel, title: str, xlabel: str, *, ax: "Axes") -> "Axes":
+    panel(ax=ax)
+    ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
+    ax.set_xlabel(xlabel, parse_math=False, usetex=False)
+    return ax
+
+
+def _format(path: Path) -> str:
+    return path.suffix[1:].lower()
+
+
+def _save(path: str | os.PathLike[str], panels: Sequence[_Panel]) -> None:
+    check_plot_target(path)
+    from matplotlib.figure import Figure
+
+    rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
+    figure = Figure(figsize=(10, 3.8 * rows) if columns == 2 else (8, 4.8), layout="constrained")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", AccuracyWarning)
+        warnings.filterwarnings("always", "Glyph .* missing")
+        for place, panel in enumerate(panels, 1):
+            panel(ax=figure.add_subplot(rows, columns, place))
+        with destination(os.fspath(path)) as file:
+            figure.savefig(file.buffer, format=_format(Path(path)), dpi=100)
+    notes = (str(warning.message) for warning in caught)
+    no_glyph = "the font lacks some letters of the labels"
+    for note in dict.fromkeys(no_glyph if note.startswith("Glyph") else note for note in notes):
+        complain(f"note: in {path}, {note}")

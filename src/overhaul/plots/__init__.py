@@ -1,0 +1,13 @@
+"""Pictures of models, fits and fleets. They need Matplotlib, which the `plot` extra installs.
+
+Each function draws on the Axes given as `ax`, or on a new pyplot figure, and returns the Axes.
+"""
+
+from overhaul.plots._availability import availability
+from overhaul.plots._objective import objective
+from overhaul.plots._probability import probability
+from overhaul.plots._savings import savings
+from overhaul.plots._strategies import strategies
+from overhaul.plots._wear import remaining_life, stationary
+
+__all__ = ["availability", "objective", "probability", "remaining_life", "savings", "stationary", "strategies"]

@@ -1,0 +1,55 @@
+"""Availability over time, for several numbers of repairs."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from overhaul._checks import POSITIVE
+from overhaul.plots._axes import finish, given_or_new, number, require_one_asset
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def availability(
+    model: Any, repairs: ArrayLike | None = None, *, until: float | None = None, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw A(t) for each number of repairs, with its long-run value dotted.
+
+    Parameters
+    ----------
+    model : one asset of `ImperfectRepair`
+    repairs : the numbers of repairs, by default those from 0 to 3 that the model allows
+    until : the last time, by default ten median first lives and repairs
+    """
+    require_one_asset(model, "availability")
+    if repairs is None:
+        repairs = np.arange(min(3, model._whole_range("repairs")[1]) + 1)
+    counts = np.ravel(model._check_variable("repairs", repairs, "repairs"))
+    if not counts.size:
+        raise ValueError("repairs must hold at least one number")
+    if until is None:
+        until = 10 * (_median(model.life) + max(_median(model.repair_time), _median(model.replacement_time)))
+    # A(t) falls from 1 within about one repair time, which may be a small part of the range.
+    times = POSITIVE.check_scalar("until", until) * np.linspace(0, 1, 500) ** 1.5
+    curves = [(count, model.availability(times, count), model.steady_availability(count)) for count in counts]
+
+    ax = given_or_new(ax)
+    for count, values, steady in curves:
+        label = f"{number(count)} repair{'s' * int(count != 1)}: {steady:.5g} in the long run"
+        (line,) = ax.plot(times, values, label=label)
+        ax.axhline(steady, color=line.get_color(), linestyle=":", linewidth=1)
+    ax.set_xlim(0, times[-1])
+    bottom, top = ax.get_ylim()
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1 + 1e-12])
+    ax.set_ylim(bottom, top + 0.08 * min(len(counts), 6) * (top - bottom))  # room for the legend
+    ax.ticklabel_format(axis="y", useOffset=False)
+    return finish(ax, "time since new", "availability", legend="upper right")
+
+
+def _median(law: Any) -> float:
+    """Of a law, a fixed duration, or the first in a list of them."""
+    law = law[0] if isinstance(law, tuple) else law
+    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
+    return float(quantile(0.5) if quantile else law)

@@ -1,0 +1,62 @@
+"""What the pictures share. Matplotlib is imported only when one is drawn."""
+
+from collections.abc import Mapping
+from importlib import import_module
+from math import inf
+from typing import TYPE_CHECKING, Any
+
+from overhaul._checks import describe
+from overhaul.models._model import Model
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+CURVE, CHOSEN, REFERENCE = "C0", "C3", "0.4"
+
+
+def require_matplotlib() -> None:
+    try:
+        import_module("matplotlib")
+    except ImportError as error:
+        raise ImportError('plots need Matplotlib: install it with pip install "overhaul[plot]"') from error
+
+
+def given_or_new(ax: "Axes | None") -> "Axes":
+    if ax is None:
+        require_matplotlib()
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").add_subplot()
+    return ax
+
+
+def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: str = "best") -> "Axes":
+    """Label the axes, and add a legend if there is anything to list."""
+    ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
+    ax.grid(alpha=0.3)
+    if ax.get_legend_handles_labels()[0]:
+        options: dict[str, Any] = {"loc": legend, "fontsize": "small"}
+        ax.legend(**options)
+    return ax
+
+
+def require_one_asset(model: Model, method: str, **policy: Any) -> None:
+    if not isinstance(model, Model) or not hasattr(model, method):
+        raise ValueError(f"model must be one that has the method {method}, got {describe(model)}")
+    if shape := model._fleet.shape(*model._check_policy(policy)):
+        raise ValueError(f"this plot takes one asset and one policy, not shape {shape}; savings shows a fleet")
+
+
+def number(value: float) -> str:
+    """Four digits, with no exponent at everyday sizes."""
+    if abs(value) == inf:
+        return "∞" if value > 0 else "-∞"
+    return f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.4g}"
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def spell(policy: Mapping[str, float]) -> str:
+    return ", ".join(f"{words(name)} {number(value)}" for name, value in policy.items())

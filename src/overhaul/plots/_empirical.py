@@ -1,0 +1,123 @@
+"""The nonparametric maximum-likelihood estimate of a lifetime law.
+
+It is the product-limit estimate where failures are exact, and Turnbull's otherwise. Each record says that a unit
+worked from `entry` to `left` and failed in (`left`, `right`]. The hazard lies in the cells that run from a `left` to
+the next `right` or `entry`, and the log-likelihood is concave in the cumulative hazard. EM steps alternate with
+steps of the iterative convex minorant method until the conditions for its maximum hold.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import isotonic_regression
+
+from overhaul._checks import Array
+from overhaul.results import _warn
+
+_TOLERANCE = 1e-6
+_MOST_STEPS = 2000
+_Index = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Empirical:
+    """The share failed by the end of each cell, among units that reach the age `start`."""
+
+    start: float
+    time: Array
+    share: Array
+    exact: NDArray[np.bool_]
+    """Whether the cell is a single age."""
+    left_out: float
+    """The failures outside the stretch of ages that the estimate covers."""
+
+
+def estimate(time: Array, failed: Array, entry: Array, count: Array, after: Array) -> Empirical:
+    """The estimate for the checked arguments of `fit`."""
+    left = np.where(failed > 0, np.where(after < time, np.maximum(after, entry), np.nextafter(time, -1)), time)
+    right = np.where(failed > 0, time, np.inf)
+    entry = np.minimum(entry, left)
+    failures = count * (failed > 0)
+    if not failures.any():
+        raise ValueError("these records have no failures to plot")
+    rows = np.flatnonzero((count > 0) & ((failed > 0) | (entry < left)))
+    rows = rows[_main_stretch(entry[rows], left[rows], failures[rows])]
+    entry, left, right, count = entry[rows], left[rows], right[rows], count[rows]
+
+    lefts, ends = np.unique(left), np.unique(np.append(right, entry))
+    ends = np.append(ends[np.isfinite(ends)], np.inf)
+    following = ends[np.searchsorted(ends, lefts, "right")]
+    innermost = (following <= np.append(lefts[1:], np.inf)) & (following < np.inf)
+    opens, closes = lefts[innermost], following[innermost]
+    entered, first, last = (np.searchsorted(closes, ages, "right") for ages in (entry, left, right))
+
+    # Nobody is known to survive a cell past the last `left`, so all that reach it fail there.
+    cells = int(first.max())
+    informative = (right < np.inf) & (last <= cells)
+    survivors = _covering(entered, first, count, cells)
+    hazard = _maximise(first[informative], last[informative], count[informative], survivors)
+    hazard = np.append(hazard, np.full(len(closes) - cells, np.inf))
+    steps = hazard > _TOLERANCE * hazard[np.isfinite(hazard)].sum() / len(hazard)
+    exact = np.nextafter(opens, np.inf) == closes
+    return Empirical(
+        max(float(entry.min()), 0.0),
+        closes[steps | exact],
+        -np.expm1(-np.cumsum(hazard))[steps | exact],
+        exact[steps | exact],
+        float(np.delete(failures, rows).sum()),
+    )
+
+
+def _main_stretch(entry: Array, left: Array, failures: Array) -> _Index:
+    """The records of the unbroken stretch of observed ages that has the most failures.
+
+    Across an age that no unit is seen to survive, the records cannot link the law before to the law after.
+    """
+    order = np.argsort(entry)
+    stretch = np.append(0, np.cumsum(entry[order][1:] > np.maximum.accumulate(left[order])[:-1]))
+    chosen: _Index = order[stretch == np.bincount(stretch, failures[order]).argmax()]
+    return chosen
+
+
+def _covering(first: _Index, last: _Index, weight: Array, cells: int) -> Array:
+    """For each cell, the total weight of the ranges first <= cell < last that hold it."""
+    return np.cumsum(np.bincount(first, weight, cells + 1) - np.bincount(last, weight, cells + 1), dtype=float)[:cells]
+
+
+def _maximise(first: _Index, last: _Index, count: Array, survivors: Array) -> Array:
+    """The cells' hazards h >= 0 that maximise Σ count · log(1 - exp(-Σ h[first:last])) - survivors · h."""
+    cells = len(survivors)
+    hazard: Array = np.log1p(_covering(first, last, count / (last - first), cells) / survivors)
+    if np.all(last - first == 1):
+        return hazard
+    candidates = _covering(first, last, count, cells)
+
+    def sums(hazard: Array) -> Array:
+        total = np.append(0.0, np.cumsum(hazard))
+        return total[last] - total[first]
+
+    def log_likelihood(hazard: Array) -> float:
+        with np.errstate(divide="ignore"):
+            return float(count @ np.log(-np.expm1(-sums(hazard))) - survivors @ hazard)
+
+    def slopes(hazard: Array) -> tuple[Array, Array]:
+        odds = 1 / np.expm1(np.minimum(sums(hazard), 700))
+        return _covering(first, last, count * odds, cells) - survivors, count * odds * (1 + odds)
+
+    for _ in range(_MOST_STEPS):
+        score, _ = slopes(hazard)
+        if np.all(score <= _TOLERANCE * survivors) and abs(score) @ hazard <= _TOLERANCE * (survivors @ hazard):
+            return hazard
+        hazard = hazard * np.maximum(1 + score / (survivors + candidates), 0)
+        score, bends = slopes(hazard)
+        weight = (np.bincount(first, bends, cells + 1) + np.bincount(last, bends, cells + 1))[1:] + 1e-6 * count.min()
+        target = np.cumsum(hazard) + (score - np.append(score[1:], 0)) / weight
+        step = np.diff(isotonic_regression(target, weights=weight).x.clip(0), prepend=0).clip(0) - hazard
+        reached = log_likelihood(hazard)
+        for share in 0.5 ** np.arange(12):
+            if log_likelihood(hazard + share * step) > reached:
+                hazard = hazard + share * step
+                break
+    _warn("the Turnbull estimate did not converge, so the points of the probability plot are approximate")
+    return hazard

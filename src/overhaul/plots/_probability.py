@@ -1,0 +1,106 @@
+"""A fitted law against the records, on probability paper."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from overhaul._checks import Array, describe
+from overhaul.data import Fit, Records
+from overhaul.data._fitting import search
+from overhaul.data._lifetimes import checked_lifetimes
+from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number, spell
+from overhaul.plots._empirical import estimate
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_VECTOR_POINTS = 5000
+_TICKS = np.array([*10.0 ** np.arange(-9, -2), 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
+
+
+def probability(
+    records: Records | ArrayLike,
+    fit: Fit | None = None,
+    *,
+    failed: ArrayLike | None = None,
+    entry: ArrayLike | None = None,
+    count: ArrayLike | None = None,
+    after: ArrayLike | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the share failed against age, from the records alone (points) and from the fit (a line).
+
+    The points are the product-limit estimate, or Turnbull's where failures are known only to lie in intervals. With
+    left truncation both the points and the line are conditional on reaching the earliest entry. The paper is
+    lognormal for a lognormal fit, and Weibull otherwise.
+
+    Parameters
+    ----------
+    records : `Records`, or the `time` of `overhaul.fit`
+    fit : by default, the Weibull fit to the records
+    failed, entry, count, after : as in `overhaul.fit`, where `records` is an array of times
+    """
+    columns: dict[str, Any] = {"failed": failed, "entry": entry, "count": count, "after": after}
+    if isinstance(records, Records):
+        if extra := [name for name, column in columns.items() if column is not None]:
+            raise ValueError(f"{extra[0]} goes with an array of times; Records have their own")
+        lifetimes = checked_lifetimes(records.time, **{name: getattr(records, name) for name in columns})
+    else:
+        lifetimes = checked_lifetimes(records, **columns)
+    if fit is None:
+        fit = search(lifetimes, "weibull")[0]
+    elif not isinstance(fit, Fit):
+        raise ValueError(f"fit must be a result of overhaul.fit, got {describe(fit)}")
+    found, law = estimate(**lifetimes), fit.distribution
+
+    # A jump at a known age is drawn at its middle. Within an interval the estimate is known only at the end.
+    share = np.where(found.exact, (np.append(0.0, found.share[:-1]) + found.share) / 2, found.share)
+    on_paper = (share < 1) & (found.time > 0)
+    time, share = found.time[on_paper], share[on_paper]
+    low, high = time[[0, -1]] if time.size else np.full(2, lifetimes["time"].max())
+    ages = np.geomspace(max(low / 1.3, (found.start + low) / 2 if found.start < low else low), high * 1.3, 300)
+    reaching = law.sf(found.start)
+    fitted = (law.cdf(ages) - law.cdf(found.start) if reaching > 0.5 else reaching - law.sf(ages)) / (
+        reaching or np.nan
+    )
+
+    ax = given_or_new(ax)
+    label = f"records ({'product-limit' if found.exact.all() else 'Turnbull'} estimate)"
+    if found.left_out:
+        label += f",\nwithout {number(found.left_out)} failed across a gap in the ages"
+    ax.plot(time, share, "o", color=CURVE, markersize=4, label=label, rasterized=time.size > _MOST_VECTOR_POINTS)
+    ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._arguments())}")
+    _rule_paper(ax, fit.family == "lognormal", ages, share if share.size else np.array([0.1, 0.9]))
+    condition = f", of units that reach age {number(found.start)}" if found.start else ""
+    return finish(ax, "age", f"share failed{condition}", legend="upper left")
+
+
+def _rule_paper(ax: "Axes", lognormal: bool, ages: Array, shares: Array) -> None:
+    from matplotlib import ticker
+
+    def forward(share: Any) -> Any:
+        share = np.clip(share, 1e-300, 1 - 1e-16)
+        return ndtri(share) if lognormal else np.log(-np.log1p(-share))
+
+    def inverse(height: Any) -> Any:
+        return ndtr(height) if lognormal else -np.expm1(-np.exp(np.minimum(height, 700)))
+
+    ax.set_xscale("log")
+    ax.set_xlim(ages[0], ages[-1])
+    decades = np.log10(ages[-1] / ages[0])
+    ax.xaxis.set_major_locator(
+        ticker.MaxNLocator(6) if decades < 0.8 else ticker.LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,))
+    )
+    ax.xaxis.set_major_formatter(lambda age, _: number(age))
+    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+
+    ax.set_yscale("function", functions=(forward, inverse))
+    bottom, top = forward(shares.min()) - 0.5, forward(shares.max()) + 0.5
+    ticks: list[float] = []
+    for tick in _TICKS:
+        if not ticks or forward(tick) - forward(ticks[-1]) > (top - bottom) / 20:
+            ticks.append(tick)
+    ax.set_yticks(ticks, [f"{100 * tick:g}%" for tick in ticks])
+    ax.set_ylim(inverse(bottom), min(inverse(top), 1 - 1e-12))

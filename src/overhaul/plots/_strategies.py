@@ -1,0 +1,47 @@
+"""The strategies of a standby system, side by side."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from overhaul._checks import describe
+from overhaul.models.standby_system import Decision
+from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    """Draw each strategy's mean utility between its limits or, for a fleet, how many assets choose it.
+
+    Parameters
+    ----------
+    decision : the result of `StandbySystem.choose`
+    labels : a name for each strategy, by default its index
+    """
+    if not isinstance(decision, Decision):
+        raise ValueError(f"decision must be a result of choose, got {describe(decision)}")
+    places = np.arange(decision.mean.shape[-1])
+    if labels is not None and len(labels) != len(places):
+        raise ValueError(f"labels must name each of the {len(places)} strategies, got {len(labels)}")
+
+    ax = given_or_new(ax)
+    ax.set_xticks(places, [str(label) for label in (places if labels is None else labels)], parse_math=False)
+    ax.set_xlim(-0.5, len(places) - 0.5)
+    if decision.mean.ndim > 1:
+        ax.bar(places, np.bincount(np.ravel(decision.best), minlength=len(places)), color=CURVE)
+        ax.locator_params(axis="y", integer=True)
+        return finish(ax, "strategy", "assets that choose it")
+    reason = "highest mean and lowest variance" if decision.dominant else "highest lower limit"
+    chosen = places == decision.best
+    arms = np.array([decision.mean - decision.lower, decision.upper - decision.mean])
+    for shown, color, label in ((~chosen, CURVE, None), (chosen, CHOSEN, f"chosen: {reason}")):
+        if shown.any():
+            ax.errorbar(
+                places[shown], decision.mean[shown], arms[:, shown], fmt="o", color=color, capsize=5, label=label
+            )
+    ax.axhline(decision.lower[decision.best], color=CHOSEN, linestyle=":", linewidth=1)
+    ax.margins(y=0.2)
+    return finish(ax, "strategy", "mean utility, with its limits")
