@@ -31,7 +31,7 @@ _LONGEST_LABEL = 40
 
 
 def check_plot_target(path: str | os.PathLike[str], *others: str | None) -> None:
-    """Raise a ValueError now, before any work, if a picture could not be saved there or would replace one of `others`."""
+    """Raise a ValueError before any work if a picture could not be saved there, or would replace one of `others`."""
     target = Path(path)
     if _format(target) not in _FORMATS:
         raise ValueError(f"--plot takes a file whose name ends in .png, .svg or .pdf, not {path}")
@@ -81,7 +81,7 @@ def save_plan_figure(path: str | os.PathLike[str], costs: Costs, results: Sequen
         age = _short(result.records.columns.get("time", "age"))
         group = "" if result.group is None else f"{_short(result.group)}: "
         fit = partial(plots.probability, result.records, plan.fit)
-        cost = partial(plots.objective, costs.model(plan.fit.distribution))
+        cost = partial(draw_objective, costs.model(plan.fit.distribution), "age", None, None, baseline="run to failure")
         panels.append(partial(_labelled, fit, f"{group}Fit to the records", age))
         panels.append(partial(_labelled, cost, f"{group}Cost of replacing at each age", age))
     _save(path, panels)

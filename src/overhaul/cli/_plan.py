@@ -58,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         results = [_plan_group(label, group, costs, arguments.family) for label, group in records.groups().items()]
 
+    if arguments.plot is not None:
+        save_plan_figure(arguments.plot, costs, results)
     with destination(arguments.output) as file:
         if arguments.json:
             write_json([_as_json(result) for result in results], file)
@@ -70,8 +72,6 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json or arguments.output:
         for result in failed:
             complain(result.message if result.group is None else f"group {quote(result.group)}: {result.message}")
-    if arguments.plot is not None:
-        save_plan_figure(arguments.plot, costs, results)
     return 1 if failed else 0
 
 

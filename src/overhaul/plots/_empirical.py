@@ -22,9 +22,10 @@ _Index = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class Empirical:
-    """The share failed by the end of each cell, among units that reach the age `start`."""
+    """The share failed by the end of each cell (`after`, `time`], among units that reach the age `start`."""
 
     start: float
+    after: Array
     time: Array
     share: Array
     exact: NDArray[np.bool_]
@@ -58,15 +59,24 @@ def estimate(time: Array, failed: Array, entry: Array, count: Array, after: Arra
     survivors = _covering(entered, first, count, cells)
     hazard = _maximise(first[informative], last[informative], count[informative], survivors)
     hazard = np.append(hazard, np.full(len(closes) - cells, np.inf))
-    steps = hazard > _TOLERANCE * hazard[np.isfinite(hazard)].sum() / len(hazard)
     exact = np.nextafter(opens, np.inf) == closes
-    return Empirical(
-        max(float(entry.min()), 0.0),
-        closes[steps | exact],
-        -np.expm1(-np.cumsum(hazard))[steps | exact],
-        exact[steps | exact],
-        float(np.delete(failures, rows).sum()),
-    )
+    start = entry.min() if np.all(last[informative] - first[informative] == 1) else _firm_start(entry, count)
+    hazard[closes <= start] = 0
+    steps = (closes > start) & (exact | (hazard > _TOLERANCE * hazard[:cells].sum() / len(hazard)))
+    left_out = np.delete(failures, rows[right > start]).sum()
+    share = -np.expm1(-np.cumsum(hazard))
+    return Empirical(max(float(start), 0.0), opens[steps], closes[steps], share[steps], exact[steps], float(left_out))
+
+
+def _firm_start(entry: Array, count: Array) -> float:
+    """The age by which √n of the n units have entered.
+
+    Turnbull's estimate moves failures to the ages when the fewest units had entered, however many records there are.
+    Conditioning on a later age removes that bias.
+    """
+    order = np.argsort(entry)
+    entered = np.cumsum(count[order])
+    return float(entry[order][np.searchsorted(entered, min(np.sqrt(entered[-1]), entered[-1]))])
 
 
 def _main_stretch(entry: Array, left: Array, failures: Array) -> _Index:
@@ -82,7 +92,8 @@ def _main_stretch(entry: Array, left: Array, failures: Array) -> _Index:
 
 def _covering(first: _Index, last: _Index, weight: Array, cells: int) -> Array:
     """For each cell, the total weight of the ranges first <= cell < last that hold it."""
-    return np.cumsum(np.bincount(first, weight, cells + 1) - np.bincount(last, weight, cells + 1), dtype=float)[:cells]
+    changes = np.bincount(first, weight, cells + 1) - np.bincount(last, weight, cells + 1)
+    return np.asarray(np.cumsum(changes[:cells]), float)
 
 
 def _maximise(first: _Index, last: _Index, count: Array, survivors: Array) -> Array:
@@ -94,29 +105,31 @@ def _maximise(first: _Index, last: _Index, count: Array, survivors: Array) -> Ar
     candidates = _covering(first, last, count, cells)
 
     def sums(hazard: Array) -> Array:
-        total = np.append(0.0, np.cumsum(hazard))
+        total: Array = np.append(0.0, np.cumsum(hazard))
         return total[last] - total[first]
 
-    def log_likelihood(hazard: Array) -> float:
-        with np.errstate(divide="ignore"):
-            return float(count @ np.log(-np.expm1(-sums(hazard))) - survivors @ hazard)
+    def gain(odds: Array, step: Array) -> float:
+        """The rise of the log-likelihood, free of cancellation. It is NaN or -inf for a step too far."""
+        with np.errstate(all="ignore"):
+            return float(np.sum(count * np.log1p(-np.expm1(-sums(step)) * odds)) - np.sum(survivors * step))
 
     def slopes(hazard: Array) -> tuple[Array, Array]:
         odds = 1 / np.expm1(np.minimum(sums(hazard), 700))
-        return _covering(first, last, count * odds, cells) - survivors, count * odds * (1 + odds)
+        return _covering(first, last, count * odds, cells) - survivors, odds
 
     for _ in range(_MOST_STEPS):
         score, _ = slopes(hazard)
-        if np.all(score <= _TOLERANCE * survivors) and abs(score) @ hazard <= _TOLERANCE * (survivors @ hazard):
+        slack = _TOLERANCE * survivors
+        if np.all(score <= slack) and np.sum(abs(score) * hazard) <= np.sum(slack * hazard):
             return hazard
         hazard = hazard * np.maximum(1 + score / (survivors + candidates), 0)
-        score, bends = slopes(hazard)
+        score, odds = slopes(hazard)
+        bends = count * odds * (1 + odds)
         weight = (np.bincount(first, bends, cells + 1) + np.bincount(last, bends, cells + 1))[1:] + 1e-6 * count.min()
         target = np.cumsum(hazard) + (score - np.append(score[1:], 0)) / weight
         step = np.diff(isotonic_regression(target, weights=weight).x.clip(0), prepend=0).clip(0) - hazard
-        reached = log_likelihood(hazard)
         for share in 0.5 ** np.arange(12):
-            if log_likelihood(hazard + share * step) > reached:
+            if gain(odds, share * step) > 0 and sums(hazard + share * step).min() > 0:
                 hazard = hazard + share * step
                 break
     _warn("the Turnbull estimate did not converge, so the points of the probability plot are approximate")

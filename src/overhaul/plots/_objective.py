@@ -39,7 +39,7 @@ def objective(
     best : a result of `model.optimize`, by default the one with nothing held fixed
     span : the range of the variable to draw, by default one that shows the optimum
     """
-    return draw_objective(model, variable, best, span, ax, held=False)
+    return draw_objective(model, variable, best, span, ax)
 
 
 def draw_objective(
@@ -49,9 +49,10 @@ def draw_objective(
     span: tuple[float, float] | None,
     ax: "Axes | None",
     *,
-    held: bool,
+    held: bool = False,
+    baseline: str = "baseline",
 ) -> "Axes":
-    """The same, where `held` says that the variable was given and not searched."""
+    """The same, where `held` says that the variable was given and not searched, and `baseline` names that line."""
     require_one_asset(model, "optimize", **(best.policy if best else {}))
     name = next(iter(model._policy)) if variable is None else one_of("variable", variable, model._policy)
     best = best or model.optimize()
@@ -86,7 +87,12 @@ def draw_objective(
 
     ax = given_or_new(ax)
     ax.plot(x, y, "o" if whole else "-", color=CURVE, markersize=4)
-    _mark(ax, best, name, high, (bottom, top), held)
+    _mark_choice(ax, best, name, high, held)
+    label = f"{baseline}: {number(best.baseline)}"
+    if bottom <= best.baseline <= top:
+        ax.axhline(best.baseline, color=REFERENCE, linestyle="--", linewidth=1, label=label)
+    else:
+        ax.plot([], [], " ", label=f"{label} (off the scale)")
     margin = 0.03 * (high - low)
     if margin:
         ax.set_xlim(low - margin * (not open_ended or chosen == low), high + margin)
@@ -188,7 +194,7 @@ def _refine(curve: _Curve, x: Array, y: Array, bottom: float, top: float) -> tup
     return x, y
 
 
-def _mark(ax: "Axes", best: Optimum, name: str, edge: float, frame: tuple[float, float], held: bool) -> None:
+def _mark_choice(ax: "Axes", best: Optimum, name: str, edge: float, held: bool) -> None:
     chosen = best.policy[name]
     kinds = {"at_bound": "best within bounds", "not_converged": "not converged"}
     label = f"{'held' if held else kinds.get(best.status, 'best')}: {number(best.value)} at {spell({name: chosen})}"
@@ -196,8 +202,3 @@ def _mark(ax: "Axes", best: Optimum, name: str, edge: float, frame: tuple[float,
         ax.plot(edge, best.value, ">", color=CHOSEN, markersize=8, zorder=3, label=f"{label} (never)")
     else:
         ax.plot(chosen, best.value, "o", color=CHOSEN, markersize=7, zorder=3, label=label)
-    label = f"baseline: {number(best.baseline)}"
-    if frame[0] <= best.baseline <= frame[1]:
-        ax.axhline(best.baseline, color=REFERENCE, linestyle="--", linewidth=1, label=label)
-    else:
-        ax.plot([], [], " ", label=f"{label} (off the scale)")

@@ -33,8 +33,9 @@ def probability(
     """Draw the share failed against age, from the records alone (points) and from the fit (a line).
 
     The points are the product-limit estimate, or Turnbull's where failures are known only to lie in intervals. With
-    left truncation both the points and the line are conditional on reaching the earliest entry. The paper is
-    lognormal for a lognormal fit, and Weibull otherwise.
+    left truncation both the points and the line are conditional on reaching the age that the axis names: the
+    earliest entry, unless too few units were observed after it. The paper is lognormal for a lognormal fit, and
+    Weibull otherwise.
 
     Parameters
     ----------
@@ -55,10 +56,11 @@ def probability(
         raise ValueError(f"fit must be a result of overhaul.fit, got {describe(fit)}")
     found, law = estimate(**lifetimes), fit.distribution
 
-    # A jump at a known age is drawn at its middle. Within an interval the estimate is known only at the end.
+    # A jump at a known age is drawn at its middle. Within an interval the estimate is not defined, so the point
+    # goes to the middle of the level stretch that follows.
     share = np.where(found.exact, (np.append(0.0, found.share[:-1]) + found.share) / 2, found.share)
-    on_paper = (share < 1) & (found.time > 0)
-    time, share = found.time[on_paper], share[on_paper]
+    time = np.where(found.exact, found.time, (found.time + np.append(found.after[1:], found.time[-1:])) / 2)
+    time, share = time[share < 1], share[share < 1]
     low, high = time[[0, -1]] if time.size else np.full(2, lifetimes["time"].max())
     ages = np.geomspace(max(low / 1.3, (found.start + low) / 2 if found.start < low else low), high * 1.3, 300)
     reaching = law.sf(found.start)
@@ -69,7 +71,7 @@ def probability(
     ax = given_or_new(ax)
     label = f"records ({'product-limit' if found.exact.all() else 'Turnbull'} estimate)"
     if found.left_out:
-        label += f",\nwithout {number(found.left_out)} failed across a gap in the ages"
+        label += f",\nwithout {number(found.left_out)} failed at ages with too few observed"
     ax.plot(time, share, "o", color=CURVE, markersize=4, label=label, rasterized=time.size > _MOST_VECTOR_POINTS)
     ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._arguments())}")
     _rule_paper(ax, fit.family == "lognormal", ages, share if share.size else np.array([0.1, 0.9]))
