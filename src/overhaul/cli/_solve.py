@@ -1,0 +1,106 @@
+"""`overhaul solve`: the best policy for a study, or for each row of a table."""
+
+import argparse
+import os
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from overhaul.cli._figures import check_plot_target, save_study_figure
+from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, write_json
+from overhaul.cli._record_options import add_file_options, file_options
+from overhaul.cli._solve_report import strategies, write_report
+from overhaul.cli._solve_table import solve_table
+from overhaul.data import _settings
+from overhaul.data._accuracy import caught_inaccuracy
+from overhaul.data._batch import NOT_CONVERGED
+from overhaul.data._study import Study, load_study
+from overhaul.results import Optimum
+
+_WORKBOOKS = (".xlsx", ".xls", ".ods")
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "solve",
+        help="find the best policy for a study, or for each asset of a table",
+        description="Find the best policy for the model that a study file describes. "
+        f"The models are {', '.join(_settings.model_classes())}.",
+        usage="%(prog)s STUDY [--table FLEET] [options]",
+    )
+    add = parser.add_argument
+    add("study", metavar="STUDY", help="a TOML file with a model's name and its arguments")
+    add("--table", metavar="FLEET", help="a row for each asset, with columns such as life.scale that override STUDY")
+    add(
+        "--keep",
+        metavar="COLUMN",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="columns to pass through, although they are named like settings",
+    )
+    add("--scheduler", metavar="ADDRESS", help="solve the table on a running Dask cluster")
+    add("--plot", metavar="FILE", help="also save a picture, as .png, .svg or .pdf")
+    add_output_options(parser)
+    add_file_options(parser)
+    parser.set_defaults(run=run)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    _check_flags(arguments)
+    study = load_study(arguments.study)
+    for source in filter(None, (arguments.study, arguments.table, *study.sources)):
+        refuse_overwriting(arguments.output, source)
+    if arguments.table is not None or arguments.json:
+        for note in study.notes:
+            complain(f"note: {note}")
+    return _solve_one(study, arguments) if arguments.table is None else solve_table(study, arguments)
+
+
+def _check_flags(arguments: argparse.Namespace) -> None:
+    if arguments.table is None:
+        given = [name for name in ("scheduler", "keep") if getattr(arguments, name) not in (None, [])]
+        if given := [*given, *file_options(arguments)]:
+            raise ValueError(f"--{given[0]} needs --table")
+    suffix = os.path.splitext(arguments.output or "")[1].lower()
+    if suffix in _WORKBOOKS:
+        raise ValueError(f"--output cannot write a {suffix} workbook; name a .csv or .json file")
+    arguments.json |= suffix == ".json"
+    if arguments.plot is not None:
+        check_plot_target(arguments.plot)
+        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.plot):
+            raise ValueError("--output and --plot name the same file")
+
+
+def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
+    try:
+        with caught_inaccuracy() as doubts:
+            model = study.build()
+            result = _settings.solve(model, study.settings)
+    except ValueError as error:
+        raise ValueError(f"{arguments.study}: {error}") from None
+    status = result.status if isinstance(result, Optimum) else "not_converged" if doubts else "optimal"
+    with destination(arguments.output) as file:
+        if arguments.json:
+            write_json(_as_json(study, result, status), file)
+        else:
+            write_report(arguments.study, study, result, status, file)
+    if arguments.plot is not None:
+        save_study_figure(arguments.plot, model, result, _settings.parts(study.settings, "policy"))
+    if status == "not_converged" and (arguments.json or arguments.output):
+        complain(NOT_CONVERGED)
+    return 1 if status == "not_converged" else 0
+
+
+def _as_json(study: Study, result: Any, status: str) -> dict[str, Any]:
+    """The results that a row of a table would have, and what more there is to say of one asset."""
+    if isinstance(result, Optimum):
+        found = asdict(result)
+    else:
+        listed = strategies(study, result)
+        best = listed[result.best]
+        found = {"policy": {name: best[name] for name in study.model._policy}, "value": best["mean"]}
+        found |= {"baseline": np.nan, "best": result.best, "dominant": result.dominant, "strategies": listed}
+    message = NOT_CONVERGED if status == "not_converged" else ""
+    return {"model": study.model.__name__, **found.pop("policy"), **found, "status": status, "message": message}

@@ -1,0 +1,106 @@
+"""`overhaul solve --table`: read a chunk, solve it, write it, and keep none of it."""
+
+import argparse
+import sys
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from overhaul.cli._cluster import Results, solver
+from overhaul.cli._figures import FleetSavings
+from overhaul.cli._output import complain, destination
+from overhaul.cli._record_options import file_options
+from overhaul.cli._writers import CsvWriter, JsonWriter
+from overhaul.data._batch import Batch, read_words
+from overhaul.data._columns import Layout, lay_out
+from overhaul.data._messages import counted
+from overhaul.data._settings import chooses, column_names, maximises
+from overhaul.data._study import Study
+from overhaul.data._table import Chunk, open_table
+
+_ROWS = 16_384
+_ROWS_A_TASK = 2_048
+_FAILURES = ("invalid", "not_converged")
+
+
+def solve_table(study: Study, arguments: argparse.Namespace) -> int:
+    if arguments.plot is not None and chooses(study.model):
+        raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
+    savings = None if arguments.plot is None else FleetSavings()
+    words = column_names(study.model)
+    statuses: Counter[str] = Counter()
+    first_failure = ""
+    with open_table(arguments.table, expected=list(words), **file_options(arguments)) as table:
+        try:
+            layout = lay_out(study, table.header, arguments.keep)
+        except ValueError as error:
+            raise ValueError(f"{arguments.table}: {error}") from None
+        header = [layout.renamed.get(index, title) for index, title in enumerate(table.header)] + layout.outputs
+        chunks = table.chunks(_ROWS if arguments.scheduler is None else _ROWS_A_TASK)
+        jobs = ((_batch(chunk, layout, words), (chunk, table.progress())) for chunk in chunks)
+        with (
+            solver(study, arguments.scheduler) as solve,
+            destination(arguments.output) as file,
+            _progress(shown=sys.stderr.isatty() and not file.isatty()) as advance,
+        ):
+            writer = (JsonWriter if arguments.json else CsvWriter)(file, header)
+            for batch, (chunk, share), results in solve(jobs):
+                failure = _name_lines(results, chunk)
+                first_failure = first_failure or failure
+                numbers = {index: batch.cells[name] for name, index in layout.used.items() if not words[name]}
+                writer.write(chunk.columns, numbers, list(results.values()))
+                statuses.update(results["status"].tolist())
+                if savings is not None:
+                    solved = ~_failed(results)
+                    savings.add(results["value"][solved], results["baseline"][solved], maximises(study.model))
+                advance(share, statuses.total())
+            writer.close()
+    for note in (*table.notes, *layout.notes):
+        complain(f"note: {note}")
+    if first_failure or arguments.output:
+        counts = "".join(f", {count:,} {status}" for status, count in statuses.most_common())
+        complain(counted(statuses.total(), "row") + counts + (first_failure and f"; the first to fail: {first_failure}"))
+    if savings is not None:
+        savings.save(arguments.plot)
+    return 1 if first_failure else 0
+
+
+def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> Batch:
+    cells, faults = {}, dict(chunk.ragged)
+    for name, index in layout.used.items():
+        cells[name], bad = read_words(name, words[name], chunk.columns[index]) if words[name] else chunk.numbers(index)
+        faults = bad | faults
+    return Batch(len(chunk), cells, faults)
+
+
+def _failed(results: Results) -> Any:
+    return np.any([results["status"] == status for status in _FAILURES], axis=0)
+
+
+def _name_lines(results: Results, chunk: Chunk) -> str:
+    """Put the line of the file into each failed row's message, and return the first."""
+    rows = np.flatnonzero(_failed(results)).tolist()
+    messages = [
+        message if message.startswith("line ") else f"line {chunk.lines[row]}: {message}"
+        for row, message in zip(rows, results["message"][rows], strict=True)
+    ]
+    results["message"][rows] = messages
+    return messages[0] if messages else ""
+
+
+@contextmanager
+def _progress(shown: bool) -> Iterator[Callable[[float, int], None]]:
+    """A function to call with the share of the file, and the number of rows, that are done."""
+    if not shown:
+        yield lambda share, rows: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.BarColumn(), "{task.fields[rows]:,} rows", progress.TimeElapsedColumn()
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("", total=1.0, rows=0)
+        yield lambda share, rows: bar.update(task, completed=share, rows=rows)
