@@ -1,7 +1,7 @@
 """When to inspect, repair or replace equipment."""
 
 from overhaul import numerics
-from overhaul.data import Fit, Records, fit, read_records
+from overhaul.data import Fit, Records, fit, optimize_table, read_records
 from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
 from overhaul.models import (
     AgeReplacement,
@@ -41,5 +41,6 @@ __all__ = [
     "Weibull",
     "fit",
     "numerics",
+    "optimize_table",
     "read_records",
 ]

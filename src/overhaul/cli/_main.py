@@ -10,10 +10,10 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from overhaul.cli import _plan
+from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
 
-_COMMANDS = (_plan,)
+_COMMANDS = (_plan, _solve)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

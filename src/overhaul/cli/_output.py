@@ -42,7 +42,7 @@ def destination(output: str | None) -> Iterator[TextIO]:
             sys.stdout.reconfigure(errors="backslashreplace")
         yield sys.stdout
     elif os.path.exists(output) and not os.path.isfile(output):  # a device or a pipe must not be replaced
-        with open(output, "w", encoding="utf-8") as file:
+        with open(output, "w", encoding="utf-8", newline="") as file:
             yield file
     else:
         with _replacing(output) as replacement:
@@ -54,7 +54,7 @@ def _replacing(output: str) -> Iterator[TextIO]:
     target = Path(os.path.realpath(output))
     temporary = target.with_name(f".overhaul-{secrets.token_hex(6)}.tmp")
     try:
-        with open(temporary, "x", encoding="utf-8") as file:
+        with open(temporary, "x", encoding="utf-8", newline="") as file:
             if target.exists():
                 shutil.copymode(target, temporary)
             yield file

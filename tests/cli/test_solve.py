@@ -1,0 +1,191 @@
+import csv
+import io
+import json
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import optimize, special
+
+import overhaul as oh
+from overhaul.cli import _solve_table, main
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+AGE = EXAMPLES / "age-replacement.toml"
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(study, *flags, table=None):
+        if table is not None:
+            (tmp_path / "fleet.csv").write_bytes(table.encode())
+            flags = (*flags, "--table", tmp_path / "fleet.csv")
+        return main(["solve", str(study), *map(str, flags)]), *capsys.readouterr()
+
+    return run
+
+
+def rows(text):
+    return list(csv.DictReader(io.StringIO(text, newline="")))
+
+
+def least(cost, low, high):
+    found = optimize.minimize_scalar(cost, bounds=(low, high), options={"xatol": 1e-9})
+    return pytest.approx(found.x, rel=1e-6), pytest.approx(found.fun, rel=1e-9)
+
+
+def age_cost(t, shape=2.5, scale=1000, planned=1, failed=5):
+    z = (t / scale) ** shape
+    mean = scale * special.gamma(1 + 1 / shape) * special.gammainc(1 / shape, z)
+    return (failed - (failed - planned) * np.exp(-z)) / mean
+
+
+def two_rates_cost(interval):
+    at_threshold = 5 / (5 + 6 / interval)
+    failed = at_threshold * np.exp(-0.4 / interval)
+    return (1 + 4 * (at_threshold - failed) + 30 * failed) / interval + 50 * failed
+
+
+def partial_repair_cost(interval):
+    life = (1 + 10 * interval / 6) * ((7 / 3) ** (0.6 / interval) - 1) + 2
+    failed = 1 / (1 + life / interval)
+    return (1 + 30 * failed) / interval + 50 * failed
+
+
+def printed(figure):
+    return pytest.approx(float(figure), abs=0.5 * 10.0 ** -len(figure.partition(".")[2]))
+
+
+def known():
+    pump = oh.read_records(EXAMPLES / "pumps.csv").fit().distribution
+    return {
+        "age-replacement": ("age", *least(age_cost, 100, 1000)),
+        "pumps": ("age", 4000, pytest.approx(age_cost(4000, pump.shape, pump.scale, 1200, 9000), rel=1e-9)),
+        "block-replacement": ("interval", *least(lambda t: (1 + 10 * (t / 1000 + np.expm1(-t / 250) / 4)) / t, 1, 2e3)),
+        "minimal-repair": ("interval", pytest.approx(500, rel=1e-9), pytest.approx(0.004, rel=1e-9)),
+        "minor-failure": ("age", printed("17.018"), pytest.approx(1 - np.exp(-1.7018), abs=2e-5)),
+        "shock-inspection": ("interval", printed("2.864"), printed("1.789")),
+        "wear-two-rates": ("interval", *least(two_rates_cost, 0.01, 2)),
+        "wear-partial-repair": ("interval", *least(partial_repair_cost, 0.05, 2)),
+        "imperfect-repair": ("repairs", 2, printed("3.6432")),
+        "standby-system": ("delay", 360, printed("191.952")),
+    }
+
+
+@pytest.mark.parametrize("study", sorted(EXAMPLES.glob("*.toml")), ids=lambda path: path.stem)
+def test_examples(run, study):
+    variable, best, value = known()[study.stem]
+    code, out, _ = run(study, "--json")
+    result = json.loads(out)
+    assert (code, result[variable], result["value"]) == (0, best, value)
+    code, out, err = run(study)
+    assert (code, err) == (0, "") and f"{result['value']:.6g}" in out
+    code, out, _ = run(study, "--json", table="tag\n007\n")
+    (row,) = json.loads(out)
+    assert (code, row["tag"], row[variable], row["value"]) == (0, "007", best, value)
+
+
+def test_the_example_fleet(run):
+    code, out, err = run(AGE, "--table", EXAMPLES / "fleet.csv")
+    assert (code, err, rows(out)[0]["tag"]) == (0, "", "007")
+    for row in rows(out):
+        shape, scale, cost = (float(row[name]) for name in ("life.shape", "life.scale", "failure_cost"))
+        if shape < 1:
+            assert (row["age"], row["status"]) == ("inf", "never")
+        else:
+            expected = least(lambda t, given=(shape, scale, 1, cost): age_cost(t, *given), 1, scale)
+            assert (float(row["age"]), float(row["value"])) == expected
+
+
+def test_bad_rows_are_named_across_chunks(run, monkeypatch):
+    monkeypatch.setattr(_solve_table, "_ROWS", 2)
+    table = "tag,life.shape\na,2\nb,x\nc,0.5\nd,-2\ne,\nf,2,3\n"
+    code, out, err = run(AGE, "--json", table=table)
+    result = json.loads(out)
+    assert [row["status"] for row in result] == ["optimal", "invalid", "never", "invalid", "optimal", "invalid"]
+    assert [row["life.shape"] for row in result[:5]] == [2, "x", 0.5, -2, None]
+    assert result[1]["message"].startswith("line 3") and "life.shape" in result[1]["message"]
+    assert result[3]["message"] == "line 5: life.shape must be positive and finite, got -2.0"
+    assert result[2]["age"] is None and code == 1 and "3 invalid" in err
+    assert [row["message"] for row in rows(run(AGE, table=table)[1])] == [row["message"] for row in result]
+
+
+def test_a_table_as_a_spreadsheet_saved_it(run):
+    clean = rows(run(AGE, table="tag,life.shape,life.scale\n1,2.5,1200.5\n")[1])
+    saved = rows(run(AGE, table="\ufeffRegister\r\n\r\nTag;Life shape;Life scale (h)\r\n1;2,5;1.200,5\r\n")[1])
+    assert saved[0]["age"] == clean[0]["age"] and saved[0]["Life shape"] == "2,5"
+
+
+def test_formulas_stay_text_and_numbers_stay_numbers(run):
+    formulas = ["=1+1", "@SUM(A1)", "-2+3", "+A1", " =A1", "-1e3*A1"]
+    plain = ["-5", "-1.5e-3", "-1,5", "+4", "-", 'a "b", c', "x\ny", "a-b", "a;=1", "[red]é"]
+    table = io.StringIO()
+    csv.writer(table).writerows([("=note", "failure_cost"), *((cell, 5) for cell in formulas + plain)])
+    assert [row["'=note"] for row in rows(run(AGE, table=table.getvalue())[1])] == [f"'{x}" for x in formulas] + plain
+    assert [row["=note"] for row in json.loads(run(AGE, "--json", table=table.getvalue())[1])] == formulas + plain
+
+
+def test_columns_of_one_name_lose_nothing(run):
+    (row,) = json.loads(run(AGE, "--json", table="status,100%s,100%s,age,failure_cost\nold,a,b,7,5\n")[1])
+    assert list(row.items())[:4] == [("input_status", "old"), ("100%s", "a"), ("100%s_3", "b"), ("input_age", "7")]
+    assert row["status"] == "optimal" and row["age"] > 400
+
+
+def test_a_terminal_gets_no_control_codes(run, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    out = run(AGE, table="tag,failure_cost\n\x1b[31m[bold],5\n")[1]
+    assert "\\x1b[31m[bold]" in out and "\x1b" not in out
+
+
+def test_progress_is_shown_on_a_terminal(run, monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    _, out, err = run(AGE, "--table", EXAMPLES / "fleet.csv")
+    assert "6 rows" in err and len(rows(out)) == 6
+
+
+def test_a_failure_leaves_the_old_output_whole(run, tmp_path, monkeypatch):
+    output = tmp_path / "out.json"
+    assert run(AGE, "--output", output, table="failure_cost\n5\n6\n")[:2] == (0, "")
+    old = output.read_text()
+    assert len(json.loads(old)) == 2
+
+    def interrupt(writer):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(_solve_table.JsonWriter, "close", interrupt)
+    assert run(AGE, "--output", output, table="failure_cost\n7\n")[0] == 130
+    assert output.read_text() == old and sorted(os.listdir(tmp_path)) == ["fleet.csv", "out.json"]
+
+
+def test_a_search_that_does_not_converge(run, tmp_path):
+    text = 'model = "StateDependentWear"\ninitial_state = 1\nwear_rate = 2\ndown_cost_rate = 5\npolicy.threshold = 0'
+    (tmp_path / "free.toml").write_text(text)
+    code, out, _ = run(tmp_path / "free.toml")
+    assert code == 1 and "do not rely on it" in out
+
+
+@pytest.mark.parametrize("flags", [[], ["--table", EXAMPLES / "fleet.csv"]])
+def test_plot(run, tmp_path, flags):
+    assert run(AGE, *flags, "--plot", tmp_path / "plot.png")[0] == 0
+    assert (tmp_path / "plot.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("flags", "table", "message"),
+    [
+        (["--sheet", "1"], None, "--sheet needs --table"),
+        (["--table", "absent.csv"], None, "absent.csv"),
+        (["--output", "out.xlsx"], None, "cannot write a .xlsx workbook"),
+        (["--output", "fleet.csv"], "failure_cost\n5\n", "would replace the input"),
+        (["--plot", "plot.doc"], None, "--plot takes"),
+        ([], "tag,failure_cots\n1,5\n", "did you mean 'failure_cost'"),
+        (["--keep", "other"], "failure_cost\n5\n", "no such column"),
+    ],
+)
+def test_bad_input(run, flags, table, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, out, err = run(AGE, *flags, table=table)
+    assert (code, out) == (2, "") and message in err
