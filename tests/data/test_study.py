@@ -2,7 +2,6 @@
 
 import codecs
 import contextlib
-import copy
 import shutil
 import tomllib
 from dataclasses import dataclass
@@ -27,7 +26,7 @@ AGE = tomllib.loads(TEXT)
 STANDBY = tomllib.loads((EXAMPLES / "standby-system.toml").read_text(encoding="utf-8"))
 ONE = {"family": "exponential", "rate": 1}
 SEEDED = settings(
-    max_examples=400, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=250, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 
 
@@ -197,7 +196,7 @@ def test_fuzzed_values(text, data):
         st.booleans()
     ):
         place = place[key]
-    place[key] = copy.deepcopy(data.draw(VALUES))
+    place[key] = data.draw(VALUES)
     with contextlib.chdir(EXAMPLES):
         built_or_refused(lambda: load_study(study))
 

@@ -68,9 +68,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         raise ValueError(f"--output cannot write a {suffix} workbook; name a .csv or .json file")
     arguments.json |= suffix == ".json"
     if arguments.plot is not None:
-        check_plot_target(arguments.plot)
-        if arguments.output and os.path.realpath(arguments.output) == os.path.realpath(arguments.plot):
-            raise ValueError("--output and --plot name the same file")
+        check_plot_target(arguments.plot, arguments.study, arguments.table, arguments.output)
 
 
 def _solve_one(study: Study, arguments: argparse.Namespace) -> int:

@@ -62,7 +62,9 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
         complain(f"note: {note}")
     if first_failure or arguments.output:
         counts = "".join(f", {count:,} {status}" for status, count in statuses.most_common())
-        complain(counted(statuses.total(), "row") + counts + (first_failure and f"; the first to fail: {first_failure}"))
+        complain(
+            counted(statuses.total(), "row") + counts + (first_failure and f"; the first to fail: {first_failure}")
+        )
     if savings is not None:
         savings.save(arguments.plot)
     return 1 if first_failure else 0

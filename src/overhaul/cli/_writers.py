@@ -66,7 +66,9 @@ class JsonWriter:
             for index, column in enumerate(cells)
         ]
         for x in results:
-            columns.append(map(encode_basestring_ascii, x) if x.dtype == object else _floats(x, ~np.isfinite(x), "null"))
+            columns.append(
+                map(encode_basestring_ascii, x) if x.dtype == object else _floats(x, ~np.isfinite(x), "null")
+            )
         self._file.write(self._before + ",\n".join(map(self._template.__mod__, zip(*columns, strict=True))))
         self._before = ",\n"
 

@@ -39,7 +39,9 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
             if doubt := _doubt(study, title, names):
                 raise ValueError(f"column {quote(title)} {doubt}, or pass it through with {option('keep')}")
             if _plain(title) in map(_plain, study.model._policy):
-                notes.append(f"column {quote(title)} is passed through; only policy.{_plain(title)} would fix the policy")
+                notes.append(
+                    f"column {quote(title)} is passed through; only policy.{_plain(title)} would fix the policy"
+                )
             continue
         if name in used:
             raise ValueError(f"columns {quote(header[used[name]])} and {quote(title)} both give {name}")

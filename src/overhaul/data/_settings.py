@@ -35,8 +35,8 @@ def chooses(model: type[Model]) -> bool:
 
 def choice_options(model: type[Model]) -> list[str]:
     """The keywords of `choose` that are not policy variables."""
-    keywords = inspect.signature(model.choose).parameters if hasattr(model, "choose") else ()
-    return [name for name in keywords if name not in {"self", "workers", *model._policy}]
+    keywords = list(inspect.signature(model.choose).parameters)[1:] if hasattr(model, "choose") else []
+    return [name for name in keywords if name not in {"workers", *model._policy}]
 
 
 def maximises(model: type[Model]) -> bool:
