@@ -29,6 +29,11 @@ def solve(tmp_path):
 
 @pytest.fixture
 def client():
+    with dask.config.set({"distributed.comm.timeouts.connect": "5s"}):  # how long a dead worker is waited for
+        yield from two_workers()
+
+
+def two_workers():
     cluster = LocalCluster(
         n_workers=2,
         threads_per_worker=1,

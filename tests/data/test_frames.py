@@ -56,7 +56,7 @@ def test_the_index_the_columns_and_their_types_are_kept():
     pd.testing.assert_frame_equal(result.iloc[:, :7], renamed)
     best = age(oh.Weibull(2.5, [500, 1000, 700]), [4, 5, 6])
     assert list(result.columns[7:]) == ["age", "value", "baseline", "status", "message"]
-    assert result.iloc[:, 7:10].to_numpy().T == same(np.array([best.policy["age"], best.value, best.baseline]))
+    assert same(np.array([best.policy["age"], best.value, best.baseline])) == result.iloc[:, 7:10].to_numpy().T
     assert list(result.message) == ["", "empty, so taken from the study: life.scale, failure_cost", ""]
 
 

@@ -4,6 +4,7 @@ The work is done by column: one search of a column's joined text shows that none
 several times faster than the csv and json modules, which look at each row.
 """
 
+import io
 import re
 from collections.abc import Mapping, Sequence
 from json.encoder import encode_basestring_ascii
@@ -29,6 +30,8 @@ class CsvWriter:
 
     def __init__(self, file: TextIO, header: Sequence[str]) -> None:
         self._file, self._terminal = file, file.isatty()
+        if isinstance(file, io.TextIOWrapper) and not self._terminal:
+            file.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # whatever the locale
         file.write(",".join(self._texts(header)) + "\n")
 
     def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: list[NDArray[Any]]) -> None:
@@ -52,7 +55,7 @@ class CsvWriter:
 
 
 class JsonWriter:
-    """A list with an object on each line. A cell that was read as a finite number is a number, and any other is text."""
+    """A list with an object on each line. A cell that was read as a number is one, and any other is text."""
 
     def __init__(self, file: TextIO, header: Sequence[str]) -> None:
         self._file, self._before = file, "\n"

@@ -35,8 +35,8 @@ def chooses(model: type[Model]) -> bool:
 
 def choice_options(model: type[Model]) -> list[str]:
     """The keywords of `choose` that are not policy variables."""
-    keywords = list(inspect.signature(model.choose).parameters)[1:] if hasattr(model, "choose") else []
-    return [name for name in keywords if name not in {"workers", *model._policy}]
+    keys = inspect.signature(model.choose).parameters.values() if hasattr(model, "choose") else ()
+    return [key.name for key in keys if key.kind is key.KEYWORD_ONLY and key.name not in {"workers", *model._policy}]
 
 
 def maximises(model: type[Model]) -> bool:

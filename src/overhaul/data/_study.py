@@ -201,7 +201,7 @@ def _bounds(model: type[Model], bounds: Mapping[str, Any]) -> dict[str, float]:
     if bounds and _settings.chooses(model):
         raise ValueError(f"{model.__name__} chooses among the strategies in [policy], so it takes no [bounds]")
     _check_keys("key in [bounds]", bounds, list(model._policy))
-    found = {}
+    found: dict[str, float] = {}
     for name, pair in bounds.items():
         if not _is_list(pair) or len(pair) != 2:
             raise ValueError(f"bounds.{name} must be a pair [low, high], got {describe(pair)}")
