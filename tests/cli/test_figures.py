@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import overhaul as oh
 from overhaul.cli import main
-from overhaul.cli._figures import FleetSavings, save_study_figure
+from overhaul.cli._figures import FleetSavings, _save, save_study_figure
 
 PUMPS = Path(__file__).parents[2] / "examples" / "pumps.csv"
 WEAR = oh.StateDependentWear(initial_state=10, wear_rate=5, visit_cost=1, replacement_cost=20, down_cost_rate=50)
@@ -28,7 +28,7 @@ def panels(monkeypatch):
 
 @pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
 def test_formats(tmp_path, name, start):
-    FleetSavings().save(tmp_path / name)
+    _save(tmp_path / name, [lambda ax: ax.set_axis_off()])
     assert (tmp_path / name).read_bytes().startswith(start)
     assert [path.name for path in tmp_path.iterdir()] == [name]
 

@@ -76,6 +76,13 @@ def test_counts_are_points_and_stop_at_the_listed_stages(ax):
     assert (ax.lines[0].get_linestyle(), ax.get_ylabel()) == ("None", "profit rate")
 
 
+def test_an_infinite_count_is_not_called_never(ax, legend):
+    plots.objective(
+        oh.ImperfectRepair(life=oh.Exponential(1), repair_time=1, revenue_rate=8, replacement_cost=7), ax=ax
+    )
+    assert legend() == ["best: 4 at repairs ∞ (no limit)", "baseline: 1"]
+
+
 def test_a_bound_does_not_hide_the_free_optimum(ax, legend):
     model = age_model(oh.Uniform(0, 1))
     plots.objective(model, best=model.optimize(bounds={"age": (0, 0.05)}), ax=ax)

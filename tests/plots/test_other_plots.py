@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from numpy import inf, nan
 from numpy.testing import assert_allclose
 
@@ -102,19 +103,17 @@ def test_bad_arguments(ax):
         plots.strategies(standby(40).choose(**STRATEGIES), ["one"], ax=ax)
 
 
-def test_matplotlib_is_loaded_late_and_left_as_it_was():
-    program = """
-import sys, overhaul.cli
-from overhaul import plots
-assert "matplotlib" not in sys.modules
-import matplotlib
-matplotlib.use("agg")
-before = dict(matplotlib.rcParams)
-ax = plots.probability([1, 2, 4])
-assert dict(matplotlib.rcParams) == before and ax is matplotlib.pyplot.gca()
-"""
-    run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert (run.returncode, run.stderr) == (0, "")
+def test_importing_does_not_load_matplotlib():
+    program = "import sys, overhaul.cli, overhaul.plots; print('matplotlib' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "False"
+
+
+def test_a_new_figure_leaves_the_settings_alone():
+    pyplot.switch_backend("agg")
+    before = dict(pyplot.rcParams)
+    ax = plots.probability([1, 2, 4])
+    assert ax is pyplot.gca() and dict(pyplot.rcParams) == before
+    pyplot.close(ax.figure)
 
 
 def test_a_missing_extra_is_named(monkeypatch):

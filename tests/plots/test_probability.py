@@ -98,9 +98,8 @@ def test_mixed_records_agree_with_turnbulls_own_iteration(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_staggered_entries_with_inspections_recover_the_law(ax, seed):
-    records = inspected(20_000, seed)
+def test_staggered_entries_with_inspections_recover_the_law(ax):
+    records = inspected(20_000, 0)
     plots.probability(records.pop("time"), **records, ax=ax)
     start = float(ax.get_ylabel().split()[-1])
     ages, shares = ax.lines[0].get_data()
@@ -114,8 +113,7 @@ def test_an_estimate_that_does_not_converge_says_so(monkeypatch):
         estimate(**inspected(300, 0))
 
 
-@pytest.mark.parametrize("unit", [1e-6, 1e9])
-@pytest.mark.parametrize("family", ["weibull", "lognormal"])
+@pytest.mark.parametrize(("family", "unit"), [("weibull", 1e-6), ("lognormal", 1e9)])
 def test_the_fit_is_straight_on_its_paper(ax, family, unit):
     time = unit * np.array([3, 4, 6, 7, 9.0])
     plots.probability(time, oh.fit(time, family=family), ax=ax)

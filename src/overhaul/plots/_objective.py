@@ -87,7 +87,7 @@ def draw_objective(
 
     ax = given_or_new(ax)
     ax.plot(x, y, "o" if whole else "-", color=CURVE, markersize=4)
-    _mark_choice(ax, best, name, high, held)
+    _mark_choice(ax, best, name, high, held, whole)
     label = f"{baseline}: {number(best.baseline)}"
     if bottom <= best.baseline <= top:
         ax.axhline(best.baseline, color=REFERENCE, linestyle="--", linewidth=1, label=label)
@@ -194,11 +194,12 @@ def _refine(curve: _Curve, x: Array, y: Array, bottom: float, top: float) -> tup
     return x, y
 
 
-def _mark_choice(ax: "Axes", best: Optimum, name: str, edge: float, held: bool) -> None:
+def _mark_choice(ax: "Axes", best: Optimum, name: str, edge: float, held: bool, whole: bool) -> None:
     chosen = best.policy[name]
     kinds = {"at_bound": "best within bounds", "not_converged": "not converged"}
     label = f"{'held' if held else kinds.get(best.status, 'best')}: {number(best.value)} at {spell({name: chosen})}"
     if chosen == inf:
-        ax.plot(edge, best.value, ">", color=CHOSEN, markersize=8, zorder=3, label=f"{label} (never)")
+        label += " (no limit)" if whole else " (never)"
+        ax.plot(edge, best.value, ">", color=CHOSEN, markersize=8, zorder=3, label=label)
     else:
         ax.plot(chosen, best.value, "o", color=CHOSEN, markersize=7, zorder=3, label=label)
