@@ -32,5 +32,8 @@ cdef class Workspace:
 
 cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=*)
 
+# How many rows, from the first on, differ only in their last column. Since a Shortcut may take long, this polls.
+cdef int like_rows(const double* rows, Py_ssize_t width, int n, Work* work) except -1 nogil
+
 # The memory of a contiguous float64 array. The caller keeps the array alive, and never resizes it.
 cdef double* doubles(object array, Py_ssize_t n) except? NULL

@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
-from libc.string cimport memset
+from libc.string cimport memcmp, memset
 
 from overhaul._ext.work cimport clear, finish_asset, poll
 
@@ -36,6 +36,14 @@ cdef double* doubles(object array, Py_ssize_t n) except? NULL:
     if not fits:
         raise ValueError(f"expected an array of at least {n} float64 numbers")
     return memory
+
+
+cdef int like_rows(const double* rows, Py_ssize_t width, int n, Work* work) except -1 nogil:
+    cdef int run = 1
+    poll(work)
+    while run < n and not memcmp(rows, rows + run * width, (width - 1) * sizeof(double)):
+        run += 1
+    return run
 
 
 cdef void* allocate(size_t size) except NULL:

@@ -7,9 +7,8 @@ law. So its length varies, and `read` finds the parts.
 """
 
 from libc.math cimport INFINITY, exp, expm1, fabs, floor, log
-from libc.string cimport memcmp
 
-from overhaul._ext.fleet cimport BATCH, Workspace, doubles, kernel
+from overhaul._ext.fleet cimport BATCH, Workspace, doubles, kernel, like_rows
 from overhaul._ext.laws cimport Law, LawRow, open_law
 from overhaul._ext.repair_cycle cimport (
     MOST_REPAIRS, MOST_STAGES, Phases, Sequence, availability_at, cycle_expansion, phase,
@@ -219,10 +218,7 @@ cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double*
     cdef Problem p
     cdef int i, run, first = 0
     while first < n:
-        run = 1
-        while first + run < n and not memcmp(rows + first * width, rows + (first + run) * width,
-                                             (width - 1) * sizeof(double)):
-            run += 1
+        run = like_rows(rows + first * width, width, n - first, work)
         read(rows + first * width, &p, work)
         simplify(&p)
         cycle_expansion(&p.phases, QUICK_STAGES, &terms, work)

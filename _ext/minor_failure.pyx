@@ -71,6 +71,7 @@ cdef struct Problem:
     Curve* troubled      # S H
     Curve* troubled_area
     Integrals now
+    double bound_for, late   # see none_better
     Work* work
 
 cdef char TROUBLED, FAILURES, UPDATES, AREAS
@@ -97,6 +98,7 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     # The numerator is at least the cheapest replacement, which says how small a term can still matter.
     cdef double cheapest = min(p.cT, p.cF, p.cN)
     p.tolerance = Tolerance(1e-12, shared_floor(cheapest / max(p.cT, p.cF, p.cN, 1e-300)), False)
+    p.bound_for = -1
     survival(&p.life, 0, &p.survival, work)
     law_key(&p.life, key)
     law_key(&p.minor, key + 4)
@@ -289,6 +291,37 @@ cdef int narrow(Problem* p, Range ages, double low, Policy* best, double high) e
     return 0
 
 
+cdef bint none_better(Problem* p, double N, double least, double by_age) except -1 nogil:
+    """Whether no policy with N or more updates can cost less than `least`, where the best fixed age costs `by_age`.
+
+    Such a policy is a mixture of fixed ages s, and wins only if the mean of g(s) = cost(s) - least * length(s) is
+    negative. Ending at T gives g >= gap, and so does an update after some age `late`. An earlier one gives
+    g >= cN - cT, and that grows rarer with N.
+    """
+    cdef Entry* mark = p.work.temporary
+    cdef Stops* ages = breaks(p.troubled, 3, p.work)
+    cdef double value[ORDER]
+    cdef double slope[ORDER]
+    cdef double gap = p.cT * (1 - least / by_age) / 2, late = 0, cT = p.cT, early
+    cdef int i, n, start = 0
+    if p.bound_for != least:
+        set_updates(p, INFINITY, False)
+        p.cT = p.cN
+        while start < ages.n:
+            n = min(<int>ORDER, ages.n - start)
+            objective(p, ages.at + start, n, value, slope)
+            values_at(p.now.length, ages.at + start, n, slope)
+            for i in range(n):
+                if (value[i] - least) * slope[i] < 2 * gap:
+                    late = ages.at[start + i + 1] if start + i + 1 < ages.n else INFINITY
+            start += n
+        p.cT, p.bound_for, p.late = cT, least, late
+    early = value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf,
+                     (p.late - N * p.update.shift) / p.update.scale)
+    release(p.work, mark)
+    return (p.cT - p.cN) * early < gap * (1 - early)
+
+
 cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 nogil:
     best_age(p, ages, counts.high, best)
     # Replacing at an update is replacing at a random age. Unless it is cheaper, the best fixed age does as well.
@@ -298,8 +331,15 @@ cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 no
     cdef Stops* grid = update_grid(p, ages, counts)
     cdef Policy* tried = <Policy*>scratch(p.work, grid.n * sizeof(Policy))
     cdef int i, left, right, n = 0
-    while n < grid.n and (n == 0 or tried[n - 1].reached > 1e-14):
+    cdef double least = top.value
+    cdef bint hopeless = False
+    while n < grid.n and not hopeless:
         best_age(p, ages, grid.at[n], tried + n)
+        hopeless = tried[n].reached < 1e-14
+        if tried[n].value < least:
+            least = tried[n].value
+        elif ages.low == 0 and counts.high == INFINITY and beats(least, top.value, 1e-9):
+            hopeless |= none_better(p, grid.at[n], least, top.value)
         n += 1
     for i in range(n):
         trial, left, right = tried[i], max(i - 1, 0), min(i + 1, n - 1)
@@ -308,7 +348,7 @@ cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 no
             if trial.value < best.value and beats(trial.value, top.value, 1e-12):
                 best[0] = trial
     # Past the limit on updates there may be a better policy, unless the costs have turned upward for good.
-    if counts.high > MOST_TERMS and n == grid.n and tried[n - 1].reached > 1e-9:
+    if counts.high > MOST_TERMS and not hopeless and tried[n - 1].reached > 1e-9:
         if best.updates >= MOST_TERMS or (n > 1 and beats(tried[n - 1].value, tried[n - 2].value, 1e-9)):
             best.error = INFINITY
     return 0

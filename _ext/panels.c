@@ -79,6 +79,15 @@ CLONED void series_moments(const double *restrict f, double f0, double f1, doubl
     for (int j = 0; j < ORDER; j++) moments[j] += total(terms[j]);
 }
 
+CLONED void series_quadrature(const double *restrict f, double f0, double f1, double start, double width,
+                              double *restrict x, double *restrict mass) {
+#pragma GCC unroll 1
+    for (int i = 0; i < ORDER; i++) {
+        x[i] = start + width * GAUSS_NODES[i];
+        mass[i] = width * GAUSS_WEIGHTS[i] * clenshaw(f, f0 + (f1 - f0) * GAUSS_NODES[i]);
+    }
+}
+
 CLONED void series_solve(double *restrict matrix, double *restrict rhs) {
     double pivot[ORDER];
     for (int j = 0; j < ORDER; j++) {

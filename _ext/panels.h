@@ -19,6 +19,9 @@ double series_mean_product(const double *f, double f0, double f1, const double *
 /* moments[j] += weight times the mean of f T_j, where T_j's variable runs from t0 to t1. */
 void series_moments(const double *f, double f0, double f1, double t0, double t1, double weight, double *moments);
 
+/* The Gauss rule for f on [start, start + width], where its variable runs from f0 to f1: nodes, and f times weights. */
+void series_quadrature(const double *f, double f0, double f1, double start, double width, double *x, double *mass);
+
 /* Solve matrix x = rhs, with row pivoting. The matrix is destroyed, and x replaces rhs. */
 void series_solve(double *matrix, double *rhs);
 

@@ -10,6 +10,7 @@ cdef struct Renewal:
     Curve* survival     # of one cycle; zero past its last panel
     Law law             # gives F to relative accuracy; kind FIXED means that 1 - survival has to do
     double rate         # 1 / mean
+    double horizon      # past it the mesh is sure to run out
     Tolerance tolerance
     bint settled        # past its last panel M rises at `rate`
     double error        # relative to the larger of M and the tolerance's floor, before that of `density`

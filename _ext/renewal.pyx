@@ -12,8 +12,8 @@ from libc.string cimport memset
 
 from overhaul._ext.convolution cimport convolve, panel_moments
 from overhaul._ext.curves cimport (
-    advance, curve_end, excess, integrate, interpolate, node_basis, node_fractions, panel_nodes, running_mean,
-    values_at,
+    MOST_PANELS, advance, curve_end, excess, integrate, interpolate, node_basis, node_fractions, panel_nodes,
+    running_mean, values_at,
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport EXPONENTIAL, FIXED, LawRow, law_cdf, law_error, law_key, law_values, open_law
@@ -35,13 +35,17 @@ cdef struct Step:
 
 cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops* kinks, double mean,
                             double error, Tolerance tolerance, Work* work) except NULL nogil:
-    cdef int room = MOST_KINKS if kinks.n else 0, _
+    cdef int room = MOST_KINKS if kinks.n else 0, first = 0, _
     cdef Renewal* renewal = <Renewal*>attach(entry, sizeof(Renewal) + room * sizeof(double), work)
     cdef Stops before
     memset(renewal, 0, sizeof(Renewal))
     renewal.density, renewal.count, renewal.survival = entry.curves, entry.curves + 1, sf
     renewal.rate, renewal.tolerance, renewal.error = 1 / mean, tolerance, error
     renewal.density.step = sf.panels[0].b
+    # Cycles that hardly vary give M a step each, for about 1 / spread^2 of them.
+    while first < sf.n - 1 and sf.panels[first].c[0] > 0.99:
+        first += 1
+    renewal.horizon = MOST_PANELS * mean if curve_end(sf) - sf.panels[first].a < 5e-3 * mean else INFINITY
     renewal.law.kind = FIXED
     if law != NULL:
         renewal.law = law[0]
@@ -119,6 +123,8 @@ cdef bint has_settled(const Renewal* renewal) noexcept nogil:
 cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil:
     cdef Step step = Step(renewal, work)
     cdef bint reached = t <= 1e290
+    if t > renewal.horizon:
+        return False
     while not renewal.settled and (curve_end(renewal.density) < min(t, 1e290) or renewal.density.n == 0):
         if not advance(renewal.density, collocate, &step, renewal.tolerance.rtol, &renewal.kinks, INFINITY, work):
             reached = False
@@ -138,7 +144,7 @@ cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, dou
                 m[i] = 1 / renewal.law.scale
         return 0
     for i in range(n):
-        furthest = max(furthest, t[i] if t[i] < INFINITY else 0)
+        furthest = max(furthest, t[i] if t[i] < renewal.horizon else 0)
     if furthest > curve_end(renewal.count) or renewal.count.n == 0:
         renew_until(renewal, furthest, work)
     end = curve_end(renewal.count)

@@ -52,15 +52,15 @@ cdef int chance(Shocks* shocks, long j, double* p, double* density) except -1 no
     p[0], density[0] = j == 0, 0
     if j == 0 or z <= 0:
         return 0
+    if j > 4 * MOST_TERMS:
+        with gil:
+            raise ValueError(f"damage is too small: a cycle can take more than {4 * MOST_TERMS:,} shocks")
     if j == 1 or law.kind == EXPONENTIAL or law.kind == GAMMA:
         if j > 1:
             law = gamma_law(j * law.shape)
         law_values(&law, &z, 1, NULL, p, density)
         shocks.error = max(shocks.error, law_error(&law))
         return 0
-    if j > 4 * MOST_TERMS:
-        with gil:
-            raise ValueError(f"damage is too small: a cycle can take more than {4 * MOST_TERMS:,} shocks")
     cdef Sum* most = repeated(&law, j - part if j > part else j, usual_tolerance(), shocks.work)
     cdef Sum* rest
     shocks.error = max(shocks.error, most.error)

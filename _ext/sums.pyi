@@ -1,4 +1,1 @@
-from overhaul._ext.fleet import Kernel
-
-TERM_LIMIT: int
-cdf: Kernel
+"""The laws of sums of draws. Their interface is in sums.pxd."""

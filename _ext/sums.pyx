@@ -12,10 +12,8 @@ from overhaul._ext.curves cimport (
     Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, panel_area, sort_stops, stretch,
     value_at,
 )
-from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    EXPONENTIAL, GAMMA, LawRow, gamma_law, law_cdf, law_end, law_error, law_key, law_middle, law_values, open_law,
-    standard,
+    EXPONENTIAL, GAMMA, gamma_law, law_end, law_error, law_key, law_middle, law_values, standard,
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.survival cimport kink_stops
@@ -136,34 +134,3 @@ cdef Sum* repeated(const Law* law, long n, Tolerance tolerance, Work* work) exce
     if entry.ready or not part:
         return single(entry, &plain, tolerance, work)
     return add(entry, repeated(law, n - part, tolerance, work), repeated(law, part, tolerance, work), tolerance, work)
-
-
-cdef struct Question:
-    LawRow law
-    double n, t, rtol, atol
-
-cdef struct Answer:
-    double value, error
-
-
-cdef int cdf_row(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Question* job = <const Question*>row
-    cdef Law law = open_law(&job.law, 1, work)
-    cdef double z = (job.t - job.n * law.shift) / law.scale, value
-    cdef Tolerance tolerance = Tolerance(max(1e-14, min(1e-3 * job.rtol, 1e-9)), min(job.atol / job.rtol, 1.), False)
-    cdef Sum* total
-    if job.n == 0 or z <= 0 or z == INFINITY:
-        (<Answer*>out)[0] = Answer(job.t >= 0 if job.n == 0 else z > 0, 0)
-    elif job.n == 1 or law.kind == EXPONENTIAL or law.kind == GAMMA:
-        law = standard(&law) if job.n == 1 else gamma_law(job.n * law.shape)
-        value = law_cdf(&law, z)
-        (<Answer*>out)[0] = Answer(value, law_error(&law) * value)
-    else:
-        total = repeated(&law, <long>job.n, tolerance, work)
-        value = max(0., min(value_at(total.cdf, z), 1.))
-        (<Answer*>out)[0] = Answer(value, total.error * max(value, tolerance.floor))
-    return 0
-
-
-cdf = kernel(cdf_row, sizeof(Question), sizeof(Answer))
-TERM_LIMIT = <int>MOST_TERMS

@@ -23,10 +23,10 @@ from overhaul._ext.work cimport Curve, Entry, Panel, Work, release, scratch_curv
 import numpy as np
 
 cdef enum:
-    MOST_PANELS = 4000       # of a solution
+    MOST_PANELS = 1500       # of a solution
     SURVEY = 16              # slices start in pieces no longer than this share of the range
     MOST_SLICE_PANELS = 4000
-    MOST_POINTS = 200000000  # at which one solve calls the kernel
+    MOST_POINTS = 50000000   # at which one solve calls the kernel
 
 
 cdef int compare(const void* first, const void* second) noexcept nogil:

@@ -85,6 +85,12 @@ void block_polynomial(const double *c, int terms, const double *x, int n, double
 /* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */
 void block_wave(double growth, double frequency, double a, double b, const double *t, int n, double *y);
 
+/* For k from 1 to `terms`, the sums of mass cos(2 pi k turns) and mass sin(2 pi k turns); n is a multiple of 8. */
+void block_fourier_moments(const double *turns, const double *mass, int n, int terms, double *cosines, double *sines);
+
+/* The Fourier series with such coefficients, at n <= BLOCK points. */
+void block_fourier_sum(const double *cosines, const double *sines, int terms, const double *turns, int n, double *y);
+
 /* The instruction set that this processor runs: "avx512", "avx2" or "plain". */
 const char *vector_level(void);
 

@@ -8,4 +8,7 @@ cdef extern from "vector.h" nogil:
     void block_log(const double* x, int n, double* y)
     void block_polynomial(const double* c, int terms, const double* x, int n, double* y)
     void block_wave(double growth, double frequency, double a, double b, const double* t, int n, double* y)
+    void block_fourier_moments(const double* turns, const double* mass, int n, int terms, double* cosines,
+                               double* sines)
+    void block_fourier_sum(const double* cosines, const double* sines, int terms, const double* turns, int n, double* y)
     const char* vector_level()

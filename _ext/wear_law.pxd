@@ -9,7 +9,7 @@ cdef enum:
     CLIP, SKIP, RESTORE
 
 cdef enum:
-    MOST_VISITS = 100000   # in the time that a new unit takes to wear out
+    MOST_VISITS = 20000    # in the time that a new unit takes to wear out
 
 cdef struct Wear:
     WearRate rate

@@ -64,7 +64,7 @@ class Scenario:
         powers = DIMENSIONS.get(name, default)
         if name == "repair_cost_rate" and self.model is oh.StandbySystem:
             powers = 0, 1  # it multiplies a ratio of times
-        factor = time ** powers[0] * money ** powers[1]
+        factor = time ** powers[0] * (money ** powers[1] if powers[1] else 1)
         if isinstance(value, Law):
             return value.build(factor, scipy)
         if isinstance(value, oh.Piecewise):

@@ -121,7 +121,10 @@ def _share(solve: Callable[[Workspace, int, int], None], size: int, workspaces: 
     try:
         for workspace in workspaces[1:]:
             thread = threading.Thread(target=work, args=(workspace,), daemon=True)
-            thread.start()
+            try:
+                thread.start()
+            except RuntimeError:  # the system has no room for another, so the others take its share
+                break
             threads.append(thread)
         work(workspaces[0])
         for thread in threads:

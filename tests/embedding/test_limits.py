@@ -24,7 +24,7 @@ ERRORS = {
     "simulated repairs": (lambda: REPAIR.model().simulate(1e6 + 1), "at most 1,000,000"),
     "updates": (lambda: MINOR.model().cost_rate(20, 1e6 + 1), "from 1 to 1,000,000"),
     "mean shocks": (lambda: SHOCK.model(1e-7).cost_rate(2, 4), "the limit is 1,000,000"),
-    "visits": (lambda: WEAR.model().cost_rate(4.9e-5, 4), "at most 100,000 visits"),
+    "visits": (lambda: WEAR.model().cost_rate(2.4e-4, 4), "at most 20,000 visits"),
     "pieces of a wear rate": (lambda: WEAR.model(wear_rate=lambda x: 2 + np.sin(1e7 * x)), "more than 20,000"),
     "cycles": (lambda: AGE.model().simulate(4, cycles=10**12 + 1), "from 2 to 1e12"),
     "events": (lambda: BLOCK.model(life=oh.Uniform(0, 1)).simulate(1e12, cycles=2), "more than 100,000,000 events"),
@@ -45,41 +45,32 @@ def test_an_error(call, message, in_child):
         in_child(call, spare=SPARE)
 
 
-def slow(reason):
-    return pytest.mark.xfail(strict=True, run=False, reason=reason)
-
-
 @pytest.mark.parametrize(
     "call",
     [
         pytest.param(
             lambda: numerics.solve_volterra(lambda x, y: 0, lambda x: np.sin(1e6 * x), 0, 1),
             id="panels of a solution",
-            marks=slow("the limit is not reached in 25 s"),
         ),
         pytest.param(
             lambda: numerics.solve_volterra(lambda x, y: np.sin(1e6 * y), np.cos, 0, 1),
             id="values of a kernel",
-            marks=slow("the limit is not reached in 25 s"),
         ),
         pytest.param(
             lambda: SHOCK.model(damage=oh.Gamma(1e-7, 1e3)).cost_rate(2, 4),
             id="most shocks",
-            marks=slow("gamma damage bypasses the limit of 4,000,000 shocks"),
         ),
     ],
 )
 def test_an_error_from_a_limit_on_work(call, in_child):
-    with pytest.raises(ValueError, match="more than 4,000"):
+    with pytest.raises(ValueError, match=r"more than (1,500 panels|4,000,000 shocks)"):
         in_child(call, spare=SPARE, deadline=20)
 
 
 WARNINGS = {
     "pieces of an integral": lambda: numerics.integrate(lambda x: np.sin(1e9 * x), 0, 1),
     "terms of an inversion": lambda: numerics.invert_laplace(lambda s: np.exp(-s) / s, 1 + 1e-7),
-    "panels of a renewal function": pytest.param(
-        lambda: numerics.renewal_function(oh.Uniform(1, 1.00001), 1e9), marks=slow("the limit is not reached in 25 s")
-    ),
+    "panels of a renewal function": lambda: numerics.renewal_function(oh.Uniform(1, 1.00001), 1e9),
 }
 
 
@@ -124,7 +115,6 @@ def test_a_status(call, in_child):
     assert in_child(child, spare=SPARE) == "not_converged"
 
 
-@pytest.mark.xfail(strict=True, reason="a thread that cannot start is a RuntimeError")
 def test_more_workers_than_there_is_memory_for(in_child):
     """Each thread needs address space for its stack. The call may do with fewer, or raise a MemoryError."""
     fleet = AGE.model(np.linspace(1, 2, 1000))

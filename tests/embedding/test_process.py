@@ -60,9 +60,6 @@ def test_a_fit_pickles():
     assert plain(pickled(fit).covariance) == plain(fit.covariance)
 
 
-UNPICKLABLE = pytest.mark.xfail(strict=True, reason="it holds the workspaces of its model")
-
-
 def stationary_cdf(**changes):
     return WEAR.model(**changes).stationary(1, 4).cdf
 
@@ -72,11 +69,10 @@ def stationary_cdf(**changes):
     [
         pytest.param(lambda: REPAIR.model(life=oh.Exponential(1)).expansion(2), id="expansion"),
         pytest.param(lambda: numerics.partial_fractions([1], [1, 3, 2]), id="partial_fractions"),
-        pytest.param(stationary_cdf, id="stationary", marks=UNPICKLABLE),
+        pytest.param(stationary_cdf, id="stationary"),
         pytest.param(
             lambda: stationary_cdf(wear_rate=oh.Piecewise([0, 10], [1, 2])),
             id="stationary, Piecewise",
-            marks=UNPICKLABLE,
         ),
     ],
 )
@@ -170,7 +166,6 @@ def test_ctrl_c_ends_solve_volterra(in_child):
     assert interrupted(in_child, lambda: solve(1e6), lambda: solve(1)) == solve(1)
 
 
-@pytest.mark.xfail(strict=True, run=False, reason="the likelihood search never looks for signals")
 def test_ctrl_c_ends_a_fit(in_child):
     # Gamma likelihoods with a large shape are the slowest, and this one would take minutes.
     ages = np.random.default_rng(1).gamma(1e5, size=1_000_000)
@@ -228,7 +223,6 @@ def test_an_exception_in_a_callable_reaches_the_caller(caller, kind, good_calls)
     assert caught.value is error
 
 
-@pytest.mark.xfail(strict=True, reason="the kernel is called inside a generator, which turns it into a RuntimeError")
 def test_stop_iteration_in_a_kernel_reaches_the_caller():
     with pytest.raises(StopIteration):
         numerics.solve_volterra(lambda x, y: next(iter(())), np.cos, 0, 1)

@@ -8,14 +8,14 @@ from typing import Annotated, Any, ClassVar
 from numpy.typing import ArrayLike
 
 from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, require
-from overhaul._ext import minor_failure, sums
+from overhaul._ext import minor_failure, sum_cdf
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative
 from overhaul.models._model import Bounds, Model
 from overhaul.models._rules import AnyLaw
 from overhaul.results import Estimate, Optimum
 
-_UPDATES = Domain(f"a whole number from 1 to {sums.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True)
+_UPDATES = Domain(f"a whole number from 1 to {sum_cdf.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True)
 
 
 class _CostOrPreventive:
@@ -76,7 +76,7 @@ class MinorFailureReplacement(Model):
     def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
         value = super()._check_variable(name, value, label)
         if name == "updates":
-            require((value <= sums.TERM_LIMIT) | (value == inf), label, _UPDATES.rule, value)
+            require((value <= sum_cdf.TERM_LIMIT) | (value == inf), label, _UPDATES.rule, value)
         return value
 
     def cost_rate(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> Numbers:

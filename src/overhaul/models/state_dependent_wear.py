@@ -81,7 +81,7 @@ class StationaryLaw:
     """The long-run law of the state: an atom at 0, failed, and a density up to the initial state."""
 
     failed_probability: Numbers
-    _fleet: Fleet = field(repr=False)
+    _model: "StateDependentWear" = field(repr=False)
     _policy: list[tuple[str, Numbers]] = field(repr=False)
     _workers: int = field(repr=False)
 
@@ -95,7 +95,7 @@ class StationaryLaw:
 
     def _at(self, state: ArrayLike) -> list[Numbers]:
         column = "state", NUMBER.check("state", state)
-        return self._fleet.run(state_dependent_wear.distribution, *self._policy, column, workers=self._workers)
+        return self._model._fleet.run(state_dependent_wear.distribution, *self._policy, column, workers=self._workers)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -157,7 +157,7 @@ class StateDependentWear(Inspection):
         policy = self._check_policy({"interval": interval, "threshold": threshold})
         policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
         failed = self._run(self._kernels.distribution, "stationary", workers, {}, *policy, ("state", 0.0))[0]
-        return StationaryLaw(failed, self._fleet, policy, workers)
+        return StationaryLaw(failed, self, policy, workers)
 
     def mean_life(
         self, interval: ArrayLike, threshold: ArrayLike, state: ArrayLike | None = None, *, workers: int = 1

@@ -5,12 +5,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from overhaul._checks import NUMBER, TIME, TOLERANCE, Domain, Numbers
-from overhaul._ext import renewal, sums
+from overhaul._ext import renewal, sum_cdf
 from overhaul._fleet import Fleet
 from overhaul.numerics._binding import bind_law
 from overhaul.results import _warn_unless
 
-_TERMS = Domain(f"a whole number from 0 to {sums.TERM_LIMIT:,}", 0.0, sums.TERM_LIMIT, whole=True)
+_TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
 _FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
 
 
@@ -33,9 +33,9 @@ def convolution_cdf(
     0.225
     """
     rtol, atol = TOLERANCE.check_scalar("rtol", rtol), _FLOOR.check_scalar("atol", atol)
-    columns = ("n", _TERMS.check("n", n)), ("t", NUMBER.check("t", t)), ("rtol", rtol), ("atol", atol)
-    value, error = _fleet_of(law).run(sums.cdf, *columns, workers=workers)
-    _warn_unless((error <= rtol * value) | (error <= atol), "convolution_cdf", rtol)
+    columns = ("n", _TERMS.check("n", n)), ("rtol", rtol), ("atol", atol), ("t", NUMBER.check("t", t))
+    value, miss = _fleet_of(law).run(sum_cdf.cdf, *columns, workers=workers)
+    _warn_unless(miss <= 1, "convolution_cdf", rtol)
     return value
 
 

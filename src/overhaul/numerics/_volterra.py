@@ -36,7 +36,7 @@ class _Problem:
         x = a + (b - a) * np.array([0.11, 0.37, 0.62, 0.93])
         gap = max(abs(a), abs(b)) * 2.0**-40
         call = vectorised("kernel", kernel)
-        near, nearer, far = (call(x, np.maximum(x - gap * step, a)) for step in (1, 1 / 16, 2**20))
+        near, nearer, far = [call(x, np.maximum(x - gap * step, a)) for step in (1, 1 / 16, 2**20)]
         singular = abs(nearer - near) > np.maximum(1e-6 * abs(far), 1e-4 * abs(near - far))
         points = inner_points(breakpoints, a, b)
         return cls(call, a, b, points, TOLERANCE.check_scalar("rtol", rtol), bool(singular.any()))

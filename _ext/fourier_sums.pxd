@@ -1,0 +1,18 @@
+# The CDF of a sum of many draws from a law with a bounded density, as a Fourier series: much quicker than
+# convolution where it applies, but accurate only in absolute terms.
+
+from overhaul._ext.sums cimport Sum
+from overhaul._ext.work cimport Entry, Work
+
+cdef struct Series:
+    double low, period    # outside [low, low + period] the CDF is 0 or 1
+    int terms
+    double* cosines
+    double* sines
+    double rounding       # absolute error
+    double error          # relative
+
+# Built in the entry. It is left NULL if the series would be long.
+cdef int fourier_series(Entry* entry, const Sum* draw, double n, const Series** out, Work* work) except -1 nogil
+
+cdef void series_cdf(const Series* series, const double* t, int n, double* cdf) noexcept nogil   # for n <= BLOCK

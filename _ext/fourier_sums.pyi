@@ -1,0 +1,1 @@
+"""Sums of draws as Fourier series. Their interface is in fourier_sums.pxd."""
