@@ -30,7 +30,13 @@ def read(tmp_path):
         ("Pompes usées\n" + CLEAN).encode("cp1252"),
         "Pump failure time and status\nExported,2024,May\n\n" + CLEAN,
         f"```csv\n{CLEAN}```\n",
-        CLEAN.replace("F", "Ｆ"),
+        CLEAN.replace("F", "Ｆ").replace("1200.5", "１２００．５"),
+        *(
+            CLEAN.replace("F", failed).replace("S", running)
+            for failed, running in [("failed", "suspended"), ("yes", "no"), ("TRUE", "FALSE"), ("1", "0"), ("f", "s")]
+        ),
+        ("펌프 고장 기록\n" + CLEAN).encode("cp949"),
+        "time;status\n1'200.5;F\n800;S\n950.25;F\n",
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Age (h);STATUS\n1.200,5;Failed\n800;Running\n950,25;failed\n",
         "Age (h);STATUS\n1\u00a0200,5;Failed\n800;In service\n950,25;failed\n",
@@ -53,7 +59,19 @@ def test_spellings_of_one_table(read, content):
     assert records.failed.tolist() == [True, False, True]
 
 
-@pytest.mark.parametrize("header", ["", "Standzeit\n", "Age (h)\n", "A title\nTime to failure\n", "Life (h, total)\n"])
+@pytest.mark.parametrize(
+    "header",
+    [
+        "",
+        "Standzeit\n",
+        "Age (h)\n",
+        "A title\nTime to failure\n",
+        "Life (h, total)\n",
+        "Life, h\n",
+        "Failure\n",
+        "Count\n",
+    ],
+)
 def test_a_single_column(read, header):
     records = read(header + "1 200\n800\n950.5\n")
     assert records.time.tolist() == [1200, 800, 950.5]
@@ -120,6 +138,7 @@ def test_a_named_encoding(read):
         ("", "empty"),
         ("time,status\n", "no records"),
         (b"PK\x03\x04", "workbook"),
+        ("<html><table>", "web page"),
         (CLEAN + "\0\0\0", "line 5 holds binary data"),
         (CLEAN + "\n12O,F\n", "line 6, column 'time': '12O' is not a number"),
         (CLEAN + "1.2.3,F\n", "line 5, column 'time': '1.2.3' is not a number"),
@@ -139,6 +158,7 @@ def test_a_named_encoding(read):
         ("time,failed,censored\n5,1,0\n6,1,1\n", "line 3, column 'censored': '1' contradicts"),
         ("time,failed\n5,T\n6,F\n", "line 2, column 'failed'"),
         ("id,time\nA,5\nB,6\nTotal,11\n", "line 4, column 'id'"),
+        ("id,time\nA,5\nSubtotal,5\nB,6\n", "line 3, column 'id'"),
         ("12O\n13\n14\n", "line 1, column '1'"),
         ("12\n13\nlost\n14\n15\n", "line 3, column '1'"),
         ("time\nlost\n14\n15\n", "line 2, column 'time'"),
@@ -152,7 +172,7 @@ def test_faults_are_located(read, content, message):
 PIECES = ["time", "status", "count", "entry", "F", "S", "0", "1", "2.5", "1,234", "-", "é", "\0", *',;\t "|\n\n\n\r']
 
 
-@settings(max_examples=200, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+@settings(max_examples=200, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck))
 @given(
     st.sampled_from([b"", CLEAN.encode()]), st.binary() | st.lists(st.sampled_from(PIECES)).map("".join).map(str.encode)
 )

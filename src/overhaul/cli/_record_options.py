@@ -12,6 +12,8 @@ _COLUMNS = {
     "entry_column": "the age at which observation began",
     "count_column": "the number of units in each row",
     "after_column": "the last age at which a unit found failed was known to work",
+    "installed_column": "the date of installation, in place of an age",
+    "removed_column": "the date of removal, empty for a unit still in service",
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     **{keyword: {"metavar": "COLUMN", "help": text} for keyword, text in _COLUMNS.items()},
@@ -22,7 +24,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "action": "extend",
         "help": "the statuses that mean a failure; all others are suspensions",
     },
-    "all_failed": {"action": "store_true", "help": "every row is a failure"},
+    "all_failed": {"action": "store_true", "help": "every row is a failure; with dates, every removal"},
+    "as_of": {"metavar": "DATE", "help": "the date when the records end, for units still in service"},
+    "date_order": {"choices": ["dmy", "mdy", "ymd"], "type": str.lower, "help": "for dates such as 03/04/2020"},
 }
 _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook, by name or by number from 1"},

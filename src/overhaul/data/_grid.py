@@ -102,8 +102,7 @@ def possible_headers(rows: list[Row], single: bool, recognized: Recognizer) -> I
     for index, (_, cells) in enumerate(rows):
         if (len(cells) == 1) != single or any(cells == earlier for _, earlier in rows[:index]):
             continue
-        # Text that starts like a number is more likely a mistyped record than a name.
-        if single and re.search(r"^\W*\d|[,;\t|](?![^(]*\))", cells[0][:200]):
+        if single and not _may_head_one_column(cells[0][:200], rows[index + 1 :], recognized):
             continue
         if numeric[index] and not any(re.search(r"[^\W\d]{2}", cell) for cell in cells):
             continue
@@ -117,6 +116,16 @@ def possible_headers(rows: list[Row], single: bool, recognized: Recognizer) -> I
         fitting = sum(numeric[i] and _fits(rows[i][1], len(cells)) for i in below)
         if fitting or names:
             yield index, (fitting > 0, names > 0 and not numeric[index], names, fitting / max(len(below), 1))
+
+
+def _may_head_one_column(name: str, below: list[Row], recognized: Recognizer) -> bool:
+    if re.match(r"\W*\d", name):  # more likely a mistyped record than a name
+        return False
+    if not re.search(r"[,;\t|](?![^(]*\))", name):
+        return True
+    # "Life, h" is one name if no line below has a comma.
+    plain = all("," not in cells[0] and is_number(cells[0]) for _, cells in below)
+    return plain and ", " in name and recognized(name.split(", ")) < 2
 
 
 def _fits(cells: list[str], width: int) -> bool:

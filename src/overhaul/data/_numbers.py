@@ -18,8 +18,8 @@ _SPACES = " \u00a0\u202f\u2009'\u2019"
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     plain = f"(?:[0-9]+(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?"
     grouped = rf"[1-9][0-9]{{0,2}}([{thousands}{_SPACES}])[0-9]{{3}}(?:\1[0-9]{{3}})*"
-    lakhs = f"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}" if thousands == "," else grouped
-    return re.compile(f"[-+\u2212]?(?:{plain}|(?:{grouped}|{lakhs})(?:[{decimal}][0-9]*)?)")
+    lakhs = "|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if thousands == "," else ""
+    return re.compile(f"[-+\u2212]?(?:{plain}|(?:{grouped}{lakhs})(?:[{decimal}][0-9]*)?)")
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
@@ -27,6 +27,7 @@ _TO_PLAIN = {
     ".": str.maketrans("\u2212", "-", "," + _SPACES),
     ",": str.maketrans("\u2212,", "-.", "." + _SPACES),
 }
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋－", "0123456789.+-")
 _PLAIN_BYTES = {mark: f"-+0123456789eE \n{mark}".encode() for mark in ".,"}
 _EITHER = r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _DOUBTFUL = re.compile(_EITHER)
@@ -36,13 +37,18 @@ _VOTES = 1000
 AMBIGUOUS = f"may have a decimal mark or a thousands separator; give the decimal mark with {option('decimal')}"
 
 
+def _narrow(text: str) -> str:
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
+
+
 def is_number(cell: str) -> bool:
+    cell = _narrow(cell)
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
 
 
 def is_doubtful(cell: str) -> bool:
     """Whether the cell, like 1.234, is a different number under each decimal mark."""
-    return type(cell) is not Stored and bool(_DOUBTFUL.fullmatch(cell.strip()))
+    return type(cell) is not Stored and bool(_DOUBTFUL.fullmatch(_narrow(cell.strip())))
 
 
 def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list[str]) -> str | None:
@@ -56,17 +62,17 @@ def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list
         votes: Counter[str] = Counter()
         for position, column in enumerate(columns):
             typed = column.cells if delimiter else [cell for cell in column.cells if type(cell) is not Stored]
-            text = "\n".join(["", *typed, ""])
+            text = _narrow("\n".join(["", *typed, ""]))
             if _WHOLE.search(text) or len(typed) < len(column.cells):
                 with_whole_numbers.add(position)
             if "." not in text and "," not in text:
                 continue
-            text = "\n".join(["", *map(str.strip, typed), ""])
+            text = _narrow("\n".join(["", *map(str.strip, typed), ""]))
             found = ([mark for mark in ".," if _NUMBER[mark].fullmatch(match[1])] for match in _TELLING.finditer(text))
             votes.update(islice((marks[0] for marks in found if len(marks) == 1), _VOTES))
             for mark in ".,":
                 if not votes and mark in text and (position, mark) not in doubts:
-                    rows = (row for row, cell in enumerate(column.cells) if mark in cell and is_doubtful(cell))
+                    rows = (row for row, cell in enumerate(column.cells) if mark in _narrow(cell) and is_doubtful(cell))
                     if (row := next(rows, None)) is not None:
                         doubts[position, mark] = column.fault(row, AMBIGUOUS)
         if votes:
@@ -91,7 +97,7 @@ def parse(column: Column, decimal: str, infinite: bool = False) -> tuple[NDArray
     for row, cell in enumerate(cells):
         if type(cell) is Stored:
             values[row] = float(cell)
-        elif is_valid(cell := cell.strip()):
+        elif is_valid(cell := _narrow(cell.strip())):
             values[row] = float(cell.translate(to_plain))
         elif cell and not (infinite and cell.casefold() in ("inf", "+inf", "infinity", "∞")):
             other_mark = f" when the decimal mark is {decimal!r}, as it is for this file" if is_number(cell) else ""

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from itertools import compress
 
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._ext.likelihood import first_fault
-from overhaul.data import _numbers, _statuses
+from overhaul.data import _ages, _dates, _numbers, _statuses
 from overhaul.data._cells import Column, strip
 from overhaul.data._fitting import Fit, fit
 from overhaul.data._grid import Grid
@@ -20,6 +21,7 @@ from overhaul.data._source import naming, open_grid
 
 _MOST_CELLS = 50_000_000
 _BLOCK_ROWS = 4096
+_SUMMARY = "marks a summary and not a record; remove the row"
 _SUMMARY_LABELS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average"})
 
 
@@ -36,6 +38,8 @@ class Records:
     """The text of the column named by `group_column`."""
     columns: dict[str, str] = field(default_factory=dict)
     """The header that each of "time", "status", "entry", "count", "after" and "group" came from."""
+    unit: str | None = None
+    """The unit of the ages: "days" if they came from dates, and None if they are in the file's own."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or left out."""
 
@@ -65,7 +69,8 @@ class Records:
         }
 
     def __str__(self) -> str:
-        sources = (f"{role} from {name}" for role, name in self.columns.items())
+        units = {"time": f" in {self.unit}"} if self.unit else {}
+        sources = (f"{role}{units.get(role, '')} from {name}" for role, name in self.columns.items())
         return ", ".join([counted(self.units, "unit"), counted(self.failures, "failure"), *sources])
 
 
@@ -78,15 +83,19 @@ def read_records(
     entry_column: str | None = None,
     count_column: str | None = None,
     after_column: str | None = None,
+    installed_column: str | None = None,
+    removed_column: str | None = None,
     group_column: str | None = None,
     ignore_columns: Iterable[str] = (),
     failed_values: Iterable[str] = (),
     all_failed: bool = False,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
 ) -> Records:
-    """Read failure records from delimited text.
+    """Read failure records from delimited text, or from an xlsx, xls or ods workbook.
 
     The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, a
     `ValueError` names the keyword that settles it. `Records.notes` lists what was assumed.
@@ -97,6 +106,8 @@ def read_records(
         The columns for those arguments of `fit`, each by its header or its number, counted from 1.
     failed_column, censored_column
         The status column. Yes, true and 1 mean a failure in the first and a suspension in the second.
+    installed_column, removed_column
+        Dates in place of a time. The ages are then in days.
     group_column
         A column of labels, for `Records.groups`.
     ignore_columns
@@ -104,11 +115,17 @@ def read_records(
     failed_values
         The statuses that mean a failure. Every other one is then a suspension.
     all_failed
-        Every row is a failure, and no column gives a status.
+        Every row is a failure, and no column gives a status. With dates, every removal is.
+    as_of
+        The date when the records end, for units with no date of removal.
+    date_order
+        "dmy", "mdy" or "ymd", for dates such as 03/04/2020.
     decimal
         The decimal mark, "." or ",".
     encoding
         Any encoding that Python knows, such as "cp949".
+    sheet
+        The sheet of a workbook, by its name or its number, counted from 1.
     """
     given = {
         "time": time_column,
@@ -117,10 +134,15 @@ def read_records(
         "entry": entry_column,
         "count": count_column,
         "after": after_column,
+        "installed": installed_column,
+        "removed": removed_column,
         "group": group_column,
     }
     named = {kind: str(name) for kind, name in given.items() if name is not None}
     ignored, values = _texts(ignore_columns), _texts(failed_values)
+    if date_order is not None and date_order not in _dates.ORDERS:
+        raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    last_day = None if as_of is None else _dates.one_date("as_of", as_of, date_order)
     if all_failed and (values or named.keys() & {"failed", "censored"}):
         raise ValueError(f"{option('all_failed')} cannot be given with a status column or failed values")
 
@@ -131,7 +153,16 @@ def read_records(
             columns, shortest = _gather(grid, notes)
         roles = assign_roles(columns, named, ignored, all_failed)
         _check_layout(grid, columns, shortest, roles)
-        return _convert(roles, values, decimal, grid.delimiter, notes)
+        arrays = _read_numbers(roles, decimal, grid.delimiter, notes)
+        failed = _read_status(roles, values, notes)
+        if dated := _ages.dated_roles(roles.columns):
+            arrays |= _ages.ages({role: roles.columns[role] for role in dated}, failed, last_day, date_order, notes)
+        elif as_of is not None:
+            raise ValueError(
+                f"the ages come from column {quote(roles.columns['time'].name)}; leave out {option('as_of')}, "
+                f"or name dates with {option('installed_column')}"
+            )
+        return _assemble(roles, arrays, failed, notes)
 
 
 def _texts(values: Iterable[str]) -> list[str]:
@@ -175,39 +206,55 @@ def _check_layout(grid: Grid, columns: Sequence[Column], shortest: tuple[int, in
     for column in columns[width:]:
         if id(column) in used:
             raise ValueError(f"line {line} ends before column {quote(column.name)}")
-    grid.check_above([i for i, column in enumerate(columns) if column is roles.columns["time"]])
+    grid.check_above([i for i, column in enumerate(columns) if column is roles.first])
     for column in [*roles.unused, *roles.columns.values()]:
-        if column.cells[-1].casefold().rstrip(":") in _SUMMARY_LABELS:
-            raise column.fault(-1, "marks a summary and not a record; remove the row")
+        label = column.cells[-1]
+        if label.casefold().rstrip(":") in _SUMMARY_LABELS and column.cells.count(label) == 1:
+            raise column.fault(-1, _SUMMARY)
+    # With no status to leave empty, a total among the records would pass for one.
+    for column in () if roles.statuses else roles.unused:
+        for label in column.distinct():
+            if label.casefold().rstrip(":").endswith("total"):
+                raise column.fault_at(label, _SUMMARY)
 
 
-def _convert(roles: Roles, failed_values: list[str], decimal: str | None, delimiter: str, notes: list[str]) -> Records:
-    columns, size = roles.columns, len(roles.columns["time"].cells)
-    numeric = {role: column for role, column in columns.items() if role != "group"}
+def _read_numbers(
+    roles: Roles, decimal: str | None, delimiter: str, notes: list[str]
+) -> dict[str, NDArray[np.float64]]:
+    others = {"group", *_ages.dated_roles(roles.columns)}
+    numeric = {role: column for role, column in roles.columns.items() if role not in others}
     decimal = decimal or _numbers.decimal_mark([list(numeric.values())], delimiter, notes) or "."
-    arrays = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)}
-    arrays |= {role: _numbers.numbers(column, decimal, role in ("entry", "after")) for role, column in numeric.items()}
+    return {role: _numbers.numbers(column, decimal, role in ("entry", "after")) for role, column in numeric.items()}
+
+
+def _assemble(
+    roles: Roles, arrays: dict[str, NDArray[np.float64]], failed: NDArray[np.bool_], notes: list[str]
+) -> Records:
+    columns, size = roles.columns, len(failed)
+    arrays = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)} | arrays
     if (blank := np.isnan(arrays["entry"])).any():
         arrays["entry"][blank] = 0
         notes.append(f"Took {counted(blank.sum(), 'row')} with no entry age as watched from new.")
-    failed = _read_status(roles, failed_values, notes)
 
     if fault := first_fault(failed=failed.astype(np.float64), **arrays):
         role, rule, row = fault
-        raise columns[role].fault(row, f"is not allowed: {role} {rule}")
+        raise columns.get(role, roles.first).fault(row, f"is not allowed: {role} {rule}")
     if (uneven := (arrays["count"] % 1 != 0) | (arrays["count"] > 1e15)).any():
         raise columns["count"].fault(int(uneven.argmax()), "is not a whole number of units, up to 1e15")
     if roles.unused:
         notes.append(f"Columns not used: {listing([column.name for column in roles.unused])}.")
 
-    sources = {"time": columns["time"].name}
+    span = [columns[role].name for role in ("time", "installed", "removed") if role in columns]
+    sources = {"time": " to ".join(span)}
     if roles.statuses:
         sources["status"] = " and ".join(column.name for column, _ in roles.statuses)
     return Records(
         **arrays,
         failed=failed,
         group=np.array(columns["group"].cells, dtype=object) if "group" in columns else None,
-        columns=sources | {role: column.name for role, column in columns.items()},
+        columns=sources
+        | {role: columns[role].name for role in ("entry", "count", "after", "group") if role in columns},
+        unit=None if "time" in columns else "days",
         notes=tuple(notes),
     )
 
@@ -221,11 +268,17 @@ def _read_status(roles: Roles, failed_values: list[str], notes: list[str]) -> ND
         if rest := list(dict.fromkeys(compress(column.cells, ~failed))):
             notes.append(f"In column {quote(column.name)}, these were read as suspensions: {listing(rest)}.")
         return failed
+    removed = roles.columns.get("removed")
+    blanks = set(filter(_dates.is_blank, removed.distinct())) if removed else set()
+    in_service = [cell in blanks for cell in removed.cells] if removed else []
     if not roles.statuses:
-        notes.append("With no status column, every row was taken as a failure.")
-        return np.ones(len(roles.columns["time"].cells), dtype=np.bool_)
-    (first, _), *others = roles.statuses
-    failed = _statuses.statuses(*roles.statuses[0])
+        notes.append(f"With no status column, every {'removal' if removed else 'row'} was taken as a failure.")
+        return ~np.array(in_service) if removed else np.ones(len(roles.first.cells), dtype=np.bool_)
+    (first, first_meaning), *others = (
+        (_statuses.with_running(column, in_service) if removed else column, meaning)
+        for column, meaning in roles.statuses
+    )
+    failed = _statuses.statuses(first, first_meaning)
     for column, yes_means_failed in others:
         if (differs := _statuses.statuses(column, yes_means_failed) != failed).any():
             reason = f"contradicts column {quote(first.name)}; choose the status with {option('failed_column')}"

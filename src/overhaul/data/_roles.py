@@ -8,8 +8,11 @@ looks sound and is wrong.
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import filterfalse, islice
 
 from overhaul.data._cells import Column, header_words, words
+from overhaul.data._dates import is_blank, looks_like_date, may_be_date
+from overhaul.data._grid import is_value
 from overhaul.data._messages import listing, option, quote
 from overhaul.data._numbers import is_number
 from overhaul.data._statuses import answer, status_word
@@ -38,6 +41,17 @@ _NAMES = {
         rf"{_AGE}(?: (?:to|at) (?:failure|event|removal|exit)| in service| run)?{_IN_UNIT}",
     }.items()
 }
+
+# These count only for a column that holds dates, and come before the names above.
+_DATE_NAMES = {
+    kind: re.compile(rf"(?:date (?:of )?)?(?:{pattern})(?: ?(?:date|on|at|dt))?(?: ?time)?")
+    for kind, pattern in {
+        "installed": r"install(?:ed|ation)?|commission(?:ed|ing)?|fitted|start(?:ed)?|(?:put )?in ?service(?: since)?",
+        "removed": r"remov(?:ed|al)|replace(?:d|ment)|retire(?:d|ment)|decommission(?:ed|ing)?|end(?:ed)?"
+        r"|out of service|fail(?:ed|ure)?",
+    }.items()
+}
+_MAY_BE_A_REASON = re.compile(r".*\b(?:reason|cause|mode|why|remov\w*|fail\w*|planned|preventive|status)\b.*")
 _STATUS_KINDS = ("failed", "censored", "censoring", "status")
 _YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False, "censoring": None}
 _MAY_BE_A_START = re.compile(r".*\b(?:entry|trunc\w*|start\w*|begin\w*|from|lower|left|after|tstart|t0|initial)\b.*")
@@ -47,10 +61,15 @@ _MAY_BE_A_COUNT = re.compile(r"number|num|no|units|items|weights?|failures|suspe
 @dataclass(frozen=True)
 class Roles:
     columns: dict[str, Column]
-    """The columns for "time", and for those of "entry", "count", "after" and "group" that the table has."""
+    """The columns for "time" or "installed", and for any of "removed", "entry", "count", "after" and "group"."""
     statuses: list[tuple[Column, bool | None]]
     """Each column that gives the status, and whether yes and 1 mean a failure in it."""
     unused: list[Column]
+
+    @property
+    def first(self) -> Column:
+        """The column that every record must fill."""
+        return self.columns.get("time") or self.columns["installed"]
 
 
 def _kind(name: str) -> str | None:
@@ -58,10 +77,26 @@ def _kind(name: str) -> str | None:
     return next((kind for kind, pattern in _NAMES.items() if pattern.fullmatch(bare)), None)
 
 
+def _date_kind(name: str) -> str | None:
+    bare = header_words(name)
+    return next((kind for kind, pattern in _DATE_NAMES.items() if pattern.fullmatch(bare)), None)
+
+
+def _dated(column: Column) -> str | None:
+    """The role of a column of dates. One of removals may be empty."""
+    if kind := _date_kind(column.name):
+        filled = list(islice(filterfalse(is_blank, column.cells), 200))
+        # Under "start" or "failure time", 43894 is more likely an age than a spreadsheet's date.
+        is_date = may_be_date if re.search("date|install|commission|remov", words(column.name)) else looks_like_date
+        if any(map(is_date, filled)) or (kind == "removed" and not filled and not _kind(column.name)):
+            return kind
+    return None
+
+
 def recognized(cells: list[str], named: Collection[str]) -> int:
     """How many roles a row would give if it were the header, counting the names that the caller gave."""
-    kinds = {_kind(cell) for cell in cells[:1000]} - {None}
-    if "time" not in kinds and any(map(is_number, cells)):
+    kinds = {_kind(cell) or _date_kind(cell) for cell in cells[:1000]} - {None}
+    if "time" not in kinds and any(map(is_value, cells)):
         kinds.clear()  # a record, with a status such as "failed"
     wanted = {name.strip().casefold() for name in named if not is_number(name)}
     return len(kinds) + len(wanted.intersection(map(str.casefold, cells)))
@@ -76,25 +111,41 @@ def assign_roles(
     if len(taken) < len(chosen):
         raise ValueError("one column was named for two purposes")
     taken.update(id(_find(columns, name)) for name in ignored)
-    free = [column for column in columns if id(column) not in taken and (any(column.cells) or _kind(column.name))]
-    kinds = {id(column): _kind(column.name) for column in free}
+    kinds = {id(column): _dated(column) or _kind(column.name) for column in columns}
+    free = [column for column in columns if id(column) not in taken and (any(column.cells) or kinds[id(column)])]
+    if len(free) == 1 and not chosen and not all(map(_is_status, free[0].cells)):
+        kinds[id(free[0])] = "time"  # a single column, under any header
+    has_age = "time" in chosen or any(kinds[id(column)] == "time" for column in free)
+    dated = bool(chosen.keys() & _DATE_NAMES.keys()) or (
+        not has_age and any(kinds[id(column)] == "installed" for column in free)
+    )
+    if dated and "time" in chosen:
+        raise ValueError(f"{option('time_column')} cannot be given with columns of dates")
 
     def take(*wanted: str) -> list[Column]:
         found = [column for column in free if kinds[id(column)] in wanted]
         free[:] = [column for column in free if kinds[id(column)] not in wanted]
         return found
 
-    for kind in ("time", "entry", "count", "after"):
+    # Beside dates, a last inspection is more often a remark than the start of an interval.
+    for kind in ("installed", "removed", "entry", "count") if dated else ("time", "entry", "count", "after"):
         if kind not in chosen and (found := take(kind)):
             if len(found) > 1:
-                names = listing([column.name for column in found])
-                raise ValueError(f"columns {names} could each be the {kind}; choose with {option(kind + '_column')}")
+                rivals, role = listing([column.name for column in found]), kind + " date" * (kind in _DATE_NAMES)
+                raise ValueError(f"columns {rivals} could each be the {role}; choose with {option(kind + '_column')}")
             chosen[kind] = found[0]
-    if "time" not in chosen:
+    names = listing([column.name for column in columns])
+    if dated:
+        for kind, event in (("installed", "installation"), ("removed", "removal")):
+            if kind not in chosen:
+                raise ValueError(
+                    f"no column is named like a date of {event}; choose from {names} with {option(kind + '_column')}"
+                )
+    elif "time" not in chosen:
         if len(free) != 1 or len(chosen.keys() - {"group"}) or kinds[id(free[0])]:
-            names = listing([column.name for column in columns])
             raise ValueError(
-                f"no column is named like a time or an age; choose from {names} with {option('time_column')}"
+                f"no column is named like a time or an age; choose from {names} with {option('time_column')}, "
+                f"or name dates with {option('installed_column')} and {option('removed_column')}"
             )
         chosen["time"] = free.pop()
 
@@ -110,8 +161,8 @@ def assign_roles(
         statuses = [(column, None) for column in free if _holds_status_words(column)]
         free = [column for column in free if all(column is not status for status, _ in statuses)]
         if not statuses:
-            _refuse_possible_status(free)
-    _refuse_possible_roles(free, chosen)
+            _refuse_possible_status(free, dated)
+    _refuse_possible_roles(free, chosen, dated)
     return Roles(chosen, statuses, free)
 
 
@@ -134,24 +185,31 @@ def _is_status(cell: str) -> bool:
 
 def _holds_status_words(column: Column) -> bool:
     """Both failures and suspensions, and nothing else: a column of "C" alone may be anything."""
-    return {status_word(cell) for cell in column.distinct()} == {True, False}
+    return {status_word(cell) for cell in column.distinct() if cell} == {True, False}
 
 
-def _refuse_possible_status(unused: Sequence[Column]) -> None:
+def _refuse_possible_status(unused: Sequence[Column], dated: bool) -> None:
     for column in unused:
         values = column.distinct()
-        is_label = len(values) == len(column.cells) and all(values) and not all(map(_is_status, values))
-        if not is_label:
+        if dated:  # the dates give a status, unless some removals were not failures
+            possible = _MAY_BE_A_REASON.fullmatch(words(column.name)) or any(map(status_word, values))
+            possible = possible or all(_is_status(value) for value in values if value)
+        else:
+            possible = len(values) < len(column.cells) or not all(values) or all(map(_is_status, values))
+        if possible:
             raise ValueError(
                 f"no column is named like a status, but {quote(column.name)} may be one; name the status with "
-                f"{option('failed_column')}, or give {option('all_failed')} if every row is a failure"
+                f"{option('failed_column')}, or give {option('all_failed')} if every {'removal' if dated else 'row'} "
+                "is a failure"
             )
 
 
-def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str]) -> None:
+def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str], dated: bool) -> None:
     for column in unused:
         name = words(column.name)
-        if _MAY_BE_A_START.fullmatch(name) and "entry" not in chosen and "after" not in chosen:
+        if dated and _kind(column.name) == "after" and "after" not in chosen:
+            meaning = f"when a unit found failed was last known to work, {option('after_column')}"
+        elif _MAY_BE_A_START.fullmatch(name) and "entry" not in chosen and "after" not in chosen:
             meaning = (
                 f"the age at entry, {option('entry_column')}, or the start of an interval, {option('after_column')}"
             )
@@ -159,7 +217,7 @@ def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str]) ->
             meaning = f"the number of units in each row, {option('count_column')}"
         else:
             continue
-        if any(map(is_number, column.cells)):
+        if any(map(is_value if dated else is_number, column.cells)):
             raise ValueError(f"column {quote(column.name)} may be {meaning}; otherwise give {option('ignore_columns')}")
 
 

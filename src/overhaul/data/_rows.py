@@ -32,6 +32,8 @@ _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```[a-z]*\s*")  # a ruled line,
 def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_header: bool) -> Grid:
     """Find the delimiter and the header from the first lines."""
     sample = list(islice(text.lines(), SAMPLE_LINES))
+    if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(sample[:5]), re.IGNORECASE):
+        raise ValueError("this is a web page or XML; open it in a spreadsheet, and save it as xlsx or CSV")
     splits: tuple[str, ...] = _SPLITS
     if sample and (declared := re.fullmatch(r'"?sep=([^\w"])"?\s*', sample[0], re.IGNORECASE)):
         sample[0], splits = "", (declared[1],)

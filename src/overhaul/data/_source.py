@@ -8,8 +8,10 @@ from contextlib import ExitStack, contextmanager
 from typing import IO
 
 from overhaul.data._grid import Grid, Recognizer
+from overhaul.data._messages import option
 from overhaul.data._rows import text_grid
 from overhaul.data._text import Text
+from overhaul.data._workbook import SIGNATURES, sheet_grid
 
 
 @contextmanager
@@ -41,6 +43,12 @@ def open_grid(
             pipe, file = file, stack.enter_context(tempfile.TemporaryFile())
             shutil.copyfileobj(pipe, file)
             file.seek(0)
-        if file.read(4).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-            raise ValueError("this is a workbook or an archive, not text; save it as CSV")
-        yield text_grid(Text(file, encoding, notes), recognized, decimal, needs_header)
+        signature = file.read(4)
+        if signature.startswith(SIGNATURES):
+            yield sheet_grid(file, sheet, recognized, needs_header, notes)
+        elif signature.startswith(b"\x1f\x8b"):
+            raise ValueError("this is a compressed file; unpack it first")
+        elif sheet is not None:
+            raise ValueError(f"this is text and not a workbook; leave out {option('sheet')}")
+        else:
+            yield text_grid(Text(file, encoding, notes), recognized, decimal, needs_header)

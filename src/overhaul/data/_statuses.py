@@ -2,19 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data._cells import Column
+from overhaul.data._cells import MISSING, Column
 from overhaul.data._messages import option, quote
 
 _FAILED = frozenset({"f", "fail", "fails", "failed", "failure", "broken", "dead", "died", "event", "exact"})
 _RUNNING = frozenset(
     {"s", "susp", "suspend", "suspended", "suspension", "c", "cens", "censor", "censored", "right", "right censored"}
     | {"running", "working", "operating", "in service", "active", "alive", "ok", "survived", "survivor"}
-    | {"not failed", "unfailed", "no failure"}
+    | {"not failed", "unfailed", "no failure", "still running", "still in service", "in operation", "preventive"}
 )
 _ANSWERS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
 _BIT = re.compile(r"\+?([01])(?:[.,]0*)?(?:e[-+]?0+)?")
@@ -50,6 +51,12 @@ def statuses(column: Column, yes_means_failed: bool | None) -> NDArray[np.bool_]
         else:
             meaning[cell] = yes == yes_means_failed
     return np.fromiter(map(meaning.__getitem__, column.cells), np.bool_, len(column.cells))
+
+
+def with_running(column: Column, in_service: Sequence[bool]) -> Column:
+    """A unit that was never removed needs no status."""
+    pairs = zip(column.cells, in_service, strict=True)
+    return replace(column, cells=["running" if on and cell.casefold() in MISSING else cell for cell, on in pairs])
 
 
 def listed_statuses(column: Column, failed_values: Collection[str]) -> NDArray[np.bool_]:

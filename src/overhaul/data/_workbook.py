@@ -1,0 +1,124 @@
+"""A sheet of an xlsx, xls or ods workbook to a grid."""
+
+import json
+import math
+import re
+import subprocess
+import sys
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO, Any
+
+from overhaul.data import _workbook_process
+from overhaul.data._cells import Stored
+from overhaul.data._grid import (
+    SAMPLE_LINES,
+    Block,
+    Grid,
+    Recognizer,
+    Row,
+    block_rows,
+    is_value,
+    pack,
+    possible_headers,
+    trimmed,
+)
+from overhaul.data._messages import listing, option, quote
+
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LARGEST_FILE = 100_000_000
+_MOST_SECONDS = 120
+
+
+def sheet_grid(
+    file: IO[bytes], wanted: str | int | None, recognized: Recognizer, needs_header: bool, notes: list[str]
+) -> Grid:
+    """The sheet that is wanted, or the only one with cells, or the only one with a known header."""
+    book = _load(file, None if wanted is None else str(wanted))
+    if wanted is not None and not book["sheets"]:
+        raise ValueError(f"there is no sheet {quote(str(wanted))}; the sheets are {listing(book['names'])}")
+    sheets = [sheet for found in book["sheets"] if (sheet := _Sheet(recognized, **found)).sample]
+    if not sheets:
+        which = "every visible sheet" if wanted is None else f"sheet {quote(book['sheets'][0]['name'])}"
+        raise ValueError(f"{which} is empty")
+    likely = sheets if len(sheets) == 1 else [sheet for sheet in sheets if sheet.is_known]
+    if len(likely) != 1:
+        names = listing([sheet.name for sheet in likely or sheets])
+        raise ValueError(f"sheets {names} could each hold the table; choose with {option('sheet')}")
+    if wanted is None and len(book["names"]) > 1:
+        others = [name for name in book["names"] if name != likely[0].name]
+        notes.append(f"Read sheet {quote(likely[0].name)}, and not {listing(others)}.")
+    notes += book["notes"]
+    return likely[0].grid(needs_header)
+
+
+def _load(file: IO[bytes], wanted: str | None) -> dict[str, Any]:
+    if file.seek(0, 2) > _LARGEST_FILE:
+        raise ValueError(f"the workbook is larger than {_LARGEST_FILE // 10**6} MB; save it as CSV")
+    file.seek(0)
+    request = json.dumps([list(map(str, sys.path)), wanted]).encode() + b"\n" + file.read()
+    command = [sys.executable, "-I", _workbook_process.__file__]
+    try:
+        done = subprocess.run(command, input=request, capture_output=True, timeout=_MOST_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        raise ValueError(f"the workbook was not read within {_MOST_SECONDS} seconds; save it as CSV") from None
+    if done.returncode:
+        errors = done.stderr.decode(errors="replace").strip()
+        # An ods sheet past calamine's own limit is reported as an unknown format.
+        if re.search("memory allocation|MemoryError|limit exceeded|Cannot detect", errors):
+            raise ValueError(
+                f"the workbook is damaged, or a sheet spans more than {_workbook_process.MOST_CELLS:,} cells; "
+                "clear stray cells, or save it as CSV"
+            )
+        detail = errors.rpartition("\n")[2].split(": ", 1)[-1]
+        raise ValueError(f"the workbook is damaged or has a password ({quote(detail)}); save it again, or as CSV")
+    book: dict[str, Any] = json.loads(done.stdout)
+    if "refusal" in book:
+        raise ValueError(book["refusal"])
+    return book
+
+
+class _Sheet:
+    def __init__(
+        self, recognized: Recognizer, name: str, first_line: int, rows: list[list[Any]], merged: list[list[int]]
+    ) -> None:
+        self.name, self._first_line, self._values = name, first_line, rows
+        self._rows_read = 0
+        for first, last, column in merged:
+            # A label holds for each row that it spans. A number may be theirs together, so it must not be copied.
+            value = rows[first][column]
+            filler = "#MERGED" if not isinstance(value, str) or is_value(value.strip()) else value
+            for row in rows[first + 1 : last + 1]:
+                if row.count("") < len(row):
+                    row[column] = filler
+        self.sample = trimmed(islice(self._rows(0), SAMPLE_LINES))
+        self._width = len(rows[0]) if rows else 0
+        headers = possible_headers(self.sample, self._width == 1, recognized)
+        self._best = max(headers, key=lambda header: header[1], default=None)
+        self.is_known = self._best is not None and all(self._best[1][:2])
+
+    def grid(self, needs_header: bool) -> Grid:
+        if self._best is None and (not needs_header or any(map(is_value, self.sample[0][1]))):
+            above, header, start = self.sample[:0], None, 0
+        else:
+            *above, (line, header) = self.sample[: self._best[0] + 1 if self._best else 1]
+            start = line - self._first_line + 1
+
+        def blocks(size: int) -> Iterator[Block]:
+            rows = self._rows(start)
+            while batch := list(islice(rows, block_rows(size, self._width))):
+                self._rows_read = batch[-1][0] - self._first_line + 1
+                yield pack(batch, self._width, header)
+
+        return Grid(header, above, self._width, "", False, blocks, lambda: self._rows_read / len(self._values))
+
+    def _rows(self, start: int) -> Iterator[Row]:
+        for line, values in enumerate(islice(self._values, start, None), self._first_line + start):
+            if values.count("") < len(values):
+                cells = [value if isinstance(value, str) else _number(value) for value in values]
+                if "".join(cells).strip():
+                    yield line, cells
+
+
+def _number(value: float) -> str:
+    return Stored(repr(value).removesuffix(".0")) if math.isfinite(value) else "#NUM!"

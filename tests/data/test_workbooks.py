@@ -1,0 +1,198 @@
+import contextlib
+import io
+import random
+import zipfile
+from datetime import date, datetime
+
+import openpyxl
+import pytest
+import xlwt
+from odf import opendocument, table, text
+
+from overhaul.data import _workbook, read_records
+from overhaul.data._table import open_table
+
+CLEAN = [["Age (h)", "Failed"], [1200.5, True], [800, False], [1.234, True]]
+
+
+def xlsx(sheets, merged=None):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        if merged:
+            sheet.merge_cells(merged)
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def xls(sheets):
+    book = xlwt.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                if value == "#N/A":
+                    sheet.row(i).set_cell_error(j, 42)
+                elif value is not None:
+                    sheet.write(i, j, value, xlwt.easyxf(num_format_str="D-MMM-YY" if isinstance(value, date) else "0"))
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def ods_cell(value):
+    if value is None:
+        return table.TableCell()
+    if isinstance(value, bool):
+        return table.TableCell(valuetype="boolean", booleanvalue=str(value).lower())
+    if isinstance(value, date):
+        return table.TableCell(valuetype="date", datevalue=value.isoformat())
+    if not isinstance(value, str):
+        return table.TableCell(valuetype="float", value=value)
+    if value.startswith("="):
+        return table.TableCell(formula="of:" + value)
+    cell = table.TableCell(
+        valuetype="string", **({"stringvalue": "", "formula": "of:=NA()"} if value == "#N/A" else {})
+    )
+    cell.addElement(text.P(text=value))
+    return cell
+
+
+def ods(sheets):
+    book = opendocument.OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(sheet := table.Table(name=name))
+        for row in rows:
+            sheet.addElement(element := table.TableRow())
+            for value in row or [None]:
+                element.addElement(ods_cell(value))
+    book.write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def edited(content, old, new):
+    with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file := io.BytesIO(), "w") as target:
+        assert any(old in source.read(name) for name in source.namelist())
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new))
+    return file.getvalue()
+
+
+@pytest.fixture
+def save(tmp_path):
+    def save(content):
+        (path := tmp_path / "export.dat").write_bytes(content)
+        return path
+
+    return save
+
+
+formats = pytest.mark.parametrize("write", [xlsx, xls, ods])
+
+
+@formats
+def test_a_sheet_with_a_title_gaps_and_numbers_as_text(save, write):
+    rows = [[], ["Pump hours"], [], [None, "Age (h)", None, "Failed"], [None, "1.200,5", None, True], []]
+    rows += [[None, 800, None, "no"], [None, 1.234, None, 1]]
+    records = read_records(save(write({"Notes": [["Hours"], ["are from the meter"]], "Pumps": rows, "Spare": []})))
+    assert (records.time.tolist(), records.failed.tolist()) == ([1200.5, 800, 1.234], [True, False, True])
+    assert "Read sheet 'Pumps', and not 'Notes', 'Spare'." in records.notes
+
+
+@formats
+def test_date_cells(save, write):
+    rows = [["Installed", "Removed"], [date(2020, 3, 4), datetime(2020, 4, 3, 12)], [date(2020, 12, 1), None]]
+    records = read_records(save(write({"a": rows})), as_of="2020-12-11")
+    assert (records.time.tolist(), records.failed.tolist()) == ([30.5, 10], [True, False])
+
+
+@formats
+def test_an_error_cell_is_not_an_empty_one(save, write):
+    path = save(write({"a": [], "b": [[], [None, "time", "entry"], [None, 5, 1], [None, 6, "#N/A"]]}))
+    with pytest.raises(ValueError, match="line 4, column 'entry': '#N/A' is not a number"):
+        read_records(path)
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+def test_a_formula_with_no_saved_value(save, write):
+    with pytest.raises(ValueError, match="line 2, column 'entry': '#UNCALCULATED'"):
+        read_records(save(write({"a": [["time", "entry"], [5, "=1+1"]]})))
+
+
+def test_a_formula_with_a_saved_value(save):
+    content = edited(xlsx({"a": [["time"], [2]]}), b"<v>2</v>", b"<f>1+1</f><v>2</v>")
+    assert read_records(save(content)).time.tolist() == [2]
+
+
+def test_choosing_a_sheet(save):
+    path = save(xlsx({"North": CLEAN, "South": [[7], [9]], "West": CLEAN}))
+    with pytest.raises(ValueError, match=r"'North', 'West' .* --sheet"):
+        read_records(path)
+    assert read_records(path, sheet="south").time.tolist() == read_records(path, sheet=2).time.tolist() == [7, 9]
+    with pytest.raises(ValueError, match="no sheet 'East'; the sheets are 'North'"):
+        read_records(path, sheet="East")
+    with pytest.raises(ValueError, match="leave out --sheet"):
+        read_records(save(b"time\n1\n"), sheet=1)
+
+
+def test_merged_cells(save):
+    assert read_records(save(xlsx({"a": [["Failure times"], *CLEAN]}, "A1:D1"))).units == 3
+    rows = [["site", "time", "entry"], ["North", 5, 1], [None, 6, None]]
+    assert read_records(save(xlsx({"a": rows}, "A2:A3")), group_column="site").group.tolist() == ["North"] * 2
+    with pytest.raises(ValueError, match="line 3, column 'entry': '#MERGED'"):
+        read_records(save(xlsx({"a": rows}, "C2:C3")), group_column="site")
+
+
+@formats
+def test_a_table_keeps_its_text(save, write):
+    path = save(write({"a": [["Register"], ["tag", None, "cost"], ["007", None, 1.234], [12, None, 5]]}))
+    with open_table(path, expected=["cost"], decimal=",") as opened:
+        (chunk,) = opened.chunks(10)
+    assert (opened.header, chunk.columns, chunk.lines) == (["tag", "cost"], [["007", "12"], ["1.234", "5"]], [3, 4])
+    assert chunk.numbers(1)[0].tolist() == [1.234, 5]
+
+
+@pytest.mark.parametrize("corner", [b"XFD1048576", b"Z500000"])
+def test_a_sheet_that_spans_too_much(save, corner):
+    content = edited(xlsx({"a": CLEAN}), b'<c r="B4"', b'<c r="%b"' % corner)
+    with pytest.raises(ValueError, match="more than 10,000,000 cells"):
+        read_records(save(content))
+
+
+def test_a_declared_size_is_not_trusted(save):
+    assert read_records(save(edited(xlsx({"a": CLEAN}), b'"A1:B4"', b'"A1:XFD1048576"'))).units == 3
+    repeated = b'<table:table-row table:number-rows-repeated="999999999">'
+    content = edited(ods({"a": [[1]]}), b"<table:table-row>", repeated)
+    content = edited(content, b"<table:table-cell ", b'<table:table-cell table:number-columns-repeated="16000" ')
+    with pytest.raises(ValueError, match="more than 10,000,000 cells"):
+        read_records(save(content))
+
+
+def test_limits_on_size_and_time(save, monkeypatch):
+    content = bytearray(xlsx({"a": CLEAN}))
+    entry = content.rindex(b"PK\x01\x02")
+    content[entry + 24 : entry + 28] = (600_000_000).to_bytes(4, "little")
+    with pytest.raises(ValueError, match="unpacks to more than 500 MB"):
+        read_records(path := save(content))
+    monkeypatch.setattr(_workbook, "_MOST_SECONDS", 0)
+    with pytest.raises(ValueError, match="not read within"):
+        read_records(path)
+    with path.open("r+b") as file:
+        file.truncate(100_000_001)
+    with pytest.raises(ValueError, match="larger than 100 MB"):
+        read_records(path)
+
+
+@formats
+def test_a_damaged_workbook_gives_records_or_a_message(save, write):
+    whole, generator = write({"a": CLEAN}), random.Random(1)
+    with pytest.raises(ValueError, match="damaged"):
+        read_records(save(whole[:700]))
+    for _ in range(4):
+        content = bytearray(whole)
+        for _ in range(3):
+            content[generator.randrange(4, len(content))] = generator.randrange(256)
+        with contextlib.suppress(ValueError):
+            assert (read_records(save(content)).time >= 0).all()
