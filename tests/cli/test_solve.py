@@ -118,6 +118,11 @@ def test_a_table_as_a_spreadsheet_saved_it(run):
     assert saved[0]["age"] == clean[0]["age"] and saved[0]["Life shape"] == "2,5"
 
 
+def test_a_row_of_totals_is_pointed_out(run):
+    code, out, err = run(AGE, table="tag,failure_cost\na,5\nb,6\nTotal,11\n")
+    assert (code, len(rows(out))) == (0, 3) and "line 4 looks like a total" in err
+
+
 def test_formulas_stay_text_and_numbers_stay_numbers(run):
     formulas = ["=1+1", "@SUM(A1)", "-2+3", "+A1", " =A1", "-1e3*A1"]
     plain = ["-5", "-1.5e-3", "-1,5", "+4", "-", 'a "b", c', "x\ny", "a-b", "a;=1", "[red]é"]

@@ -41,8 +41,8 @@ def solver(study: Study, scheduler: str | None) -> Iterator[Callable[[Jobs], Sol
             yield partial(_on_cluster, client, study)
         except (distributed.KilledWorker, distributed.CancelledError, distributed.comm.CommClosedError) as error:
             raise ValueError(f"the cluster at {scheduler} did not finish the table: {error}") from None
-        except ImportError as error:
-            raise ValueError(f"each worker at {scheduler} needs this release of overhaul: {error}") from None
+        except (ImportError, RuntimeError) as error:  # a scheduler that cannot unpickle a task raises the second
+            raise ValueError(f"the cluster at {scheduler} failed; is this release installed on it? {error}") from None
 
 
 def _on_cluster(client: Any, study: Study, jobs: Jobs) -> Solved:

@@ -1,6 +1,7 @@
 """`overhaul solve --table`: read a chunk, solve it, write it, and keep none of it."""
 
 import argparse
+import re
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -24,6 +25,7 @@ from overhaul.data._table import Chunk, open_table
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
 _FAILURES = ("invalid", "not_converged")
+_TOTAL = re.compile(r"\0 *(?:grand |sub-?)?totals?:? *\0", re.IGNORECASE)
 
 
 def solve_table(study: Study, arguments: argparse.Namespace) -> int:
@@ -32,7 +34,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
     savings = None if arguments.plot is None else FleetSavings()
     words = column_names(study.model)
     statuses: Counter[str] = Counter()
-    first_failure = ""
+    first_failure = total_note = ""
     with open_table(arguments.table, expected=list(words), **file_options(arguments)) as table:
         try:
             layout = lay_out(study, table.header, arguments.keep)
@@ -49,7 +51,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
             writer = (JsonWriter if arguments.json else CsvWriter)(file, header)
             for batch, (chunk, share), results in solve(jobs):
                 failure = _name_lines(results, chunk)
-                first_failure = first_failure or failure
+                first_failure, total_note = first_failure or failure, total_note or _note_total(chunk)
                 numbers = {index: batch.cells[name] for name, index in layout.used.items() if not words[name]}
                 writer.write(chunk.columns, numbers, list(results.values()))
                 statuses.update(results["status"].tolist())
@@ -58,7 +60,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                     savings.add(results["value"][solved], results["baseline"][solved], maximises(study.model))
                 advance(share, statuses.total())
             writer.close()
-    for note in (*table.notes, *layout.notes):
+    for note in filter(None, (*table.notes, *layout.notes, total_note)):
         complain(f"note: {note}")
     if first_failure or arguments.output:
         counts = "".join(f", {count:,} {status}" for status, count in statuses.most_common())
@@ -76,6 +78,15 @@ def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> B
         cells[name], bad = read_words(name, words[name], chunk.columns[index]) if words[name] else chunk.numbers(index)
         faults = bad | faults
     return Batch(len(chunk), cells, faults)
+
+
+def _note_total(chunk: Chunk) -> str:
+    """A row of sums is still solved, since an asset could have that name."""
+    labels = "\0" + "\0".join(chunk.columns[0]) + "\0"
+    if not (match := _TOTAL.search(labels)):
+        return ""
+    row = min(labels.count("\0", 0, match.start()), len(chunk) - 1)
+    return f"line {chunk.lines[row]} looks like a total, but was taken for an asset"
 
 
 def _failed(results: Results) -> Any:
