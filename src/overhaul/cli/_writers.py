@@ -80,7 +80,7 @@ class JsonWriter:
 
 
 def _floats(values: Array, missing: NDArray[np.bool_], blank: str) -> list[str]:
-    texts = list(map(float.__repr__, values.tolist()))
+    texts = list(map(repr, values.tolist()))
     for row in np.flatnonzero(missing).tolist():
         texts[row] = blank
     return texts
