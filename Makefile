@@ -1,22 +1,24 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
+PIP := $(BIN)/python -m pip install --quiet
 export PATH := $(BIN):$(PATH)
 
-.PHONY: setup rebuild demo lint test bench
+.PHONY: setup rebuild demo lint test plain sanitize bench wheel
 
 setup: $(VENV)/.installed
 
 # An editable install: importing overhaul recompiles what changed.
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1"
-	$(BIN)/python -m pip install --quiet --group dev
-	$(BIN)/python -m pip install --quiet --no-build-isolation --editable .
+	$(PIP) --upgrade "pip>=25.1"
+	$(PIP) --group dev
+	$(PIP) --no-build-isolation --editable .
 	touch $@
 
+# After adding a file to _ext/.
 rebuild: setup
-	$(BIN)/python -m pip install --quiet --no-build-isolation --no-deps --editable .
+	$(PIP) --no-build-isolation --no-deps --editable .
 
 demo: setup
 	$(BIN)/overhaul plan examples/pumps.csv --preventive-cost 1200 --failure-cost 9000
@@ -28,10 +30,41 @@ lint: setup
 	$(BIN)/mypy
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q $(ARGS)
+
+# Another build of the core, $(1), with the Meson options $(2). It is installed under build/ and takes the place of
+# the editable one, which the loader's variable turns off.
+define variant
+	$(BIN)/meson setup --reconfigure build/$(1) -Dpython.platlibdir=$(abspath build/$(1)-site) \
+		-Dpython.purelibdir=$(abspath build/$(1)-site) $(2)
+	$(BIN)/meson install --quiet -C build/$(1)
+endef
+use = MESONPY_EDITABLE_SKIP=$(wildcard $(abspath build)/cp*) PYTHONPATH=$(abspath build/$(1)-site)
+
+plain: setup
+	$(call variant,plain,-Dvector=false)
+	$(call use,plain) python -c "from overhaul._ext import laws; assert laws.VECTOR_LEVEL == 'plain'"
+	$(call use,plain) pytest -q $(ARGS)
+
+# Python itself leaks at exit, and the sanitizer's shadow memory defeats the tests that cap or measure memory.
+sanitize: setup
+	$(call variant,sanitize,-Dchecks=true -Db_sanitize=address$(comma)undefined -Db_lundef=false -Ddebug=true -Doptimization=2)
+	$(call use,sanitize) PYTHONMALLOC=malloc UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
+		pytest -q -m "not memory" --capture=sys $(ARGS)
+comma := ,
 
 # Some machines pin OpenBLAS to a slow kernel, which would flatter the ratios.
 bench: setup
-	$(BIN)/python -m pip install --quiet --group bench
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 \
-		$(BIN)/pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=2 $(ARGS)
+	$(PIP) --group bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
+		pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=2 $(ARGS)
+
+# The sdist holds what is committed. The wheel is built from it, and left in dist/.
+wheel: setup
+	$(PIP) --group wheel
+	rm -rf dist build/wheel
+	$(BIN)/python -m build --outdir build/wheel
+	$(BIN)/auditwheel repair --wheel-dir dist build/wheel/*.whl
+	cp build/wheel/*.tar.gz dist

@@ -14,7 +14,7 @@ if get_option('vector') and cc.get_id() == 'gcc' and cc.links(clones, name: 'tar
   c_args += ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
 endif
 if get_option('checks')
-  c_args += '-DOVERHAUL_CHECKS'
+  c_args += cc.get_supported_arguments('-fsanitize=bounds-strict', '-fsanitize=float-cast-overflow')
 endif
 
 blocks = static_library(

@@ -72,6 +72,7 @@ cdef struct Problem:
     Curve* troubled_area
     Integrals now
     double bound_for, late   # see none_better
+    bint beyond_limit        # the best age to replace at the cost of an update lies past the limit on updates
     Work* work
 
 cdef char TROUBLED, FAILURES, UPDATES, AREAS
@@ -268,6 +269,7 @@ cdef Stops* update_grid(Problem* p, Range ages, Range counts) except NULL nogil:
     p.cT = p.cN
     best_age(p, Range(0, ages.high), INFINITY, &fixed)
     p.cT = cT
+    p.beyond_limit = MOST_TERMS < 1.1 * fixed.age / mean < INFINITY
     landmarks[0], landmarks[1] = fixed.age, ages.high
     for centre in landmarks:
         for j in range(-8, 16):
@@ -347,10 +349,8 @@ cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 no
             narrow(p, ages, tried[left].updates, &trial, tried[right].updates)
             if trial.value < best.value and beats(trial.value, top.value, 1e-12):
                 best[0] = trial
-    # Past the limit on updates there may be a better policy, unless the costs have turned upward for good.
-    if counts.high > MOST_TERMS and not hopeless and tried[n - 1].reached > 1e-9:
-        if best.updates >= MOST_TERMS or (n > 1 and beats(tried[n - 1].value, tried[n - 2].value, 1e-9)):
-            best.error = INFINITY
+    if counts.high > MOST_TERMS and not hopeless and (best.updates == MOST_TERMS or p.beyond_limit):
+        best.error = INFINITY
     return 0
 
 

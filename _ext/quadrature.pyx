@@ -169,7 +169,7 @@ cdef Sum chain_sum(const Chain* chain, double negligible, Sum* shells) noexcept 
     for j in range(n):
         total = Sum(total.value + shells[j].value, total.error + shells[j].error, total.size + shells[j].size)
         limits[j] = total.value + remainder(shells + j + 1 - WINDOW) if j + 1 >= WINDOW and not settled else NAN
-        errors[j] = total.error + 1e-11 * fabs(limits[j] - total.value)
+        errors[j] = total.error + 3e-11 * fabs(limits[j] - total.value)
     if settled:
         return Sum(total.value + shells[n - 1].value, total.error + shells[n - 1].size, total.size) if n else total
     # Deep shells are noisy, and shallow ones may not have felt the end. Go up only while the limits agree.
@@ -225,4 +225,4 @@ def integrate(f, list starts not None, double rtol, double atol):
                                             or chain.usable < 20 and shells[chain.usable - 1].size > allowed):
             return NAN, NAN, NAN, chain.bad_point
         total = Sum(total.value + part.value, total.error + part.error, total.size + part.size)
-    return total.value, total.error + 8 * DBL_EPSILON * total.size, total.size, None
+    return total.value, total.error + 32 * DBL_EPSILON * total.size, total.size, None

@@ -57,7 +57,10 @@ class Scenario:
     model: type
     arguments: dict
     policy: dict
-    grid: dict = field(default_factory=dict, repr=False)
+    grid: dict = field(default_factory=dict)
+
+    def _repr_pretty_(self, printer, cycle):
+        printer.text(f"{self.model.__name__}({self.arguments}, {self.policy})")
 
     def convert(self, name, value, time=1.0, money=1.0, scipy=False):
         default = (1, 0) if isinstance(value, Law) else (-name.endswith("_cost_rate"), "_cost" in name)

@@ -13,13 +13,15 @@ Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = Any
 """A float where every input was a scalar, and an array otherwise."""
 
+_PLAIN = (float, int)
+
 
 def as_numbers(name: str, value: Any, *, copy: bool = False) -> Numbers:
     """Return a float for a scalar, and a contiguous float64 array for anything else."""
     if type(value) is float:
         return value
     try:
-        if type(value) is int:
+        if type(value) is int or type(value) is np.float64:
             return float(value)
         if isinstance(value, np.ma.MaskedArray):
             value = np.where(value.mask, np.nan, value.data)
@@ -61,6 +63,8 @@ class Domain:
 
     def check(self, name: str, value: Any, *, copy: bool = False) -> Numbers:
         """Return `value` as numbers. A copy is read-only."""
+        if type(value) in _PLAIN and self.low <= value <= self.high < inf and not self.whole:
+            return value + 0.0
         value = as_numbers(name, value, copy=copy)
         if type(value) is float:
             inside = self.low <= value <= self.high
@@ -102,8 +106,8 @@ def one_of(name: str, value: Any, options: Iterable[str]) -> str:
 
 def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     """The shape that the named arguments broadcast to."""
-    if not shapes:
-        return ()
+    if len(shapes) < 2:
+        return next(iter(shapes.values()), ())
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

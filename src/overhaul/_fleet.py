@@ -49,7 +49,9 @@ class Fleet:
         self.columns += columns
         for column in columns:
             if not isinstance(column, float):
-                self.shapes[name] = np.broadcast_shapes(self.shapes.get(name, ()), column.shape)
+                known = self.shapes.setdefault(name, column.shape)
+                if known != column.shape:
+                    self.shapes[name] = np.broadcast_shapes(known, column.shape)
 
     def add_resource(self, resource: Resource) -> float:
         """Return the number by which rows refer to the resource."""
@@ -78,7 +80,8 @@ class Fleet:
             arrays = outputs = [np.empty(shape) for _ in range(kernel.outputs)]
             workspaces += [self._take() for _ in range(min(threads, size) - 1)]
             _share(lambda space, start, stop: space.solve_range(kernel, columns, arrays, start, stop), size, workspaces)
-        self._idle += workspaces[: max(0, _SPARE_WORKSPACES - len(self._idle))]
+        self._idle += workspaces
+        del self._idle[_SPARE_WORKSPACES:]
         return outputs
 
     def _take(self) -> Workspace:

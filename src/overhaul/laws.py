@@ -24,9 +24,12 @@ class Law(Frozen):
 
     def __post_init__(self) -> None:
         values = self.__dict__
+        arrays = 0
         for name, domain in self._rules.items():
-            values[name] = domain.check(name, values[name], copy=True)
-        common_shape(shapes_of(values))
+            value = values[name] = domain.check(name, values[name], copy=True)
+            arrays += type(value) is not float
+        if arrays > 1:
+            common_shape(shapes_of(values))
 
     def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:
         """The shape, scale and shift for which this law is shift + scale * Z, with Z in its family's standard form."""

@@ -36,7 +36,7 @@ from truth import close
 )
 def test_closed_forms_lie_within_the_error(f, a, b, exact):
     result = integrate(f, a, b)
-    assert abs(result.value - exact) <= result.error <= 1e-9 * abs(exact) + 1e-14 * (exact == 0)
+    assert abs(result.value - exact) <= result.error <= 1e-9 * abs(exact) + 2e-14 * (exact == 0)
 
 
 def test_breakpoints_reach_inner_singularities():

@@ -22,7 +22,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
     add = parser.add_argument
-    add("records", metavar="RECORDS", help="a CSV file, or other delimited text")
+    add("records", metavar="RECORDS", help="delimited text or a workbook")
     add("--preventive-cost", metavar="X", type=_positive, required=True, help="the cost of a planned replacement")
     add("--failure-cost", metavar="Y", type=_positive, required=True, help="the whole cost of a failure and its repair")
     add(

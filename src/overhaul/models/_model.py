@@ -40,11 +40,14 @@ class Model(Frozen):
         fleet = values["_fleet"] = Fleet()
         for name, rule in self._rules.items():
             if type(rule) is Domain:
-                values[name] = rule.check(name, values[name], copy=True)
-                fleet.add(name, values[name])
+                value = values[name] = rule.check(name, values[name], copy=True)
+                fleet.columns.append(value)
+                if type(value) is not float:
+                    fleet.shapes[name] = value.shape
             else:
                 values[name] = rule.bind(self, fleet, name, values[name])
-        common_shape(fleet.shapes)
+        if fleet.shapes:
+            common_shape(fleet.shapes)
 
     def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
         """A policy variable or a bound on it, called `label` in messages. Models add rules that involve arguments."""
@@ -83,7 +86,9 @@ class Model(Frozen):
                 )
             for name in bounds:
                 one_of("each key of bounds", name, fixed)
-        ranges = [end for name, value in fixed.items() for end in self._range(name, value, bounds)]
+        ranges = []
+        for name, held in fixed.items():
+            ranges += self._range(name, held, bounds)
         value, baseline, error, code, *policy = self._fleet.run(self._kernels.optimize, *ranges, workers=workers)
         _warn_unless(code != _NOT_CONVERGED, "optimize")
         status = _STATUSES[int(code)] if type(code) is float else _STATUSES.take(code.astype(np.int8))
@@ -94,7 +99,7 @@ class Model(Frozen):
         if fixed is not None:
             if bounds and name in bounds:
                 raise ValueError(f"{name} is held fixed, so it cannot also have bounds")
-            return self._check_policy({name: fixed}) * 2
+            return [(name, self._check_variable(name, fixed, name))] * 2
         whole = self._whole_range(name)
         if not bounds or name not in bounds:
             return [(name, whole[0]), (name, whole[1])]

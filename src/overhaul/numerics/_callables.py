@@ -16,7 +16,7 @@ def vectorised(name: str, function: Any, *, finite: bool = True) -> Callable[...
 
     def call(*points: Array) -> Array:
         with np.errstate(all="ignore"):
-            returned = function(*(point.copy() for point in points))
+            returned = function(*[point.copy() for point in points])
         values = as_numbers(f"what {name} returns", returned)
         if isinstance(values, float):
             values = np.full(points[0].shape, values)

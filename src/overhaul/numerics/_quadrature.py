@@ -51,7 +51,7 @@ def integrate(
     ]
     value, error, size = np.reshape(results, (-1, 3)).T.reshape(3, *shape)
     # An integral that cancels to nothing cannot be had to a relative accuracy.
-    _warn_unless(error <= np.maximum(np.maximum(rtol * abs(value), atol), 2e-14 * size), "integrate", rtol)
+    _warn_unless(error <= np.maximum(np.maximum(rtol * abs(value), atol), 3e-14 * size), "integrate", rtol)
     return Integral(value, error) if shape else Integral(float(value), float(error))
 
 

@@ -20,6 +20,15 @@ EPSILON = float(np.finfo(float).eps)
 _TAIL = 1e-3
 
 
+def _rule_pair(fine: int, rough: int) -> tuple[Array, Array]:
+    """The nodes of two rules, and a row of weights for each."""
+    (x, w), (rough_x, rough_w) = roots_laguerre(fine), roots_laguerre(rough)
+    return np.append(x, rough_x), np.array([np.pad(w, (0, rough)), np.pad(rough_w, (fine, 0))])
+
+
+_RULES = _rule_pair(22, 16), _rule_pair(4, 1)  # the second is for where the density is below exp(-500)
+
+
 @dataclass(frozen=True)
 class Samples:
     """y = log H, its slope in u, and the noise that rounding leaves in y and, relative, in the slope."""
@@ -43,7 +52,6 @@ class Sampler:
         self.spread = np.minimum(self._variable(upper, laws) - self._variable(lower, laws), 1.0)
         self._noisy = np.zeros((2, len(laws)), bool)  # in the lower and the upper tail
         self._least_logpdf = np.full(len(laws), -680.0)  # below it, log(pdf) is the noise of an underflow
-        self._rules = [roots_laguerre(n) for n in (20, 4)]
 
     def _variable(self, x: Array, which: Indices) -> Array:
         room = np.where(self.bounded[which], self.end[which] - x, self.width[which])
@@ -74,21 +82,24 @@ class Sampler:
         self._least_logpdf[which[np.isfinite(logpdf) & (logpdf < -750)]] = -np.inf
         return np.asarray(logpdf < self._least_logpdf[which])
 
-    def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> Array:
-        """Gauss-Laguerre quadrature outward from u, in a variable x for which the density is close to exp(-x)."""
+    def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> tuple[Array, Array]:
+        """The logarithm of the tail beyond u, and its error.
+
+        By two Gauss-Laguerre rules, in a variable x for which the density is close to exp(-x).
+        """
         step = np.where(u > self.centre[which], 1e-2, -1e-2) * self.spread[which]
         ahead = log_density - self._log_density(u + step, which)
         behind = self._log_density(u - step, which) - log_density
         # s steps on, the density has fallen by about x = rate (exp(bend s) - 1) / bend.
         rate, bend = np.sqrt(ahead * behind), np.maximum(np.log(ahead / behind), 1e-12)
-        total = np.full(len(u), np.nan)
-        for (nodes, weights), group in zip(self._rules, (log_density > -500, log_density <= -500), strict=True):
+        totals = np.full((2, len(u)), np.nan)
+        for (nodes, weights), group in zip(_RULES, (log_density > -500, log_density <= -500), strict=True):
             at = np.flatnonzero(group & (ahead > 0) & (behind > 0))[:, None]
             points = u[at] + step[at] * np.log1p(bend[at] * nodes / rate[at]) / bend[at]
             further = self._log_density(points.ravel(), np.repeat(which[at], len(nodes))).reshape(points.shape)
             ratio = np.exp(np.clip(np.nan_to_num(further - log_density[at], nan=-np.inf) + nodes, -700, 30))
-            total[at[:, 0]] = ratio / (rate[at] + bend[at] * nodes) @ weights
-        return np.asarray(log_density + np.log(total * abs(step)))
+            totals[:, at[:, 0]] = weights @ (ratio / (rate[at] + bend[at] * nodes)).T
+        return log_density + np.log(totals[0] * abs(step)), abs(np.log(totals[1] / totals[0]))
 
     def _tail(self, u: Array, which: Indices) -> tuple[NDArray[np.bool_], Array]:
         """Which points are past the median, and the smaller of F and S."""
@@ -104,9 +115,9 @@ class Sampler:
         log_density = self._log_density(u, which)
         far = (log_density < np.log(_TAIL)) & (log_density > -600) & (self.resolution(u, which) < 1e-9)
         u, which = u[far], which[far]
-        other = self._log_tail_by_density(u, which, log_density[far])
+        other, error = self._log_tail_by_density(u, which, log_density[far])
         allowed = (3e-13 + 40 * self.resolution(u, which) / self.spread[which]) * np.maximum(1, -other / 10)
-        differs = (other < np.log(_TAIL)) & ~(abs(np.log(tail[far]) - other) < allowed)
+        differs = (other < np.log(_TAIL)) & ~(abs(np.log(tail[far]) - other) < allowed + 10 * error)
         self.distrust(u[differs], which[differs])
 
     def distrust(self, u: Array, which: Indices) -> None:
@@ -126,9 +137,10 @@ class Sampler:
         # A CDF found by quadrature can miss all the mass far out, so a vanishing density also calls for a look.
         look = np.flatnonzero(np.isfinite(log_density) & (underflow | noisy & ~((tail > _TAIL) & (log_density > -30))))
         if len(look):
-            other = self._log_tail_by_density(u[look], which[look], log_density[look])
+            other, error = self._log_tail_by_density(u[look], which[look], log_density[look])
             nonsense = ~(abs(tail[look] - 0.25) < 0.3) & (other < -30)
             sound = np.isfinite(other) & (nonsense | (abs(np.exp(other) - tail[look]) < 1e-12))
+            sound &= nonsense | (other < -30) | (error * np.exp(other) < 4 * EPSILON)
             log_tail[look[sound]], tail_noise[look[sound]] = (
                 other[sound],
                 np.where(other[sound] > -20, 2 * EPSILON / _TAIL, 0),
