@@ -5,18 +5,23 @@
 
 D equals 1 - w - delta L, but that cancels when failures are rare. It is computed as
 exp(-delta T) F(T) + delta int_0^T exp(-delta t) F, whose terms are positive.
+
+Without discounting, gamma and lognormal lives need no curve: L = T S(T) + mean * B(T), where B is the CDF of the
+length-biased law, which is of the same family.
 """
 
-from libc.math cimport INFINITY, exp, expm1, isnan
+from libc.math cimport INFINITY, exp, expm1, isnan, sqrt
 
 from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, shared_floor, values_at
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    WEIBULL, Law, LawRow, hazards_to_values, law_hazards, law_key, law_middle, law_values, open_law,
+    GAMMA, LOGNORMAL, WEIBULL, Law, LawRow, family_mean, gamma_law, hazards_to_values, law_error, law_hazards, law_key,
+    law_middle, law_values, open_law,
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.search cimport (
-    NEVER, OPTIMAL, Best, Outcome, Range, Rate, conclude, least_margin, minimize, on_bound, scaled, unscaled,
+    NEVER, OPTIMAL, Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled,
+    unscaled,
 )
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
 from overhaul._ext.survival cimport Survival, hazard_grid, survival
@@ -52,6 +57,7 @@ cdef struct Optimum:
 cdef struct Problem:
     Law life
     double cp, cf, delta
+    Law biased           # if `survival.curve` is NULL
     Survival survival
     const Curve* early   # int_0^T exp(-delta t) F, if delta > 0
     double error
@@ -76,6 +82,12 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     cdef double key[6]
     p.life = open_law(&asset.life, asset.life.scale, work)
     p.cp, p.cf, p.delta = asset.preventive_cost, asset.failure_cost, asset.discount_rate * asset.life.scale
+    if p.delta == 0 and (p.life.kind == GAMMA or (p.life.kind == LOGNORMAL and p.life.shape < 20)):
+        p.biased = gamma_law(p.life.shape + 1) if p.life.kind == GAMMA else p.life
+        p.biased.scale = 1 if p.life.kind == GAMMA else exp(p.life.shape ** 2)
+        p.error = 4 * law_error(&p.life) + 1e-13
+        p.survival = Survival(NULL, NULL, family_mean(&p.life), p.error)
+        return 0
     survival(&p.life, p.delta, &p.survival, work)
     p.error = p.survival.error
     if p.delta == 0:
@@ -109,12 +121,18 @@ cdef void terms(const Problem* p, const double* T, int n, double* value, double*
     cdef double D[BLOCK]
     cdef double early[BLOCK]
     cdef double discount[BLOCK]
-    cdef double end = curve_end(p.survival.curve)
+    cdef double end
     cdef int i
     law_hazards(&p.life, T, n, H, h)
     hazards_to_values(H, h, n, at.w, D, NULL)
-    values_at(p.survival.area, T, n, at.L)
+    if p.survival.curve != NULL:
+        values_at(p.survival.area, T, n, at.L)
+    else:
+        law_values(&p.biased, T, n, NULL, at.L, NULL)
+        for i in range(n):
+            at.L[i] = T[i] * at.w[i] + p.survival.total * at.L[i]
     if p.delta > 0:
+        end = curve_end(p.survival.curve)
         values_at(p.early, T, n, early)
         for i in range(n):
             discount[i] = -p.delta * min(T[i], end)
@@ -136,6 +154,14 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     cdef Terms at
     terms(<const Problem*>context, T, n, value, slope, &at)
     return 0
+
+
+cdef Stops* plain_grid(const Law* life, Work* work) except NULL nogil:
+    """Out to where nothing survives. A gamma hazard is monotone, and a lognormal one has a peak to resolve."""
+    cdef double k = life.shape
+    if life.kind == GAMMA:
+        return geometric_grid(k / 8, k + 10 * sqrt(k) + 45, 2, work)
+    return geometric_grid(exp(-k * min(k + 5, 9.)), exp(9 * k), exp(max(k / 2, 1e-15)), work)
 
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
@@ -160,7 +186,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, work)
     objective(&p, &never, 1, &baseline, &slope)
     if p.cf > p.cp:
-        grid = hazard_grid(&p.life, p.survival.curve, work)
+        grid = hazard_grid(&p.life, p.survival.curve, work) if p.survival.curve != NULL else plain_grid(&p.life, work)
     minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
     result.age = unscaled(best.x, job.age, unit)
     conclude(&result.outcome, best.value / unit, baseline / unit, p.error, result.age == INFINITY,

@@ -96,6 +96,8 @@ cdef int search(Problem* p, Range span, Best* best, Work* work) except -1 nogil:
     # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
     middle = law_middle(&p.life)
     cdef Stops* grid = geometric_grid(middle, 1e14 * middle, 10, work)
+    if p.life.kind == LOGNORMAL and span.high == INFINITY:  # its hazard falls to 0, and so does the cost
+        return minimize(objective, p, NULL, span, 0, best, work)
     if p.life.kind == TABLE and not p.life.table.bounded:
         grid = geometric_grid(middle, exp(p.life.table.edges[p.life.table.n]), 3, work)
     if p.life.kind == TABLE or p.life.kind == LOGNORMAL:

@@ -241,7 +241,7 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     poll(p.work)
     set_updates(p, N, False)
     if ages.low < ages.high:
-        grid = breaks(p.now.nuisance, 3, p.work)
+        grid = breaks(p.now.nuisance, 3 if N == INFINITY else 2, p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
     policy[0] = Policy(best.x, N, best.value, error_at(p, best.x), 0)
     if N < INFINITY:

@@ -5,7 +5,7 @@ R(t) = sum_j p_j Poisson(j; t), for a mean time A = sum_j p_j. Visits every x en
 average, and the wait is that less A.
 """
 
-from libc.math cimport INFINITY, M_PI, ceil, expm1, floor, pow, sqrt
+from libc.math cimport INFINITY, M_PI, ceil, exp, expm1, floor, pow, sqrt
 from libc.string cimport memset
 from scipy.special.cython_special cimport zetac
 
@@ -87,6 +87,19 @@ cdef long first_below(Shocks* shocks, long guess, double level) except -1 nogil:
         step += step // 2
 
 
+cdef void poisson_tails(double margin, long n, double* p, double* density) noexcept nogil:
+    """Under exponential damage, the shocks that fit into the margin are Poisson."""
+    cdef double tail = 0
+    cdef long j
+    density[0], density[1] = 0, exp(-margin)
+    for j in range(2, n):
+        density[j] = density[j - 1] * (margin / (j - 1))
+    for j in range(n - 1, 0, -1):
+        p[j] = tail
+        tail += density[j]
+    p[0] = 1
+
+
 cdef void prepare(Mixture* mixture, const Health* health) noexcept nogil:
     cdef double factorial = 1
     cdef int j
@@ -116,16 +129,24 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
     cdef Health* made = <Health*>scratch(work, sizeof(Health))
     memset(made, 0, sizeof(Health))
     made.first = first_below(&shocks, <long>expected, 1 - 4 * NEGLIGIBLE) if expected > 30 else 0
-    cdef long j, room = first_below(&shocks, <long>expected, NEGLIGIBLE) - made.first
+    cdef bint counted = damage.kind == EXPONENTIAL and made.first == 0 and expected < 200
+    cdef long j, room = <long>(expected + 9 * sqrt(expected) + 20)
+    if not counted:
+        room = first_below(&shocks, <long>expected, NEGLIGIBLE) - made.first
     cdef double* p = <double*>scratch(work, 2 * room * sizeof(double))
     made.survival.weights, made.sensitivity.weights, made.survival.level = p, p + room, 1
+    if counted:
+        poisson_tails(expected, room, p, p + room)
     for j in range(room):
-        chance(&shocks, made.first + j, p + j, p + room + j)
+        if not counted:
+            chance(&shocks, made.first + j, p + j, p + room + j)
         if p[j] < NEGLIGIBLE:
             break
         made.stop = made.first + j + 1
     made.early = max(0., made.first - 9 * sqrt(made.first))
     made.late = made.stop + 9 * sqrt(made.stop) + 25
+    if counted:  # Chernoff's bound on the difference of two Poisson counts
+        made.late = min(made.late, (sqrt(expected) + 6.1) ** 2)
     made.error, made.work = shocks.error + 1e-13, work
     prepare(&made.survival, made)
     if with_sensitivity:

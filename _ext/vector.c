@@ -14,11 +14,14 @@ CLONED void block_log(const double *x, int n, double *y) {
 
 CLONED void block_polynomial(const double *restrict c, int terms, const double *restrict x, int n, double *restrict y) {
     for (int start = 0; start < n; start += 8) {
-        double sum[8] = {0};
-        for (int j = terms - 1; j >= 0; j--)
+        /* Even and odd powers apart, which halves the chain of dependent steps. */
+        double square[8], even[8], odd[8];
+        for (int i = 0; i < 8; i++) square[i] = x[start + i] * x[start + i], odd[i] = 0;
+        for (int i = 0; i < 8; i++) even[i] = terms % 2 ? c[terms - 1] : 0;
+        for (int j = terms / 2 * 2 - 2; j >= 0; j -= 2)
 #pragma GCC unroll 1
-            for (int i = 0; i < 8; i++) sum[i] = sum[i] * x[start + i] + c[j];
-        memcpy(y + start, sum, sizeof sum);
+            for (int i = 0; i < 8; i++) even[i] = even[i] * square[i] + c[j], odd[i] = odd[i] * square[i] + c[j + 1];
+        for (int i = 0; i < 8; i++) y[start + i] = even[i] + x[start + i] * odd[i];
     }
 }
 

@@ -18,7 +18,7 @@ cdef extern from * nogil:
     double seconds()
 
 cdef enum:
-    BUCKET_BITS = 12
+    BUCKET_BITS = 10
     STORE_BYTES = 64 << 20
 
 

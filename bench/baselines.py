@@ -48,7 +48,7 @@ def wear_clip(rate, overshoot, top, interval, threshold, costs, states, nodes=10
 
 
 def minor_failure_optimum(scale, minor_rate, update_rate, nuisance, preventive, failure, at_update):
-    """The least cost over (T, N) for a Weibull life of shape 2: N rises until the cost does."""
+    """The least cost over (T, N) for a Weibull life of shape 2: N rises until the cost stops falling."""
 
     def cost(age, n):
         def w(t):
@@ -62,9 +62,11 @@ def minor_failure_optimum(scale, minor_rate, update_rate, nuisance, preventive, 
         return (preventive + quad(spending, 0, age, epsrel=1e-9)[0]) / quad(w, 0, age, epsrel=1e-9)[0]
 
     best, n = inf, 1
-    while (value := minimize_scalar(cost, bounds=(0, 3 * scale), args=(n,), options={"xatol": 1e-3}).fun) < best:
+    while True:
+        value = minimize_scalar(cost, bounds=(0, 3 * scale), args=(n,), options={"xatol": 1e-3}).fun
+        if value > best * (1 - 1e-9):
+            return min(value, best)
         best, n = value, n + 1
-    return best
 
 
 def inspection_optimum(shock_rate, mean_damage, margin, visit, repair, degraded, grid=20):

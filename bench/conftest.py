@@ -1,29 +1,63 @@
-"""Prints the table of speed targets at the end of a run."""
+"""Prints the tables at the end of a run."""
 
 import pytest
 
-RESULTS = {}
+TARGETS, FLEETS, GROWTH = {}, {}, {}
 
 
 @pytest.fixture
 def results():
-    return RESULTS
+    return TARGETS
+
+
+@pytest.fixture
+def fleets():
+    return FLEETS
+
+
+@pytest.fixture
+def growth():
+    return GROWTH
 
 
 def duration(seconds):
-    return f"{seconds * 1e6:.3g} µs" if seconds < 9.995e-4 else f"{seconds * 1e3:,.{3 if seconds < 0.9995 else 4}g} ms"
+    factor, unit = (1e6, "µs") if seconds < 9.995e-4 else (1e3, "ms") if seconds < 0.9995 else (1, "s")
+    return f"{seconds * factor:.3g} {unit}"
+
+
+def target_row(job, ours, peer):
+    ratio = peer[0] / ours[0]
+    return [
+        job.name,
+        duration(ours[0]),
+        f"{ours[1]:.0e}",
+        job.peer_name,
+        duration(peer[0]),
+        f"{peer[1]:.0e}",
+        f"{ratio:,.{0 if ratio > 20 else 1}f}×",
+        f"{job.target}×{'' if ratio >= job.target else ', missed'}",
+    ]
 
 
 def pytest_terminal_summary(terminalreporter):
-    write = terminalreporter.write_line
-    write("| job | ours | error | against | its time | its error | ratio | target |")
-    write("| --- | --- | --- | --- | --- | --- | --- | --- |")
-    for row in RESULTS.values():
-        if len(row) == 3:
-            job, (ours, our_error), (peer, peer_error) = row["job"], row["ours"], row["peer"]
-            ratio = peer / ours
-            write(
-                f"| {job.name} | {duration(ours)} | {our_error:.0e} | {job.peer_name} | {duration(peer)} "
-                f"| {peer_error:.0e} | {ratio:,.{0 if ratio > 20 else 1}f}× "
-                f"| {job.target}×{'' if ratio >= job.target else ', missed'} |"
-            )
+    tables = [
+        (
+            ["job", "ours", "error", "against", "its time", "its error", "ratio", "target"],
+            [target_row(**row) for row in TARGETS.values() if len(row) == 3],
+        ),
+        (
+            ["time an asset", *next(iter(FLEETS.values()), [])],
+            [[model, *map(duration, times.values())] for model, times in FLEETS.items()],
+        ),
+        (
+            ["number of", "usual", "time", "memory", "ten times", "time", "memory"],
+            [
+                [job, *(cell for n, seconds, peak in runs for cell in (f"{n:,}", duration(seconds), f"{peak:.0f} MB"))]
+                for job, runs in GROWTH.items()
+            ],
+        ),
+    ]
+    for header, rows in tables:
+        for row in [header, ["---"] * len(header), *rows] if rows else []:
+            terminalreporter.write_line(f"| {' | '.join(row)} |")
+        terminalreporter.write_line("")

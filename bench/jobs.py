@@ -169,7 +169,7 @@ def wear_job():
     return Job("wear model: stationary law and cost rate", ours, "collocation", peer, lambda: peer(nodes=40), 10)
 
 
-def minor_failure_job():
+def minor_failure_job(name, failure, at_update):
     def ours():
         return (
             oh.MinorFailureReplacement(
@@ -178,17 +178,17 @@ def minor_failure_job():
                 update_interval=oh.Exponential(0.2),
                 nuisance_cost_rate=1,
                 preventive_cost=5,
-                failure_cost=12,
-                update_replacement_cost=4.5,
+                failure_cost=failure,
+                update_replacement_cost=at_update,
             )
             .optimize()
             .value
         )
 
     def peer():
-        return baselines.minor_failure_optimum(50, 0.1, 0.2, 1, 5, 12, 4.5)
+        return baselines.minor_failure_optimum(50, 0.1, 0.2, 1, 5, failure, at_update)
 
-    return Job("joint (T, N) optimum", ours, "quad, minimize_scalar", peer, peer, 50)
+    return Job(name, ours, "quad, minimize_scalar", peer, peer, 50)
 
 
 def inspection_job():
@@ -254,7 +254,8 @@ JOBS = {
     "singular": renewal_job(0.7, "relife", relife_renewal, 30),
     "convolution": convolution_job(),
     "wear": wear_job(),
-    "minor": minor_failure_job(),
+    "minor": minor_failure_job("joint (T, N) optimum, the paper's costs", 5, 5),
+    "unequal": minor_failure_job("the same, cheaper at an update", 12, 4.5),
     "inspection": inspection_job(),
     "availability": availability_job(),
     "threads": threads_job(),

@@ -76,7 +76,7 @@ class Fleet:
         if outputs is None:
             shape = self.shape(*more)
             size = prod(shape)
-            columns = [_spread(column, shape) for column in columns]
+            columns = [column if isinstance(column, float) else _spread(column, shape) for column in columns]
             arrays = outputs = [np.empty(shape) for _ in range(kernel.outputs)]
             workspaces += [self._take() for _ in range(min(threads, size) - 1)]
             _share(lambda space, start, stop: space.solve_range(kernel, columns, arrays, start, stop), size, workspaces)
@@ -92,8 +92,6 @@ class Fleet:
 
 
 def _spread(column: Numbers, shape: tuple[int, ...]) -> Numbers:
-    if isinstance(column, float):
-        return column
     if column.size == 1:
         return float(column.flat[0])
     return np.ascontiguousarray(column if column.shape == shape else np.broadcast_to(column, shape))

@@ -49,7 +49,7 @@ def _warn(message: str) -> None:
 
 def _warn_unless(accurate: Numbers, what: str, rtol: float = 1e-9) -> None:
     """Warn once, however many elements of `accurate` are false."""
-    if accurate is True or np.all(accurate):
+    if accurate is True or np.asarray(accurate).all():
         return
     where = ""
     if np.ndim(accurate):

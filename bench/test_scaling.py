@@ -1,0 +1,131 @@
+"""Fleets of every model and family of law, and growth at ten times the usual size. conftest.py prints the tables."""
+
+import os
+import pickle
+import resource
+import time
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import overhaul as oh
+
+ASSETS = int(os.environ.get("OVERHAUL_ASSETS", "10000"))
+RNG = np.random.default_rng(0)
+SHAPE, SCALE, COST = RNG.uniform(1.5, 4, ASSETS), RNG.uniform(0.5, 2, ASSETS), RNG.uniform(3, 20, ASSETS)
+KINDS = SHAPE[np.arange(ASSETS) % 20]
+
+# Every asset has its own shape, scale and cost, but for the SciPy fleet, which has twenty shapes.
+LAWS = {
+    "Weibull": lambda: oh.Weibull(SHAPE, SCALE),
+    "gamma": lambda: oh.Gamma(SHAPE, SCALE / SHAPE),
+    "lognormal": lambda: oh.Lognormal(np.log(SCALE), 1 / SHAPE),
+    "SciPy": lambda: stats.weibull_min(KINDS, scale=SCALE),
+}
+FLEETS = {
+    "`AgeReplacement`": lambda law: oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=COST).optimize().value,
+    "`MinimalRepair`": lambda law: oh.MinimalRepair(life=law, preventive_cost=1, repair_cost=COST).optimize().value,
+    "`BlockReplacement`": lambda law: (
+        oh.BlockReplacement(life=law, preventive_cost=1, failure_cost=COST).optimize().value
+    ),
+    "`MinorFailureReplacement`": lambda law: (
+        oh.MinorFailureReplacement(
+            life=law,
+            minor_failure=oh.Exponential(3),
+            update_interval=oh.Exponential(5),
+            nuisance_cost_rate=COST,
+            preventive_cost=1,
+        )
+        .optimize()
+        .value
+    ),
+    "`ShockInspection`, threshold fixed": lambda law: (
+        oh.ShockInspection(
+            shock_rate=1, damage=law, initial_state=5, visit_cost=1, repair_unit_cost=1, degraded_cost_rate=COST
+        )
+        .optimize(threshold=1)
+        .value
+    ),
+    "`StateDependentWear`, `cost_rate`": lambda law: oh.StateDependentWear(
+        initial_state=4, wear_rate=1, repair_amount=law, visit_cost=1, down_cost_rate=COST
+    ).cost_rate(1, 2),
+    "`ImperfectRepair`": lambda law: (
+        oh.ImperfectRepair(life=law, repair_time=0.1, life_ratio=0.8, revenue_rate=COST, replacement_cost=3)
+        .optimize()
+        .value
+    ),
+    "`StandbySystem`, `utility`": lambda law: (
+        oh.StandbySystem(
+            life=law,
+            repair_time=oh.Exponential(5),
+            downtime_weight=COST,
+            downtime_aversion=1,
+            cost_weight=1,
+            cost_aversion=1,
+        )
+        .utility(0.3, 0.1, 1)
+        .mean
+    ),
+}
+
+
+@pytest.mark.parametrize("law", LAWS)
+@pytest.mark.parametrize("model", FLEETS)
+def test_fleet(benchmark, fleets, model, law):
+    result = benchmark.pedantic(lambda: FLEETS[model](LAWS[law]()))
+    assert np.isfinite(result).all()
+    fleets.setdefault(model, {})[law] = benchmark.stats.stats.min / ASSETS
+
+
+def assets(n):
+    shape = np.linspace(1.5, 4, n)
+    return lambda: oh.AgeReplacement(life=oh.Weibull(shape, 1), preventive_cost=1, failure_cost=5).optimize().value
+
+
+def records(n):
+    lives = np.random.default_rng(0).weibull(2, n)
+    return lambda: oh.fit(np.minimum(lives, 1), failed=lives < 1).aic
+
+
+def output_points(n):
+    t = np.linspace(0, 10, n)
+    return lambda: oh.numerics.renewal_function(oh.Weibull(2, 1), t)
+
+
+def repairs(n):
+    model = oh.ImperfectRepair(life=oh.Weibull(2, 1), repair_time=oh.Lognormal(-3, 0.5), life_ratio=0.999)
+    return lambda: model.availability(np.linspace(0, 2 * n, 1000), n)
+
+
+def updates(n):
+    laws = {"life": oh.Weibull(2, 50), "minor_failure": oh.Exponential(0.1), "update_interval": oh.Weibull(1.5, 20 / n)}
+    model = oh.MinorFailureReplacement(**laws, nuisance_cost_rate=1, preventive_cost=5, update_replacement_cost=4)
+    return lambda: model.optimize().value
+
+
+def in_a_fresh_process(call):
+    """The time of a call, and what it adds to the peak of resident memory. Linux counts that in kB."""
+    reader, writer = os.pipe()
+    if os.fork() == 0:
+        try:
+            before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.perf_counter()
+            finite = bool(np.isfinite(call()).all())
+            seconds, peak = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+            os.write(writer, pickle.dumps((seconds, (peak - before) / 1000, finite)))
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        os.wait()
+        return pickle.load(pipe)
+
+
+@pytest.mark.parametrize(
+    ("job", "usual"), [(assets, 10**6), (records, 10**5), (output_points, 10**5), (repairs, 20), (updates, 20)]
+)
+def test_growth(growth, job, usual):
+    for size in (usual, 10 * usual):
+        seconds, megabytes, finite = min(in_a_fresh_process(job(size)) for _ in range(2))
+        assert finite
+        growth.setdefault(job.__name__.replace("_", " "), []).append((size, seconds, megabytes))
