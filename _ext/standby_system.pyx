@@ -9,7 +9,7 @@ Given R = r, the moments of X are convolutions of F(delay + v) with X' and (X^2)
 of the conditional variance plus the variance of the conditional mean, which keeps its digits when it is small.
 """
 
-from libc.math cimport INFINITY, exp, expm1, fabs
+from libc.math cimport INFINITY, exp, expm1, fabs, pow
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
@@ -133,6 +133,20 @@ cdef int as_exponential(Law* law, Work* work) except -1 nogil:
     return 0
 
 
+cdef double telling_size(Problem* p, Sampler sample) except -1 nogil:
+    """How small a value of a function of R still tells in its mean, from the median of R out to its end."""
+    cdef double r[ORDER]
+    cdef double values[ORDER]
+    cdef double size = 0, middle = law_middle(&p.repair)
+    cdef int i
+    for i in range(ORDER):
+        r[i] = middle * pow(p.reach / middle, (i / (ORDER - 1.)) ** 2) if middle > 0 else 0
+    sample(p, r, values)
+    for i in range(ORDER):
+        size = max(size, values[i] * max(law_sf(&p.repair, r[i]), 0.03 if size == 0 else 0))
+    return max(size, 1e-40)
+
+
 cdef int tabulate(Problem* p) except -1 nogil:
     cdef Work* work = p.work
     cdef int i
@@ -146,7 +160,7 @@ cdef int tabulate(Problem* p) except -1 nogil:
         p.kinks.at[i] -= p.delay
     p.failed = scratch_curve(work)
     p.failed.step = min(law_middle(&p.repair), law_middle(&p.life))
-    cdef double floor = max(1e-3 * law_cdf(&p.life, p.delay + law_middle(&p.repair)), 1e-20)
+    cdef double floor = max(0.03 * telling_size(p, sample_failed), 1e-30)
     fit(p.failed, sample_failed, p, Tolerance(1e-12, floor, False), p.kinks, p.reach, work)
     p.error += p.failed.error
     return 0
@@ -166,20 +180,14 @@ cdef double expect(Problem* p, Sampler sample, Sampler size, Curve* curve) excep
     """The mean over R of a function that `size` bounds. Unless R is fixed, the function is left in `curve`."""
     cdef double r[ORDER]
     cdef double values[ORDER]
-    cdef double floor = 1e-40
     cdef int i
-    for i in range(ORDER):
-        r[i] = law_middle(&p.repair)
     if p.density == NULL:
+        for i in range(ORDER):
+            r[i] = p.reach
         sample(p, r, values)
         return values[0]
-    for i in range(ORDER):
-        r[i] = min(r[i] * (1 + i), p.reach)
-    size(p, r, values)
-    for i in range(ORDER):
-        floor = max(floor, values[i] * max(law_sf(&p.repair, r[i]), 1e-3))
-    curve.step = r[0]
-    fit(curve, sample, p, Tolerance(3e-12, floor, False), p.kinks, p.reach, p.work)
+    curve.step = law_middle(&p.repair)
+    fit(curve, sample, p, Tolerance(3e-12, telling_size(p, size), False), p.kinks, p.reach, p.work)
     p.error += curve.error
     return weighted_area(curve, p.density, p.work)
 
