@@ -161,7 +161,7 @@ CLONED void family_hazards(int kind, double shape, double log_gamma, const doubl
 
 CLONED void hazards_to_values(const double *H, const double *h, int n, double *sf, double *cdf, double *pdf) {
     if (cdf)
-        for (int i = 0; i < n; i++) cdf[i] = -expm1_point(-H[i]);
+        for (int i = 0; i < n; i++) cdf[i] = 0 - expm1_point(-H[i]);
     if (sf)
         for (int i = 0; i < n; i++) sf[i] = exp_point(-H[i]);
     if (pdf)

@@ -133,22 +133,21 @@ cdef int profit(Problem* p, double k, Profit* out) except -1 nogil:
     return 0
 
 
-cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+cdef int long_run(const double* row, bint profit_rate, Rate* out, Work* work) except -1 nogil:
     cdef Problem p
     cdef Profit at
     read(row, &p, work)
     profit(&p, p.phases.count, &at)
-    (<Rate*>out)[0] = Rate(at.value, p.error)
+    out[0] = Rate(at.value if profit_rate else at.availability, p.error)
     return 0
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    return long_run(row, True, <Rate*>out, work)
 
 
 cdef int steady_asset(const double* row, double* out, Work* work) except -1 nogil:
-    cdef Problem p
-    cdef Profit at
-    read(row, &p, work)
-    profit(&p, p.phases.count, &at)
-    (<Rate*>out)[0] = Rate(at.availability, p.error)
-    return 0
+    return long_run(row, False, <Rate*>out, work)
 
 
 cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:

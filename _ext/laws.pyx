@@ -232,7 +232,7 @@ cdef double law_error(const Law* law) noexcept nogil:
     if law.kind == TABLE:
         return law.table.error
     if law.kind == GAMMA:
-        return 1e-14 + 1e-15 * pow(law.shape, 0.5)
+        return 1e-14 + 1e-15 * pow(law.shape, 0.5) + 1e-15 / law.shape
     return 4e-15
 
 

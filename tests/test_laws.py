@@ -84,13 +84,16 @@ def test_laws_are_immutable_values():
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: oh.Weibull([2, -1], 1), r"shape must be positive and finite, got -1.0 at index 1"),
+        (lambda: oh.Weibull([2, -1], 1), r"shape must be positive and at most 1e10, got -1.0 at index 1"),
         (lambda: oh.Weibull(2, [[1, np.nan]]), r"scale .* nan at index \(0, 1\)"),
         (lambda: oh.Weibull([1, 2], [1, 2, 3]), r"shape \(2,\), scale \(3,\)"),
         (lambda: oh.Exponential("3"), "rate must be a number"),
         (lambda: oh.Exponential(1j), "rate must be a number"),
         (lambda: oh.Exponential(10**400), "rate must be a number"),
         (lambda: oh.Exponential(np.ma.array([1, 2], mask=[0, 1])), "rate .* index 1"),
+        (lambda: oh.Weibull(1e300, 1), "shape"),
+        (lambda: oh.Gamma(1e-300, 1), "shape"),
+        (lambda: oh.Lognormal(0, 1e-300), "sigma"),
         (lambda: oh.Uniform(3, 3), "high must be above low"),
         (lambda: oh.Uniform(-1, 3), "low"),
         (lambda: oh.Exponential(1).ppf(1.5), "q must be between 0 and 1"),

@@ -6,14 +6,27 @@ from typing import Annotated, Any, ClassVar, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NUMBER, PROBABILITY, Domain, Numbers, as_generator, common_shape, require, shapes_of
+from overhaul._checks import (
+    NUMBER,
+    POSITIVE,
+    PROBABILITY,
+    Domain,
+    Numbers,
+    as_generator,
+    common_shape,
+    require,
+    shapes_of,
+)
 from overhaul._ext.laws import KINDS, METHODS, apply_blocks, apply_each
 from overhaul._fleet import Fleet
 from overhaul._frozen import Frozen, NonNegative, Positive
 
 __all__ = ["FAMILIES", "Exponential", "Gamma", "Gompertz", "Law", "Lognormal", "Uniform", "Weibull"]
 
-_GammaShape: TypeAlias = Annotated[ArrayLike, Domain("positive and at most 1e10", 1e-300, 1e10)]
+# A narrower law would have all its mass within a few floats.
+_GammaShape: TypeAlias = Annotated[ArrayLike, Domain("between 1e-8 and 1e10", 1e-8, 1e10)]
+_WeibullShape: TypeAlias = Annotated[ArrayLike, Domain("positive and at most 1e10", 1e-300, 1e10)]
+_Sigma: TypeAlias = Annotated[ArrayLike, Domain("finite and at least 1e-10", 1e-10, POSITIVE.high)]
 _LogScale: TypeAlias = Annotated[ArrayLike, Domain("between -700 and 700", -700.0, 700.0)]
 
 
@@ -89,7 +102,7 @@ class Exponential(Law):
 class Weibull(Law):
     """S(t) = exp(-(t / scale) ** shape)."""
 
-    shape: Positive
+    shape: _WeibullShape
     scale: Positive
     _kind = KINDS["weibull"]
 
@@ -108,7 +121,7 @@ class Lognormal(Law):
     """The logarithm is normal, with mean mu and standard deviation sigma."""
 
     mu: _LogScale
-    sigma: Positive
+    sigma: _Sigma
     _kind = KINDS["lognormal"]
 
     def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:

@@ -107,7 +107,7 @@ def test_bad_rows_are_named_across_chunks(run, monkeypatch):
     assert [row["status"] for row in result] == ["optimal", "invalid", "never", "invalid", "optimal", "invalid"]
     assert [row["life.shape"] for row in result[:5]] == [2, "x", 0.5, -2, None]
     assert result[1]["message"].startswith("line 3") and "life.shape" in result[1]["message"]
-    assert result[3]["message"] == "line 5: life.shape must be positive and finite, got -2.0"
+    assert result[3]["message"] == "line 5: life.shape must be positive and at most 1e10, got -2.0"
     assert result[2]["age"] is None and code == 1 and "3 invalid" in err
     assert [row["message"] for row in rows(run(AGE, table=table)[1])] == [row["message"] for row in result]
 

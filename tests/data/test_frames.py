@@ -117,7 +117,7 @@ def test_a_bad_cell_spoils_only_its_row(cell):
 @pytest.mark.parametrize(
     ("study", "column", "good", "bad", "message"),
     [
-        (AGE, "life.shape", 2, -1, "life.shape must be positive and finite, got -1.0"),
+        (AGE, "life.shape", 2, -1, "life.shape must be positive and at most 1e10, got -1.0"),
         (example("shock-inspection"), "initial_state", 1, 0.5, "policy.threshold must be below initial_state, got 0.7"),
     ],
 )

@@ -32,7 +32,7 @@ ERRORS = {
     "iterations": (lambda: numerics.iterated_kernel(np.subtract, 201, 0, 1), "from 1 to 200"),
     "degree": (lambda: numerics.partial_fractions([1], np.ones(502)), "1 to 501 coefficients"),
     "time of a transform": (lambda: numerics.invert_laplace(np.reciprocal, 1e101), "between 1e-100 and 1e100"),
-    "gamma shape": (lambda: oh.Gamma(2e10, 1), "at most 1e10"),
+    "gamma shape": (lambda: oh.Gamma(2e10, 1), "between 1e-8 and 1e10"),
     "lognormal mu": (lambda: oh.Lognormal(701, 1), "between -700 and 700"),
     "rtol": (lambda: numerics.integrate(np.exp, 0, 1, rtol=1e-15), "between 1e-14 and 0.1"),
     "atol": (lambda: numerics.convolution_cdf(UNIT, 2, 1, atol=1e-251), "between 1e-250 and 0.1"),
