@@ -17,7 +17,7 @@ cdef struct Mixture:
     double slope_terms[FEW_SHOCKS]
     double corrections[CORRECTIONS]   # of the Euler-Maclaurin formula
     bint corrected
-    Curve* curve                      # when there are many; made on demand
+    Curve* curve                      # when there are many; filled on demand
 
 cdef struct Health:
     int first, stop

@@ -100,17 +100,21 @@ cdef void poisson_tails(double margin, long n, double* p, double* density) noexc
     p[0] = 1
 
 
-cdef void prepare(Mixture* mixture, const Health* health) noexcept nogil:
+cdef int prepare(Mixture* mixture, const Health* health) except -1 nogil:
     cdef double factorial = 1
     cdef int j
     mixture.total = health.first * mixture.level
     for j in range(health.first, health.stop):
         mixture.total += mixture.weights[j - health.first]
-    if health.stop <= FEW_SHOCKS:
+    if health.stop > FEW_SHOCKS:
+        # Made now, since it may be filled within a search, whose own scratch memory ends with it.
+        mixture.curve = scratch_curve(health.work)
+    else:
         for j in range(health.stop):
             mixture.terms[j] = weight(mixture, health, j) / factorial
             mixture.slope_terms[j] = (weight(mixture, health, j + 1) - weight(mixture, health, j)) / factorial
             factorial *= j + 1
+    return 0
 
 
 cdef inline double weight(const Mixture* mixture, const Health* health, long j) noexcept nogil:
@@ -196,8 +200,7 @@ cdef Curve* mixture_curve(Mixture* mixture, Health* health) except NULL nogil:
     cdef Sampling job = Sampling(mixture, health)
     cdef double largest = 1e-300
     cdef int j
-    if mixture.curve == NULL:
-        mixture.curve = scratch_curve(health.work)
+    if mixture.curve.n == 0:
         mixture.curve.step = 2 * sqrt(health.first + 1)
         for j in range(health.stop - health.first):
             largest = max(largest, mixture.weights[j])

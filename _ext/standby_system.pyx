@@ -143,7 +143,8 @@ cdef double telling_size(Problem* p, Sampler sample) except -1 nogil:
         r[i] = middle * pow(p.reach / middle, (i / (ORDER - 1.)) ** 2) if middle > 0 else 0
     sample(p, r, values)
     for i in range(ORDER):
-        size = max(size, values[i] * max(law_sf(&p.repair, r[i]), 0.03 if size == 0 else 0))
+        # A function that is 0 at first is judged by two values, as the first may lie just past where it starts.
+        size = max(size, values[i] * max(law_sf(&p.repair, r[i]), 0.03 if i == 0 or values[max(i - 2, 0)] == 0 else 0))
     return max(size, 1e-40)
 
 

@@ -12,6 +12,8 @@ from odf import opendocument, table, text
 from overhaul.data import _workbook, read_records
 from overhaul.data._table import open_table
 
+pytestmark = pytest.mark.memory  # workbooks are read in a process whose memory is capped
+
 CLEAN = [["Age (h)", "Failed"], [1200.5, True], [800, False], [1.234, True]]
 
 

@@ -160,3 +160,9 @@ def test_confidence_and_sample_size_set_the_limits():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_life_that_starts_far_out_in_the_tail_of_the_repair():
+    life, repair = oh.Uniform(0.3276, 1.5), oh.Weibull(0.4078, 0.005714)
+    utility = system(life, repair).utility(0.00111, 0.05, 0.16)
+    assert (utility.mean, utility.variance) == close(by_quadrature(twin(life), twin(repair), 0.00111, 0.05, 0.16), 1e-9)
