@@ -224,15 +224,18 @@ cdef int sample_square(void* context, const double* r, double* values) except -1
     return 0
 
 
-cdef int sample_spread(void* context, const double* r, double* values) except -1 nogil:
+cdef int sample_mean(void* context, const double* r, double* values) except -1 nogil:
     cdef Problem* p = <Problem*>context
-    cdef double mean, square
     cdef int i
-    sample_square(p, r, values)
     for i in range(ORDER):
-        mean, square = convolve(p.first, p.failed, r[i], p.work), values[i]
-        values[i] = square - mean * mean if p.density != NULL or square - mean * mean > 1e-13 * square else 0
+        values[i] = convolve(p.first, p.failed, r[i], p.work)
     return 0
+
+
+cdef double mean_square(const Problem* p, const Curve* f) except? -1 nogil:
+    cdef Curve* product = scratch_curve(p.work)
+    multiply(product, f, p.density, p.work)
+    return weighted_area(f, product, p.work)
 
 
 cdef int sample_spared(void* context, const double* r, double* values) except -1 nogil:
@@ -270,7 +273,7 @@ cdef int sample_delayed_size(void* context, const double* r, double* values) exc
 cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) except -1 nogil:
     cdef Work* work = p.work
     cdef Curve* loss = scratch_curve(work)
-    cdef Curve* square = scratch_curve(work)
+    cdef Curve* given = scratch_curve(work)
     cdef int i
     tabulate(p)
     p.first, p.second = scratch_curve(work), scratch_curve(work)
@@ -281,12 +284,14 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
         work)
     cdef double mean = expect(p, sample_loss, sample_loss, loss)
     out.mean.value = p.K1 + p.K - mean
-    out.variance = p.K1 * p.K1 * max(expect(p, sample_spread, sample_square, scratch_curve(work)), 0.)
+    cdef double square = expect(p, sample_square, sample_square, scratch_curve(work))
+    cdef double within = square - expect(p, sample_mean, sample_mean, given) ** 2
+    out.variance = 0
     if p.density != NULL:
         for i in range(loss.n):
             loss.panels[i].c[0] -= mean
-        multiply(square, loss, p.density, work)
-        out.variance += max(weighted_area(loss, square, work), 0.)
+        within, out.variance = square - mean_square(p, given), max(mean_square(p, loss), 0.)
+    out.variance += p.K1 * p.K1 * within if within > 1e-13 * square else 0
     if with_gradient:
         differentiate(p.failed + 1, p.failed, 1, work)
         slopes.delay = -p.K1 * expect(p, sample_delayed, sample_delayed_size, scratch_curve(work))

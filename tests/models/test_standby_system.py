@@ -78,7 +78,11 @@ def by_quadrature(life, repair, delay, fixed, rate):
     def moment(power, centre):
         if np.isscalar(repair):
             return given(repair, power, centre)
-        points = [*landmarks(repair), *(np.array(life.support()) - delay)]
+        points = [
+            *landmarks(repair),
+            *repair.ppf([1e-8, 1e-7, 1e-6, 1e-5, 1e-4, 0.01]),
+            *(np.array(life.support()) - delay),
+        ]
         return quad(lambda r: given(r, power, centre) * repair.pdf(r), *repair.support(), points)
 
     mean = moment(1, 0)
@@ -166,3 +170,9 @@ def test_a_life_that_starts_far_out_in_the_tail_of_the_repair():
     life, repair = oh.Uniform(0.3276, 1.5), oh.Weibull(0.4078, 0.005714)
     utility = system(life, repair).utility(0.00111, 0.05, 0.16)
     assert (utility.mean, utility.variance) == close(by_quadrature(twin(life), twin(repair), 0.00111, 0.05, 0.16), 1e-9)
+
+
+def test_a_steep_life_with_repairs_that_are_mostly_short_but_can_be_very_long():
+    life, repair = oh.Weibull(16.6, 1), oh.Weibull(0.3, 0.001)
+    utility = system(life, repair).utility(0.1, 0.05, 0.16)
+    assert (utility.mean, utility.variance) == close(by_quadrature(twin(life), twin(repair), 0.1, 0.05, 0.16), 1e-9)
