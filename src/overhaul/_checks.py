@@ -70,9 +70,11 @@ class Domain:
             inside = self.low <= value <= self.high
             value += 0.0  # -0.0 would divide to the wrong infinity
         else:
-            inside = value.size == 0 or (self.low <= value.min() and value.max() <= self.high)
+            least = value.min(initial=self.high)
+            inside = self.low <= least and value.max(initial=self.low) <= self.high
             if copy:
-                value += 0.0
+                if least <= 0:
+                    value += 0.0
                 value.flags.writeable = False
         if not inside:
             require((self.low <= value) & (value <= self.high), name, self.rule, value)

@@ -25,6 +25,15 @@ _NOT_CONVERGED = 3
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 
 
+def _statuses(codes: Numbers) -> Numbers:
+    """Most are "optimal", and filling an array with one word is quicker than looking each one up."""
+    words = np.empty(codes.shape, object)
+    words.fill(_STATUSES[0])
+    other = codes != 0
+    words[other] = _STATUSES[codes[other].astype(int)]
+    return words
+
+
 class Model(Frozen):
     """The base of the models."""
 
@@ -91,7 +100,7 @@ class Model(Frozen):
             ranges += self._range(name, held, bounds)
         value, baseline, error, code, *policy = self._fleet.run(self._kernels.optimize, *ranges, workers=workers)
         _warn_unless(code != _NOT_CONVERGED, "optimize")
-        status = _STATUSES[int(code)] if type(code) is float else _STATUSES.take(code.astype(np.int8))
+        status = _STATUSES[int(code)] if type(code) is float else _statuses(code)
         return Optimum(dict(zip(fixed, policy, strict=True)), value, baseline, error, status)
 
     def _range(self, name: str, fixed: Any, bounds: Bounds) -> list[tuple[str, Numbers]]:
