@@ -49,7 +49,7 @@ plain: setup
 # Python itself leaks at exit, and the sanitizer's shadow memory defeats the tests that cap or measure memory.
 sanitize: setup
 	$(call variant,sanitize,-Dchecks=true -Db_sanitize=address$(comma)undefined -Db_lundef=false -Ddebug=true -Doptimization=2)
-	$(call use,sanitize) PYTHONMALLOC=malloc UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+	$(call use,sanitize) UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		pytest -q -m "not memory" --capture=sys $(ARGS)
