@@ -1,6 +1,7 @@
 """Pickling, fork, Ctrl-C, exceptions from callables, and what an import loads."""
 
 import copy
+import os
 import pickle
 import subprocess
 import sys
@@ -14,6 +15,10 @@ from scipy import stats
 import overhaul as oh
 from cases import CASES, each_case, plain
 from overhaul import numerics
+
+beside_threads = pytest.mark.skipif(
+    "asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer's allocator does not unlock itself after a fork"
+)
 
 AGE, BLOCK, _, _, SHOCK, WEAR, REPAIR, _ = CASES.values()
 
@@ -82,6 +87,7 @@ def test_results_that_are_functions_pickle(make):
 
 
 @each_case
+@beside_threads
 def test_use_after_a_threaded_call_and_a_fork(case, in_child):
     model = case.model(np.array([1, 1.5, 2]))
 
@@ -92,6 +98,7 @@ def test_use_after_a_threaded_call_and_a_fork(case, in_child):
     assert in_child(use) == expected
 
 
+@beside_threads
 def test_fork_while_another_thread_is_in_a_call(in_child):
     model, done = BLOCK.model(np.linspace(1, 2, 200)), threading.Event()
 

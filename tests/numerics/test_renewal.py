@@ -166,9 +166,13 @@ def test_fleets_equal_their_members():
         assert function(oh.Weibull(shapes, 2), t, workers=2).tolist() == alone
 
 
+def test_a_density_that_is_infinite_at_both_ends():
+    assert convolution_cdf(stats.beta(0.5, 0.5), [2, 3], [1, 1.5]) == close([0.5, 0.5])
+
+
 def test_a_miss_is_announced():
     with pytest.warns(oh.AccuracyWarning, match="convolution_cdf"):
-        assert convolution_cdf(stats.beta(0.5, 0.5), 2, 1) == close(0.5, 1e-6)
+        convolution_cdf(oh.Weibull(0.004, 1), 3, 3.5)
     with pytest.warns(oh.AccuracyWarning, match="renewal_function"):
         assert np.isnan(renewal_function(stats.lomax(0.5), 1e300))
 
