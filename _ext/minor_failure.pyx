@@ -166,7 +166,7 @@ cdef double at_once(const Problem* p, double density) noexcept nogil:
 cdef double error_at(const Problem* p, double T) noexcept nogil:
     """Tails are known to an absolute accuracy, which tells where two of them are very heavy."""
     if p.now.arrived != NULL:
-        return p.now.error + (4e-15 * value_at(p.survival.area, min(T, p.now.end)) / value_at(p.now.length,
+        return p.now.error + (2e-14 * value_at(p.survival.area, min(T, p.now.end)) / value_at(p.now.length,
                                                                                               T) if T else 0)
     if T < INFINITY or p.c1 == 0 or not p.survival.area.area < p.survival.total < INFINITY:
         return p.now.error

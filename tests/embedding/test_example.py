@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from scipy import integrate
 from scipy.optimize import minimize
 
 from cases import CASES
@@ -35,7 +36,7 @@ def test_the_example_keeps_to_its_cap_at_the_least_cost(capsys, monkeypatch):
 def test_the_workload_is_hours_times_the_rate_of_planned_replacements():
     for group in budget.simulated_fleet(5):
         life, t = group.model.life, np.linspace(0, 8, 20_001)
-        rate = life.sf(8) / np.trapezoid(life.sf(t), t)
+        rate = life.sf(8) / integrate.trapezoid(life.sf(t), t)
         assert group.workload().cost_rate(8) == pytest.approx(group.hours * rate, rel=1e-8)
 
 
@@ -85,6 +86,7 @@ METHODS = pytest.mark.parametrize(
 
 @METHODS
 @pytest.mark.parametrize("name", RANGES)
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # older SLSQP says so as it clips
 def test_scipy_reaches_the_optimum_with_the_gradient(name, method, options):
     case, ranges = CASES[name], RANGES[name]
     model = case.model()

@@ -67,7 +67,7 @@ class _Problem:
         x = (mesh[:-1, None] + np.diff(mesh)[:, None] * np.array([0.13, 0.41, 0.77, 0.999]))[wide].ravel()
         values = solution(x)
         size = float(np.max(abs(values)))
-        error = 4 * float(np.max(abs(values - rough(x)))) + (solution.error + 2 * tolerance) * size
+        error = 4 * float(np.max(abs(values - rough(x)))) + (3 * solution.error + 2 * tolerance) * size
         # Far from 0, floats place x too coarsely for a steep solution.
         rises = abs(np.diff(values.reshape(-1, 4)) / np.diff(x.reshape(-1, 4)))
         error += float(np.max(rises.max(axis=1) * np.spacing(abs(x[::4]))))
