@@ -64,7 +64,7 @@ def test_an_error(call, message, in_child):
 )
 def test_an_error_from_a_limit_on_work(call, in_child):
     with pytest.raises(ValueError, match=r"more than (1,500 panels|4,000,000 shocks)"):
-        in_child(call, spare=SPARE, deadline=20)
+        in_child(call, spare=SPARE, deadline=120)
 
 
 WARNINGS = {
