@@ -11,6 +11,7 @@ length-biased law, which is of the same family.
 """
 
 from libc.math cimport INFINITY, exp, expm1, isnan, sqrt
+from scipy.special.cython_special cimport gammaln
 
 from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, shared_floor, values_at
 from overhaul._ext.fleet cimport kernel
@@ -26,7 +27,9 @@ from overhaul._ext.search cimport (
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
 from overhaul._ext.survival cimport Survival, hazard_grid, survival
 from overhaul._ext.vector cimport BLOCK, block_exp
-from overhaul._ext.weibull_age cimport WeibullBatch, weibull_costs, weibull_make_rules, weibull_optima
+from overhaul._ext.age_batch cimport (
+    AgeBatch, gamma_optima, lognormal_optima, weibull_costs, weibull_make_rules, weibull_optima,
+)
 from overhaul._ext.work cimport Curve, Entry, Work, recall, scratch_curve
 
 cdef struct Asset:
@@ -180,13 +183,15 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
     cdef double unit = job.asset.life.scale, never = INFINITY, baseline, slope
-    cdef Stops* grid = NULL
+    cdef const Stops* grid = NULL
     cdef Problem p
     cdef Best best
     pose(&p, &job.asset, work)
     objective(&p, &never, 1, &baseline, &slope)
-    if p.cf > p.cp:
-        grid = hazard_grid(&p.life, p.survival.curve, work) if p.survival.curve != NULL else plain_grid(&p.life, work)
+    if p.cf > p.cp and p.survival.curve != NULL:
+        grid = hazard_grid(&p.life, p.survival.curve, False, work)
+    elif p.cf > p.cp:
+        grid = plain_grid(&p.life, work)
     minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
     result.age = unscaled(best.x, job.age, unit)
     conclude(&result.outcome, best.value / unit, baseline / unit, p.error, result.age == INFINITY,
@@ -194,13 +199,18 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
-# Weibull assets, the commonest, are first offered to weibull_age.c, which needs no curves.
+# Assets with the commonest laws are first offered to the routines of age_batch.h, which need no curves.
 
-cdef double WEIBULL_ERROR = 1e-12
+cdef double BATCH_ERROR = 1e-12
 weibull_make_rules()
 
 
-cdef inline void enter(WeibullBatch* batch, int lane, const Asset* asset) noexcept nogil:
+cdef inline int whole_vectors(int n) noexcept nogil:
+    """Lanes past n repeat the last asset, since the compiler would round a scalar remainder differently."""
+    return (n + 7) // 8 * 8
+
+
+cdef inline void enter(AgeBatch* batch, int lane, const Asset* asset) noexcept nogil:
     batch.k[lane], batch.delta[lane] = asset.life.shape, asset.discount_rate * asset.life.scale
     batch.cp[lane], batch.cf[lane] = asset.preventive_cost, asset.failure_cost
 
@@ -208,18 +218,20 @@ cdef inline void enter(WeibullBatch* batch, int lane, const Asset* asset) noexce
 cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
                         Work* work) except -1 nogil:
     cdef const Evaluation* jobs = <const Evaluation*>rows
-    cdef WeibullBatch batch
+    cdef const Evaluation* job
+    cdef AgeBatch batch
     cdef double inverse
     cdef int i
     if jobs.asset.life.kind != WEIBULL:
         return 0
-    for i in range(n):
-        enter(&batch, i, &jobs[i].asset)
-        batch.age[i] = jobs[i].age / jobs[i].asset.life.scale
-    weibull_costs(&batch, n)
+    for i in range(whole_vectors(n)):
+        job = jobs + min(i, n - 1)
+        enter(&batch, i, &job.asset)
+        batch.age[i] = job.age / job.asset.life.scale
+    weibull_costs(&batch, whole_vectors(n))
     for i in range(n):
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
-        (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, WEIBULL_ERROR),
+        (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, BATCH_ERROR),
                                        batch.second[i] * inverse * inverse)
     return 0
 
@@ -227,19 +239,26 @@ cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out
 cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
                         Work* work) except -1 nogil:
     cdef const Search* jobs = <const Search*>rows
-    cdef WeibullBatch batch
+    cdef AgeBatch batch
     cdef double inverse, age, value
-    cdef int i
-    if jobs.asset.life.kind != WEIBULL:
+    cdef int i, kind = <int>jobs.asset.life.kind
+    if kind != WEIBULL and kind != GAMMA and kind != LOGNORMAL:
         return 0
-    for i in range(n):
-        enter(&batch, i, &jobs[i].asset)
-    weibull_optima(&batch, n)
+    for i in range(whole_vectors(n)):
+        enter(&batch, i, &jobs[min(i, n - 1)].asset)
+    if kind == WEIBULL:
+        weibull_optima(&batch, whole_vectors(n))
+    elif kind == LOGNORMAL:
+        lognormal_optima(&batch, n)
+    else:
+        for i in range(n):
+            batch.second[i] = gammaln(batch.k[i] + 1)
+        gamma_optima(&batch, n, False)
     for i in range(n):
         inverse, age = 1 / jobs[i].asset.life.scale, batch.age[i] * jobs[i].asset.life.scale
         value = batch.value[i] * inverse
         solved[i] = value < INFINITY and jobs[i].age.low < age <= jobs[i].age.high
-        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] * inverse, WEIBULL_ERROR * value,
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] * inverse, BATCH_ERROR * value,
                                              NEVER if age == INFINITY else OPTIMAL), age)
     return 0
 

@@ -12,7 +12,8 @@ from overhaul._ext.renewal cimport Renewal, law_renewal, renew_until, renewal_er
 from overhaul._ext.search cimport (
     Best, Outcome, Range, Rate, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
-from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, expect_events, simulate_cycles
+from overhaul._ext.survival cimport law_mean
 from overhaul._ext.vector cimport BLOCK
 from overhaul._ext.work cimport Work
 
@@ -137,6 +138,7 @@ cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) ex
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
     cdef Law life = open_law(&job.asset.life, 1, work)
+    expect_events(job.interval / law_mean(&life, work))
     return simulate_cycles(play, job, &life, job.run, out, work)
 
 

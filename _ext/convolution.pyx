@@ -5,15 +5,22 @@ curve keeps its heads: heads[i] is its least-squares polynomial on [0, panels[i]
 against any polynomial. One head then stands in for all the panels under it.
 """
 
-from libc.string cimport memset
-
 from overhaul._ext.curves cimport curve_end, from_moments, locate
-from overhaul._ext.panels cimport ORDER, series_mean_product, series_moments
-from overhaul._ext.work cimport Panel, grow
+from overhaul._ext.panels cimport ORDER, Stretch, series_moments, series_products
+from overhaul._ext.work cimport grow
+
+cdef enum:
+    WAITING = 32
+
+cdef struct Integral:   # stretches are gathered, and integrated many at a time
+    Stretch waiting[WAITING]
+    int n
+    double total
 
 
 cdef const Panel* head(Curve* curve, int i, Work* work) except NULL nogil:
     cdef double moments[ORDER]
+    cdef Stretch parts[2]
     cdef const Panel* last
     cdef Panel* made
     cdef double share
@@ -24,63 +31,80 @@ cdef const Panel* head(Curve* curve, int i, Work* work) except NULL nogil:
         made[0] = last[0]
         if curve.n_heads:
             made.a, share = 0, last.a / last.b
-            memset(moments, 0, sizeof(moments))
-            series_moments((made - 1).c, -1, 1, -1, 2 * share - 1, share, moments)
-            series_moments(last.c, -1, 1, 2 * share - 1, 1, (last.b - last.a) / last.b, moments)
+            parts[0] = Stretch(&(made - 1).c[0], NULL, -1, 1, -1, 2 * share - 1, share)
+            parts[1] = Stretch(&last.c[0], NULL, -1, 1, 2 * share - 1, 1, (last.b - last.a) / last.b)
+            series_moments(parts, 2, moments)
             from_moments(moments, made.c)
         curve.n_heads += 1
     return curve.heads + i
 
 
-cdef inline int panels_within(const Curve* curve, double room) noexcept nogil:
+cdef int panels_within(const Curve* curve, double room) noexcept nogil:
+    if room < curve.panels[0].b:
+        return 0
     cdef int i = locate(curve, room)
     return i + 1 if curve.panels[i].b <= room else i
 
 
-cdef inline double along(double offset, const Panel* panel) noexcept nogil:
-    return 2 * offset / (panel.b - panel.a) - 1
+cdef inline void flush(Integral* integral) noexcept nogil:
+    if integral.n:
+        integral.total += series_products(integral.waiting, integral.n)
+        integral.n = 0
 
 
-cdef inline double piece(const Panel* f, const Panel* g, double t, double low, double high) noexcept nogil:
-    cdef double rest = t - g.a
-    return (high - low) * series_mean_product(f.c, along(low - f.a, f), along(high - f.a, f),
-                                              g.c, along(rest - low, g), along(rest - high, g))
+cdef inline void gather(Integral* integral, const Panel* f, const Panel* g, double t, double low,
+                        double high) noexcept nogil:
+    cdef double rest = t - g.a, u = 2 / (f.b - f.a), v = 2 / (g.b - g.a)
+    if integral.n == WAITING:
+        flush(integral)
+    integral.waiting[integral.n] = Stretch(&f.c[0], &g.c[0], (low - f.a) * u - 1, (high - f.a) * u - 1,
+                                           (rest - low) * v - 1, (rest - high) * v - 1, high - low)
+    integral.n += 1
 
 
-cdef double first_half(Curve* f, const Curve* g, double t, Work* work) except? -1 nogil:
+cdef int first_half(Integral* integral, Curve* f, const Curve* g, double t, Work* work) except -1 nogil:
     """The integral for x up to t / 2. There t minus a break of g is exact, so no sliver of a panel is lost."""
-    cdef double stop = min(t / 2, curve_end(f)), x = max(0., t - curve_end(g)), total = 0, high
+    cdef double stop = min(t / 2, curve_end(f)), x = max(0., t - curve_end(g)), high
     if not x < stop:
         return 0
     cdef int j = locate(g, t), i = panels_within(f, x if x > 0 else min(stop, t - g.panels[j].a))
     if x == 0 and i > 0:
         x = f.panels[i - 1].b
-        total = piece(head(f, i - 1, work), g.panels + j, t, 0, x)
+        gather(integral, head(f, i - 1, work), g.panels + j, t, 0, x)
     while x < stop:
         high = min(f.panels[i].b, t - g.panels[j].a, stop)
         if high > x:
-            total += piece(f.panels + i, g.panels + j, t, x, high)
+            gather(integral, f.panels + i, g.panels + j, t, x, high)
             x = high
         i += f.panels[i].b <= x
         j -= t - g.panels[j].a <= x
-    return total
+    return 0
 
 
 cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? -1 nogil:
+    cdef Integral integral
     if f.n == 0 or g.n == 0:
         return 0
-    return first_half(f, g, t, work) + first_half(g, f, t, work)
+    integral.n, integral.total = 0, 0
+    first_half(&integral, f, g, t, work)
+    first_half(&integral, g, f, t, work)  # if g is f, this makes no head, so none that is waiting can move
+    flush(&integral)
+    return integral.total
 
 
 cdef int panel_moments(Curve* kernel, double reach, double width, double* moments, Work* work) except -1 nogil:
-    memset(moments, 0, ORDER * sizeof(double))
-    if kernel.n == 0 or reach == 0:
-        return 0
-    cdef int i = panels_within(kernel, reach)
+    cdef Stretch parts[2]
+    cdef int n = 0, i = panels_within(kernel, reach) if kernel.n else 0
     cdef double done = kernel.panels[i - 1].b if i else 0, middle = 2 * (reach - done) / width - 1
+    cdef const Panel* panel
     if i:
-        series_moments(head(kernel, i - 1, work).c, -1, 1, 2 * reach / width - 1, middle, done, moments)
+        panel = head(kernel, i - 1, work)
+        parts[0] = Stretch(&panel.c[0], NULL, -1, 1, 2 * reach / width - 1, middle, done)
+        n = 1
     if i < kernel.n and done < reach:
-        series_moments(kernel.panels[i].c, -1, along(reach - done, kernel.panels + i), middle, -1, reach - done,
-                       moments)
+        panel = kernel.panels + i
+        parts[n] = Stretch(&panel.c[0], NULL, -1, 2 * (reach - done) / (panel.b - panel.a) - 1, middle, -1,
+                           reach - done)
+        n += 1
+    series_moments(parts, n, moments)
     return 0

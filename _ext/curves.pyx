@@ -6,11 +6,13 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from overhaul._ext.fleet cimport doubles
-from overhaul._ext.panels cimport ORDER, series_transform, series_values
-from overhaul._ext.vector cimport BLOCK
+from overhaul._ext.panels cimport ORDER, Probe, series_across, series_probes, series_transform, series_values
 from overhaul._ext.work cimport grow, poll, scratch
 
 import numpy as np
+
+cdef enum:
+    WAITING = 64
 
 cdef double FRACTIONS[ORDER]
 cdef double MEANS[ORDER]
@@ -150,6 +152,12 @@ cdef double next_stop(const Stops* stops, double t, double end) noexcept nogil:
     return min(stops.at[low], end) if low < count(stops) else end
 
 
+cdef bint looks_smooth(const Panel* panel) noexcept nogil:
+    """Whether the terms fall geometrically, and not as a power of their degree."""
+    cdef const double* c = panel.c + ORDER - 6
+    return fabs(c[4]) + fabs(c[5]) < 0.01 * (fabs(c[0]) + fabs(c[1]))
+
+
 cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const Stops* stops, double end,
                   Work* work) except -1 nogil:
     if curve.n >= MOST_PANELS:
@@ -176,9 +184,9 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         if ratio <= 1 or panel.b - a <= 2 * least:
             break
         refused = True
-        # Only a panel refused by a wide margin hides a kink; one that starts at 0 meets a singularity there.
+        # Only a panel refused by a wide margin hides a kink; one that starts at 0 may meet a singularity.
         curve.fence = panel.b if ratio > 1e3 and a > 0 else 0
-        curve.step = (panel.b - a) * (max(0.1, min(factor, 0.7)) if a > 0 else 0.1)
+        curve.step = (panel.b - a) * (max(0.1, min(factor, 0.7)) if a > 0 or looks_smooth(&panel) else 0.1)
     if not refused:
         # Beside a singularity at 0 the right width is in proportion to the distance from it.
         # And a step that passed never shrinks, or noise just under the tolerance would bring it to a crawl.
@@ -256,27 +264,36 @@ cdef double value_at(const Curve* curve, double t) noexcept nogil:
 
 
 cdef void values_at(const Curve* curve, const double* t, int n, double* y) noexcept nogil:
-    cdef double z[BLOCK]
-    cdef const Panel* panel
-    cdef double width
-    cdef int i = 0, j, run
+    """Many neighbours in one panel are evaluated as a vector, and the other points side by side."""
+    cdef Probe lone[WAITING]
+    cdef const Panel* panel = curve.panels
+    cdef double width, offset
+    cdef int i = 0, j, run, waiting = 0
+    if curve.n == 0:
+        memset(y, 0, n * sizeof(double))
+        return
     while i < n:
-        if curve.n == 0:
-            y[i] = 0
-            i += 1
-            continue
-        panel = curve.panels + locate(curve, t[i])
+        if i and panel < curve.panels + curve.n - 1 and panel.b < t[i] <= (panel + 1).b:
+            panel += 1
+        else:
+            panel = curve.panels + locate(curve, t[i])
         width = panel.b - panel.a
         run = 1
-        while i + run < n and run < BLOCK and panel.a < t[i + run] <= panel.b:
+        while i + run < n and panel.a < t[i + run] <= panel.b:
             run += 1
-        for j in range(run):
-            z[j] = max(0., min(t[i + j] - panel.a, width)) / width * 2 - 1
-        series_values(panel.c, z, run, y + i)
-        if curve.integral:
+        if run >= 8:
+            series_across(panel.c, panel.a, width, &panel.base if curve.integral else NULL, t + i, run, y + i)
+        else:
             for j in range(i, i + run):
-                y[j] = panel.base + max(0., min(t[j] - panel.a, width)) * y[j]
+                offset = max(0., min(t[j] - panel.a, width))
+                lone[waiting] = Probe(&panel.c[0], offset / width * 2 - 1, 0, 1, y + j)
+                if curve.integral:
+                    lone[waiting].base, lone[waiting].factor = panel.base, offset
+                waiting += 1
         i += run
+        if waiting > WAITING - 8 or (waiting and i == n):
+            series_probes(lone, waiting)
+            waiting = 0
 
 
 cdef Stops* new_stops(size_t room, Work* work) except NULL nogil:
@@ -304,7 +321,10 @@ cdef int compare(const void* first, const void* second) noexcept nogil:
 cdef Stops* sort_stops(Stops* stops) noexcept nogil:
     """Sort in place, and keep one of each run of points that differ by rounding."""
     cdef int i, n = stops.n
-    qsort(stops.at, n, sizeof(double), compare)
+    for i in range(1, n):
+        if not stops.at[i - 1] <= stops.at[i]:
+            qsort(stops.at, n, sizeof(double), compare)
+            break
     stops.n = min(n, 1)
     for i in range(1, n):
         if stops.at[i] - stops.at[stops.n - 1] > 4 * DBL_EPSILON * fabs(stops.at[stops.n - 1]):

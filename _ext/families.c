@@ -3,30 +3,11 @@
 #include "vector.h"
 
 #define LANES 16
-#define LOG_ROOT_TWO_PI 0.91893853320467274178
 
 INLINE void weibull(double k, const double *restrict z, int n, double *restrict H, double *restrict h) {
     for (int i = 0; i < n; i++) H[i] = k * log_point(z[i]);
     for (int i = 0; i < n; i++) H[i] = exp_point(H[i]);
     for (int i = 0; i < n; i++) h[i] = k * (H[i] / z[i]);
-}
-
-/* (1 - Phi(x)) / phi(x) for x >= 0, from a Chebyshev fit of (x + 4) times it in y = (x - 4) / (x + 4). */
-INLINE double mills_ratio(double x) {
-    static const double c[24] = {
-        -3.744020186309987e-10,  -4.225794749133924e-09,  -1.0471399141324068e-09, 4.023625296905201e-08,
-        4.366327169416851e-08,   -1.9738931713497465e-07, -3.9896597010923747e-07, 6.634658051244073e-07,
-        2.567381170594176e-06,   -1.5664275229520689e-06, -1.4842471487746988e-05, 1.7911870822522725e-06,
-        8.809542096224811e-05,   -4.781815834111735e-06,  -0.000579269227909388,   0.00033424436090694754,
-        0.004087855669592027,    -0.008722295247696894,   -0.01890045086073445,    0.15139176231101523,
-        -0.46754096299837045,    0.9704095548676185,      -1.523770910819983,      1.8932190633084853};
-    double inverse = 1 / (x + 4), y = 1 - 8 * inverse, y2 = y * y, odd = c[0], even = c[1];
-#pragma GCC unroll 12
-    for (int j = 2; j < 24; j += 2) {
-        odd = odd * y2 + c[j];
-        even = even * y2 + c[j + 1];
-    }
-    return (odd * y + even) * inverse;
 }
 
 INLINE void lognormal(double sigma, const double *restrict z, int n, double *restrict H, double *restrict h) {

@@ -29,6 +29,9 @@ cdef class Workspace:
     cdef Work work
     cdef tuple resources
 
+    cpdef list solve_one(self, Kernel kernel, list columns)
+    cpdef solve_range(self, Kernel kernel, list columns, list outputs, Py_ssize_t start, Py_ssize_t stop)
+
 
 cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=*)
 

@@ -77,26 +77,22 @@ cdef class Workspace:
         """Make the call that another thread is running on this workspace raise soon."""
         self.work.cancelled = True
 
-    def solve_one(self, Kernel kernel not None, list columns not None):
-        """Return the outputs for one asset, or None if a column is not a float."""
+    cpdef list solve_one(self, Kernel kernel, list columns):
+        """Return the outputs for one asset, whose columns are floats."""
         cdef double out[MOST_OUTPUTS]
         cdef Py_ssize_t j, width = row_width(kernel, columns)
         cdef double* row = <double*>allocate(width * sizeof(double))
         cdef int place
         try:
             for j in range(width):
-                column = columns[j]
-                if not isinstance(column, float):
-                    return None
-                row[j] = column
+                row[j] = columns[j]
             with nogil:
                 solve_rows(kernel, row, width, 1, out, &place, &self.work)
         finally:
             PyMem_Free(row)
         return [out[j] for j in range(kernel.outputs)]
 
-    def solve_range(self, Kernel kernel not None, list columns not None, list outputs not None,
-                    Py_ssize_t start, Py_ssize_t stop):
+    cpdef solve_range(self, Kernel kernel, list columns, list outputs, Py_ssize_t start, Py_ssize_t stop):
         """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
         cdef double out[BATCH * MOST_OUTPUTS]
         cdef double* results[MOST_OUTPUTS]
@@ -121,7 +117,7 @@ cdef class Workspace:
                     n = <int>min(stop - start, room)
                     for j in range(varying):
                         for i in range(n):
-                            rows[i * width + arrays[j].place] = arrays[j].values[start + i]
+                            rows[i * width + arrays[j].place] = arrays[j].values[start + i] + 0.0  # not -0.0
                     solve_rows(kernel, rows, width, n, out, &place, &self.work)
                     for j in range(count):
                         for i in range(n):
@@ -150,6 +146,6 @@ cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, 
 
 
 cdef Py_ssize_t row_width(Kernel kernel, list columns) except -1:
-    if kernel.solver == NULL or len(columns) < kernel.inputs:
-        raise TypeError(f"the kernel needs {kernel.inputs} columns, got {len(columns)}")
+    if kernel is None or kernel.solver == NULL or len(columns) < kernel.inputs:
+        raise TypeError(f"this is no kernel for {len(columns)} columns")
     return len(columns)

@@ -6,6 +6,8 @@ Two bounds make the series safe. Chernoff's gives a window that holds all but 1e
 
 from libc.math cimport INFINITY, M_PI, atan2, ceil, cos, exp, fabs, floor, log, pow, sin, sqrt
 
+from overhaul._ext.convolution cimport head, panels_within
+from overhaul._ext.curves cimport locate
 from overhaul._ext.panels cimport ORDER, series_quadrature
 from overhaul._ext.vector cimport BLOCK, block_exp, block_fourier_moments, block_fourier_sum
 from overhaul._ext.work cimport Panel, attach, scratch
@@ -14,28 +16,27 @@ cdef enum:
     MOST_TERMS = 1024
     MOST_NODES = 8192
 
-cdef struct Measure:   # point masses that stand in for the law
-    double* x
-    double* mass
-    int n
 
-
-cdef bint discretise(const Sum* draw, double widest, Measure* out, Work* work) except -1 nogil:
+cdef bint discretise(const Sum* draw, double widest, double end, Measure* out, Work* work) except -1 nogil:
+    # A head's terms do not fall off as a panel's do, so it must be narrower.
+    cdef int i, j, parts, first = max(panels_within(draw.pdf, min(0.2 * widest, end)) - 1, 0)
+    cdef int stop = locate(draw.pdf, end) + 1
     cdef const Panel* panel
-    cdef double pieces = 0, width
-    cdef int j, parts
-    for panel in draw.pdf.panels[:draw.pdf.n]:
-        pieces += floor((panel.b - panel.a) / widest) + 1
+    cdef double pieces = 0, width, share
+    for panel in draw.pdf.panels[first:stop]:
+        pieces += floor((min(panel.b, end) - panel.a) / widest) + 1
     if not pieces * ORDER <= MOST_NODES:
         return False
     out.x, out.n = <double*>scratch(work, 2 * <int>pieces * ORDER * sizeof(double)), 0
     out.mass = out.x + <int>pieces * ORDER
-    for panel in draw.pdf.panels[:draw.pdf.n]:
-        parts = <int>((panel.b - panel.a) / widest) + 1
-        width = (panel.b - panel.a) / parts
+    for i in range(first, stop):
+        panel = head(draw.pdf, i, work) if i == first else draw.pdf.panels + i
+        parts = <int>((min(panel.b, end) - panel.a) / widest) + 1
+        width = (min(panel.b, end) - panel.a) / parts
+        share = 2 * width / (panel.b - panel.a)
         for j in range(parts):
-            series_quadrature(panel.c, 2. * j / parts - 1, 2. * (j + 1) / parts - 1, panel.a + j * width, width,
-                              out.x + out.n, out.mass + out.n)
+            series_quadrature(panel.c, j * share - 1, (j + 1) * share - 1, panel.a + j * width, width, out.x + out.n,
+                              out.mass + out.n)
             out.n += ORDER
     return True
 
@@ -91,7 +92,7 @@ cdef int fourier_series(Entry* entry, const Sum* draw, double n, const Series** 
         return 0
     entry.ready = True
     highest = variation(draw) * pow(1e15 / n, 1 / n)
-    if not discretise(draw, 10 / highest, &measure, work):
+    if not discretise(draw, 14 / highest, INFINITY, &measure, work):
         return 0
     for i in range(measure.n):
         measure.mass[i] /= draw.mass

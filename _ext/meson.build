@@ -19,7 +19,7 @@ endif
 
 blocks = static_library(
   'blocks',
-  ['vector.c', 'families.c', 'panels.c', 'weibull_age.c'],
+  ['vector.c', 'families.c', 'panels.c', 'weibull_age.c', 'other_ages.c'],
   c_args: c_args,
   pic: true,
   gnu_symbol_visibility: 'hidden',
@@ -33,7 +33,7 @@ subdir('interfaces/overhaul/_ext')
 
 cython_args = [
   '-I' + meson.current_build_dir() / 'interfaces',
-  '-Xlanguage_level=3,cdivision=True,cpow=True,wraparound=False,autotestdict=False,auto_pickle=False',
+  '-Xlanguage_level=3,cdivision=True,cpow=True,wraparound=False,autotestdict=False,auto_pickle=False,binding=False',
   '-Xboundscheck=' + get_option('checks').to_string('True', 'False'),
 ]
 foreach name : names

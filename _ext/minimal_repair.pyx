@@ -4,16 +4,18 @@
 """
 
 from libc.math cimport INFINITY, exp, pow
+from scipy.special.cython_special cimport gammaln
 
+from overhaul._ext.age_batch cimport AgeBatch, gamma_optima
 from overhaul._ext.curves cimport Stops, merge_stops
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_error, law_hazard_limit, law_hazards, law_middle, open_law,
+    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_error, law_hazard_limit, law_hazards, law_middle, open_law,
 )
 from overhaul._ext.search cimport (
-    Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
+    OPTIMAL, Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
 )
-from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, exponential, simulate_cycles
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, expect_events, exponential, simulate_cycles
 from overhaul._ext.survival cimport hazard_grid, survival_curve
 from overhaul._ext.vector cimport BLOCK
 from overhaul._ext.work cimport Work
@@ -93,15 +95,16 @@ cdef int search(Problem* p, Range span, Best* best, Work* work) except -1 nogil:
     if p.life.kind == WEIBULL and k > 1 and p.cr > 0:
         best.x = max(span.low, min(pow(p.cp / (p.cr * (k - 1)), 1 / k), span.high))
         return objective(p, &best.x, 1, &best.value, &slope)
-    # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
-    middle = law_middle(&p.life)
-    cdef Stops* grid = geometric_grid(middle, 1e14 * middle, 10, work)
     if p.life.kind == LOGNORMAL and span.high == INFINITY:  # its hazard falls to 0, and so does the cost
-        return minimize(objective, p, NULL, span, 0, best, work)
-    if p.life.kind == TABLE and not p.life.table.bounded:
-        grid = geometric_grid(middle, exp(p.life.table.edges[p.life.table.n]), 3, work)
+        best.x = INFINITY
+        return objective(p, &best.x, 1, &best.value, &slope)
+    cdef const Stops* grid = NULL
     if p.life.kind == TABLE or p.life.kind == LOGNORMAL:
-        grid = merge_stops(grid, hazard_grid(&p.life, survival_curve(&p.life, work), work), work)
+        grid = hazard_grid(&p.life, survival_curve(&p.life, work), True, work)
+    if p.life.kind != TABLE:
+        # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
+        middle = law_middle(&p.life)
+        grid = merge_stops(grid, geometric_grid(middle, 1e14 * middle, 10, work), work)
     return minimize(objective, p, grid, span, least_margin(4 * law_error(&p.life)), best, work)
 
 
@@ -123,6 +126,26 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
+cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                        Work* work) except -1 nogil:
+    cdef const Search* jobs = <const Search*>rows
+    cdef AgeBatch batch
+    cdef double unit, interval, value
+    cdef int i
+    if jobs.asset.life.kind != GAMMA:
+        return 0
+    for i in range(n):
+        batch.k[i], batch.second[i], batch.delta[i] = jobs[i].asset.life.shape, gammaln(jobs[i].asset.life.shape + 1), 0
+        batch.cp[i], batch.cf[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost
+    gamma_optima(&batch, n, True)
+    for i in range(n):
+        unit = jobs[i].asset.life.scale
+        interval, value = batch.age[i] * unit, batch.value[i] / unit
+        solved[i] = value < INFINITY and jobs[i].interval.low < interval < jobs[i].interval.high
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] / unit, 1e-12 * value, OPTIMAL), interval)
+    return 0
+
+
 cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
     # A minimal repair leaves the hazard as it was, so each failure comes one exponential further along it.
     cdef const Simulation* job = <const Simulation*>row
@@ -140,9 +163,10 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     cdef Law life = open_law(&job.asset.life, 1, work)
     cdef double h
     law_hazards(&life, &job.interval, 1, &job.exposure, &h)
+    expect_events(job.exposure)
     return simulate_cycles(play, &job, &life, job.run, out, work)
 
 
 evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum), optimize_batch)
 simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))

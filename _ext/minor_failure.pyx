@@ -72,6 +72,7 @@ cdef struct Problem:
     Curve* troubled_area
     Integrals now
     double bound_for, late   # see none_better
+    bint one_count           # N is held fixed, so its integrals are worth storing
     bint beyond_limit        # the best age to replace at the cost of an update lies past the limit on updates
     Work* work
 
@@ -145,6 +146,8 @@ cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
             append_constant(G, 1e306, 1, work)
         differentiate(G + 1, G, 1, work)
         complement(G + 2, G, work)
+        if G.n > 1 and G.panels[G.n - 1].c[0] == 1:  # from there on, its products add nothing
+            (G + 2).n -= 1
         product_area(areas, G + 2, p.survival.curve, work)
         product_area(areas + 1, G + 2, p.troubled, work)
         product_area(areas + 2, G, failures.pdf, work)
@@ -239,7 +242,7 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     cdef Stops* grid = NULL
     cdef Best best
     poll(p.work)
-    set_updates(p, N, False)
+    set_updates(p, N, p.one_count)
     if ages.low < ages.high:
         grid = breaks(p.now.nuisance, 3 if N == INFINITY else 2, p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
@@ -361,6 +364,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef Problem p
     cdef Policy best, nothing
     pose(&p, &job.asset, work)
+    p.one_count = job.updates.low == job.updates.high
     best_age(&p, Range(INFINITY, INFINITY), INFINITY, &nothing)
     search(&p, scaled(job.age, unit), job.updates, &best)
     result.age, result.updates = unscaled(best.age, job.age, unit), best.updates

@@ -2,6 +2,8 @@
 
 #include "vector.h"
 
+#define LANES 8
+
 /* The Gauss-Legendre rule on [0, 1]. */
 static const double GAUSS_NODES[ORDER] = {
     0.005299532504175033, 0.02771248846338371, 0.06718439880608412, 0.12229779582249849, 0.19106187779867811,
@@ -26,14 +28,39 @@ INLINE double clenshaw(const double *c, double z) {
 
 /* Pairwise, since the compiler may not reorder a sum to vectorise it. */
 INLINE double total(const double *x) {
-    double half[8], quarter[4];
-    for (int i = 0; i < 8; i++) half[i] = x[i] + x[i + 8];
-    for (int i = 0; i < 4; i++) quarter[i] = half[i] + half[i + 4];
-    return (quarter[0] + quarter[2]) + (quarter[1] + quarter[3]);
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
 CLONED void series_values(const double *restrict c, const double *restrict z, int n, double *restrict y) {
     for (int i = 0; i < n; i++) y[i] = clenshaw(c, z[i]);
+}
+
+CLONED void series_across(const double *restrict c, double start, double width, const double *base, const double *t,
+                          int n, double *y) {
+    double level = base ? *base : 0, stretch = base ? 1 : 0;
+    for (int i = 0; i < n; i++) {
+        double offset = t[i] - start < width ? t[i] - start : width;
+        offset = offset > 0 ? offset : 0;
+        y[i] = level + (stretch ? offset : 1) * clenshaw(c, offset / width * 2 - 1);
+    }
+}
+
+CLONED void series_probes(const Probe *probes, int n) {
+    const Probe *p = probes;
+    for (; p + 4 <= probes + n; p += 4) { /* one recurrence alone would leave the processor waiting on each step */
+        double next[4] = {0}, current[4];
+        for (int i = 0; i < 4; i++) current[i] = p[i].c[ORDER - 1];
+#pragma GCC unroll 16
+        for (int j = ORDER - 2; j > 0; j--)
+#pragma GCC unroll 4
+            for (int i = 0; i < 4; i++) {
+                double value = 2 * p[i].z * current[i] + (p[i].c[j] - next[i]);
+                next[i] = current[i], current[i] = value;
+            }
+        for (int i = 0; i < 4; i++) current[i] = p[i].z * current[i] + (p[i].c[0] - next[i]);
+        for (int i = 0; i < 4; i++) *p[i].y = p[i].base + p[i].factor * current[i];
+    }
+    for (; p < probes + n; p++) *p->y = p->base + p->factor * clenshaw(p->c, p->z);
 }
 
 CLONED void series_transform(const double *restrict matrix, const double *restrict x, double *restrict y) {
@@ -49,34 +76,46 @@ CLONED void series_transform(const double *restrict matrix, const double *restri
     }
 }
 
-CLONED double series_mean_product(const double *restrict f, double f0, double f1, const double *restrict g,
-                                  double g0, double g1) {
-    double terms[ORDER];
+CLONED double series_products(const Stretch *restrict stretches, int n) {
+    double sums[LANES] = {0};
+    for (const Stretch *s = stretches; s < stretches + n; s++) {
+        const double *restrict f = s->f, *restrict g = s->g;
 #pragma GCC unroll 1
-    for (int i = 0; i < ORDER; i++) {
-        double x = GAUSS_NODES[i];
-        terms[i] = GAUSS_WEIGHTS[i] * clenshaw(f, f0 + (f1 - f0) * x) * clenshaw(g, g0 + (g1 - g0) * x);
+        for (int i = 0; i < LANES; i++) { /* the rule is symmetric, so each lane takes a node and its mirror image */
+            double x = GAUSS_NODES[i], df = (s->f1 - s->f0) * x, dg = (s->g1 - s->g0) * x;
+            double left = clenshaw(f, s->f0 + df) * clenshaw(g, s->g0 + dg);
+            double right = clenshaw(f, s->f1 - df) * clenshaw(g, s->g1 - dg);
+            sums[i] += s->length * GAUSS_WEIGHTS[i] * (left + right);
+        }
     }
-    return total(terms);
+    return total(sums);
 }
 
-CLONED void series_moments(const double *restrict f, double f0, double f1, double t0, double t1, double weight,
-                           double *restrict moments) {
-    double terms[ORDER][ORDER];
-#pragma GCC unroll 1
-    for (int i = 0; i < ORDER; i++) {
-        double x = GAUSS_NODES[i], z = t0 + (t1 - t0) * x;
-        double before = weight * GAUSS_WEIGHTS[i] * clenshaw(f, f0 + (f1 - f0) * x), current = before * z;
-        terms[0][i] = before;
+CLONED void series_moments(const Stretch *restrict stretches, int n, double *restrict moments) {
+    double sums[ORDER][LANES];
 #pragma GCC unroll 16
-        for (int j = 1; j < ORDER; j++) {
-            double next = 2 * z * current - before;
-            terms[j][i] = current;
-            before = current, current = next;
+    for (int j = 0; j < ORDER; j++)
+#pragma GCC unroll 1
+        for (int i = 0; i < LANES; i++) sums[j][i] = 0;
+    for (const Stretch *s = stretches; s < stretches + n; s++) {
+        const double *restrict f = s->f;
+#pragma GCC unroll 1
+        for (int i = 0; i < LANES; i++) {
+            double x = GAUSS_NODES[i], df = (s->f1 - s->f0) * x, dg = (s->g1 - s->g0) * x;
+            double y = s->g0 + dg, z = s->g1 - dg, weight = s->length * GAUSS_WEIGHTS[i];
+            double left_before = weight * clenshaw(f, s->f0 + df), left = left_before * y;
+            double right_before = weight * clenshaw(f, s->f1 - df), right = right_before * z;
+            sums[0][i] += left_before + right_before;
+#pragma GCC unroll 16
+            for (int j = 1; j < ORDER; j++) {
+                double left_next = 2 * y * left - left_before, right_next = 2 * z * right - right_before;
+                sums[j][i] += left + right;
+                left_before = left, left = left_next, right_before = right, right = right_next;
+            }
         }
     }
 #pragma GCC unroll 1
-    for (int j = 0; j < ORDER; j++) moments[j] += total(terms[j]);
+    for (int j = 0; j < ORDER; j++) moments[j] = total(sums[j]);
 }
 
 CLONED void series_quadrature(const double *restrict f, double f0, double f1, double start, double width,

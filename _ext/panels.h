@@ -10,14 +10,34 @@
 /* y[i] = the series c at z[i]. */
 void series_values(const double *c, const double *z, int n, double *y);
 
+/* The same at times t, on a panel from `start`. Outside it the series keeps its end values.
+ * With a `base`, y is that plus (t - start) times the series. */
+void series_across(const double *c, double start, double width, const double *base, const double *t, int n,
+                   double *y);
+
+/* Points that each have a series of their own: *y = base + factor times the series c at z. */
+typedef struct {
+    const double *c;
+    double z, base, factor;
+    double *y;
+} Probe;
+
+void series_probes(const Probe *probes, int n);
+
 /* y = the sum of x[j] times row j of an ORDER x ORDER matrix. */
 void series_transform(const double *matrix, const double *x, double *y);
 
-/* The mean of f g along a stretch on which f's variable runs from f0 to f1, and g's from g0 to g1. */
-double series_mean_product(const double *f, double f0, double f1, const double *g, double g0, double g1);
+/* A range of integration, along which the variable of the series f runs from f0 to f1, and that of g from g0 to g1. */
+typedef struct {
+    const double *f, *g;
+    double f0, f1, g0, g1, length;
+} Stretch;
 
-/* moments[j] += weight times the mean of f T_j, where T_j's variable runs from t0 to t1. */
-void series_moments(const double *f, double f0, double f1, double t0, double t1, double weight, double *moments);
+/* The integral of f g over n stretches. */
+double series_products(const Stretch *stretches, int n);
+
+/* moments[j] = the same, with T_j in the place of g. */
+void series_moments(const Stretch *stretches, int n, double *moments);
 
 /* The Gauss rule for f on [start, start + width], where its variable runs from f0 to f1: nodes, and f times weights. */
 void series_quadrature(const double *f, double f0, double f1, double start, double width, double *x, double *mass);

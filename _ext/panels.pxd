@@ -3,9 +3,22 @@
 cdef extern from "panels.h" nogil:
     enum: ORDER
 
+    ctypedef struct Stretch:
+        const double* f
+        const double* g
+        double f0, f1, g0, g1, length
+
+    ctypedef struct Probe:
+        const double* c
+        double z, base, factor
+        double* y
+
+    void series_probes(const Probe* probes, int n)
     void series_values(const double* c, const double* z, int n, double* y)
+    void series_across(const double* c, double start, double width, const double* base, const double* t, int n,
+                       double* y)
     void series_transform(const double* matrix, const double* x, double* y)
-    double series_mean_product(const double* f, double f0, double f1, const double* g, double g0, double g1)
-    void series_moments(const double* f, double f0, double f1, double t0, double t1, double weight, double* moments)
+    double series_products(const Stretch* stretches, int n)
+    void series_moments(const Stretch* stretches, int n, double* moments)
     void series_quadrature(const double* f, double f0, double f1, double start, double width, double* x, double* mass)
     void series_solve(double* matrix, double* rhs)

@@ -13,9 +13,10 @@ from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport Tolerance, append_constant, breaks, differentiate, fit, value_at, values_at
 from overhaul._ext.laws cimport EXPONENTIAL, GAMMA, gamma_law, law_error, law_values, standard
 from overhaul._ext.panels cimport ORDER
+from overhaul._ext.successive_sums cimport Inversion, invert, start_inversion
 from overhaul._ext.sums cimport MOST_TERMS, Sum, repeated, usual_tolerance
-from overhaul._ext.survival cimport law_mean
-from overhaul._ext.vector cimport BLOCK, block_exp, block_polynomial
+from overhaul._ext.survival cimport kink_stops, law_mean
+from overhaul._ext.vector cimport BLOCK, block_poisson_sums
 from overhaul._ext.work cimport poll, scratch, scratch_curve
 
 cdef double NEGLIGIBLE = 2e-15
@@ -35,6 +36,7 @@ cdef struct Shocks:
     double margin
     long stride
     bint with_density
+    Inversion inversion
     double error
     Work* work
 
@@ -42,8 +44,8 @@ cdef struct Shocks:
 cdef int chance(Shocks* shocks, long j, double* p, double* density) except -1 nogil:
     """p_j, and its derivative in the margin.
 
-    j is split at a multiple of the stride, and the two sums are convolved at the one point that is needed. So a
-    window of many j takes few curves.
+    Where there is no closed form and the inversion declines, j is split at a multiple of the stride, and the two
+    sums are convolved at the one point that is needed. So a window of many j takes few curves.
     """
     cdef double z = shocks.margin - j * shocks.damage.shift
     cdef long part = j % shocks.stride
@@ -60,6 +62,9 @@ cdef int chance(Shocks* shocks, long j, double* p, double* density) except -1 no
             law = gamma_law(j * law.shape)
         law_values(&law, &z, 1, NULL, p, density)
         shocks.error = max(shocks.error, law_error(&law))
+        return 0
+    if invert(&shocks.inversion, j, p, density):
+        shocks.error = max(shocks.error, shocks.inversion.error)
         return 0
     cdef Sum* most = repeated(&law, j - part if j > part else j, usual_tolerance(), shocks.work)
     cdef Sum* rest
@@ -127,7 +132,11 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
         with gil:
             raise ValueError(f"damage is too small: a cycle takes about {expected:.3g} shocks, and the limit is "
                              f"{<int>MOST_TERMS:,}")
-    cdef Shocks shocks = Shocks(damage[0], margin, 4, with_sensitivity, 0, work)
+    cdef Shocks shocks
+    shocks.damage, shocks.margin, shocks.stride, shocks.with_density = damage[0], margin, 4, with_sensitivity
+    shocks.inversion.terms, shocks.error, shocks.work = 0, 0, work
+    if damage.kind != EXPONENTIAL and damage.kind != GAMMA and expected < 500 and kink_stops(damage, work).n == 0:
+        start_inversion(&shocks.inversion, damage, margin, work)
     while pow(shocks.stride, 3) < 8 * expected:
         shocks.stride *= 2
     cdef Health* made = <Health*>scratch(work, sizeof(Health))
@@ -235,39 +244,41 @@ cdef void short_interval(Mixture* mixture, const Health* health, double x, doubl
     slope[0] += mixture.level / 2
 
 
-cdef int mixture_wait(Mixture* mixture, Health* health, double x, double* wait, double* slope) except -1 nogil:
+cdef int curve_sums(Mixture* mixture, Health* health, double n, double x, double* sums) except -1 nogil:
     cdef double t[BLOCK]
     cdef double R[BLOCK]
     cdef double fall[BLOCK]
-    cdef double decay[BLOCK]
-    cdef double n = floor(health.early / x) + 1, total = n * mixture.level, moment = 0
     cdef int i, size
+    while n * x < health.late:
+        poll(health.work)
+        size = <int>min(<double>BLOCK, max(ceil(health.late / x - n), 1.))
+        for i in range(size):
+            t[i] = (n + i) * x
+        values_at(mixture_curve(mixture, health), t, size, R)
+        values_at(mixture.curve + 1, t, size, fall)
+        for i in range(size):
+            if t[i] < health.late:
+                sums[0] += R[i]
+                sums[1] += t[i] * fall[i]
+        n += size
+    return 0
+
+
+cdef int mixture_wait(Mixture* mixture, Health* health, double x, double* wait, double* slope) except -1 nogil:
     if x <= smooth_interval(health):
         wait[0], slope[0] = mixture.level * x / 2, mixture.level / 2
         return 0
     if x <= 1:
         short_interval(mixture, health, x, wait, slope)
         return 0
-    while n * x < health.late:
-        poll(health.work)
-        size = <int>min(<double>BLOCK, 8 * ceil((health.late / x - n) / 8 + 1e-9))
-        for i in range(size):
-            t[i] = min((n + i) * x, health.late)
-            decay[i] = -t[i]
-        if health.stop <= FEW_SHOCKS:
-            block_polynomial(mixture.terms, health.stop, t, size, R)
-            block_polynomial(mixture.slope_terms, health.stop, t, size, fall)
-            block_exp(decay, size, decay)
-        else:
-            values_at(mixture_curve(mixture, health), t, size, R)
-            values_at(mixture.curve + 1, t, size, fall)
-        for i in range(size):
-            if t[i] < health.late:
-                decay[i] = decay[i] if health.stop <= FEW_SHOCKS else 1
-                total += R[i] * decay[i]
-                moment += t[i] * fall[i] * decay[i]
-        n += size
-    wait[0], slope[0] = x * total - mixture.total, total + moment
+    cdef double sums[2]   # of R and of t R', over the visits
+    cdef double first = floor(health.early / x) + 1 if health.early else 1
+    sums[0], sums[1] = first * mixture.level, 0
+    if health.stop <= FEW_SHOCKS:
+        block_poisson_sums(mixture.terms, mixture.slope_terms, health.stop, first, x, health.late, sums)
+    else:
+        curve_sums(mixture, health, first, x, sums)
+    wait[0], slope[0] = x * sums[0] - mixture.total, sums[0] + sums[1]
     return 0
 
 

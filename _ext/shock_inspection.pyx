@@ -18,7 +18,9 @@ from overhaul._ext.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
 )
 from overhaul._ext.shock_cycle cimport Health, Wait, health, periodic_wait, smooth_interval
-from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, count_event, draw, exponential, simulate_cycles
+from overhaul._ext.simulation cimport (
+    Cycle, Estimate, Run, Stream, count_event, draw, expect_events, exponential, simulate_cycles,
+)
 from overhaul._ext.sums cimport usual_tolerance
 from overhaul._ext.survival cimport law_mean, mean_error
 from overhaul._ext.work cimport Entry, Work, release
@@ -137,28 +139,34 @@ cdef double proportional_optimum(const Problem* p, double share) noexcept nogil:
     return p.A / (sqrt(p.degraded * p.A * share / p.visit) - share)
 
 
+cdef Stops* tooth_grid(Problem* p, Range span) except NULL nogil:
+    """Teeth are about sqrt(shocks) wide.
+
+    The published optimum is right wherever W is x / 2, and a fair trial elsewhere. No better interval lies where the
+    visits alone cost more than the trial does, nor past the longest healthy time, nor where cycles of one visit do.
+    """
+    cdef double start = max(span.low, min(proportional_optimum(p, 0.5), span.high))
+    cdef Cost trial
+    cost(p, start, False, &trial)
+    cdef double saving = p.wear + p.degraded - trial.value, shortest = p.visit / (trial.value - p.wear)
+    cdef double longest = (p.degraded * p.A - p.visit) / saving * 1.001 if saving > 1e-9 * trial.value else INFINITY
+    cdef double low = max(shortest, smooth_interval(p.health), span.low, 0.5)
+    cdef double high = min(p.health.late, span.high, longest)
+    cdef Stops* grid = geometric_grid(low, high, 1 + 1 / sqrt(p.health.stop + 8), p.work)
+    cdef Stops trials = Stops(&start, 1)
+    if not low < start < high:
+        grid = merge_stops(grid, &trials, p.work)
+    if start > 0.5 and not shortest > 0.5:
+        grid = merge_stops(grid, geometric_grid(p.visit / p.degraded / 2, 0.5, 1e3, p.work), p.work)
+    return grid
+
+
 cdef int best_interval(Problem* p, Best* best) except -1 nogil:
     cdef Range span = p.intervals
-    cdef Stops* grid = new_stops(2, p.work)
-    cdef double start
-    cdef Cost trial
-    if span.low < span.high:
-        # For exact periodic visits the published optimum is right wherever W is x / 2, and a fair start elsewhere.
-        start = max(span.low, min(proportional_optimum(p, p.share if p.share else 0.5), span.high))
-        if p.share:
-            span.low = start
-        elif p.degraded > 0:
-            add_stop(grid, start)
-            cost(p, start, False, &trial)
-            # Teeth are about sqrt(shocks) wide. None lies where the visits alone cost more than the trial does in
-            # all, nor past the longest healthy time.
-            grid = merge_stops(grid, geometric_grid(
-                max(p.visit / (trial.value - p.wear), smooth_interval(p.health), span.low, 0.5),
-                min(p.health.late, span.high), 1 + 1 / sqrt(p.health.stop + 8), p.work), p.work)
-            if start > 0.5:
-                grid = merge_stops(grid, geometric_grid(p.visit / p.degraded / 2, 0.5, 1e3, p.work), p.work)
     if p.share:
+        span.low = max(span.low, min(proportional_optimum(p, p.share), span.high))
         return better_end(p, span, best)
+    cdef Stops* grid = tooth_grid(p, span) if span.low < span.high and p.degraded > 0 else NULL
     return minimize(by_interval, p, grid, span, least_margin(p.error), best, p.work)
 
 
@@ -257,6 +265,9 @@ cdef int play(const void* row, const Law* damage, Stream* stream, Cycle* cycle) 
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
     cdef Law damage = open_law(&job.asset.damage, 1, work)
+    cdef double shocks = max((job.asset.initial_state - job.threshold) / law_mean(&damage, work), 1.)
+    cdef double shocks_per_visit = job.asset.shock_rate * job.interval
+    expect_events(max(shocks, shocks_per_visit, shocks / shocks_per_visit))
     return simulate_cycles(play, job, &damage, job.run, out, work)
 
 

@@ -21,6 +21,7 @@ cdef struct Cycle:
 
 ctypedef int (*Play)(const void* row, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil
 
+cdef int expect_events(double mean) except -1 nogil        # refuse at once a cycle that is far past the limit
 cdef int count_event(Stream* stream) except -1 nogil       # draws count by themselves
 cdef double exponential(Stream* stream) except -1 nogil   # with mean 1
 cdef double draw(const Law* law, Stream* stream) except -1 nogil

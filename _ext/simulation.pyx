@@ -40,13 +40,19 @@ cdef void seed_stream(Stream* stream, uint64_t seed) noexcept nogil:
         stream.state[i] = z ^ (z >> 31)
 
 
+cdef int too_many_events() except -1 nogil:
+    with gil:
+        raise ValueError(f"one cycle of this policy takes more than {<int>MOST_EVENTS:,} events to simulate")
+
+
+cdef int expect_events(double mean) except -1 nogil:
+    return too_many_events() if mean > 1.001 * MOST_EVENTS else 0
+
+
 cdef int count_event(Stream* stream) except -1 nogil:
     poll(stream.work)
     stream.events += 1
-    if stream.events > MOST_EVENTS:
-        with gil:
-            raise ValueError(f"one cycle of this policy takes more than {<int>MOST_EVENTS:,} events to simulate")
-    return 0
+    return too_many_events() if stream.events > MOST_EVENTS else 0
 
 
 cdef double exponential(Stream* stream) except -1 nogil:

@@ -3,5 +3,6 @@ from overhaul._ext.fleet import Kernel
 evaluate: Kernel
 optimize: Kernel
 simulate: Kernel
-distribution: Kernel
+cdf: Kernel
+pdf: Kernel
 mean_life: Kernel

@@ -14,13 +14,14 @@ from overhaul._ext.laws cimport FIXED, Law, LawRow, open_law
 from overhaul._ext.search cimport (
     Best, Outcome, Range, Rate, conclude, derivative, least_margin, minimize_values, on_bound,
 )
-from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, exponential, simulate_cycles
+from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, expect_events, exponential, simulate_cycles
 from overhaul._ext.wear_law cimport MOST_VISITS, RESTORE, SKIP, Stationary, Wear, low_life, pose_wear, stationary
 from overhaul._ext.wear_rate cimport RateRow, open_rate
-from overhaul._ext.work cimport Curve, Entry, Work, attach, recall, release, scratch_entry
+from overhaul._ext.work cimport Curve, Entry, Work, attach, look_up, recall, release, scratch_entry
 
 cdef enum:
     WALK = 48
+    KEY = 10   # the numbers in a System, and a policy
 
 cdef struct System:
     double initial_state
@@ -57,9 +58,6 @@ cdef struct Optimum:
     Outcome outcome
     double interval, threshold
 
-cdef struct Distribution:
-    double cdf, error, pdf
-
 cdef struct Problem:
     Wear wear
     const Asset* asset
@@ -70,7 +68,7 @@ cdef struct Problem:
     int walked
     bint at_floor
 
-cdef char LAW, LIFE
+cdef char SHARES, DENSITY, LIFE
 cdef double SEARCH_VISITS = 3000  # the most that a search tries, in the time that a new unit takes to wear out
 
 
@@ -82,12 +80,25 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
                      RESTORE if amount.kind == FIXED else <int>system.repair_rule, amount, system.initial_state, work)
 
 
+cdef const double* policy_key(const System* system, double interval, double threshold, double* key) noexcept nogil:
+    memcpy(key, system, sizeof(System))
+    key[KEY - 2], key[KEY - 1] = interval, threshold
+    return key
+
+
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
-    cdef Entry* mark = p.wear.work.temporary
-    cdef Stationary law
+    """A search tries too many policies to store their laws, but one that is stored is the same to the last digit."""
+    cdef double key[KEY]
     cdef const Asset* asset = p.asset
-    stationary(&p.wear, 1 / interval, threshold, True, scratch_entry(p.wear.work), &law)
-    release(p.wear.work, mark)
+    cdef Work* work = p.wear.work
+    cdef Entry* mark = work.temporary
+    cdef Entry* known = look_up(work, &SHARES, policy_key(&asset.system, interval, threshold, key), KEY)
+    cdef Stationary law
+    if known != NULL:
+        law = (<const Stationary*>known.block)[0]
+    else:
+        stationary(&p.wear, 1 / interval, threshold, True, scratch_entry(work), &law)
+        release(work, mark)
     p.error = law.error
     p.upkeep = (asset.visit_cost + asset.repair_cost * law.repairable / law.total) / interval
     return p.upkeep + (asset.replacement_cost / interval + asset.down_cost_rate) * law.failed / law.total
@@ -211,30 +222,40 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
 
 
 cdef Entry* stored(const Question* job, const void* tag, Work* work) except NULL nogil:
-    cdef double key[10]
-    memcpy(key, &job.asset.system, sizeof(System))
-    key[8], key[9] = job.interval, job.threshold
-    return recall(work, tag, key, 10)
+    cdef double key[KEY]
+    return recall(work, tag, policy_key(&job.asset.system, job.interval, job.threshold, key), KEY)
 
 
-cdef int distribution_row(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Question* job = <const Question*>row
-    cdef Entry* entry = stored(job, &LAW, work)
+cdef Entry* stored_law(const Question* job, bint by_area, Work* work) except NULL nogil:
+    cdef Entry* entry = stored(job, &SHARES if by_area else &DENSITY, work)
     cdef Problem p
     if not entry.ready:
         pose(&p, &job.asset, work)
-        stationary(&p.wear, 1 / job.interval, job.threshold, False, entry,
+        stationary(&p.wear, 1 / job.interval, job.threshold, by_area, entry,
                    <Stationary*>attach(entry, sizeof(Stationary), work))
         integrate(entry.curves + 2, entry.curves, work)
         integrate(entry.curves + 3, entry.curves + 1, work)
         entry.ready = True
+    return entry
+
+
+cdef int cdf_row(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef const Entry* entry = stored_law(job, True, work)
     cdef const Stationary* law = <const Stationary*>entry.block
     cdef double x = job.state, top = job.asset.system.initial_state
     cdef double below = law.failed + value_at(entry.curves + 2, x) + value_at(entry.curves + 3, x - job.threshold)
+    (<Rate*>out)[0] = Rate(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.), law.error)
+    return 0
+
+
+cdef int pdf_row(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef const Stationary* law = <const Stationary*>stored_law(job, False, work).block
+    cdef double x = job.state, top = job.asset.system.initial_state
     cdef bint low = x <= job.threshold and law.low.n
     cdef double density = value_at(law.low, x) if low else value_at(law.high, x - job.threshold)
-    (<Distribution*>out)[0] = Distribution(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.),
-                                           law.error, max(density, 0.) / law.total if 0 <= x <= top else 0)
+    (<Rate*>out)[0] = Rate(max(density, 0.) / law.total if 0 <= x <= top else 0, law.error)
     return 0
 
 
@@ -310,11 +331,14 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     cdef Problem p
     pose(&p, &job.asset, work)
     cdef Machine machine = Machine(job, &p.wear)
+    if p.wear.rule == RESTORE:
+        expect_events((p.wear.travel.area - value_at(p.wear.travel, job.threshold)) / job.interval)
     return simulate_cycles(play, &machine, &p.wear.amount, job.run, out, work)
 
 
 evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
 optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
 simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
-distribution = kernel(distribution_row, sizeof(Question), sizeof(Distribution))
+cdf = kernel(cdf_row, sizeof(Question), sizeof(Rate))
+pdf = kernel(pdf_row, sizeof(Question), sizeof(Rate))
 mean_life = kernel(life_row, sizeof(Question), sizeof(Rate))

@@ -12,11 +12,13 @@ cdef struct Survival:
 
 cdef int survival(const Law* law, double discount, Survival* out, Work* work) except -1 nogil
 cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil
+cdef Curve* survival_until(const Law* law, double reach, Work* work) except NULL nogil   # it may end just past `reach`
 cdef double law_mean(const Law* law, Work* work) except -1 nogil
 cdef double mean_error(const Law* law, Work* work) except -1 nogil
 
 # The times after 0 at which the density starts, jumps, bends or ends.
 cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil
 
-# Times that resolve the features of the law's hazard: a grid for a search.
-cdef Stops* hazard_grid(const Law* law, const Curve* curve, Work* work) except NULL nogil
+# A grid for a search, between whose points the hazard is monotone. For a table it goes on to its end, if `far`.
+# The curve must be a stored one.
+cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work* work) except NULL nogil

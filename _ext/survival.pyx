@@ -1,18 +1,19 @@
 """Survival functions as curves."""
 
-from libc.math cimport INFINITY
+from libc.math cimport INFINITY, exp
 
 from overhaul._ext.curves cimport (
-    Tolerance, add_stop, append_constant, breaks, curve_end, fit_next, integrate, new_stops,
+    Tolerance, add_stop, append_constant, breaks, curve_end, fit_next, integrate, merge_stops, new_stops,
 )
 from overhaul._ext.laws cimport (
     LOGNORMAL, TABLE, family_mean, law_end, law_error, law_hazards, law_key, law_middle, standard,
 )
 from overhaul._ext.panels cimport ORDER
-from overhaul._ext.vector cimport block_exp
-from overhaul._ext.work cimport Entry, recall
+from overhaul._ext.search cimport geometric_grid
+from overhaul._ext.vector cimport BLOCK, block_exp
+from overhaul._ext.work cimport Entry, attach, recall, scratch
 
-cdef char SURVIVAL
+cdef char SURVIVAL, PARTIAL, GRID
 
 cdef struct Discounted:
     const Law* law
@@ -39,6 +40,21 @@ cdef double tail_area(const Law* law, double t, double sf) noexcept nogil:
     return t * sf / (t * h - 1) if t * h > 1 + 1e-9 else INFINITY
 
 
+cdef int follow(Curve* curve, Discounted* job, double reach, Work* work) except -1 nogil:
+    """Fit the curve until it has passed `reach`, or has no area left."""
+    cdef const Law* law = job.law
+    cdef Stops* stops = kink_stops(law, work)
+    cdef double end = min(law_end(law), 1e250)
+    curve.step = min(law_middle(law), 1 / job.discount)
+    if job.discount == 0 and law.shift > 0:
+        append_constant(curve, law.shift, 1, work)
+    while curve_end(curve) < min(end, reach) and (job.last > 1e-17 or job.last * curve_end(curve) > 1e-17 * curve.area):
+        if not fit_next(curve, sample, job, Tolerance(3e-13, 0, True), stops, end, work):
+            curve.error = INFINITY
+            break
+    return 0
+
+
 cdef int survival(const Law* law, double discount, Survival* out, Work* work) except -1 nogil:
     cdef double key[5]
     law_key(law, key)
@@ -46,24 +62,27 @@ cdef int survival(const Law* law, double discount, Survival* out, Work* work) ex
     cdef Entry* entry = recall(work, &SURVIVAL, key, 5)
     cdef Curve* curve = entry.curves
     cdef Discounted job = Discounted(law, discount, 1)
-    cdef double end = min(law_end(law), 1e250)
-    cdef Stops* stops
     if not entry.ready:
-        stops = kink_stops(law, work)
-        curve.step = min(law_middle(law), 1 / discount)
-        if discount == 0 and law.shift > 0:
-            append_constant(curve, law.shift, 1, work)
-        while curve_end(curve) < end and (job.last > 1e-17 or job.last * curve_end(curve) > 1e-17 * curve.area):
-            if not fit_next(curve, sample, &job, Tolerance(3e-13, 0, True), stops, end, work):
-                curve.error = INFINITY
-                break
+        follow(curve, &job, INFINITY, work)
         integrate(curve + 1, curve, work)
         entry.notes[0] = curve.area
         if curve_end(curve) >= 1e250:
-            entry.notes[0] += tail_area(law, end, job.last)
+            entry.notes[0] += tail_area(law, min(law_end(law), 1e250), job.last)
         entry.ready = True
     out[0] = Survival(curve, curve + 1, entry.notes[0], curve.error + law_error(law) + 2e-14)
     return 0
+
+
+cdef Curve* survival_until(const Law* law, double reach, Work* work) except NULL nogil:
+    cdef double key[5]
+    law_key(law, key)
+    key[4] = reach
+    cdef Entry* entry = recall(work, &PARTIAL, key, 5)
+    cdef Discounted job = Discounted(law, 0, 1)
+    if not entry.ready:
+        follow(entry.curves, &job, reach * (1 + 1e-9), work)
+        entry.ready = True
+    return entry.curves
 
 
 cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil:
@@ -100,6 +119,39 @@ cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil:
     return stops
 
 
-cdef Stops* hazard_grid(const Law* law, const Curve* curve, Work* work) except NULL nogil:
-    # The built-in hazards are monotone, but for the lognormal's one peak.
-    return breaks(curve, 8 if law.kind == TABLE else 4 if law.kind == LOGNORMAL else 1, work)
+cdef Stops* thinned(const Law* law, const Stops* fine, Entry* entry, Work* work) except NULL nogil:
+    """Every eighth point, and those around each turn of the hazard."""
+    cdef double H[BLOCK]
+    cdef double* h = <double*>scratch(work, fine.n * sizeof(double))
+    cdef Stops* kept = <Stops*>attach(entry, sizeof(Stops) + fine.n * sizeof(double), work)
+    cdef int j, i = 0
+    cdef bint rises, falls
+    while i < fine.n:
+        law_hazards(law, fine.at + i, min(<int>BLOCK, fine.n - i), H, h + i)
+        i += BLOCK
+    kept[0] = Stops(<double*>(kept + 1), 0)
+    for i in range(fine.n):
+        rises = falls = True
+        for j in range(max(i - 2, 0), min(i + 2, fine.n - 1)):
+            rises, falls = rises and h[j] <= h[j + 1], falls and h[j] >= h[j + 1]
+        if i % 8 == 7 or i == fine.n - 1 or not (rises or falls):
+            add_stop(kept, fine.at[i])
+    return kept
+
+
+cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work* work) except NULL nogil:
+    if law.kind != TABLE:  # the built-in hazards are monotone, but for the lognormal's one peak
+        return breaks(curve, 4 if law.kind == LOGNORMAL else 1, work)
+    cdef double key[2]
+    key[0], key[1] = <double><size_t>curve, far
+    cdef Entry* entry = recall(work, &GRID, key, 2)
+    cdef Stops* fine
+    cdef double middle
+    if not entry.ready:
+        fine, middle = breaks(curve, 8, work), law_middle(law)
+        if far:
+            fine = merge_stops(fine, geometric_grid(middle, 1e14 * middle, 10, work) if law.table.bounded else
+                               geometric_grid(middle, exp(law.table.edges[law.table.n]), 3, work), work)
+        thinned(law, fine, entry, work)
+        entry.ready = True
+    return <const Stops*>entry.block

@@ -12,17 +12,40 @@ CLONED void block_log(const double *x, int n, double *y) {
     for (int i = 0; i < n; i++) y[i] = log_point(x[i]);
 }
 
-CLONED void block_polynomial(const double *restrict c, int terms, const double *restrict x, int n, double *restrict y) {
-    for (int start = 0; start < n; start += 8) {
-        /* Even and odd powers apart, which halves the chain of dependent steps. */
-        double square[8], even[8], odd[8];
-        for (int i = 0; i < 8; i++) square[i] = x[start + i] * x[start + i], odd[i] = 0;
-        for (int i = 0; i < 8; i++) even[i] = terms % 2 ? c[terms - 1] : 0;
+CLONED int block_within(const double *restrict x, int n, double low, double high, double *restrict copy) {
+    int64_t outside = 0;
+    for (int i = 0; i < n; i++) outside |= !(x[i] >= low) | !(x[i] <= high);
+    if (copy)
+        for (int i = 0; i < n; i++) copy[i] = x[i] + 0.0;
+    return !outside;
+}
+
+CLONED void block_poisson_sums(const double *restrict c, const double *restrict d, int terms, double first,
+                               double step, double end, double *restrict sums) {
+    double totals[8] = {0}, moments[8] = {0};
+    for (; first * step < end; first += 8) {
+        /* Even and odd powers apart, which halves the chains of dependent steps. */
+        double t[8], square[8], c_even[8], c_odd[8], d_even[8], d_odd[8];
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++) {
+            t[i] = (first + i) * step < end ? (first + i) * step : end;
+            square[i] = t[i] * t[i], c_odd[i] = d_odd[i] = 0;
+            c_even[i] = terms % 2 * c[terms - 1], d_even[i] = terms % 2 * d[terms - 1];
+        }
         for (int j = terms / 2 * 2 - 2; j >= 0; j -= 2)
 #pragma GCC unroll 1
-            for (int i = 0; i < 8; i++) even[i] = even[i] * square[i] + c[j], odd[i] = odd[i] * square[i] + c[j + 1];
-        for (int i = 0; i < 8; i++) y[start + i] = even[i] + x[start + i] * odd[i];
+            for (int i = 0; i < 8; i++) {
+                c_even[i] = c_even[i] * square[i] + c[j], c_odd[i] = c_odd[i] * square[i] + c[j + 1];
+                d_even[i] = d_even[i] * square[i] + d[j], d_odd[i] = d_odd[i] * square[i] + d[j + 1];
+            }
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++) {
+            double decay = exp_point(-t[i]) * (t[i] < end);
+            totals[i] += (c_even[i] + t[i] * c_odd[i]) * decay;
+            moments[i] += (d_even[i] + t[i] * d_odd[i]) * decay * t[i];
+        }
     }
+    for (int i = 0; i < 4; i++) sums[0] += totals[i] + totals[i + 4], sums[1] += moments[i] + moments[i + 4];
 }
 
 /* sin and 1 - cos of 2 pi turns: Taylor series for an eighth of the angle, and then three doublings. */
@@ -86,6 +109,24 @@ CLONED void block_fourier_sum(const double *restrict cosines, const double *rest
             double a = y[i] + cosines[k], b = imag[i] - sines[k];
             y[i] = a - (v[i] * a + s[i] * b), imag[i] = b + (s[i] * a - v[i] * b);
         }
+}
+
+CLONED void block_turn(const double *restrict c, const double *restrict s, int n, double *restrict real,
+                       double *restrict imag) {
+    for (int i = 0; i < n; i++) {
+        double a = c[i] * real[i] - s[i] * imag[i], b = c[i] * imag[i] + s[i] * real[i];
+        int gone = fabs(a) + fabs(b) < 1e-140; /* subnormal numbers are slow */
+        real[i] = gone ? 0 : a, imag[i] = gone ? 0 : b;
+    }
+}
+
+CLONED double block_dot(const double *restrict x, const double *restrict y, int n) {
+    double sums[16] = {0}, total = 0;
+    for (int start = 0; start < n; start += 16)
+#pragma GCC unroll 1
+        for (int i = 0; i < 16; i++) sums[i] += x[start + i] * y[start + i];
+    for (int i = 0; i < 8; i++) total += sums[i] + sums[i + 8];
+    return total;
 }
 
 const char *vector_level(void) {

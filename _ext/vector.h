@@ -74,13 +74,43 @@ INLINE double log1p_point(double x) {
     return fabs(y) < INFINITY ? y + correction : y;
 }
 
+#define LOG_ROOT_TWO_PI 0.91893853320467274178
+
+/* (1 - Phi(x)) / phi(x) for x >= 0, from a Chebyshev fit of (x + 4) times it in y = (x - 4) / (x + 4). */
+INLINE double mills_ratio(double x) {
+    static const double c[24] = {
+        -3.744020186309987e-10,  -4.225794749133924e-09,  -1.0471399141324068e-09, 4.023625296905201e-08,
+        4.366327169416851e-08,   -1.9738931713497465e-07, -3.9896597010923747e-07, 6.634658051244073e-07,
+        2.567381170594176e-06,   -1.5664275229520689e-06, -1.4842471487746988e-05, 1.7911870822522725e-06,
+        8.809542096224811e-05,   -4.781815834111735e-06,  -0.000579269227909388,   0.00033424436090694754,
+        0.004087855669592027,    -0.008722295247696894,   -0.01890045086073445,    0.15139176231101523,
+        -0.46754096299837045,    0.9704095548676185,      -1.523770910819983,      1.8932190633084853};
+    double inverse = 1 / (x + 4), y = 1 - 8 * inverse, y2 = y * y, odd = c[0], even = c[1];
+#pragma GCC unroll 12
+    for (int j = 2; j < 24; j += 2) {
+        odd = odd * y2 + c[j];
+        even = even * y2 + c[j + 1];
+    }
+    return (odd * y + even) * inverse;
+}
+
 /* y[i] = f(x[i]) for any n; y may be x. */
 void block_exp(const double *x, int n, double *y);
 void block_expm1(const double *x, int n, double *y);
 void block_log(const double *x, int n, double *y);
 
-/* y[i] = c[0] + c[1] x[i] + ... + c[terms - 1] x[i]^(terms - 1), for n a multiple of 8. */
-void block_polynomial(const double *c, int terms, const double *x, int n, double *y);
+/* Whether every x lies in [low, high]. `copy`, unless it is NULL, gets them with -0 turned into 0. */
+int block_within(const double *x, int n, double low, double high, double *copy);
+
+/* Over t = first step, (first + 1) step, ... below `end`, add exp(-t) c(t) to sums[0] and t exp(-t) d(t) to sums[1],
+ * where c and d are polynomials with so many terms, lowest power first. */
+void block_poisson_sums(const double *c, const double *d, int terms, double first, double step, double end,
+                        double *sums);
+
+/* Multiply each real + i imag by its c + i s. */
+void block_turn(const double *c, const double *s, int n, double *real, double *imag);
+
+double block_dot(const double *x, const double *y, int n); /* n is a multiple of 16 */
 
 /* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */
 void block_wave(double growth, double frequency, double a, double b, const double *t, int n, double *y);

@@ -17,7 +17,7 @@ cdef struct Wear:
     Law amount
     double top              # the initial state
     Curve* travel           # see wear_rate.pxd
-    Curve* overshoot        # P(amount > x), or NULL if repairs restore
+    Curve* overshoot        # P(amount > x) up to the top, or NULL if repairs restore
     Stops* rate_kinks
     Stops* amount_kinks
     double error
@@ -31,7 +31,7 @@ cdef struct Stationary:     # not normalised: divide by `total`
 
 cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil
 
-# `visits` is their rate. Both build in the curves of an entry. `by_area` is enough if only the sums are needed.
+# `visits` is their rate. Both build in the curves of an entry. `by_area` is enough for the sums and the CDF.
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,
                     Stationary* out) except -1 nogil
 

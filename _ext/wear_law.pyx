@@ -13,12 +13,12 @@ from libc.math cimport exp
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
-    Tolerance, add_stop, append, append_constant, breaks, count, curve_end, fit, integrate, interpolate, new_stops,
-    panel_area, panel_nodes, sort_stops, value_at, values_at,
+    Tolerance, add_stop, append, append_constant, breaks, count, curve_end, fit, integrate, interpolate, locate,
+    new_stops, panel_area, panel_nodes, sort_stops, value_at, values_at,
 )
 from overhaul._ext.laws cimport law_error, law_middle, law_values
 from overhaul._ext.panels cimport ORDER
-from overhaul._ext.survival cimport kink_stops, survival_curve
+from overhaul._ext.survival cimport kink_stops, survival_until
 from overhaul._ext.volterra cimport Equation, solve
 from overhaul._ext.wear_rate cimport slowness, travel_time
 from overhaul._ext.work cimport Panel, scratch_curve
@@ -37,7 +37,7 @@ cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, 
     wear.rate_kinks = breaks(rate.curve, 1, work) if rate.curve != NULL else NULL
     wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, wear.travel.error + 1e-13
     if rule != RESTORE:
-        wear.overshoot = survival_curve(&amount, work)
+        wear.overshoot = survival_until(&amount, top, work)
         wear.amount_kinks = kink_stops(&amount, work)
         wear.error += wear.overshoot.error + law_error(&amount)
     return 0
@@ -151,6 +151,10 @@ cdef int stationary(const Wear* wear, double visits, double threshold, bint by_a
         p.beyond = convolve(low, wear.overshoot, wear.top, wear.work)
     p.known = low
     size = p.failed + low.area
+    cdef const Panel* beside
+    if wear.rule != RESTORE and threshold < curve_end(wear.overshoot):  # it varies about as fast as S does there
+        beside = wear.overshoot.panels + locate(wear.overshoot, threshold)
+        high.step = max(beside.b - beside.a, (wear.top - threshold) / 4)
     fit(high, sample_high_density, &p,
         Tolerance(1e-12, size if by_area else size * (1 + 1e-2 * visits * wear.travel.area) / wear.top, by_area),
         kinks(&p, threshold, 1), wear.top - threshold, wear.work)

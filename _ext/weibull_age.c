@@ -6,11 +6,11 @@
  * Every loop runs across the assets, so that it vectorises. The rules for G have fixed nodes, and the limits below
  * are those within which the tests hold them to the general route and to mpmath.
  */
-#include "weibull_age.h"
+#include "age_batch.h"
 
 #include "vector.h"
 
-#define LANES WEIBULL_LANES
+#define LANES AGE_LANES
 #define NEAR_NODES 32
 #define FAR_NODES 30
 #define MOST_DISCOUNT 5.0
@@ -67,7 +67,7 @@ typedef struct {
     int plain, discounted;                /* whether the batch has assets of that kind */
 } Exposure;
 
-INLINE void prepare(Exposure *restrict e, const WeibullBatch *restrict b, int n) {
+INLINE void prepare(Exposure *restrict e, const AgeBatch *restrict b, int n) {
     e->plain = e->discounted = 0;
     for (int i = 0; i < n; i++) {
         e->a[i] = 1 / b->k[i];
@@ -111,7 +111,7 @@ INLINE int in_range(double k, double delta) {
     return (delta == 0) | ((k >= 1) & (delta > 1e-200) & (delta <= MOST_DISCOUNT));
 }
 
-INLINE void baselines(const Exposure *restrict e, WeibullBatch *restrict b, int n) {
+INLINE void baselines(const Exposure *restrict e, AgeBatch *restrict b, int n) {
     double G[LANES], power[LANES];
     for (int i = 0; i < n; i++) {
         double sum = 0;
@@ -131,7 +131,7 @@ INLINE void baselines(const Exposure *restrict e, WeibullBatch *restrict b, int 
 }
 
 /* Halley's method for log(h L - D) = log(cp / (cf - cp)) in log x, where the left side is nearly a line. */
-CLONED void weibull_optima(WeibullBatch *restrict b, int n) {
+CLONED void weibull_optima(AgeBatch *restrict b, int n) {
     const double SEARCHING = 0, FOUND = 1, NEVER = 2, REFUSED = 3; /* as wide as the numbers that they select */
     Exposure e;
     double target[LANES], log_x[LANES], state[LANES], hL[LANES], inverse[LANES], miss[LANES], step[LANES];
@@ -181,7 +181,7 @@ CLONED void weibull_optima(WeibullBatch *restrict b, int n) {
     }
 }
 
-CLONED void weibull_costs(WeibullBatch *restrict b, int n) {
+CLONED void weibull_costs(AgeBatch *restrict b, int n) {
     Exposure e;
     prepare(&e, b, n);
     for (int i = 0; i < n; i++) e.x[i] = b->k[i] * log_point(b->age[i]);

@@ -26,7 +26,8 @@ cdef struct Curve:      # a piecewise polynomial: see curves.pxd
     double slack        # the multiple of the tolerance that noise has been found to need
 
 cdef struct Entry:
-    Entry* next
+    Entry* next         # in the store or among the temporary ones, newest first
+    Entry* same_bucket
     const void* tag
     int key_size        # the key follows the entry in memory
     bint ready
@@ -37,6 +38,7 @@ cdef struct Entry:
 
 cdef struct Work:
     Entry** buckets
+    Entry* stored
     Entry* temporary
     size_t held, held_before, most_added   # bytes: now, before this asset, and the most that one has needed
     const void** resources   # the tables that rows refer to by number
@@ -46,6 +48,7 @@ cdef struct Work:
 
 # The stored entry for a key of n numbers, empty at first. The tag is the address of a static variable of your own.
 cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil
+cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexcept nogil   # NULL if there is none
 cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil   # allocate its one `block`
 
 # These last until the asset is done, or until `release` returns to an earlier `work.temporary`.

@@ -43,30 +43,42 @@ cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
     cdef int i
     chain[0] = entry.next
     for i in range(CURVES_PER_ENTRY):
-        work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
-        free(entry.curves[i].panels)
-        free(entry.curves[i].heads)
+        if entry.curves[i].room:
+            work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
+            free(entry.curves[i].panels)
+            free(entry.curves[i].heads)
     work.held -= sizeof(Entry) + entry.block_size
     free(entry.block)
     free(entry)
 
 
-cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
+cdef Entry** bucket(Work* work, const void* tag, const double* key, int n) noexcept nogil:
     cdef uint64_t word, mixed = <size_t>tag
     cdef int i
     for i in range(n):
         memcpy(&word, key + i, sizeof(double))
         mixed = (mixed ^ word ^ (mixed >> 29)) * 0x9E3779B97F4A7C15ULL
+    return work.buckets + (mixed >> (64 - BUCKET_BITS))
+
+
+cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexcept nogil:
+    cdef Entry* entry = bucket(work, tag, key, n)[0] if work.buckets != NULL else NULL
+    while entry != NULL and (entry.tag != tag or entry.key_size != n or memcmp(entry + 1, key, n * sizeof(double))):
+        entry = entry.same_bucket
+    return entry
+
+
+cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
+    cdef Entry* entry = look_up(work, tag, key, n)
+    if entry != NULL:
+        return entry
     if work.buckets == NULL:
         work.buckets = <Entry**>checked(calloc(1 << BUCKET_BITS, sizeof(Entry*)))
-    cdef Entry** chain = work.buckets + (mixed >> (64 - BUCKET_BITS))
-    cdef Entry* entry = chain[0]
-    while entry != NULL and (entry.tag != tag or entry.key_size != n or memcmp(entry + 1, key, n * sizeof(double))):
-        entry = entry.next
-    if entry == NULL:
-        entry = new_entry(work, chain, n)
-        entry.tag = tag
-        memcpy(entry + 1, key, n * sizeof(double))
+    cdef Entry** first = bucket(work, tag, key, n)
+    entry = new_entry(work, &work.stored, n)
+    entry.tag, entry.same_bucket = tag, first[0]
+    first[0] = entry
+    memcpy(entry + 1, key, n * sizeof(double))
     return entry
 
 
@@ -95,7 +107,7 @@ cdef void release(Work* work, Entry* mark) noexcept nogil:
 
 
 cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil:
-    cdef int more = max(room[0], 16)
+    cdef int more = max(room[0], 32 - room[0]) if room[0] else 6  # malloc is quickest with blocks under 1 kB
     panels[0] = <Panel*>checked(realloc(panels[0], (<size_t>room[0] + more) * sizeof(Panel)))
     room[0] += more
     work.held += more * sizeof(Panel)
@@ -113,14 +125,11 @@ cdef void finish_asset(Work* work) noexcept nogil:
 
 
 cdef void clear(Work* work) noexcept nogil:
-    cdef int i
     release(work, NULL)
-    if work.buckets != NULL:
-        for i in range(1 << BUCKET_BITS):
-            while work.buckets[i] != NULL:
-                drop_first(work, work.buckets + i)
-        free(work.buckets)
-        work.buckets = NULL
+    while work.stored != NULL:
+        drop_first(work, &work.stored)
+    free(work.buckets)
+    work.buckets = NULL
 
 
 cdef int check_interrupt(Work* work) except -1 nogil:

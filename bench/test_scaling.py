@@ -16,12 +16,13 @@ RNG = np.random.default_rng(0)
 SHAPE, SCALE, COST = RNG.uniform(1.5, 4, ASSETS), RNG.uniform(0.5, 2, ASSETS), RNG.uniform(3, 20, ASSETS)
 KINDS = SHAPE[np.arange(ASSETS) % 20]
 
-# Every asset has its own shape, scale and cost, but for the SciPy fleet, which has twenty shapes.
+# Every asset has its own shape, scale and cost, but for one fleet. The SciPy law has no built-in twin.
 LAWS = {
     "Weibull": lambda: oh.Weibull(SHAPE, SCALE),
     "gamma": lambda: oh.Gamma(SHAPE, SCALE / SHAPE),
     "lognormal": lambda: oh.Lognormal(np.log(SCALE), 1 / SHAPE),
-    "SciPy": lambda: stats.weibull_min(KINDS, scale=SCALE),
+    "SciPy, 20 shapes": lambda: stats.exponweib(1.5, KINDS, scale=SCALE),
+    "SciPy": lambda: stats.exponweib(1.5, SHAPE, scale=SCALE),
 }
 FLEETS = {
     "`AgeReplacement`": lambda law: oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=COST).optimize().value,

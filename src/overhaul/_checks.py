@@ -1,22 +1,21 @@
 """Checks on arguments. Every failure is a ValueError that names the argument, the value and its index."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from math import inf
 from sys import float_info
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from overhaul._ext.domains import Interval
 
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = Any
 """A float where every input was a scalar, and an array otherwise."""
 
-_PLAIN = (float, int)
 
-
-def as_numbers(name: str, value: Any, *, copy: bool = False) -> Numbers:
+def as_numbers(name: str, value: Any) -> Numbers:
     """Return a float for a scalar, and a contiguous float64 array for anything else."""
     if type(value) is float:
         return value
@@ -32,7 +31,7 @@ def as_numbers(name: str, value: Any, *, copy: bool = False) -> Numbers:
             raise TypeError
         if array.ndim == 0:
             return float(array)
-        return np.array(array, float, order="C") if copy else np.require(array, float, ["C", "A"])
+        return np.require(array, float, ["C", "A"]) if array.dtype.kind == "f" else array.astype(float, order="C")
     except (TypeError, ValueError, OverflowError):
         raise ValueError(f"{name} must be a number or an array of numbers, got {describe(value)}") from None
 
@@ -52,35 +51,46 @@ def require(holds: Any, name: str, rule: str, value: Numbers) -> None:
     raise ValueError(f"{name} must be {rule}, got {float(np.broadcast_to(value, np.shape(holds))[index])!r}{place}")
 
 
-@dataclass(frozen=True)
-class Domain:
-    """The values that a number may take: low <= value <= high, in words `rule`."""
+class Cap(NamedTuple):
+    """A further limit on a policy variable, which is an attribute of its model. `rule` may format that in."""
 
+    attribute: str
     rule: str
-    low: float
-    high: float
-    whole: bool = False
+    strict: bool = False
 
-    def check(self, name: str, value: Any, *, copy: bool = False) -> Numbers:
-        """Return `value` as numbers. A copy is read-only."""
-        if type(value) in _PLAIN and self.low <= value <= self.high < inf and not self.whole:
-            return value + 0.0
-        value = as_numbers(name, value, copy=copy)
-        if type(value) is float:
-            inside = self.low <= value <= self.high
-            value += 0.0  # -0.0 would divide to the wrong infinity
-        else:
-            least = value.min(initial=self.high)
-            inside = self.low <= least and value.max(initial=self.low) <= self.high
-            if copy:
-                if least <= 0:
-                    value += 0.0
-                value.flags.writeable = False
-        if not inside:
-            require((self.low <= value) & (value <= self.high), name, self.rule, value)
-        if self.whole:
-            require(np.floor(value) == value, name, self.rule, value)
-        return value
+
+class Domain(Interval):
+    """The values that a number may take: low <= value <= high, in words `rule`. `check` returns it as numbers."""
+
+    _convert = staticmethod(as_numbers)
+
+    def __init__(
+        self,
+        rule: str,
+        low: float,
+        high: float,
+        *,
+        whole: bool = False,
+        most_finite: float = inf,
+        cap: Cap | None = None,
+    ) -> None:
+        super().__init__(low, high, whole, most_finite, cap.attribute if cap else None, bool(cap and cap.strict))
+        self.rule, self._cap = rule, cap
+
+    def capped(self, cap: Cap) -> "Domain":
+        return Domain(self.rule, self.low, self.high, whole=self.whole, most_finite=self.most_finite, cap=cap)
+
+    def admits(self, x: Numbers) -> Any:
+        """Which of the numbers lie in the domain, leaving aside its cap."""
+        inside = (self.low <= x) & (x <= self.high) & ((x <= self.most_finite) | (x == inf))
+        return inside & (np.floor(x) == x) if self.whole else inside
+
+    def _refuse(self, name: str, value: Numbers) -> None:
+        require(self.admits(value), name, self.rule, value)
+
+    def _check_cap(self, name: str, value: Numbers, limit: Numbers) -> None:
+        assert self._cap is not None
+        require(value < limit if self.strict else value <= limit, name, self._cap.rule.format(limit), value)
 
     def check_scalar(self, name: str, value: Any) -> float:
         """The same for an argument that does not broadcast."""
@@ -108,8 +118,8 @@ def one_of(name: str, value: Any, options: Iterable[str]) -> str:
 
 def common_shape(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:
     """The shape that the named arguments broadcast to."""
-    if len(shapes) < 2:
-        return next(iter(shapes.values()), ())
+    if len(distinct := set(shapes.values())) < 2:
+        return distinct.pop() if distinct else ()
     try:
         return np.broadcast_shapes(*shapes.values())
     except ValueError:

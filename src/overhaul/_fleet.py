@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import Numbers, common_shape, describe
-from overhaul._ext.fleet import Kernel, Resource, Workspace
+from overhaul._ext.columns import Columns
+from overhaul._ext.fleet import Kernel, Workspace
 
 _MOST_WORKERS = 256
-_SPARE_WORKSPACES = 8
 _CHUNKS_PER_WORKER = 32
 
 
@@ -33,30 +33,10 @@ def thread_count(workers: Any) -> int:
     return min(count, _MOST_WORKERS)
 
 
-class Fleet:
+class Fleet(Columns):
     """The columns that describe a set of assets to the kernels, and the workspaces that remember their curves."""
 
-    __slots__ = ("_idle", "columns", "resources", "shapes")
-
-    def __init__(self) -> None:
-        self.columns: list[Numbers] = []
-        self.shapes: dict[str, tuple[int, ...]] = {}
-        self.resources: tuple[Resource, ...] = ()
-        self._idle: list[Workspace] = []
-
-    def add(self, name: str, *columns: Numbers) -> None:
-        """Append the columns of one argument."""
-        self.columns += columns
-        for column in columns:
-            if not isinstance(column, float):
-                known = self.shapes.setdefault(name, column.shape)
-                if known != column.shape:
-                    self.shapes[name] = np.broadcast_shapes(known, column.shape)
-
-    def add_resource(self, resource: Resource) -> float:
-        """Return the number by which rows refer to the resource."""
-        self.resources += (resource,)
-        return len(self.resources) - 1.0
+    __slots__ = ()
 
     def shape(self, *more: tuple[str, Numbers]) -> tuple[int, ...]:
         """The shape of the fleet, broadcast with further named columns."""
@@ -66,32 +46,22 @@ class Fleet:
                 shapes[name if shapes.get(name, column.shape) == column.shape else f"{name} (again)"] = column.shape
         return common_shape(shapes)
 
-    def run(self, kernel: Kernel, *more: tuple[str, Numbers], workers: Any = 1) -> list[Numbers]:
-        """Run the kernel on each asset's row, followed by the named columns, and return its outputs."""
-        threads = 1 if type(workers) is int and workers == 1 else thread_count(workers)
-        columns = self.columns + [column for _, column in more]
-        # A workspace is taken for the length of a call, so threads never share one. One that raised is dropped.
-        workspaces = [self._take()]
-        outputs: list[Numbers] | None = workspaces[0].solve_one(kernel, columns)
-        if outputs is None:
-            shape = self.shape(*more)
-            size = prod(shape)
-            columns = [column if isinstance(column, float) else _spread(column, shape) for column in columns]
-            arrays = outputs = [np.empty(shape) for _ in range(kernel.outputs)]
-            workspaces += [self._take() for _ in range(min(threads, size) - 1)]
-            _share(lambda space, start, stop: space.solve_range(kernel, columns, arrays, start, stop), size, workspaces)
-        self._idle += workspaces
-        del self._idle[_SPARE_WORKSPACES:]
-        return outputs
-
-    def _take(self) -> Workspace:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            return Workspace(self.resources)
+    def _spread(self, kernel: Kernel, more: list[tuple[str, Numbers]], workers: Any) -> list[Numbers]:
+        """What `run` does when columns must be broadcast, or threads are asked for."""
+        threads, shape = thread_count(workers), self.shape(*more)
+        size = prod(shape)
+        columns = [_broadcast(column, shape) for column in self.columns + [column for _, column in more]]
+        outputs = [np.empty(shape) for _ in range(kernel.outputs)]
+        workspaces = [self.take() for _ in range(max(min(threads, size), 1))]
+        _share(lambda space, start, stop: space.solve_range(kernel, columns, outputs, start, stop), size, workspaces)
+        for workspace in workspaces:
+            self.give_back(workspace)
+        return outputs if shape else [float(output) for output in outputs]
 
 
-def _spread(column: Numbers, shape: tuple[int, ...]) -> Numbers:
+def _broadcast(column: Numbers, shape: tuple[int, ...]) -> Numbers:
+    if isinstance(column, float):
+        return column
     if column.size == 1:
         return float(column.flat[0])
     return np.ascontiguousarray(column if column.shape == shape else np.broadcast_to(column, shape))

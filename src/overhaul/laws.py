@@ -17,6 +17,7 @@ from overhaul._checks import (
     require,
     shapes_of,
 )
+from overhaul._ext.domains import check_each
 from overhaul._ext.laws import KINDS, METHODS, apply_blocks, apply_each
 from overhaul._fleet import Fleet
 from overhaul._frozen import Frozen, NonNegative, Positive
@@ -36,17 +37,12 @@ class Law(Frozen):
     _kind: ClassVar[float]
 
     def __post_init__(self) -> None:
-        values = self.__dict__
-        arrays = 0
-        for name, domain in self._rules.items():
-            value = values[name] = domain.check(name, values[name], copy=True)
-            arrays += type(value) is not float
-        if arrays > 1:
-            common_shape(shapes_of(values))
+        if check_each(self.__dict__, self._rules) > 1:
+            common_shape(shapes_of(self.__dict__))
 
-    def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:
-        """The shape, scale and shift for which this law is shift + scale * Z, with Z in its family's standard form."""
-        return self.__dict__["shape"], self.__dict__["scale"], 0.0
+    def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
+        """The kind, shape, scale and shift: this law is shift + scale * Z, with Z in its family's standard form."""
+        return self._kind, self.__dict__["shape"], self.__dict__["scale"], 0.0
 
     def sf(self, t: ArrayLike) -> Numbers:
         """The probability of surviving past t."""
@@ -79,11 +75,11 @@ class Law(Frozen):
 
     def _apply(self, method: str, name: str, x: Numbers) -> Numbers:
         fleet = Fleet()
-        fleet.add("the law", self._kind, *self._standard_form())
+        fleet.add("the law", *self._columns())
         if fleet.shapes or isinstance(x, float):
             return fleet.run(apply_each, ("method", METHODS[method]), (name, x))[0]
         y = np.empty(x.shape)
-        apply_blocks(self._kind, *self._standard_form(), METHODS[method], x, y)
+        apply_blocks(*self._columns(), METHODS[method], x, y)
         return y
 
 
@@ -94,8 +90,8 @@ class Exponential(Law):
     rate: Positive
     _kind = KINDS["exponential"]
 
-    def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:
-        return 1.0, 1 / self.__dict__["rate"], 0.0
+    def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
+        return self._kind, 1.0, 1 / self.__dict__["rate"], 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +120,9 @@ class Lognormal(Law):
     sigma: _Sigma
     _kind = KINDS["lognormal"]
 
-    def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:
+    def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
         scale = np.exp(self.mu)
-        return self.sigma, scale if scale.ndim else float(scale), 0.0
+        return self._kind, self.sigma, scale if scale.ndim else float(scale), 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,10 +144,10 @@ class Uniform(Law):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self._standard_form()[1] > 0, "high", "above low", self.high)
+        require(self._columns()[2] > 0, "high", "above low", self.high)
 
-    def _standard_form(self) -> tuple[Numbers, Numbers, Numbers]:
-        return 1.0, self.__dict__["high"] - self.low, self.low
+    def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
+        return self._kind, 1.0, self.__dict__["high"] - self.low, self.low
 
 
 FAMILIES: dict[str, type[Law]] = {

@@ -15,7 +15,7 @@ class AccuracyWarning(RuntimeWarning):
     """A result may be less accurate than was asked for."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Optimum:
     """The best policy of each asset. Each field is a scalar, or an array with the shape of the fleet."""
 
@@ -29,6 +29,14 @@ class Optimum:
     """An estimate of the absolute error of `value`."""
     status: Numbers
     """"optimal", "never" (the policy is inf), "at_bound" (stopped by `bounds`) or "not_converged"."""
+
+    def __init__(
+        self, policy: dict[str, Numbers], value: Numbers, baseline: Numbers, error: Numbers, status: Numbers
+    ) -> None:
+        # A frozen dataclass would set these one at a time, which takes longer than finding many an optimum.
+        fields = self.__dict__
+        fields["policy"], fields["value"], fields["baseline"] = policy, value, baseline
+        fields["error"], fields["status"] = error, status
 
 
 @dataclass(frozen=True)

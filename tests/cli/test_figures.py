@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 import overhaul as oh
 from overhaul.cli import main
-from overhaul.cli._figures import FleetSavings, _save, save_study_figure
+from overhaul.cli._figures import _save, save_savings_figure, save_study_figure
+from overhaul.plots._savings import Tally
 
 PUMPS = Path(__file__).parents[2] / "examples" / "pumps.csv"
 WEAR = oh.StateDependentWear(initial_state=10, wear_rate=5, visit_cost=1, replacement_cost=20, down_cost_rate=50)
@@ -70,7 +71,7 @@ def test_a_failure_leaves_the_old_picture(tmp_path, monkeypatch):
     monkeypatch.setattr(Figure, "savefig", fail)
     (tmp_path / "a.png").write_bytes(b"old")
     with pytest.raises(OSError, match="No space"):
-        FleetSavings().save(tmp_path / "a.png")
+        save_savings_figure(tmp_path / "a.png", Tally())
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"old"]
 
 
@@ -99,8 +100,8 @@ def test_a_standby_study_names_its_strategies(tmp_path, panels):
 
 
 def test_fleet_savings_add_up_over_chunks(tmp_path, panels):
-    savings = FleetSavings()
+    savings = Tally()
     savings.add([1, float("nan")], [2, 2], False)
     savings.add([3], [6], False)
-    savings.save(tmp_path / "a.png")
+    save_savings_figure(tmp_path / "a.png", savings)
     assert panels[0].get_title() == "2 assets: total saving 4 per unit time (50.0%)"

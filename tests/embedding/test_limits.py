@@ -12,7 +12,7 @@ from overhaul import numerics
 
 pytestmark = pytest.mark.memory
 
-AGE, BLOCK, _, MINOR, SHOCK, WEAR, REPAIR, _ = CASES.values()
+AGE, BLOCK, MINIMAL, MINOR, SHOCK, WEAR, REPAIR, _ = CASES.values()
 SPARE = 400 * 2**20
 UNIT = oh.Exponential(1)
 
@@ -28,6 +28,8 @@ ERRORS = {
     "pieces of a wear rate": (lambda: WEAR.model(wear_rate=lambda x: 2 + np.sin(1e7 * x)), "more than 20,000"),
     "cycles": (lambda: AGE.model().simulate(4, cycles=10**12 + 1), "from 2 to 1e12"),
     "events": (lambda: BLOCK.model(life=oh.Uniform(0, 1)).simulate(1e12, cycles=2), "more than 100,000,000 events"),
+    "repairs in a cycle": (lambda: MINIMAL.model().simulate(1e6), "more than 100,000,000 events"),
+    "visits in a cycle": (lambda: SHOCK.model().simulate(1e-9, 4), "more than 100,000,000 events"),
     "terms": (lambda: numerics.convolution_cdf(UNIT, 1e6 + 1, 1), "from 0 to 1,000,000"),
     "iterations": (lambda: numerics.iterated_kernel(np.subtract, 201, 0, 1), "from 1 to 200"),
     "degree": (lambda: numerics.partial_fractions([1], np.ones(502)), "1 to 501 coefficients"),

@@ -6,6 +6,7 @@ import sys
 import textwrap
 import weakref
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -44,10 +45,17 @@ def growth(in_child, memory):
     return measure
 
 
+def quick(case, **changes):
+    """The model, with laws for which a million calls or assets take seconds."""
+    laws = {oh.ShockInspection: oh.Exponential(0.5), oh.StateDependentWear: None, oh.StandbySystem: oh.Exponential(0.1)}
+    return case.model(**({case.law_name: laws[case.kind]} if case.kind in laws else {}), **changes)
+
+
 @pytest.mark.memory
-def test_a_million_calls_leak_nothing(growth):
-    model = AGE.model()
-    size, objects = growth(lambda: model.cost_rate(4.0), 1_000_000)
+@each_case
+def test_a_million_calls_leak_nothing(case, growth):
+    call = partial(getattr(quick(case), case.objective), **case.policy)
+    size, objects = growth(call, 1_000_000)
     assert size < MB and objects < 100
 
 
@@ -117,13 +125,15 @@ def test_calls_keep_no_references(case):
 
 
 @pytest.mark.memory
-@pytest.mark.parametrize("name", ["AgeReplacement", "BlockReplacement", "MinimalRepair", "ImperfectRepair"])
-def test_a_million_assets_need_under_300_mb(name, in_child, memory):
-    case, sizes = CASES[name], np.linspace(1, 2, 1_000_000)
+@each_case
+def test_a_million_assets_need_under_300_mb(case, in_child, memory):
+    costs = {min(name for name in case.arguments if "cost" in name): np.linspace(2, 3, 1_000_000)}
+    searched = case.kind in (oh.AgeReplacement, oh.MinimalRepair, oh.ImperfectRepair)
 
     def child():
-        before, model = memory("VmRSS"), case.model(sizes)
-        values = case.value(model, workers=2) if name == "BlockReplacement" else model.optimize(workers=2).value
+        before, model = memory("VmRSS"), quick(case, **costs)
+        policy = {} if searched else case.policy
+        values = model.optimize(**policy, workers=2).value if hasattr(model, "optimize") else case.value(model)
         return np.isfinite(values).sum(), memory("VmHWM") - before
 
     solved, needed = in_child(child)

@@ -1,5 +1,7 @@
 """What the models share, tried on the simplest."""
 
+import dataclasses
+import inspect
 import pickle
 
 import numpy as np
@@ -36,6 +38,18 @@ def test_scalars_in_give_scalars_out():
     assert [type(x) for x in (best.policy["age"], best.value, best.baseline, best.error, best.status)] == [
         float
     ] * 4 + [str]
+
+
+@pytest.mark.parametrize("law", [oh.Weibull, oh.Gamma, lambda k, mu: oh.Lognormal(mu, 1 / k)])
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_a_place_in_a_batch_changes_no_digit(law, rate):
+    def answers(shape):
+        model = pump(life=law(shape, 3), discount_rate=rate)
+        best = model.optimize()
+        return [best.policy["age"], best.value, best.baseline, model.cost_rate(2), model.gradient(2)["age"]]
+
+    shapes = np.linspace(1.1, 5, 91)
+    assert np.transpose(answers(shapes)).tolist() == list(map(answers, shapes))
 
 
 @pytest.mark.parametrize("workers", [1, 3, -1])
@@ -104,3 +118,28 @@ def test_models_are_immutable_keyword_only_values():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+def test_a_model_is_made_as_a_dataclass_is():
+    given = {"life": oh.Weibull(2, 1), "preventive_cost": 1, "failure_cost": 5}
+    model = oh.AgeReplacement(**given)
+    assert list(inspect.signature(oh.AgeReplacement).parameters) == [*given, "discount_rate"]
+    assert dataclasses.replace(model, discount_rate=0.1) == oh.AgeReplacement(**given, discount_rate=0.1) != model
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        model.failure_cost = 2
+    with pytest.raises(TypeError, match="unexpected keyword argument 'discount'"):
+        oh.AgeReplacement(**given, discount=0.1)
+    with pytest.raises(TypeError, match=r"missing 1 required .* 'failure_cost'"):
+        oh.AgeReplacement(life=given["life"], preventive_cost=1)
+    with pytest.raises(TypeError, match="positional"):
+        oh.AgeReplacement(1, **given)
+
+
+def test_a_subclass_may_add_fields():
+    @dataclasses.dataclass(frozen=True, kw_only=True, eq=False)
+    class Tagged(oh.MinimalRepair):
+        tag: str = ""
+
+    model = Tagged(life=oh.Weibull(2, 1), preventive_cost=1, repair_cost=4, tag="P-7")
+    assert (model.tag, model.optimize().policy) == ("P-7", {"interval": 0.5})
+    assert "tag" in inspect.signature(Tagged).parameters

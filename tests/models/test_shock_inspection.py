@@ -1,3 +1,4 @@
+import mpmath as mp
 import numpy as np
 import pytest
 from numpy import inf
@@ -187,3 +188,40 @@ def test_fleets_equal_their_members():
 def test_bad_input_is_named(message, call):
     with pytest.raises(ValueError, match=message):
         call(oh.Exponential(5))
+
+
+def weibull_chances(shape, margin, terms=90):
+    """From the power series of the law's transform in s ** -shape, raised to each power."""
+    with mp.workdps(60):
+        k = mp.mpf(shape)
+        law = np.array([0, *(-((-1) ** n) * mp.gamma(n * k + 1) / mp.factorial(n) for n in range(1, terms))])
+        inverse = [mp.mpf(margin) ** (n * k) / mp.gamma(n * k + 1) for n in range(terms)]
+        power, p = law, [1.0]
+        while p[-1] > 1e-17:
+            p.append(float(mp.fdot(power, inverse)))
+            power = np.convolve(power, law)[:terms]
+    return np.array(p)
+
+
+def inverse_gaussian_chances(mean, margin):
+    j = np.arange(1, 3 * margin / mean + 60)
+    p = np.append(1, stats.invgauss.cdf(margin, mean / j, scale=j * j))
+    return p[p > 1e-18]
+
+
+@pytest.mark.parametrize(
+    ("damage", "margin", "p"),
+    [
+        *((oh.Weibull(k, 1), m, weibull_chances(k, m)) for k, m in [(0.6, 1.41), (1.5, 2), (1.5, 2.01), (3, 2.3)]),
+        *((oh.Weibull(1, 1), m, gamma_chances(1, m)) for m in (1e-9, 29, 31, 255, 499, 501)),
+        *((stats.invgauss(mu), n * mu, inverse_gaussian_chances(mu, n * mu)) for mu in (2, 0.01) for n in (3, 40)),
+        (stats.gamma(2000), 6010, gamma_chances(2000, 6010)),
+        (stats.gamma(40_000), 120_100, gamma_chances(40_000, 120_100)),
+    ],
+)
+def test_smooth_damage_whether_or_not_its_transform_can_be_inverted(damage, margin, p):
+    for interval in (0.7, 2.5, 1.02 * p.sum()):
+        best = model(damage, margin, c1=0.01).optimize(interval=interval, threshold=0)
+        rounding = 2e-16 * len(p)  # of the logarithms in periodic_cost
+        assert abs(best.value - periodic_cost(p, 0.01, interval)) <= best.error + rounding
+        assert best.error < 1e-10 * best.value

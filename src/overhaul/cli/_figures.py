@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from overhaul import plots
 from overhaul.cli._output import complain, destination, printable
@@ -87,17 +86,8 @@ def save_plan_figure(path: str | os.PathLike[str], costs: Costs, results: Sequen
     _save(path, panels)
 
 
-class FleetSavings:
-    """The savings of a table that arrives in chunks, in constant memory."""
-
-    def __init__(self) -> None:
-        self._tally = Tally()
-
-    def add(self, value: ArrayLike, baseline: ArrayLike, maximise: bool) -> None:
-        self._tally.add(value, baseline, maximise)
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        _save(path, [self._tally.draw])
+def save_savings_figure(path: str | os.PathLike[str], savings: Tally) -> None:
+    _save(path, [savings.draw])
 
 
 def _strategy_labels(model: Any, decision: Decision, strategies: Mapping[str, Any]) -> list[str] | None:

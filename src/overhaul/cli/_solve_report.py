@@ -8,7 +8,7 @@ import numpy as np
 
 from overhaul.cli._output import printable
 from overhaul.data._batch import NOT_CONVERGED
-from overhaul.data._settings import maximises, parts
+from overhaul.data._settings import parts
 from overhaul.data._study import Study
 from overhaul.models import Decision
 from overhaul.results import Optimum
@@ -55,7 +55,7 @@ def _optimum(study: Study, best: Optimum) -> Iterator[tuple[str, str]]:
     yield study.model._objective.replace("_", " ").capitalize(), _figure(best.value)
     yield "Baseline", f"{_figure(best.baseline)}, with no planned action"
     if 0 < best.baseline < math.inf and math.isfinite(best.value):
-        more = maximises(study.model)
+        more = study.model._maximises()
         gain = (best.value - best.baseline if more else best.baseline - best.value) / best.baseline
         yield "Loss" if gain < 0 else "Gain" if more else "Saving", f"{abs(gain):.1%}"
 

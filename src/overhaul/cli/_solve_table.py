@@ -11,16 +11,17 @@ from typing import Any
 import numpy as np
 
 from overhaul.cli._cluster import Results, solver
-from overhaul.cli._figures import FleetSavings
+from overhaul.cli._figures import save_savings_figure
 from overhaul.cli._output import complain, destination
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import CsvWriter, JsonWriter
 from overhaul.data._batch import Batch, read_words
 from overhaul.data._columns import Layout, lay_out
 from overhaul.data._messages import counted
-from overhaul.data._settings import chooses, column_names, maximises
+from overhaul.data._settings import chooses, column_names
 from overhaul.data._study import Study
 from overhaul.data._table import Chunk, open_table
+from overhaul.plots._savings import Tally
 
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
@@ -31,7 +32,7 @@ _TOTAL = re.compile(r"\0 *(?:grand |sub-?)?totals?:? *\0", re.IGNORECASE)
 def solve_table(study: Study, arguments: argparse.Namespace) -> int:
     if arguments.plot is not None and chooses(study.model):
         raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
-    savings = None if arguments.plot is None else FleetSavings()
+    savings = None if arguments.plot is None else Tally()
     words = column_names(study.model)
     statuses: Counter[str] = Counter()
     first_failure = total_note = ""
@@ -57,7 +58,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                 statuses.update(results["status"].tolist())
                 if savings is not None:
                     solved = ~_failed(results)
-                    savings.add(results["value"][solved], results["baseline"][solved], maximises(study.model))
+                    savings.add(results["value"][solved], results["baseline"][solved], study.model._maximises())
                 advance(share, statuses.total())
             writer.close()
     for note in filter(None, (*table.notes, *layout.notes, total_note)):
@@ -68,7 +69,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
             counted(statuses.total(), "row") + counts + (first_failure and f"; the first to fail: {first_failure}")
         )
     if savings is not None:
-        savings.save(arguments.plot)
+        save_savings_figure(arguments.plot, savings)
     return 1 if first_failure else 0
 
 
@@ -83,7 +84,7 @@ def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> B
 def _note_total(chunk: Chunk) -> str:
     """A row of sums is still solved, since an asset could have that name."""
     labels = "\0" + "\0".join(chunk.columns[0]) + "\0"
-    if not (match := _TOTAL.search(labels)):
+    if "total" not in labels.lower() or not (match := _TOTAL.search(labels)):
         return ""
     row = min(labels.count("\0", 0, match.start()), len(chunk) - 1)
     return f"line {chunk.lines[row]} looks like a total, but was taken for an asset"

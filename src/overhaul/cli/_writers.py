@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._checks import Array
+from overhaul._ext.decimals import reprs
 from overhaul.cli._output import printable
 
 _FORMULA_START = r"[\t\r]|\s*+[=+\-@＝＋－＠]"
@@ -45,7 +46,7 @@ class CsvWriter:
 
     def _texts(self, cells: Sequence[str]) -> Sequence[str]:
         joined = "\0" + "\0".join(cells)
-        if _ANY_FORMULA.search(joined):
+        if (not joined.isascii() or any(map(joined.__contains__, "=+-@\t\r"))) and _ANY_FORMULA.search(joined):
             cells = [f"'{cell}" if _FORMULA.match(cell) and not _HARMLESS.fullmatch(cell) else cell for cell in cells]
         if self._terminal:
             cells = [cell if cell.isprintable() else printable(cell) for cell in cells]
@@ -80,7 +81,7 @@ class JsonWriter:
 
 
 def _floats(values: Array, missing: NDArray[np.bool_], blank: str) -> list[str]:
-    texts = list(map(repr, values.tolist()))
+    texts = reprs(np.ascontiguousarray(values))
     for row in np.flatnonzero(missing).tolist():
         texts[row] = blank
     return texts

@@ -123,8 +123,7 @@ class _Solver:
         bounds = {name: TIME for name in values if name.startswith("bounds.")}
         for name, domain in (_settings.domains(self.model, settings) | bounds).items():
             if isinstance(x := values.get(name), np.ndarray):
-                holds = (domain.low <= x) & (x <= domain.high) & (not domain.whole or np.floor(x) == x)
-                self._require(rows, holds, f"{name} must be {domain.rule}", x)
+                self._require(rows, domain.admits(x), f"{name} must be {domain.rule}", x)
         for name in (key.removesuffix(".high") for key in values if key.endswith(".high")):
             low, high = (values.get(f"{name}.{end}", 0.0) for end in ENDS)
             holds, relation = (low <= high, "at least") if f"{name}.high" in bounds else (low < high, "above")
@@ -167,9 +166,8 @@ class _Solver:
                 if np.all(holds := (low <= fixed) & (fixed <= high)):
                     raise
                 self._require(rows, holds, str(error).rpartition(", got ")[0], fixed)
-        bounds = _settings.make_bounds(self.model, values)
-        for name in bounds:
-            model._range(name, None, bounds)
+        for name, pair in _settings.make_bounds(self.model, values).items():
+            model._ends(name, pair)
 
     def _solve(self, rows: Rows, values: Settings) -> None:
         model = _settings.make_model(self.model, values)

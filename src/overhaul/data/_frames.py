@@ -29,7 +29,7 @@ def optimize_table(
 
     Returns a new frame, with the table's index and columns, followed by the policy variables, `value`, `baseline`,
     `status` and `message`. A bad row has the status "invalid", and the others are solved. A missing value takes the
-    study's. A column that is named as a result is gets the prefix "input_".
+    study's. A column that has the name of a result gets the prefix "input_".
 
     Parameters
     ----------

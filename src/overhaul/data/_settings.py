@@ -39,10 +39,6 @@ def choice_options(model: type[Model]) -> list[str]:
     return [key.name for key in keys if key.kind is key.KEYWORD_ONLY and key.name not in {"workers", *model._policy}]
 
 
-def maximises(model: type[Model]) -> bool:
-    return "cost" not in model._objective
-
-
 def takes_law(rule: Any) -> bool:
     return isinstance(getattr(rule, "each", rule), LawRule)
 

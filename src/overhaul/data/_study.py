@@ -13,7 +13,7 @@ import numpy as np
 
 from overhaul._checks import NUMBER, TIME, describe
 from overhaul.data import _settings
-from overhaul.data._records import read_records
+from overhaul.data._record_file import read_records
 from overhaul.data._settings import ENDS, PARAMETERS, Settings, make_law, parts, takes_law, takes_number, unknown
 from overhaul.data._study_file import read_toml
 from overhaul.laws import FAMILIES, Law

@@ -1,12 +1,11 @@
 """The rules for arguments that are more than numbers. Each checks a value and appends its columns to the fleet."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, Literal, TypeAlias
 
 from overhaul._checks import NON_NEGATIVE, one_of
 from overhaul._ext.laws import KINDS
 from overhaul._fleet import Fleet
-from overhaul.numerics._binding import bind_law
+from overhaul.numerics._binding import law_columns
 
 
 def is_law(value: Any) -> bool:
@@ -22,7 +21,7 @@ class LawRule:
 
         The model's earlier arguments have been checked by now.
         """
-        bind_law(fleet, name, value)
+        fleet.add(name, *law_columns(fleet, name, value))
         return value
 
 
@@ -37,14 +36,16 @@ class DurationRule(LawRule):
         return value
 
 
-@dataclass(frozen=True)
 class Choice:
     """The rule for one of some words. The kernel sees its place among them."""
 
-    options: tuple[str, ...]
+    def __init__(self, options: tuple[str, ...]) -> None:
+        self.options, self.places = options, {word: float(place) for place, word in enumerate(options)}
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        fleet.add(name, float(self.options.index(one_of(name, value, self.options))))
+        if type(value) is not str or value not in self.places:
+            one_of(name, value, self.places)
+        fleet.columns.append(self.places[value])
         return value
 
 

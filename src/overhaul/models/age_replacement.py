@@ -1,6 +1,5 @@
 """Replace at failure, or at a set age."""
 
-from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, ClassVar
 
@@ -9,12 +8,12 @@ from numpy.typing import ArrayLike
 from overhaul._checks import TIME, Numbers
 from overhaul._ext import age_replacement
 from overhaul._frozen import NonNegative
-from overhaul.models._model import Bounds, Model
+from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import AnyLaw
 from overhaul.results import Estimate, Optimum
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class AgeReplacement(Model):
     """A unit is replaced when it fails or reaches `age`, whichever comes first.
 

@@ -1,16 +1,16 @@
 """Replace at failure, and also at fixed times whatever the age."""
 
-from dataclasses import dataclass
 from types import ModuleType
 from typing import ClassVar
 
 from overhaul._ext import block_replacement
 from overhaul._frozen import NonNegative
+from overhaul.models._model import model_class
 from overhaul.models._periodic import PeriodicReplacement
 from overhaul.models._rules import AnyLaw
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class BlockReplacement(PeriodicReplacement):
     """A unit is replaced when it fails, and every `interval` whatever its age. With M the renewal function,
 

@@ -7,17 +7,18 @@ from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import TIME, Domain, Numbers, require
+from overhaul._checks import TIME, Cap, Domain, Numbers, require
 from overhaul._ext import imperfect_repair
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative, Positive
 from overhaul.laws import Exponential, Gamma, Weibull
-from overhaul.models._model import Bounds, Model
+from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import Duration, DurationRule, LawRule, is_law
 from overhaul.numerics._expansion import Expansion, expansion_from
 from overhaul.results import Estimate, Optimum, _warn
 
 _MOST_LISTED = imperfect_repair.REPAIR_LIMIT + 1
+_LISTED = Cap("_most_repairs", "at most {:g}, for which the listed stages are enough")
 _SIMULATED_REPAIRS = Domain("at most 1,000,000", 0.0, 1e6)
 
 
@@ -37,7 +38,7 @@ class _StagesRule:
         return tuple(self.each.bind(model, fleet, f"{name}[{i}]", law) for i, law in enumerate(value))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class ImperfectRepair(Model):
     """A cycle is life T₁, repair D₁, ..., repair D_k, life T_(k+1), and then a replacement; k is `repairs`.
 
@@ -77,7 +78,7 @@ class ImperfectRepair(Model):
     replacement_cost: NonNegative = 0.0
 
     _kernels: ClassVar[ModuleType] = imperfect_repair
-    _policy: ClassVar = {"repairs": Domain("a whole number from 0, or inf", 0.0, inf, whole=True)}
+    _policy: ClassVar = {"repairs": Domain("a whole number from 0, or inf", 0.0, inf, whole=True, cap=_LISTED)}
     _objective: ClassVar[str] = "profit_rate"
 
     def __post_init__(self) -> None:
@@ -85,15 +86,8 @@ class ImperfectRepair(Model):
         for laws, ratio in (("life", "life_ratio"), ("repair_time", "repair_ratio")):
             if isinstance(getattr(self, laws), tuple):
                 require(getattr(self, ratio) == 1, ratio, f"1 when {laws} is a list", getattr(self, ratio))
-
-    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
         lives, repairs = (len(laws) if isinstance(laws, tuple) else inf for laws in (self.life, self.repair_time))
-        return 0.0, float(min(lives - 1, repairs))
-
-    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
-        value, most = super()._check_variable(name, value, label), self._whole_range(name)[1]
-        require(value <= most, label, f"at most {most:g}, for which the listed stages are enough", value)
-        return value
+        self.__dict__["_most_repairs"] = float(min(lives - 1, repairs))
 
     def profit_rate(self, repairs: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run profit per unit time. For infinitely many repairs it is the limit."""

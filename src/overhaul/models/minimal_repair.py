@@ -1,16 +1,16 @@
 """Replace at fixed intervals, and patch up failures in between."""
 
-from dataclasses import dataclass
 from types import ModuleType
 from typing import ClassVar
 
 from overhaul._ext import minimal_repair
 from overhaul._frozen import NonNegative
+from overhaul.models._model import model_class
 from overhaul.models._periodic import PeriodicReplacement
 from overhaul.models._rules import AnyLaw
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class MinimalRepair(PeriodicReplacement):
     """A unit is replaced every `interval`. A repair in between leaves it as worn as it was before it failed.
 

@@ -1,21 +1,22 @@
 """Replace at an age, at an update, or at a major failure, while minor failures are put up with."""
 
-from dataclasses import dataclass
 from math import inf
 from types import ModuleType
 from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, require
+from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers
 from overhaul._ext import minor_failure, sum_cdf
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative
-from overhaul.models._model import Bounds, Model
+from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import AnyLaw
 from overhaul.results import Estimate, Optimum
 
-_UPDATES = Domain(f"a whole number from 1 to {sum_cdf.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True)
+_UPDATES = Domain(
+    f"a whole number from 1 to {sum_cdf.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True, most_finite=sum_cdf.TERM_LIMIT
+)
 
 
 class _CostOrPreventive:
@@ -27,7 +28,7 @@ class _CostOrPreventive:
         return cost
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class MinorFailureReplacement(Model):
     """A system is replaced at `age` T, at its N-th update (`updates`) or at a major failure, whichever is first.
 
@@ -72,12 +73,6 @@ class MinorFailureReplacement(Model):
 
     _kernels: ClassVar[ModuleType] = minor_failure
     _policy: ClassVar = {"age": TIME, "updates": _UPDATES}
-
-    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
-        value = super()._check_variable(name, value, label)
-        if name == "updates":
-            require((value <= sum_cdf.TERM_LIMIT) | (value == inf), label, _UPDATES.rule, value)
-        return value
 
     def cost_rate(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit time."""

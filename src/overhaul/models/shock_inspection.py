@@ -1,19 +1,19 @@
 """Inspect a system that shocks wear down."""
 
-from dataclasses import dataclass
 from types import ModuleType
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from overhaul._checks import NON_NEGATIVE, TIME, Numbers, require
+from overhaul._checks import NON_NEGATIVE, TIME, Cap, Numbers, require
 from overhaul._ext import shock_inspection
 from overhaul._frozen import NonNegative, Positive
 from overhaul.models._inspection import Inspection
+from overhaul.models._model import model_class
 from overhaul.models._rules import AnyLaw, Choice, Method
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class ShockInspection(Inspection):
     """The state starts at β and falls by Z at each Poisson shock. A visit that finds it at or below α restores β.
 
@@ -57,22 +57,15 @@ class ShockInspection(Inspection):
     method: Method = "exact"
 
     _kernels: ClassVar[ModuleType] = shock_inspection
-    _policy: ClassVar = {"interval": TIME, "threshold": NON_NEGATIVE}
-
-    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
-        if name == "threshold":
-            return 0.0, np.nextafter(self.initial_state, 0)
-        return super()._whole_range(name)
-
-    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
-        value = super()._check_variable(name, value, label)
-        if name == "threshold":
-            require(value < self.initial_state, label, "below initial_state", value)
-        return value
+    _policy: ClassVar = {
+        "interval": TIME,
+        "threshold": NON_NEGATIVE.capped(Cap("initial_state", "below initial_state", strict=True)),
+    }
 
     def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
-        end = super()._check_variable(name, end, label)
-        if name == "threshold":
-            require(end <= self.initial_state, label, "at most initial_state", end)
-            return np.minimum(end, self._whole_range(name)[1])
-        return end
+        if name != "threshold":
+            return super()._check_bound(name, end, label)
+        end = NON_NEGATIVE.check(label, end)
+        self._fleet.shape((label, end))
+        require(end <= self.initial_state, label, "at most initial_state", end)
+        return np.minimum(end, self._whole_range(name)[1])

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, common_shape, shapes_of
 from overhaul._ext import standby_system
 from overhaul._frozen import NonNegative
-from overhaul.models._model import Model
+from overhaul.models._model import Model, model_class
 from overhaul.models._rules import AnyLaw, Duration, Method
 from overhaul.results import Estimate
 
@@ -41,7 +41,7 @@ class Decision:
     upper: Numbers
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class StandbySystem(Model):
     """Unit 1 has just failed. Its repair, of length R, starts after `delay` d, or as soon as unit 2 fails, at T.
 

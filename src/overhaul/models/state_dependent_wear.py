@@ -1,5 +1,6 @@
 """Inspect a system that wears at a rate which depends on its state."""
 
+from copy import copy
 from dataclasses import dataclass, field
 from math import inf
 from sys import float_info
@@ -9,16 +10,21 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NON_NEGATIVE, NUMBER, POSITIVE, TIME, Array, Domain, Numbers, require
+from overhaul._checks import NON_NEGATIVE, NUMBER, POSITIVE, TIME, Array, Cap, Domain, Numbers
 from overhaul._ext import state_dependent_wear
+from overhaul._ext.fleet import Kernel
 from overhaul._ext.laws import KINDS
 from overhaul._ext.wear_rate import RateCurve
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative, Positive
 from overhaul.models._inspection import Inspection
+from overhaul.models._model import model_class
 from overhaul.models._rules import Choice, LawRule
 from overhaul.models.piecewise import Piecewise
 from overhaul.numerics._callables import vectorised
+from overhaul.results import _warn_unless
+
+_RATES = Domain("positive", 5e-324, float_info.max)
 
 
 class _WearRateRule:
@@ -35,18 +41,7 @@ class _WearRateRule:
         if isinstance(value, Piecewise):
             curve.join(*self._points(name, value, top))
         else:
-            function = vectorised(name, value)
-
-            def positive(states: Array) -> Array:
-                rates = function(states)
-                if rates.min() <= 0:
-                    first = np.argmax(rates <= 0)
-                    raise ValueError(
-                        f"{name} must be positive, but {name}({states[first]:.6g}) returned {rates[first]:g}"
-                    )
-                return rates
-
-            curve.sample(positive, top)
+            curve.sample(vectorised(name, value, domain=_RATES), top)
         fleet.add(name, 1.0, fleet.add_resource(curve))
         return value
 
@@ -87,18 +82,21 @@ class StationaryLaw:
 
     def cdf(self, state: ArrayLike) -> Numbers:
         """The share of time spent at or below `state`, failed time included."""
-        return self._at(state)[0]
+        return self._at(state_dependent_wear.cdf, "cdf", state)
 
     def pdf(self, state: ArrayLike) -> Numbers:
         """The density, which leaves out the atom. At a jump it takes the value from below."""
-        return self._at(state)[2]
+        return self._at(state_dependent_wear.pdf, "pdf", state)
 
-    def _at(self, state: ArrayLike) -> list[Numbers]:
+    def _at(self, kernel: Kernel, what: str, state: ArrayLike) -> Numbers:
         column = "state", NUMBER.check("state", state)
-        return self._model._fleet.run(state_dependent_wear.distribution, *self._policy, column, workers=self._workers)
+        values, error = self._model._fleet.run(kernel, *self._policy, column, workers=self._workers)
+        if what == "pdf":  # the CDF's error was reported when this law was made
+            _warn_unless(error <= 1e-9, what)
+        return values
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@model_class
 class StateDependentWear(Inspection):
     """The state falls from β at rate r(x) and stops at 0, failed. Visits are Poisson, at rate λ = 1 / `interval`.
 
@@ -138,16 +136,10 @@ class StateDependentWear(Inspection):
     down_cost_rate: NonNegative = 0.0
 
     _kernels: ClassVar[ModuleType] = state_dependent_wear
-    _policy: ClassVar = {"interval": Domain("positive", float_info.min, inf), "threshold": NON_NEGATIVE}
-
-    def _whole_range(self, name: str) -> tuple[Numbers, Numbers]:
-        return (0.0, self.initial_state) if name == "threshold" else (0.0, inf)
-
-    def _check_variable(self, name: str, value: Any, label: str) -> Numbers:
-        value = super()._check_variable(name, value, label)
-        if name == "threshold":
-            require(value <= self.initial_state, label, "at most initial_state", value)
-        return value
+    _policy: ClassVar = {
+        "interval": Domain("positive", float_info.min, inf),
+        "threshold": NON_NEGATIVE.capped(Cap("initial_state", "at most initial_state")),
+    }
 
     def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
         return TIME.check(label, end) if name == "interval" else self._check_variable(name, end, label)
@@ -155,8 +147,9 @@ class StateDependentWear(Inspection):
     def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
         """The long-run law of the state under a policy."""
         policy = self._check_policy({"interval": interval, "threshold": threshold})
-        policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
-        failed = self._run(self._kernels.distribution, "stationary", workers, {}, *policy, ("state", 0.0))[0]
+        if type(policy[0][1]) is not float or type(policy[1][1]) is not float:
+            policy = [(name, copy(value)) for name, value in policy]
+        failed = self._run(self._kernels.cdf, "stationary", workers, {}, *policy, ("state", 0.0))[0]
         return StationaryLaw(failed, self, policy, workers)
 
     def mean_life(

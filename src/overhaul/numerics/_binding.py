@@ -8,12 +8,15 @@ from overhaul._fleet import Fleet
 from overhaul.laws import Law
 from overhaul.numerics._scipy_laws import open_scipy_law
 from overhaul.numerics._tables import tabulate
+from overhaul.numerics._twins import twin_columns
 
 
 def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     """A law's kind, shape, scale and shift. A SciPy law's tables join the resources of the fleet."""
     if isinstance(law, Law):
-        return law._kind, *law._standard_form()
+        return law._columns()
+    if twin := twin_columns(name, law):
+        return twin
     source = open_scipy_law(name, law)
     tables, start, width = tabulate(name, source)
     columns = (
@@ -24,8 +27,3 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     return KINDS["table"] + fleet.add_resource(tables), *(
         column if column.ndim else float(column) for column in columns
     )
-
-
-def bind_law(fleet: Fleet, name: str, law: Any) -> None:
-    """Append a law to the columns of a fleet."""
-    fleet.add(name, *law_columns(fleet, name, law))

@@ -6,29 +6,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import FINITE, Array, as_numbers, describe
+from overhaul._checks import FINITE, NUMBER, Array, Domain, as_numbers, describe
 
 
-def vectorised(name: str, function: Any, *, finite: bool = True) -> Callable[..., Array]:
+def vectorised(name: str, function: Any, *, domain: Domain | None = FINITE) -> Callable[..., Array]:
     """Wrap a function so that it returns one float64 for each point. Its own exceptions pass through."""
     if not callable(function):
         raise ValueError(f"{name} must be a function, got {describe(function)}")
 
     def call(*points: Array) -> Array:
         with np.errstate(all="ignore"):
-            returned = function(*[point.copy() for point in points])
-        values = as_numbers(f"what {name} returns", returned)
-        if isinstance(values, float):
-            values = np.full(points[0].shape, values)
-        if values.shape != points[0].shape:
-            raise ValueError(f"{name} must return one value for each point: got {values.shape} for {points[0].shape}")
-        if finite and not np.isfinite(values).all():
-            first = np.argmin(np.isfinite(values))
-            place = ", ".join(repr(float(point[first])) for point in points)
-            raise ValueError(f"{name} must be finite, but {name}({place}) returned {values[first]}")
-        return np.asarray(values)
+            values: Array = function(*map(np.ndarray.copy, points))
+        if (domain or NUMBER).holds(values) and values.shape == points[0].shape:
+            return values
+        return _examine(name, values, points, domain)
 
     return call
+
+
+def _examine(name: str, returned: Any, points: tuple[Array, ...], domain: Domain | None) -> Array:
+    values = as_numbers(f"what {name} returns", returned)
+    if isinstance(values, float):
+        values = np.full(points[0].shape, values)
+    if values.shape != points[0].shape:
+        raise ValueError(f"{name} must return one value for each point: got {values.shape} for {points[0].shape}")
+    for rule in () if domain is None else (FINITE, domain):
+        if not (inside := rule.admits(values)).all():
+            first = np.argmin(inside)
+            place = ", ".join(repr(float(point[first])) for point in points)
+            raise ValueError(f"{name} must be {rule.rule}, but {name}({place}) returned {values[first]}")
+    return np.asarray(values)
 
 
 def inner_points(breakpoints: ArrayLike, a: float, b: float) -> Array:

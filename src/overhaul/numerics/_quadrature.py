@@ -41,7 +41,7 @@ def integrate(
     >>> round(integrate(lambda t: np.exp(-t) / np.sqrt(t), 0, np.inf).value ** 2, 9)
     3.141592654
     """
-    function = vectorised("f", f, finite=False)
+    function = vectorised("f", f, domain=None)
     limits = {"a": NUMBER.check("a", a), "b": NUMBER.check("b", b)}
     rtol, atol = TOLERANCE.check_scalar("rtol", rtol), NON_NEGATIVE.check_scalar("atol", atol)
     shape = common_shape(shapes_of(limits))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from overhaul._checks import NUMBER, TIME, TOLERANCE, Domain, Numbers
 from overhaul._ext import renewal, sum_cdf
 from overhaul._fleet import Fleet
-from overhaul.numerics._binding import bind_law
+from overhaul.numerics._binding import law_columns
 from overhaul.results import _warn_unless
 
 _TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
@@ -16,7 +16,7 @@ _FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
 
 def _fleet_of(law: Any) -> Fleet:
     fleet = Fleet()
-    bind_law(fleet, "law", law)
+    fleet.add("law", *law_columns(fleet, "law", law))
     return fleet
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._checks import FINITE, NUMBER, POSITIVE, Array, common_shape, describe, require, shapes_of
+from overhaul._checks import FINITE, NUMBER, POSITIVE, Array, Numbers, common_shape, describe, require, shapes_of
 
 Indices = NDArray[np.intp]
 _NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
@@ -59,16 +59,25 @@ def open_scipy_law(name: str, law: Any) -> Source:
     return Source(source.method, source.low, source.high, source.index, loc, source.scale)
 
 
-def _open_frozen(name: str, law: Any) -> Source:
+def frozen_parameters(name: str, law: Any) -> list[Numbers]:
+    """The shapes of a frozen law, and then its loc and scale."""
     family = law.dist
     shape_names = family.shapes.replace(",", " ").split() if family.shapes else []
     given = {"loc": 0.0, "scale": 1.0} | dict(zip([*shape_names, "loc", "scale"], law.args, strict=False)) | law.kwds
     domains = dict.fromkeys(shape_names, NUMBER) | {"loc": FINITE, "scale": POSITIVE}
-    values = {f"{name}.{key}": domain.check(f"{name}.{key}", given[key]) for key, domain in domains.items()}
+    values = {f"{name}.{key}": domain.check(f"{name}.{key}", given[key], True) for key, domain in domains.items()}
     common_shape(shapes_of(values))
-    *shapes, loc, scale = values.values()
+    return list(values.values())
+
+
+def _open_frozen(name: str, law: Any) -> Source:
+    family = law.dist
+    *shapes, loc, scale = frozen_parameters(name, law)
     distinct, index = np.empty((1, 0)), np.zeros((), np.intp)
-    if shapes:
+    if len(shapes) == 1:  # which sorts much faster than rows do
+        distinct, index = np.unique(np.ravel(shapes[0]), return_inverse=True)
+        distinct, index = distinct[:, None], index.reshape(np.shape(shapes[0]))
+    elif shapes:
         stacked = np.stack(np.broadcast_arrays(*shapes), axis=-1)
         distinct, index = np.unique(stacked.reshape(-1, len(shapes)), axis=0, return_inverse=True)
         index = index.reshape(stacked.shape[:-1])

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._checks import POSITIVE
-from overhaul.plots._axes import finish, given_or_new, number, require_one_asset
+from overhaul.plots._axes import finish, given_or_new, median, number, require_one_asset
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +30,7 @@ def availability(
     if not counts.size:
         raise ValueError("repairs must hold at least one number")
     if until is None:
-        until = 10 * (_median(model.life) + max(_median(model.repair_time), _median(model.replacement_time)))
+        until = 10 * (median(model.life) + max(median(model.repair_time), median(model.replacement_time)))
     # A(t) falls from 1 within about one repair time, which may be a small part of the range.
     times = POSITIVE.check_scalar("until", until) * np.linspace(0, 1, 500) ** 1.5
     curves = [(count, model.availability(times, count), model.steady_availability(count)) for count in counts]
@@ -46,10 +46,3 @@ def availability(
     ax.set_ylim(bottom, top + 0.08 * min(len(counts), 6) * (top - bottom))  # room for the legend
     ax.ticklabel_format(axis="y", useOffset=False)
     return finish(ax, "time since new", "availability", legend="upper right")
-
-
-def _median(law: Any) -> float:
-    """Of a law, a fixed duration, or the first in a list of them."""
-    law = law[0] if isinstance(law, tuple) else law
-    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
-    return float(quantile(0.5) if quantile else law)

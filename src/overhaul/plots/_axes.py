@@ -47,6 +47,13 @@ def require_one_asset(model: Model, method: str, **policy: Any) -> None:
         raise ValueError(f"this plot takes one asset and one policy, not shape {shape}; savings shows a fleet")
 
 
+def median(law: Any) -> float:
+    """Of a law, a fixed duration, or the first in a list of them."""
+    law = law[0] if isinstance(law, tuple) else law
+    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
+    return float(quantile(0.5) if quantile else law)
+
+
 def number(value: float) -> str:
     """Four digits, with no exponent at everyday sizes."""
     if abs(value) == inf:

@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from overhaul._checks import Array, Numbers, describe, one_of
-from overhaul.plots._axes import CHOSEN, CURVE, REFERENCE, finish, given_or_new, number, require_one_asset, spell, words
+from overhaul.models._rules import is_law
+from overhaul.plots._axes import (
+    CHOSEN,
+    CURVE,
+    REFERENCE,
+    finish,
+    given_or_new,
+    median,
+    number,
+    require_one_asset,
+    spell,
+    words,
+)
 from overhaul.results import AccuracyWarning, Optimum
 
 if TYPE_CHECKING:
@@ -79,7 +91,7 @@ def draw_objective(
     y = curve(x)
     framed = x >= low + _POLE_SHARE * (high - low) * open_ended
     if open_ended and np.isfinite(y).any():
-        peak = (np.nanargmax if is_maximised(model) else np.nanargmin)(y)
+        peak = (np.nanargmax if model._maximises() else np.nanargmin)(y)
         framed |= x >= x[peak]
     bottom, top = _frame(y[framed], best)
     if not whole:
@@ -100,11 +112,6 @@ def draw_objective(
     if whole:
         ax.locator_params(axis="x", integer=True, min_n_ticks=1)
     return finish(ax, words(name) + (f" (at {spell(others)})" if others else ""), words(model._objective))
-
-
-def is_maximised(model: Any) -> bool:
-    """Whether more of the model's objective is better."""
-    return "cost" not in model._objective
 
 
 def _checked_span(span: Any, least: float, most: float) -> tuple[float, float]:
@@ -147,9 +154,8 @@ def _allowed(model: Any, name: str, value: float) -> bool:
 
 def _time_scale(model: Any, curve: _Curve, least: float) -> float:
     """The median life or, in a model with none, the value by which the curve comes near its limit."""
-    life = getattr(model, "life", None)
-    if quantile := getattr(life, "ppf", None) or getattr(life, "icdf", None):
-        return float(quantile(0.5))
+    if is_law(life := getattr(model, "life", None)):
+        return median(life)
     limit = curve(inf)
 
     def near(scale: float) -> bool:

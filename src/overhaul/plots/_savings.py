@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from overhaul._checks import describe
 from overhaul.models._model import Model
 from overhaul.plots._axes import CURVE, REFERENCE, finish, given_or_new, number
-from overhaul.plots._objective import is_maximised
 from overhaul.results import Optimum
 
 if TYPE_CHECKING:
@@ -33,7 +32,7 @@ def savings(model: Any, best: Optimum | None = None, *, ax: "Axes | None" = None
         raise ValueError(f"model must be one that has the method optimize, got {describe(model)}")
     best = best or model.optimize()
     tally = Tally()
-    tally.add(best.value, best.baseline, is_maximised(model))
+    tally.add(best.value, best.baseline, model._maximises())
     return tally.draw(ax)
 
 

@@ -1,0 +1,1 @@
+"""The laws of sums of draws. Their interface is in sums.pxd."""

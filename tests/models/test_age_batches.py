@@ -1,0 +1,68 @@
+"""The optima that are found across a batch, for gamma and lognormal lives, against SciPy's special functions."""
+
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import overhaul as oh
+from truth import close
+
+RNG = np.random.default_rng(0)
+RATIOS = 1 + 10 ** RNG.uniform(-0.5, 8, 70)
+SHAPES = {oh.Gamma: 1 + 10 ** RNG.uniform(-1.5, 1.8, 70), oh.Lognormal: 10 ** RNG.uniform(-3.2, 0.4, 70)}
+
+
+def first_root(f, grid):
+    values = f(grid)
+    i = np.argmax(values > 0)
+    return optimize.brentq(f, grid[i - 1], grid[i], xtol=1e-300, rtol=1e-15) if i else np.inf
+
+
+def true_age(family, shape, ratio):
+    if family is oh.Gamma:
+        law, biased = stats.gamma(shape), stats.gamma(shape + 1)
+    else:
+        law, biased = stats.lognorm(shape), stats.lognorm(shape, scale=np.exp(shape**2))
+
+    def length(t):
+        return t * law.sf(t) + law.mean() * biased.cdf(t)
+
+    grid = np.geomspace(law.ppf(1e-16), law.isf(1e-14), 400)
+    age = first_root(lambda t: law.pdf(t) / law.sf(t) * length(t) - law.cdf(t) - 1 / (ratio - 1), grid)
+    baseline = ratio / law.mean()
+    value = (law.sf(age) + ratio * law.cdf(age)) / length(age) if age < np.inf else baseline
+    return (age, value, baseline) if value < baseline * (1 - 1e-12) else (np.inf, baseline, baseline)
+
+
+@pytest.mark.parametrize("family", SHAPES)
+def test_age_replacement(family):
+    shapes = SHAPES[family]
+    life = oh.Gamma(shapes, 50) if family is oh.Gamma else oh.Lognormal(np.log(50), shapes)
+    best = oh.AgeReplacement(life=life, preventive_cost=2, failure_cost=2 * RATIOS).optimize()
+    age, value, baseline = np.transpose([true_age(family, *asset) for asset in zip(shapes, RATIOS, strict=True)])
+    assert best.policy["age"] == close(50 * age, 1e-9)
+    assert best.baseline == close(baseline / 25, 1e-13)
+    assert (abs(best.value - value / 25) <= best.error).all()
+    assert list(best.status) == ["optimal" if x < np.inf else "never" for x in age]
+
+
+def test_minimal_repair():
+    shapes = SHAPES[oh.Gamma] + 0.2
+    best = oh.MinimalRepair(life=oh.Gamma(shapes, 50), preventive_cost=2, repair_cost=2 * RATIOS).optimize()
+    for i, (law, ratio) in enumerate(zip(map(stats.gamma, shapes), RATIOS, strict=True)):
+
+        def exposure(t, law=law):
+            return -np.log1p(-law.cdf(t)) if np.ndim(t) == 0 and t < law.mean() else -law.logsf(t)
+
+        grid = np.geomspace(law.ppf(1e-13), 600, 400)
+        t = first_root(lambda t, law=law, ratio=ratio: t * law.pdf(t) / law.sf(t) - exposure(t) - 1 / ratio, grid)
+        assert best.policy["interval"][i] == close(50 * t, 1e-9)
+        assert best.value[i] == close((1 + ratio * exposure(t)) / t / 25, 1e-12)
+    assert best.baseline == close(RATIOS / 25)
+
+
+@pytest.mark.parametrize("life", [oh.Gamma(3, 1), oh.Lognormal(1, 0.4)])
+def test_bounds_still_hold(life):
+    model = oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=9)
+    best = model.optimize(bounds={"age": ([0, 2.5], [0.2, 9])})
+    assert list(best.policy["age"]) == [0.2, 2.5] and set(best.status) == {"at_bound"}
