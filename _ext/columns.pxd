@@ -10,6 +10,6 @@ cdef class Columns:
     cdef list idle
 
     cdef int append(self, name, column) except -1
-    cdef list solve(self, Kernel kernel, list more, workers)
+    cdef list solve(self, Kernel kernel, list more, workers, prepare)
     cdef Workspace borrow(self)
     cdef int keep(self, Workspace workspace) except -1

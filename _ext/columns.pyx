@@ -24,7 +24,7 @@ cdef object agreed_shape(list columns):
 
 
 cdef class Columns:
-    """A subclass supplies `_spread(kernel, more, workers)`, for the calls that this class cannot run."""
+    """A subclass supplies `_spread(kernel, more, workers, prepare)`, for the calls that this class cannot run."""
 
     def __cinit__(self):
         self.columns, self.shapes, self.resources, self.idle = [], {}, (), []
@@ -49,19 +49,21 @@ cdef class Columns:
 
     def run(self, Kernel kernel not None, *more, workers=1):
         """Run the kernel on each asset's row, followed by the named columns, and return its outputs."""
-        return self.solve(kernel, list(more), workers)
+        return self.solve(kernel, list(more), workers, None)
 
-    cdef list solve(self, Kernel kernel, list more, workers):
+    cdef list solve(self, Kernel kernel, list more, workers, prepare):
         if type(workers) is not int or workers != 1:
-            return self._spread(kernel, more, workers)
+            return self._spread(kernel, more, workers, prepare)
         cdef list outputs, added = [(<tuple?>pair)[1] for pair in more], columns = self.columns + added
         shape = agreed_shape(columns if self.shapes else added)
         if shape is None:
-            return self._spread(kernel, more, workers)
+            return self._spread(kernel, more, workers, prepare)
         cdef Workspace space = self.borrow()
         if shape:
             outputs = [empty(shape) for _ in range(kernel.outputs)]
             space.solve_range(kernel, columns, outputs, 0, outputs[0].size)
+            if prepare is not None:
+                outputs.append(prepare(shape))
         else:
             outputs = space.solve_one(kernel, columns)
         self.keep(space)

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any
 
 from overhaul._ext.fleet import Kernel
@@ -16,5 +17,9 @@ class ModelCore:
     def _value(self, workers: int, **policy: Any) -> Any: ...
     def _gradient(self, workers: int, **policy: Any) -> dict[str, Any]: ...
     def _search(
-        self, workers: int, fixed: dict[str, Any], ends: dict[str, list[tuple[str, Any]]] | None
-    ) -> tuple[dict[str, Any], Any, Any, Any, Any]: ...
+        self,
+        workers: int,
+        fixed: dict[str, Any],
+        ends: dict[str, list[tuple[str, Any]]] | None,
+        prepare: Callable[[tuple[int, ...]], Any],
+    ) -> tuple[dict[str, Any], Any, Any, Any, Any, Any]: ...

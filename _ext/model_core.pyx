@@ -72,13 +72,13 @@ cdef class ModelCore:
     cdef list checked(self, dict policy):
         return [(name, self.variable(name, value, name)) for name, value in policy.items()]
 
-    cdef list solve(self, Kernel kernel, list columns, workers):
+    cdef list solve(self, Kernel kernel, list columns, workers, prepare):
         if self._fleet is None:
             raise TypeError("this model has not been initialised")
-        return self._fleet.solve(kernel, columns, workers)
+        return self._fleet.solve(kernel, columns, workers, prepare)
 
     cdef list evaluate(self, Kernel kernel, what, workers, list columns):
-        cdef list outputs = self.solve(kernel, columns, workers)
+        cdef list outputs = self.solve(kernel, columns, workers, None)
         error = outputs[1]
         if type(error) is not float or not <double>error <= ACCURACY:
             self._warn_unless(error <= ACCURACY, what)
@@ -111,8 +111,11 @@ cdef class ModelCore:
                 slopes[name] = outputs[2 + len(slopes)]
         return slopes
 
-    def _search(self, workers, dict fixed not None, dict ends):
-        """The policy, value, baseline, error and status code. `ends` has the columns of the bounded variables."""
+    def _search(self, workers, dict fixed not None, dict ends, prepare):
+        """The policy, value, baseline, error and status code, and for a fleet what `prepare` makes of its shape.
+
+        `ends` has the columns of the bounded variables.
+        """
         cdef list columns = []
         for name, held in fixed.items():
             if held is not None:
@@ -123,8 +126,8 @@ cdef class ModelCore:
             else:
                 low, high = self.whole_range(name)
                 columns += [(name, low), (name, high)]
-        cdef list outputs = self.solve(self._kernels.optimize, columns, workers)
+        cdef list outputs = self.solve(self._kernels.optimize, columns, workers, prepare)
         cdef dict policy = {}
         for name in fixed:
             policy[name] = outputs[4 + len(policy)]
-        return policy, outputs[0], outputs[1], outputs[2], outputs[3]
+        return policy, outputs[0], outputs[1], outputs[2], outputs[3], outputs[len(outputs) - 1]

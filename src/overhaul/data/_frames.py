@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import Array, describe
-from overhaul._fleet import thread_count
+from overhaul._threads import thread_count
 from overhaul.data._batch import Batch, read_words, solve_batch
 from overhaul.data._columns import Layout, lay_out
 from overhaul.data._settings import column_names

@@ -27,10 +27,14 @@ _WORDS = np.array(list(_STATUSES.values()), dtype=object)
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 
 
-def _statuses(codes: Numbers) -> Numbers:
-    """Most are "optimal", and filling an array with one word is quicker than looking each one up."""
-    words = np.empty(codes.shape, object)
+def _all_optimal(shape: tuple[int, ...]) -> Numbers:
+    words = np.empty(shape, object)
     words.fill(_WORDS[0])
+    return words
+
+
+def _statuses(codes: Numbers, words: Numbers) -> Numbers:
+    """Correct the words of those assets that are not optimal, which are few in most fleets."""
     other = np.flatnonzero(codes != 0)
     if other.size:
         found = codes.ravel()[other].astype(int)
@@ -63,9 +67,9 @@ class Model(ModelCore, Frozen):
 
     def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
-        policy, value, baseline, error, code = self._search(workers, fixed, ends)
+        policy, value, baseline, error, code, words = self._search(workers, fixed, ends, _all_optimal)
         if type(code) is not float:
-            return Optimum(policy, value, baseline, error, _statuses(code))
+            return Optimum(policy, value, baseline, error, _statuses(code, words))
         if code == 3:
             _warn_unless(False, "optimize")
         return Optimum(policy, value, baseline, error, _STATUSES[code])
