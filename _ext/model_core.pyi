@@ -4,6 +4,14 @@ from typing import Any
 from overhaul._ext.fleet import Kernel
 from overhaul._fleet import Fleet
 
+class Words:
+    def __init__(self, options: tuple[str, ...]) -> None: ...
+    @property
+    def places(self) -> dict[str, float]: ...
+
+class LawSlot:
+    def __init__(self, built_in: type) -> None: ...
+
 class ModelCore:
     @property
     def _fleet(self) -> Fleet: ...

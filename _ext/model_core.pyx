@@ -16,6 +16,24 @@ cdef tuple WITHOUT_GRADIENT = ("", 0.0), WITH_GRADIENT = ("", 1.0)
 cdef double ACCURACY = 1e-9
 
 
+cdef class Words:
+    """A rule whose `bind` is called only for a value that is not plainly one of its words."""
+
+    cdef readonly dict places
+
+    def __init__(self, options):
+        self.places = {word: float(place) for place, word in enumerate(options)}
+
+
+cdef class LawSlot:
+    """A rule whose `bind` is called only for a value that is not a built-in law."""
+
+    cdef object built_in
+
+    def __init__(self, built_in):
+        self.built_in = built_in
+
+
 cdef class ModelCore:
     cdef readonly Columns _fleet
     cdef dict variables
@@ -37,11 +55,17 @@ cdef class ModelCore:
         """Check each argument by its rule, append its columns to the fleet, and keep the checked value."""
         cdef dict values = self.__dict__
         for name, rule in (<dict?>self._rules).items():
+            value = values[name]
             if isinstance(rule, Interval):
-                value = values[name] = (<Interval>rule).accept(name, values[name], True)
+                value = values[name] = (<Interval>rule).accept(name, value, True)
                 fleet.append(name, value)
+            elif isinstance(rule, Words) and type(value) is str and value in (<Words>rule).places:
+                fleet.append(name, (<Words>rule).places[value])
+            elif isinstance(rule, LawSlot) and isinstance(value, (<LawSlot>rule).built_in):
+                for column in value._columns():
+                    fleet.append(name, column)
             else:
-                values[name] = rule.bind(self, fleet, name, values[name])
+                values[name] = rule.bind(self, fleet, name, value)
         if fleet.shapes:
             fleet.shape()
         self._fleet, self.variables = fleet, self._policy

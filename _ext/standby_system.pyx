@@ -13,7 +13,8 @@ from libc.math cimport INFINITY, exp, expm1, fabs, pow
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
-    Sampler, Stops, Tolerance, curve_end, differentiate, fit, fit_next, multiply, panel_area, stretch, value_at,
+    Sampler, Stops, Tolerance, breaks, curve_end, differentiate, fit, fit_next, multiply, panel_area, stretch, value_at,
+    values_at,
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
@@ -63,6 +64,7 @@ cdef struct Problem:
     Curve* failed      # F(delay + v)
     Curve* first       # X'
     Curve* second      # (X^2)'
+    Curve* given       # E[X | R = r]
     Stops* kinks
     double reach, error
     Work* work
@@ -211,8 +213,12 @@ cdef int sample_second(void* context, const double* u, double* values) except -1
 cdef int sample_loss(void* context, const double* r, double* values) except -1 nogil:
     cdef Problem* p = <Problem*>context
     cdef int i
+    if p.density != NULL:
+        values_at(p.given, r, ORDER, values)
+    else:
+        sample_mean(context, r, values)
     for i in range(ORDER):
-        values[i] = p.K1 * convolve(p.first, p.failed, r[i], p.work) - p.K * expm1(-p.c * r[i])
+        values[i] = p.K1 * values[i] - p.K * expm1(-p.c * r[i])
     return 0
 
 
@@ -273,7 +279,6 @@ cdef int sample_delayed_size(void* context, const double* r, double* values) exc
 cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) except -1 nogil:
     cdef Work* work = p.work
     cdef Curve* loss = scratch_curve(work)
-    cdef Curve* given = scratch_curve(work)
     cdef int i
     tabulate(p)
     p.first, p.second = scratch_curve(work), scratch_curve(work)
@@ -282,15 +287,18 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
     fit(p.first, sample_first, p, Tolerance(1e-13, 1e-6 * p.K2, False), NULL, span if p.K2 else 0, work)
     fit(p.second, sample_second, p, Tolerance(1e-13, 1e-2 * p.K2 * p.K2 * scale, False), NULL, span if p.K2 else 0,
         work)
-    cdef double mean = expect(p, sample_loss, sample_loss, loss)
-    out.mean.value = p.K1 + p.K - mean
     cdef double square = expect(p, sample_square, sample_square, scratch_curve(work))
-    cdef double within = square - expect(p, sample_mean, sample_mean, given) ** 2
+    p.given = scratch_curve(work)
+    cdef double within = square - expect(p, sample_mean, sample_mean, p.given) ** 2
+    cdef Stops* kinks = p.kinks
+    p.kinks = breaks(p.given, 1, work)
+    cdef double mean = expect(p, sample_loss, sample_loss, loss)
+    out.mean.value, p.kinks = p.K1 + p.K - mean, kinks
     out.variance = 0
     if p.density != NULL:
         for i in range(loss.n):
             loss.panels[i].c[0] -= mean
-        within, out.variance = square - mean_square(p, given), max(mean_square(p, loss), 0.)
+        within, out.variance = square - mean_square(p, p.given), max(mean_square(p, loss), 0.)
     out.variance += p.K1 * p.K1 * within if within > 1e-13 * square else 0
     if with_gradient:
         differentiate(p.failed + 1, p.failed, 1, work)

@@ -77,6 +77,9 @@ class Domain(Interval):
         super().__init__(low, high, whole, most_finite, cap.attribute if cap else None, bool(cap and cap.strict))
         self.rule, self._cap = rule, cap
 
+    def __repr__(self) -> str:
+        return f"<{self.rule}>"
+
     def capped(self, cap: Cap) -> "Domain":
         return Domain(self.rule, self.low, self.high, whole=self.whole, most_finite=self.most_finite, cap=cap)
 

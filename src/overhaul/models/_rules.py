@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from overhaul._checks import NON_NEGATIVE, one_of
 from overhaul._ext.laws import KINDS
+from overhaul._ext.model_core import LawSlot, Words
 from overhaul._fleet import Fleet
+from overhaul.laws import Law
 from overhaul.numerics._binding import law_columns
 
 
@@ -13,8 +15,11 @@ def is_law(value: Any) -> bool:
     return hasattr(value, "cdf") and callable(value.cdf)
 
 
-class LawRule:
+class LawRule(LawSlot):
     """The rule for a built-in or SciPy law."""
+
+    def __init__(self) -> None:
+        super().__init__(Law)
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         """Append the argument's columns to the fleet, and return the value that the model should keep.
@@ -36,16 +41,15 @@ class DurationRule(LawRule):
         return value
 
 
-class Choice:
+class Choice(Words):
     """The rule for one of some words. The kernel sees its place among them."""
 
     def __init__(self, options: tuple[str, ...]) -> None:
-        self.options, self.places = options, {word: float(place) for place, word in enumerate(options)}
+        super().__init__(options)
+        self.options = options
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        if type(value) is not str or value not in self.places:
-            one_of(name, value, self.places)
-        fleet.columns.append(self.places[value])
+        fleet.add(name, self.places[one_of(name, value, self.options)])
         return value
 
 
