@@ -97,6 +97,20 @@ def test_inversion(transform, exact, times):
     assert invert_laplace(transform, times) == close(exact(np.array(times)), 1e-9, 1e-10)
 
 
+@pytest.mark.parametrize(("rate", "frequency"), [(1, 1), (1, 9), (2, 0.3), (0.4, 30), (1e-3, 0.02)])
+@pytest.mark.parametrize("exponents", [[9], [0.1, 3, 40], [600]])
+def test_an_oscillation_that_grows_needs_its_abscissa(rate, frequency, exponents):
+    def transform(s):
+        return frequency / ((s - rate) ** 2 + frequency**2) + 1 / (s + 1)
+
+    t = np.array(exponents) / rate
+    with pytest.warns(oh.AccuracyWarning, match="give its rate as abscissa"):
+        invert_laplace(transform, t)
+    if frequency * t.max() < 5000:
+        found = invert_laplace(transform, t, abscissa=rate) * np.exp(-rate * t)
+        assert found == close(np.sin(frequency * t) + np.exp(-(1 + rate) * t), 0, 1e-9)
+
+
 def test_an_abscissa_keeps_relative_accuracy_in_a_tail():
     assert invert_laplace(lambda s: (s + 1) ** -2, 200, abscissa=-1) == close(200 * np.exp(-200))
 

@@ -6,6 +6,7 @@ is not on a jump.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,17 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import erfc
 
 from overhaul._checks import FINITE, TOLERANCE, Array, Domain, Numbers, describe
-from overhaul.results import _warn_unless
+from overhaul.results import _warn, _warn_unless
 
 _Transform = Callable[[NDArray[np.complex128]], ArrayLike]
 
 _TIMES = Domain("between 1e-100 and 1e100", 1e-100, 1e100)
 _HALF_PERIOD = 3  # in units of t
 _DAMPING = 7.0  # the line lies at this over t, which leaves exp(-42) of the next period
-_FIRST_TERMS, _MOST_TERMS = 768, 1 << 18
+_FIRST_TERMS, _SEARCH_TERMS, _MOST_TERMS = 768, 3072, 1 << 18
+_EARLIER = np.array(
+    [160, 175, 199]
+)  # times before 0, in units of t / terms, that the window keeps clear of what is at 0
 _POINTS_AT_ONCE = 1 << 19
 
 
@@ -43,11 +47,16 @@ def _last_peak(transform: _Transform, origin: float, direction: complex, start: 
     return float(distance[peaks[-1] + 21]) if len(peaks) else 0.0
 
 
+def _window(terms: int) -> Array:
+    weights: Array = erfc(12 * (np.arange(terms) / terms - 0.5)) / 2
+    weights[0] /= 2
+    return weights
+
+
 def _series(transform: _Transform, t: Array, abscissa: float, damping: float, terms: int) -> tuple[Array, Array]:
     """The inverse at t, and the size of the terms that were summed."""
     k = np.arange(terms)
-    weights = erfc(12 * (k / terms - 0.5)) / 2 * np.exp(1j * np.pi * (k % (2 * _HALF_PERIOD)) / _HALF_PERIOD)
-    weights[0] /= 2
+    weights = _window(terms) * np.exp(1j * np.pi * (k % (2 * _HALF_PERIOD)) / _HALF_PERIOD)
     value, size = np.empty(len(t)), np.empty(len(t))
     rows = max(1, _POINTS_AT_ONCE // terms)
     for start in range(0, len(t), rows):
@@ -83,7 +92,8 @@ def invert_laplace(
     span = 1 / flat.max(), 1e7 / flat.min()
     shift = FINITE.check_scalar("abscissa", abscissa) if abscissa is not None else _real_pole(transform, *span)
     # The series must reach past the fastest oscillation, or it would settle, smoothly, without it.
-    needed = 4 * _HALF_PERIOD / np.pi * flat * _last_peak(transform, shift + span[0], 1j, *span)
+    peak = _last_peak(transform, shift + span[0], 1j, *span)
+    needed = 4 * _HALF_PERIOD / np.pi * flat * peak
     value, accurate = np.zeros(len(flat)), np.zeros(len(flat), bool)
     terms = _FIRST_TERMS
     while terms <= _MOST_TERMS and not accurate.all():
@@ -94,8 +104,38 @@ def invert_laplace(
             allowed = rtol * np.maximum(abs(fine), size * np.exp(-_DAMPING))
             value[todo], accurate[todo] = fine, (abs(fine - rough) <= allowed / 10) & (needed[todo] <= terms)
         terms *= 2
-    _warn_unless(accurate.reshape(times.shape), "invert_laplace", rtol)
+    if abscissa is None and _passes_a_pole(transform, shift, flat, peak):
+        _warn("invert_laplace is wrong for a function that grows while it oscillates; give its rate as abscissa")
+    else:
+        _warn_unless(accurate.reshape(times.shape), "invert_laplace", rtol)
     return value.reshape(times.shape) if times.ndim else float(value[0])
+
+
+def _passes_a_pole(transform: _Transform, abscissa: float, times: Array, peak: float) -> bool:
+    """Whether a pole lies right of the lines. That of a short time reveals fast poles, so such times are tried too."""
+    shortest, longest = times.min() / 100, times.max()
+    return any(
+        _has_a_past(transform, abscissa, t, int(np.clip(4 * peak * t, _SEARCH_TERMS, _MOST_TERMS // 8)))
+        for t in np.geomspace(shortest, longest, int(np.log2(longest / shortest)) + 2)
+    )
+
+
+def _has_a_past(transform: _Transform, abscissa: float, t: float, terms: int) -> bool:
+    """Whether the inverse is other than 0 just before time 0, as it is for a line with poles to its right.
+
+    What later periods leave there changes with the line, so two lines must agree.
+    """
+    dampings, (angles, waves) = np.array([[_DAMPING], [_DAMPING - 0.5]]), _earlier_waves(terms)
+    with np.errstate(all="ignore"):
+        samples = _call(transform, abscissa + (dampings + angles) / t)
+        first, second = np.einsum("lk,ek->le", samples, waves).real * np.exp(-dampings * _EARLIER / terms)
+        return bool(np.any((abs(first) > 1e-12 * abs(samples).sum()) & (abs(first - second) < 0.02 * abs(first))))
+
+
+@lru_cache(maxsize=2)
+def _earlier_waves(terms: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    angles = 1j * np.pi / _HALF_PERIOD * np.arange(terms)
+    return angles, _window(terms) * np.exp(-np.outer(_EARLIER / terms, angles))
 
 
 def _real_pole(transform: _Transform, start: float, stop: float) -> float:
