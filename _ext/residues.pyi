@@ -3,6 +3,3 @@ from typing import Any
 from numpy.typing import NDArray
 
 def evaluate(rows: NDArray[Any], t: NDArray[Any]) -> NDArray[Any]: ...
-def expand_ratio(
-    numerator: NDArray[Any], denominator: NDArray[Any], roots: NDArray[Any]
-) -> tuple[NDArray[Any], float]: ...

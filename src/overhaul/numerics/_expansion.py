@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from overhaul._checks import FINITE, TIME, Array, Numbers
-from overhaul._ext import residues
+from overhaul._ext import rational, residues
 from overhaul.results import _warn_unless
 
 _MOST_DEGREE = 500
@@ -98,7 +98,7 @@ def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion
     with np.errstate(over="ignore"):
         FINITE.check("denominator, divided by its first coefficient,", bottom / bottom[0])
     roots = np.roots(bottom).astype(complex)
-    expansion = expansion_from(*residues.expand_ratio(top, bottom, roots.view(float)))
+    expansion = expansion_from(*rational.expand_ratio(top, bottom, roots.view(float)))
     sizes = abs(roots[roots != 0]) if roots.any() else np.ones(1)
     times = np.geomspace(0.01 / sizes.max(), len(roots) / sizes.min(), 200)
     _warn_unless(expansion.error <= 1e-9 * np.max(abs(expansion(times))), "partial_fractions")
