@@ -60,4 +60,4 @@ def _broadcast(column: Numbers, shape: tuple[int, ...]) -> Numbers:
         return column
     if column.size == 1:
         return float(column.flat[0])
-    return np.ascontiguousarray(column if column.shape == shape else np.broadcast_to(column, shape))
+    return np.require(column if column.shape == shape else np.broadcast_to(column, shape), float, ["C", "A"])

@@ -59,6 +59,14 @@ def test_other_arguments_pickle(case, changes):
     assert case.value(pickled(model)) == case.value(model)
 
 
+def test_arrays_that_unpickle_off_their_alignment():
+    law, buffers = WEAR.model().stationary([1.0, 2.0], 4), []
+    data = pickle.dumps(law, protocol=5, buffer_callback=buffers.append)
+    moved = pickle.loads(data, buffers=[memoryview(b"." + bytes(buffer))[1:] for buffer in buffers])
+    assert not moved.failed_probability.flags.aligned
+    assert plain(moved.cdf(3)) == plain(law.cdf(3))
+
+
 def test_a_fit_pickles():
     fit = oh.fit([1, 2, 4, 5])
     assert pickled(fit).distribution == fit.distribution

@@ -81,7 +81,7 @@ class JsonWriter:
 
 
 def _floats(values: Array, missing: NDArray[np.bool_], blank: str) -> list[str]:
-    texts = reprs(np.ascontiguousarray(values))
+    texts = reprs(np.require(values, float, ["C", "A"]))  # arrays from a cluster may be unaligned
     for row in np.flatnonzero(missing).tolist():
         texts[row] = blank
     return texts
