@@ -19,7 +19,8 @@ cdef bint is_plain_array(object value, Py_buffer* view) except -1:
     if type(value) is not ndarray or (value.dtype is not float64 and value.dtype != float64):
         return False
     PyObject_GetBuffer(value, view, PyBUF_STRIDES)
-    cdef bint plain = view.ndim and not <size_t>view.buf % sizeof(double) and PyBuffer_IsContiguous(view, b"C")
+    cdef bint aligned = view.len == 0 or <size_t>view.buf % sizeof(double) == 0
+    cdef bint plain = view.ndim and aligned and PyBuffer_IsContiguous(view, b"C")
     PyBuffer_Release(view)
     return plain
 

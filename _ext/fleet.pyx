@@ -31,7 +31,8 @@ cdef double* doubles(object array, Py_ssize_t n) except? NULL:
     cdef Py_buffer view
     PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS)
     cdef double* memory = <double*>view.buf
-    cdef bint fits = view.itemsize == sizeof(double) and view.len >= n * view.itemsize and not <size_t>memory % 8
+    cdef bint fits = view.itemsize == sizeof(double) and view.len >= n * view.itemsize
+    fits &= view.len == 0 or <size_t>memory % sizeof(double) == 0
     PyBuffer_Release(&view)
     if not fits:
         raise ValueError(f"expected an aligned array of at least {n} float64 numbers")

@@ -56,6 +56,11 @@ def test_models(case, form):
     assert answers(form) == answers(np.array)
 
 
+def test_an_empty_array_may_point_anywhere():
+    nothing = unaligned(np.empty(0))
+    assert oh.Weibull(2, 1).sf(nothing).shape == CASES["AgeReplacement"].model().cost_rate(nothing).shape == (0,)
+
+
 @each_form
 def test_bounds_laws_numerics_and_fit(form):
     def answers(form):
