@@ -12,7 +12,7 @@ these terms cannot resolve, and more are tried.
 The transform is stored for a range of z, so a search over z computes few of them.
 """
 
-from libc.math cimport M_PI, erfc, exp, frexp, hypot, ldexp, pow
+from libc.math cimport M_PI, erfc, exp, frexp, ldexp, pow
 from libc.string cimport memcpy
 
 from overhaul._ext.fourier_sums cimport Measure, discretise
@@ -139,13 +139,15 @@ cdef void raise_to(Inversion* job, long n) noexcept nogil:
 
 
 cdef bint invert(Inversion* inversion, long n, double* cdf, double* pdf) except -1 nogil:
+    cdef double real, imag
     cdef int size
     while inversion.terms:
         poll(inversion.work)
         raise_to(inversion, n)
         size = 2 * inversion.terms
-        if hypot(block_dot(inversion.power, inversion.for_check, size),
-                 block_dot(inversion.power, inversion.for_check + size, size)) <= TOLERANCE:
+        real = block_dot(inversion.power, inversion.for_check, size)
+        imag = block_dot(inversion.power, inversion.for_check + size, size)
+        if real * real + imag * imag <= TOLERANCE * TOLERANCE:
             cdf[0] = block_dot(inversion.power, inversion.for_cdf, size)
             cdf[0] = 1 if cdf[0] > 1 - TOLERANCE else max(cdf[0], 0.)
             pdf[0] = max(block_dot(inversion.power, inversion.for_pdf, size), 0.)
