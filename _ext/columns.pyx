@@ -54,18 +54,18 @@ cdef class Columns:
     cdef list solve(self, Kernel kernel, list more, workers, prepare):
         if type(workers) is not int or workers != 1:
             return self._spread(kernel, more, workers, prepare)
-        cdef list outputs, added = [(<tuple?>pair)[1] for pair in more], columns = self.columns + added
-        shape = agreed_shape(columns if self.shapes else added)
+        cdef list outputs, added = [(<tuple?>pair)[1] for pair in more]
+        shape = agreed_shape(self.columns + added if self.shapes else added)
         if shape is None:
             return self._spread(kernel, more, workers, prepare)
         cdef Workspace space = self.borrow()
         if shape:
             outputs = [empty(shape) for _ in range(kernel.outputs)]
-            space.solve_range(kernel, columns, outputs, 0, outputs[0].size)
+            space.solve_range(kernel, self.columns + added, outputs, 0, outputs[0].size)
             if prepare is not None:
                 outputs.append(prepare(shape))
         else:
-            outputs = space.solve_one(kernel, columns)
+            outputs = space.solve_one(kernel, self.columns, added)
         self.keep(space)
         return outputs
 

@@ -29,7 +29,7 @@ cdef class Workspace:
     cdef Work work
     cdef tuple resources
 
-    cpdef list solve_one(self, Kernel kernel, list columns)
+    cdef list solve_one(self, Kernel kernel, list columns, list more)
     cpdef solve_range(self, Kernel kernel, list columns, list outputs, Py_ssize_t start, Py_ssize_t stop)
 
 

@@ -1,10 +1,15 @@
 """The loop over assets, shared by every model."""
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
+from cpython.list cimport PyList_GetItem
 from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.object cimport PyObject
 from libc.string cimport memcmp, memset
 
 from overhaul._ext.work cimport clear, finish_asset, poll
+
+cdef extern from "Python.h":
+    double PyFloat_AsDouble(PyObject* number) except? -1
 
 cdef enum:
     MOST_OUTPUTS = 16
@@ -54,6 +59,10 @@ cdef void* allocate(size_t size) except NULL:
     return memory
 
 
+cdef inline double borrowed_float(list items, Py_ssize_t i) except? -1:
+    return PyFloat_AsDouble(PyList_GetItem(items, i))
+
+
 cdef struct Column:
     const double* values
     Py_ssize_t place
@@ -78,15 +87,15 @@ cdef class Workspace:
         """Make the call that another thread is running on this workspace raise soon."""
         self.work.cancelled = True
 
-    cpdef list solve_one(self, Kernel kernel, list columns):
+    cdef list solve_one(self, Kernel kernel, list columns, list more):
         """Return the outputs for one asset, whose columns are floats."""
         cdef double out[MOST_OUTPUTS]
-        cdef Py_ssize_t j, width = row_width(kernel, columns)
+        cdef Py_ssize_t j, own = len(columns), width = row_width(kernel, own + len(more))
         cdef double* row = <double*>allocate(width * sizeof(double))
         cdef int place
         try:
             for j in range(width):
-                row[j] = columns[j]
+                row[j] = borrowed_float(columns, j) if j < own else borrowed_float(more, j - own)
             with nogil:
                 solve_rows(kernel, row, width, 1, out, &place, &self.work)
         finally:
@@ -97,7 +106,8 @@ cdef class Workspace:
         """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
         cdef double out[BATCH * MOST_OUTPUTS]
         cdef double* results[MOST_OUTPUTS]
-        cdef Py_ssize_t j, varying = 0, width = row_width(kernel, columns), room = min(stop - start, <Py_ssize_t>BATCH)
+        cdef Py_ssize_t j, varying = 0, width = row_width(kernel, len(columns)), room = min(stop - start,
+                                                                                            <Py_ssize_t>BATCH)
         cdef double* rows = <double*>allocate(width * (room * sizeof(double) + sizeof(Column)))
         cdef Column* arrays = <Column*>(rows + room * width)
         cdef int i, n, place = 0, count = kernel.outputs
@@ -146,7 +156,7 @@ cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, 
     return poll(work)
 
 
-cdef Py_ssize_t row_width(Kernel kernel, list columns) except -1:
-    if kernel is None or kernel.solver == NULL or len(columns) < kernel.inputs:
-        raise TypeError(f"this is no kernel for {len(columns)} columns")
-    return len(columns)
+cdef Py_ssize_t row_width(Kernel kernel, Py_ssize_t width) except -1:
+    if kernel is None or kernel.solver == NULL or width < kernel.inputs:
+        raise TypeError(f"this is no kernel for {width} columns")
+    return width

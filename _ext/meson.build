@@ -13,6 +13,9 @@ clones = '''
 if get_option('vector') and cc.get_id() == 'gcc' and cc.links(clones, name: 'target_clones')
   c_args += ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
 endif
+if host_machine.system() == 'linux'  # the limited API makes a call into Python of every small step
+  c_args += cc.get_supported_arguments('-fno-plt')
+endif
 if get_option('checks')
   c_args += cc.get_supported_arguments('-fsanitize=bounds-strict', '-fsanitize=float-cast-overflow')
 endif

@@ -51,8 +51,9 @@ cdef class ModelCore:
                 self._dataclass_init(**given)
         self.__post_init__()
 
-    def _bind(self, Columns fleet not None):
-        """Check each argument by its rule, append its columns to the fleet, and keep the checked value."""
+    def __post_init__(self):
+        """Check each argument by its rule, append its columns to a new fleet, and keep the checked value."""
+        cdef Columns fleet = <Columns?>self._fleet_type()
         cdef dict values = self.__dict__
         for name, rule in (<dict?>self._rules).items():
             value = values[name]

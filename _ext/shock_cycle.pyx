@@ -158,8 +158,8 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
         made.stop = made.first + j + 1
     made.early = max(0., made.first - 9 * sqrt(made.first))
     made.late = made.stop + 9 * sqrt(made.stop) + 25
-    if counted:  # Chernoff's bound on the difference of two Poisson counts
-        made.late = min(made.late, (sqrt(expected) + 6.1) ** 2)
+    if counted:  # Chernoff's bound on the difference of two Poisson counts leaves less than 3e-15
+        made.late = min(made.late, (sqrt(expected) + 5.8) ** 2)
     made.error, made.work = shocks.error + 1e-13, work
     prepare(&made.survival, made)
     if with_sensitivity:

@@ -20,30 +20,34 @@ CLONED int block_within(const double *restrict x, int n, double low, double high
     return !outside;
 }
 
+/* sum t^8 + c[0] + c[1] t + ... + c[7] t^7, in short chains of dependent steps. */
+INLINE double eight_more(double sum, const double *c, double t) {
+    double t2 = t * t, t4 = t2 * t2;
+    double low = (c[0] + c[1] * t) + t2 * (c[2] + c[3] * t), high = (c[4] + c[5] * t) + t2 * (c[6] + c[7] * t);
+    return sum * (t4 * t4) + (low + t4 * high);
+}
+
 CLONED void block_poisson_sums(const double *restrict c, const double *restrict d, int terms, double first,
                                double step, double end, double *restrict sums) {
     double totals[8] = {0}, moments[8] = {0};
-    for (; first * step < end; first += 8) {
-        /* Even and odd powers apart, which halves the chains of dependent steps. */
-        double t[8], square[8], c_even[8], c_odd[8], d_even[8], d_odd[8];
-#pragma GCC unroll 1
-        for (int i = 0; i < 8; i++) {
-            t[i] = (first + i) * step < end ? (first + i) * step : end;
-            square[i] = t[i] * t[i], c_odd[i] = d_odd[i] = 0;
-            c_even[i] = terms % 2 * c[terms - 1], d_even[i] = terms % 2 * d[terms - 1];
-        }
-        for (int j = terms / 2 * 2 - 2; j >= 0; j -= 2)
+    while (first * step < end) {
+        double t[64], y[64], z[64];
+        int n = 0;
+        for (; n < 64 && first * step < end; n += 8, first += 8)
 #pragma GCC unroll 1
             for (int i = 0; i < 8; i++) {
-                c_even[i] = c_even[i] * square[i] + c[j], c_odd[i] = c_odd[i] * square[i] + c[j + 1];
-                d_even[i] = d_even[i] * square[i] + d[j], d_odd[i] = d_odd[i] * square[i] + d[j + 1];
+                t[n + i] = (first + i) * step < end ? (first + i) * step : end;
+                y[n + i] = z[n + i] = 0;
             }
-#pragma GCC unroll 1
-        for (int i = 0; i < 8; i++) {
+        for (int j = (terms - 1) / 8 * 8; j >= 0; j -= 8)
+            for (int i = 0; i < n; i++) y[i] = eight_more(y[i], c + j, t[i]), z[i] = eight_more(z[i], d + j, t[i]);
+        for (int i = 0; i < n; i++) {
             double decay = exp_point(-t[i]) * (t[i] < end);
-            totals[i] += (c_even[i] + t[i] * c_odd[i]) * decay;
-            moments[i] += (d_even[i] + t[i] * d_odd[i]) * decay * t[i];
+            y[i] *= decay, z[i] *= decay * t[i];
         }
+        for (int start = 0; start < n; start += 8)
+#pragma GCC unroll 1
+            for (int i = 0; i < 8; i++) totals[i] += y[start + i], moments[i] += z[start + i];
     }
     for (int i = 0; i < 4; i++) sums[0] += totals[i] + totals[i + 4], sums[1] += moments[i] + moments[i + 4];
 }

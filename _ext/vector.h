@@ -103,7 +103,7 @@ void block_log(const double *x, int n, double *y);
 int block_within(const double *x, int n, double low, double high, double *copy);
 
 /* Over t = first step, (first + 1) step, ... below `end`, add exp(-t) c(t) to sums[0] and t exp(-t) d(t) to sums[1],
- * where c and d are polynomials with so many terms, lowest power first. */
+ * where c and d are polynomials with so many terms, lowest power first, padded with zeros to a multiple of 8. */
 void block_poisson_sums(const double *c, const double *d, int terms, double first, double step, double end,
                         double *sums);
 

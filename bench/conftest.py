@@ -2,7 +2,7 @@
 
 import pytest
 
-TARGETS, FLEETS, GROWTH = {}, {}, {}
+TARGETS, FLEETS, GROWTH, TABLES = {}, {}, {}, {}
 
 
 @pytest.fixture
@@ -18,6 +18,11 @@ def fleets():
 @pytest.fixture
 def growth():
     return GROWTH
+
+
+@pytest.fixture
+def tables():
+    return TABLES
 
 
 def duration(seconds):
@@ -56,6 +61,7 @@ def pytest_terminal_summary(terminalreporter):
                 for job, runs in GROWTH.items()
             ],
         ),
+        (["bad rows in a table of a million", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
     ]
     for header, rows in tables:
         for row in [header, ["---"] * len(header), *rows] if rows else []:

@@ -1,5 +1,6 @@
 """Fleets of every model and family of law, and growth at ten times the usual size. conftest.py prints the tables."""
 
+import ctypes
 import os
 import pickle
 import resource
@@ -107,6 +108,7 @@ def updates(n):
 
 def in_a_fresh_process(call):
     """The time of a call, and what it adds to the peak of resident memory. Linux counts that in kB."""
+    ctypes.CDLL(None).malloc_trim(0)  # or the child would reuse what this process has freed, and seem to need nothing
     reader, writer = os.pipe()
     if os.fork() == 0:
         try:

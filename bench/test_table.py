@@ -12,7 +12,7 @@ STUDY = Path(__file__).parents[1] / "examples" / "age-replacement.toml"
 
 
 @pytest.mark.parametrize("bad_share", [0, 0.5])
-def test_a_million_rows(benchmark, tmp_path, bad_share):
+def test_a_million_rows(benchmark, tables, tmp_path, bad_share):
     rng = np.random.default_rng(1)
     bad = rng.random(ROWS) < bad_share
     shape = np.where(bad, -1, rng.uniform(1.5, 4, ROWS))
@@ -23,6 +23,7 @@ def test_a_million_rows(benchmark, tmp_path, bad_share):
 
     finished = benchmark.pedantic(subprocess.run, (command,), rounds=1)
 
+    tables[f"{bad_share:.0%}"] = benchmark.stats.stats.min
     assert finished.returncode == int(bad.any())
     with output.open() as lines:
         assert sum(",optimal," in line for line in lines) == ROWS - bad.sum()

@@ -52,6 +52,7 @@ class Model(ModelCore, Frozen):
     """The policy variables, in the order that the kernels take them."""
     _objective: ClassVar[str] = "cost_rate"
     """The name of the method that `optimize` optimises."""
+    _fleet_type = Fleet
     _warn_unless = staticmethod(_warn_unless)
 
     def __init_subclass__(cls) -> None:
@@ -61,9 +62,6 @@ class Model(ModelCore, Frozen):
     @classmethod
     def _maximises(cls) -> bool:
         return "cost" not in cls._objective
-
-    def __post_init__(self) -> None:
-        self._bind(Fleet())
 
     def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
