@@ -59,7 +59,7 @@ comma := ,
 bench: setup
 	$(PIP) --group bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
-		pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=1 $(ARGS)
+		pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=0.2 --benchmark-min-rounds=3 $(ARGS)
 
 # The sdist holds what is committed. The wheel is built from it, and left in dist/.
 wheel: setup

@@ -30,6 +30,13 @@ def duration(seconds):
     return f"{seconds * factor:.3g} {unit}"
 
 
+def median_turn(turns):
+    whole = sorted(
+        (turn for turn in turns.values() if len(turn) == 3), key=lambda turn: turn["peer"][0] / turn["ours"][0]
+    )
+    return whole[(len(whole) - 1) // 2] if whole else None
+
+
 def target_row(job, ours, peer):
     ratio = peer[0] / ours[0]
     return [
@@ -39,7 +46,7 @@ def target_row(job, ours, peer):
         job.peer_name,
         duration(peer[0]),
         f"{peer[1]:.0e}",
-        f"{ratio:,.{0 if ratio > 20 else 1}f}×",
+        f"{ratio:,.{0 if ratio > 20 else 1 if ratio > 2 else 2}f}×",
         f"{job.target}×{'' if ratio >= job.target else ', missed'}",
     ]
 
@@ -48,7 +55,7 @@ def pytest_terminal_summary(terminalreporter):
     tables = [
         (
             ["job", "ours", "error", "against", "its time", "its error", "ratio", "target"],
-            [target_row(**row) for row in TARGETS.values() if len(row) == 3],
+            [target_row(**turn) for turn in map(median_turn, TARGETS.values()) if turn],
         ),
         (
             ["time an asset", *next(iter(FLEETS.values()), [])],

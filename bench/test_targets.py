@@ -1,4 +1,7 @@
-"""Times both sides of each job. Only our accuracy is asserted; conftest.py prints the ratios."""
+"""Times both sides of each job. Only our accuracy is asserted; conftest.py prints the ratios.
+
+The sides take turns, since the speed of a shared machine drifts within seconds.
+"""
 
 from functools import cache
 
@@ -15,12 +18,13 @@ def truth(key):
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("side", ["ours", "peer"])
+@pytest.mark.parametrize("turn", range(7))
 @pytest.mark.parametrize("key", JOBS)
-def test_target(benchmark, results, key, side):
+def test_target(benchmark, results, key, turn, side):
     job = JOBS[key]
     benchmark.group = job.name
     answer = np.ravel(benchmark(getattr(job, side)))[job.pick or slice(None)]
     error = np.max(abs(answer - truth(key)) / np.maximum(abs(truth(key)), job.floor))
-    results.setdefault(key, {"job": job})[side] = benchmark.stats.stats.min, error
+    results.setdefault(job.name, {}).setdefault(turn, {"job": job})[side] = benchmark.stats.stats.min, error
     # relife misses some optima of a fleet by far, so its error is reported but not held to anything.
     assert error < 1e-9 or (side == "peer" and job.peer_name == "relife")
