@@ -1,6 +1,7 @@
 """Checks on arguments. Every failure is a ValueError that names the argument, the value and its index."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from math import inf
 from sys import float_info
 from typing import Any, NamedTuple, TypeAlias
@@ -76,6 +77,10 @@ class Domain(Interval):
     ) -> None:
         super().__init__(low, high, whole, most_finite, cap.attribute if cap else None, bool(cap and cap.strict))
         self.rule, self._cap = rule, cap
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make = partial(Domain, whole=self.whole, most_finite=self.most_finite, cap=self._cap)
+        return make, (self.rule, self.low, self.high)
 
     def __repr__(self) -> str:
         return f"<{self.rule}>"

@@ -67,6 +67,14 @@ def test_arrays_that_unpickle_off_their_alignment():
     assert plain(moved.cdf(3)) == plain(law.cdf(3))
 
 
+@each_case
+def test_a_subclass_that_is_pickled_by_value(case):
+    """Dask and joblib send a class from a script in this way, with the rules that it inherits."""
+    cloudpickle = pytest.importorskip("cloudpickle")
+    model = type("Mine", (case.kind,), {})(**case.model()._arguments())
+    assert case.value(pickle.loads(cloudpickle.dumps(model))) == case.value(case.model())
+
+
 def test_a_fit_pickles():
     fit = oh.fit([1, 2, 4, 5])
     assert pickled(fit).distribution == fit.distribution

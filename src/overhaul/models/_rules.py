@@ -21,6 +21,9 @@ class LawRule(LawSlot):
     def __init__(self) -> None:
         super().__init__(Law)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ()
+
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         """Append the argument's columns to the fleet, and return the value that the model should keep.
 
@@ -47,6 +50,9 @@ class Choice(Words):
     def __init__(self, options: tuple[str, ...]) -> None:
         super().__init__(options)
         self.options = options
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Choice, (self.options,)
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         fleet.add(name, self.places[one_of(name, value, self.options)])
