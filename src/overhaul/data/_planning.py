@@ -67,16 +67,10 @@ def _age_interval(family: str, maximum: Maximum, costs: Costs, estimate: float) 
     law: Callable[..., Law] = FAMILIES[family]
 
     def best_ages(turns: Array) -> Array:
-        contour = np.empty((2, len(turns)))
-        maximum.contour(_DROP, turns, *contour)
-        parameters = zip(contour, FAMILIES[family]._rules.values(), strict=True)
-        life = law(
-            *(
-                x.clip(domain.low if domain.low < 0 else max(domain.low, 1e-300), min(domain.high, 1e300))
-                for x, domain in parameters
-            )
-        )
-        best = costs.model(life).optimize()
+        first, second = np.empty((2, len(turns)))
+        maximum.contour(_DROP, turns, first, second)
+        first = first.clip(-700, 700) if family == "lognormal" else first.clip(1e-300, 1e300)
+        best = costs.model(law(first, second.clip(1e-300, 1e300))).optimize()
         return np.where(best.status == "not_converged", np.nan, best.policy["age"])
 
     turns = np.arange(_DIRECTIONS, dtype=np.float64) / _DIRECTIONS

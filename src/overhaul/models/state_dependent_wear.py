@@ -1,6 +1,5 @@
 """Inspect a system that wears at a rate which depends on its state."""
 
-from copy import copy
 from dataclasses import dataclass, field
 from math import inf
 from sys import float_info
@@ -12,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from overhaul._checks import NON_NEGATIVE, NUMBER, POSITIVE, TIME, Array, Cap, Domain, Numbers
 from overhaul._ext import state_dependent_wear
-from overhaul._ext.fleet import Kernel
 from overhaul._ext.laws import KINDS
 from overhaul._ext.wear_rate import RateCurve
 from overhaul._fleet import Fleet
@@ -22,7 +20,6 @@ from overhaul.models._model import model_class
 from overhaul.models._rules import Choice, LawRule
 from overhaul.models.piecewise import Piecewise
 from overhaul.numerics._callables import vectorised
-from overhaul.results import _warn_unless
 
 _RATES = Domain("positive", 5e-324, float_info.max)
 
@@ -82,18 +79,14 @@ class StationaryLaw:
 
     def cdf(self, state: ArrayLike) -> Numbers:
         """The share of time spent at or below `state`, failed time included."""
-        return self._at(state_dependent_wear.cdf, "cdf", state)
+        column = "state", NUMBER.check("state", state)
+        # Its error was reported when this law was made.
+        return self._model._fleet.run(state_dependent_wear.cdf, *self._policy, column, workers=self._workers)[0]
 
     def pdf(self, state: ArrayLike) -> Numbers:
         """The density, which leaves out the atom. At a jump it takes the value from below."""
-        return self._at(state_dependent_wear.pdf, "pdf", state)
-
-    def _at(self, kernel: Kernel, what: str, state: ArrayLike) -> Numbers:
         column = "state", NUMBER.check("state", state)
-        values, error = self._model._fleet.run(kernel, *self._policy, column, workers=self._workers)
-        if what == "pdf":  # the CDF's error was reported when this law was made
-            _warn_unless(error <= 1e-9, what)
-        return values
+        return self._model._run(state_dependent_wear.pdf, "pdf", self._workers, {}, *self._policy, column)[0]
 
 
 @model_class
@@ -147,8 +140,7 @@ class StateDependentWear(Inspection):
     def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
         """The long-run law of the state under a policy."""
         policy = self._check_policy({"interval": interval, "threshold": threshold})
-        if type(policy[0][1]) is not float or type(policy[1][1]) is not float:
-            policy = [(name, copy(value)) for name, value in policy]
+        policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
         failed = self._run(self._kernels.cdf, "stationary", workers, {}, *policy, ("state", 0.0))[0]
         return StationaryLaw(failed, self, policy, workers)
 

@@ -22,9 +22,8 @@ _TIMES = Domain("between 1e-100 and 1e100", 1e-100, 1e100)
 _HALF_PERIOD = 3  # in units of t
 _DAMPING = 7.0  # the line lies at this over t, which leaves exp(-42) of the next period
 _FIRST_TERMS, _SEARCH_TERMS, _MOST_TERMS = 768, 3072, 1 << 18
-_EARLIER = np.array(
-    [160, 175, 199]
-)  # times before 0, in units of t / terms, that the window keeps clear of what is at 0
+# Times before 0, in units of t / terms, that the window keeps clear of what is at 0.
+_EARLIER = np.array([160, 175, 199])
 _POINTS_AT_ONCE = 1 << 19
 
 
