@@ -14,15 +14,29 @@ typedef struct {
 
 void weibull_make_rules(void); /* once, before the others */
 
+/* `k` is the shape, or sigma. For a gamma life, `second` comes in as log Gamma(k + 1). */
+
 /* The best age, which may be infinite, its cost rate, and in `second` the baseline. */
 void weibull_optima(AgeBatch *batch, int n);
-
-/* The same for other laws, without discounting. `k` is the shape or sigma, and `second` comes in as log Gamma(k + 1).
- * With `minimal`, failures get a minimal repair at the cost cf. These two leave every infinite age to the caller. */
-void gamma_optima(AgeBatch *batch, int n, int minimal);
+void gamma_optima(AgeBatch *batch, int n);
 void lognormal_optima(AgeBatch *batch, int n);
+
+/* The same if failures get a minimal repair at the cost cf, without discounting. It finds finite ages only. */
+void gamma_minimal_optima(AgeBatch *batch, int n);
 
 /* The cost rate at each age, and in `second` its derivative. */
 void weibull_costs(AgeBatch *batch, int n);
+void gamma_costs(AgeBatch *batch, int n);
+void lognormal_costs(AgeBatch *batch, int n);
+
+/* Repeat the last asset up to a multiple of `lanes`, and return that. The compiler would round a scalar remainder
+ * differently, and an asset's digits must not depend on its place in the fleet. */
+static inline int whole_vectors(AgeBatch *b, int n, int lanes) {
+    for (; n % lanes; n++) {
+        b->k[n] = b->k[n - 1], b->delta[n] = b->delta[n - 1], b->cp[n] = b->cp[n - 1], b->cf[n] = b->cf[n - 1];
+        b->age[n] = b->age[n - 1], b->second[n] = b->second[n - 1];
+    }
+    return n;
+}
 
 #endif

@@ -14,6 +14,9 @@ cdef extern from "age_batch.h" nogil:
 
     void weibull_make_rules()
     void weibull_optima(AgeBatch* batch, int n)
-    void gamma_optima(AgeBatch* batch, int n, bint minimal)
+    void gamma_optima(AgeBatch* batch, int n)
+    void gamma_minimal_optima(AgeBatch* batch, int n)
     void lognormal_optima(AgeBatch* batch, int n)
     void weibull_costs(AgeBatch* batch, int n)
+    void gamma_costs(AgeBatch* batch, int n)
+    void lognormal_costs(AgeBatch* batch, int n)

@@ -13,11 +13,13 @@ length-biased law, which is of the same family.
 from libc.math cimport INFINITY, exp, expm1, isnan, sqrt
 from scipy.special.cython_special cimport gammaln
 
-from overhaul._ext.curves cimport Stops, Tolerance, breaks, curve_end, fit, integrate, shared_floor, values_at
+from overhaul._ext.curves cimport (
+    Stops, Tolerance, breaks, curve_end, fit, integrate, merge_stops, shared_floor, value_at, values_at,
+)
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    GAMMA, LOGNORMAL, WEIBULL, Law, LawRow, family_mean, gamma_law, hazards_to_values, law_error, law_hazards, law_key,
-    law_middle, law_values, open_law,
+    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, family_mean, gamma_law, hazards_to_values, law_cdf, law_error,
+    law_hazards, law_key, law_middle, law_values, open_law,
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.search cimport (
@@ -25,10 +27,11 @@ from overhaul._ext.search cimport (
     unscaled,
 )
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
-from overhaul._ext.survival cimport Survival, hazard_grid, survival
+from overhaul._ext.survival cimport Survival, hazard_grid, kink_stops, survival
 from overhaul._ext.vector cimport BLOCK, block_exp
 from overhaul._ext.age_batch cimport (
-    AgeBatch, gamma_optima, lognormal_optima, weibull_costs, weibull_make_rules, weibull_optima,
+    AgeBatch, gamma_costs, gamma_optima, lognormal_costs, lognormal_optima, weibull_costs, weibull_make_rules,
+    weibull_optima,
 )
 from overhaul._ext.work cimport Curve, Entry, Work, recall, scratch_curve
 
@@ -66,6 +69,7 @@ cdef struct Problem:
     double error
 
 cdef char EARLY
+cdef double NOTHING = 1e-280
 
 
 cdef int sample_early(void* context, const double* t, double* values) except -1 nogil:
@@ -79,6 +83,26 @@ cdef int sample_early(void* context, const double* t, double* values) except -1 
     for i in range(ORDER):
         values[i] *= discount[i]
     return 0
+
+
+cdef int integrate_early(Problem* p, double floor, Curve* early, Work* work) except -1 nogil:
+    """Go on until w, which bounds what D has still to gain, is negligible. Heavy discounting makes D itself tiny."""
+    cdef Curve* integrand = scratch_curve(work)
+    cdef const Stops* stops = merge_stops(breaks(p.survival.curve, 1, work), kink_stops(&p.life, work), work)
+    cdef double end = curve_end(p.survival.curve), S, F
+    while True:
+        fit(integrand, sample_early, p, Tolerance(1e-12, floor / p.delta, True), stops, end, work)
+        law_values(&p.life, &end, 1, &S, &F, NULL)
+        if not exp(-p.delta * end) * (S - 1e-15 * F) > 1e-15 * max(p.delta * integrand.area, NOTHING) or end >= 1e250:
+            return integrate(early, integrand, work)
+        end = min(end + 10 / p.delta, 2 * end)
+
+
+cdef double share_before_table(const Problem* p) noexcept nogil:
+    """The share of D, at an infinite age, that comes from a far lower tail which a table only extrapolates."""
+    cdef double z = exp(p.life.table.edges[0]), t = p.life.shift + (z / (1 + z) if p.life.table.bounded else z)
+    cdef double F = law_cdf(&p.life, t), whole = p.delta * p.early.area + exp(-p.delta * curve_end(p.early))
+    return (p.delta * value_at(p.early, t) + exp(-p.delta * t) * F) / max(whole, NOTHING) if F < 1e-17 else 0
 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
@@ -96,19 +120,16 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     if p.delta == 0:
         return 0
     # D matters down to the least that the numerator can be, as a share of cf.
-    cdef double least = (min(p.cp / p.cf, 1.) if p.cf > 0 else 1) * exp(-p.delta * law_middle(&p.life))
     law_key(&p.life, key)
-    key[4], key[5] = p.delta, shared_floor(least)
+    key[4], key[5] = p.delta, shared_floor(p.cp / p.cf if p.cf > 0 else 1)
     cdef Entry* entry = recall(work, &EARLY, key, 6)
-    cdef Curve* integrand
     if not entry.ready:
-        integrand = scratch_curve(work)
-        fit(integrand, sample_early, p, Tolerance(1e-12, key[5] / p.delta, True), breaks(p.survival.curve, 1, work),
-            curve_end(p.survival.curve), work)
-        integrate(entry.curves, integrand, work)
+        integrate_early(p, max(key[5] * exp(-p.delta * law_middle(&p.life)), NOTHING), entry.curves, work)
         entry.ready = True
     p.early = entry.curves
     p.error += p.early.error
+    if p.life.kind == TABLE and p.delta * p.early.area < 1e-6:
+        p.error += share_before_table(p)
     return 0
 
 
@@ -135,7 +156,7 @@ cdef void terms(const Problem* p, const double* T, int n, double* value, double*
         for i in range(n):
             at.L[i] = T[i] * at.w[i] + p.survival.total * at.L[i]
     if p.delta > 0:
-        end = curve_end(p.survival.curve)
+        end = curve_end(p.early)
         values_at(p.early, T, n, early)
         for i in range(n):
             discount[i] = -p.delta * min(T[i], end)
@@ -186,10 +207,12 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef const Stops* grid = NULL
     cdef Problem p
     cdef Best best
+    cdef bint further
     pose(&p, &job.asset, work)
     objective(&p, &never, 1, &baseline, &slope)
     if p.cf > p.cp and p.survival.curve != NULL:
-        grid = hazard_grid(&p.life, p.survival.curve, False, work)
+        further = p.delta > 0 and curve_end(p.early) > curve_end(p.survival.curve)
+        grid = hazard_grid(&p.life, p.early if further else p.survival.curve, False, work)
     elif p.cf > p.cp:
         grid = plain_grid(&p.life, work)
     minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
@@ -205,30 +228,28 @@ cdef double BATCH_ERROR = 1e-12
 weibull_make_rules()
 
 
-cdef inline int whole_vectors(int n) noexcept nogil:
-    """Lanes past n repeat the last asset, since the compiler would round a scalar remainder differently."""
-    return (n + 7) // 8 * 8
-
-
-cdef inline void enter(AgeBatch* batch, int lane, const Asset* asset) noexcept nogil:
+cdef inline void enter(AgeBatch* batch, int lane, const Asset* asset, double age) noexcept nogil:
     batch.k[lane], batch.delta[lane] = asset.life.shape, asset.discount_rate * asset.life.scale
     batch.cp[lane], batch.cf[lane] = asset.preventive_cost, asset.failure_cost
+    batch.age[lane], batch.second[lane] = age, gammaln(asset.life.shape + 1) if asset.life.kind == GAMMA else 0
 
 
 cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
                         Work* work) except -1 nogil:
     cdef const Evaluation* jobs = <const Evaluation*>rows
-    cdef const Evaluation* job
     cdef AgeBatch batch
     cdef double inverse
-    cdef int i
-    if jobs.asset.life.kind != WEIBULL:
+    cdef int i, kind = <int>jobs.asset.life.kind
+    if kind != WEIBULL and kind != GAMMA and kind != LOGNORMAL:
         return 0
-    for i in range(whole_vectors(n)):
-        job = jobs + min(i, n - 1)
-        enter(&batch, i, &job.asset)
-        batch.age[i] = job.age / job.asset.life.scale
-    weibull_costs(&batch, whole_vectors(n))
+    for i in range(n):
+        enter(&batch, i, &jobs[i].asset, jobs[i].age / jobs[i].asset.life.scale)
+    if kind == WEIBULL:
+        weibull_costs(&batch, n)
+    elif kind == GAMMA:
+        gamma_costs(&batch, n)
+    else:
+        lognormal_costs(&batch, n)
     for i in range(n):
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
         (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, BATCH_ERROR),
@@ -244,16 +265,14 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
     cdef int i, kind = <int>jobs.asset.life.kind
     if kind != WEIBULL and kind != GAMMA and kind != LOGNORMAL:
         return 0
-    for i in range(whole_vectors(n)):
-        enter(&batch, i, &jobs[min(i, n - 1)].asset)
+    for i in range(n):
+        enter(&batch, i, &jobs[i].asset, 0)
     if kind == WEIBULL:
-        weibull_optima(&batch, whole_vectors(n))
-    elif kind == LOGNORMAL:
-        lognormal_optima(&batch, n)
+        weibull_optima(&batch, n)
+    elif kind == GAMMA:
+        gamma_optima(&batch, n)
     else:
-        for i in range(n):
-            batch.second[i] = gammaln(batch.k[i] + 1)
-        gamma_optima(&batch, n, False)
+        lognormal_optima(&batch, n)
     for i in range(n):
         inverse, age = 1 / jobs[i].asset.life.scale, batch.age[i] * jobs[i].asset.life.scale
         value = batch.value[i] * inverse

@@ -6,7 +6,7 @@
 from libc.math cimport INFINITY, exp, pow
 from scipy.special.cython_special cimport gammaln
 
-from overhaul._ext.age_batch cimport AgeBatch, gamma_optima
+from overhaul._ext.age_batch cimport AgeBatch, gamma_minimal_optima
 from overhaul._ext.curves cimport Stops, merge_stops
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
@@ -136,8 +136,8 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
         return 0
     for i in range(n):
         batch.k[i], batch.second[i], batch.delta[i] = jobs[i].asset.life.shape, gammaln(jobs[i].asset.life.shape + 1), 0
-        batch.cp[i], batch.cf[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost
-    gamma_optima(&batch, n, True)
+        batch.cp[i], batch.cf[i], batch.age[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost, 0
+    gamma_minimal_optima(&batch, n)
     for i in range(n):
         unit = jobs[i].asset.life.scale
         interval, value = batch.age[i] * unit, batch.value[i] / unit

@@ -136,6 +136,7 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
     Exposure e;
     double target[LANES], log_x[LANES], state[LANES], hL[LANES], inverse[LANES], miss[LANES], step[LANES];
     double last = log_point(LAST_HAZARD);
+    n = whole_vectors(b, n, 8);
     prepare(&e, b, n);
     baselines(&e, b, n);
     for (int i = 0; i < n; i++) {
@@ -183,6 +184,7 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
 
 CLONED void weibull_costs(AgeBatch *restrict b, int n) {
     Exposure e;
+    n = whole_vectors(b, n, 8);
     prepare(&e, b, n);
     for (int i = 0; i < n; i++) e.x[i] = b->k[i] * log_point(b->age[i]);
     for (int i = 0; i < n; i++) e.x[i] = exp_point(e.x[i]);

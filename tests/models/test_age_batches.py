@@ -1,4 +1,4 @@
-"""The optima that are found across a batch, for gamma and lognormal lives, against SciPy's special functions."""
+"""The results that are found across a batch, for gamma and lognormal lives, against SciPy's special functions."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,7 @@ from scipy import optimize, stats
 import overhaul as oh
 from truth import close
 
+NODES, WEIGHTS = np.polynomial.legendre.leggauss(20)
 RNG = np.random.default_rng(0)
 RATIOS = 1 + 10 ** RNG.uniform(-0.5, 8, 70)
 SHAPES = {oh.Gamma: 1 + 10 ** RNG.uniform(-1.5, 1.8, 70), oh.Lognormal: 10 ** RNG.uniform(-3.2, 0.4, 70)}
@@ -44,6 +45,36 @@ def test_age_replacement(family):
     assert best.baseline == close(baseline / 25, 1e-13)
     assert (abs(best.value - value / 25) <= best.error).all()
     assert list(best.status) == ["optimal" if x < np.inf else "never" for x in age]
+
+
+@pytest.mark.parametrize("family", SHAPES)
+def test_discounted_age_replacement(family):
+    rng = np.random.default_rng(1)
+    for _ in range(40):
+        shape = rng.uniform(0.8, 12) if family is oh.Gamma else rng.uniform(0.05, 1.6)
+        law = stats.gamma(shape) if family is oh.Gamma else stats.lognorm(shape)
+        rate, cf = 10 ** rng.choice([-9, rng.uniform(-2, 0.7), rng.uniform(-1, 0.7)]), 1 + 10 ** rng.uniform(-0.3, 2)
+        life = oh.Gamma(shape, 50) if family is oh.Gamma else oh.Lognormal(np.log(50), shape)
+        model = oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=cf, discount_rate=rate / 50)
+        best = model.optimize()
+
+        def exact(age, law=law, rate=rate, cf=cf):
+            """The cost rate and its slope, from integrals over log t."""
+            edges = np.linspace(*np.log([law.ppf(1e-30), min(age, law.isf(1e-40))]), 400)
+            t = np.exp(edges[:-1, None] + (edges[1] - edges[0]) * (NODES + 1) / 2)
+            mass = law.pdf(t) * t * WEIGHTS * (edges[-1] - edges[0]) / 798
+            failures, lived = (np.exp(-rate * t) * mass).sum(), (-np.expm1(-rate * t) / rate * mass).sum()
+            length, w = lived - np.expm1(-rate * age) / rate * law.sf(age), np.exp(-rate * age) * law.sf(age)
+            gain = law.pdf(age) / law.sf(age) * length - failures if w else 0
+            return (w + cf * failures) / length / 50, ((cf - 1) * gain - 1) * w / (50 * length) ** 2
+
+        age = law.ppf(rng.uniform(0.001, 0.999))
+        value, slope = exact(age)
+        assert model.cost_rate(50 * age) == close(value, 1e-12)
+        assert model.gradient(50 * age)["age"] == close(slope, 1e-10)
+        assert best.baseline == close(exact(np.inf)[0], 1e-12)
+        assert best.value == close(exact(best.policy["age"] / 50)[0], 1e-12)
+        assert best.value <= model.cost_rate(50 * law.ppf(np.linspace(0, 1, 2000))).min() * (1 + 1e-12)
 
 
 def test_minimal_repair():

@@ -83,6 +83,36 @@ def test_discounted_baseline():
     assert model(oh.Weibull(2, 1), 1, 5, 0.5).optimize().baseline == close(2.5 * transform / (1 - transform))
 
 
+@pytest.mark.parametrize(("shape", "rate"), [(30, 2.9), (20, 4), (50, 1), (3, 1e6), (0.5, 1e20), (200, 0.2), (100, 1)])
+@pytest.mark.parametrize("form", [lambda life: life, twin])
+def test_discounting_that_leaves_next_to_nothing(form, shape, rate):
+    def exact(age):
+        decay = 1 + mp.mpf(rate)
+        w = mp.exp(-rate * age) * mp.gammainc(shape, age, mp.inf, regularized=True)
+        failures = mp.gammainc(shape, 0, decay * age, regularized=True) / decay**shape
+        return float(rate * (w + 5 * failures) / (1 - w - failures))
+
+    pump, ages = model(form(oh.Gamma(shape, 1)), 1, 5, rate), shape / (1 + rate) * np.array([0.5, 1, 2, 9])
+    best = pump.optimize()
+    assert best.baseline == close(exact(mp.inf), 1e-11)
+    assert pump.cost_rate(ages) == close([exact(mp.mpf(age)) for age in ages], 1e-11)
+    # At an optimum the hazard is about rate / 4, and this one stays below 1.
+    assert best.status == ("optimal" if rate < 1 else "never")
+    assert best.value == close(exact(mp.mpf(best.policy["age"])), 1e-11)
+
+
+def test_discounting_that_reaches_below_a_table_warns():
+    assert model(oh.Gamma(300, 1), 1, 5, 1).optimize().baseline == close(5 / 2.0**300, 1e-11)
+    with pytest.warns(oh.AccuracyWarning):
+        best = model(stats.gamma(300), 1, 5, 1).optimize()
+    assert abs(best.value - 5 / 2.0**300) < best.error
+
+
+def test_a_life_that_starts_after_the_discount_has_taken_everything():
+    transform = (np.exp(-100) - np.exp(-150)) / 50
+    assert model(oh.Uniform(2, 3), 1, 5, 50).optimize().baseline == close(250 * transform, 1e-11)
+
+
 @pytest.mark.skipif(not hasattr(stats, "Mixture"), reason="needs SciPy 1.15")
 @pytest.mark.parametrize(("cf", "before_first_mode"), [(10, False), (30, True)])
 def test_the_better_of_two_local_minima_wins(cf, before_first_mode):
