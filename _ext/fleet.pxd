@@ -24,6 +24,8 @@ cdef class Resource:
     # A table that rows refer to by its place among the resources of a call.
     cdef const void* data
 
+    cdef Resource for_workspace(self)   # itself, unless kernels write to it
+
 
 cdef class Workspace:
     cdef Work work

@@ -20,7 +20,8 @@ cdef class Kernel:
 
 
 cdef class Resource:
-    pass
+    cdef Resource for_workspace(self):
+        return self
 
 
 cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=NULL):
@@ -73,11 +74,11 @@ cdef class Workspace:
 
     def __cinit__(self, tuple resources=()):
         cdef Py_ssize_t i
-        self.resources = resources
+        self.resources = tuple([(<Resource?>resource).for_workspace() for resource in resources]) if resources else ()
         self.work.countdown = 64
         self.work.resources = <const void**>allocate(len(resources) * sizeof(void*))
         for i in range(len(resources)):
-            self.work.resources[i] = (<Resource?>resources[i]).data
+            self.work.resources[i] = (<Resource>self.resources[i]).data
 
     def __dealloc__(self):
         clear(&self.work)

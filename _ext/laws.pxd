@@ -1,5 +1,6 @@
 # A probability law in C: shift + scale * Z, where Z belongs to a built-in family or is given by a table.
 
+from overhaul._ext.tables cimport Table
 from overhaul._ext.work cimport Work
 
 cdef extern from "families.h" nogil:
@@ -8,17 +9,7 @@ cdef extern from "families.h" nogil:
     void family_hazards(int kind, double shape, double log_gamma, const double* z, int n, double* H, double* h)
     void hazards_to_values(const double* H, const double* h, int n, double* sf, double* cdf, double* pdf)
 
-cdef struct Table:
-    # log H and its slope, as Chebyshev series in u = log z, or in u = log(z / (1 - z)) if z is bounded by 1.
-    int n, n_kinks
-    const double* edges      # n + 1 values of u
-    const double* series     # two for each panel
-    const double* kinks      # the z at which the density is not smooth
-    bint bounded
-    bint power_tail          # past the last edge H is linear in u; otherwise log H is
-    double hazard_limit, error
-
-cdef struct LawRow:          # a law's four columns in an asset's row; `shape` numbers the table of a TABLE
+cdef struct LawRow:          # a law's four columns in an asset's row; `shape` numbers the law of a TABLE
     double kind, shape, scale, shift
 
 cdef struct Law:

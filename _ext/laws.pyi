@@ -2,15 +2,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from overhaul._ext.fleet import Kernel, Resource
+from overhaul._ext.fleet import Kernel
 
 KINDS: dict[str, float]
 METHODS: dict[str, float]
 VECTOR_LEVEL: str
 apply_each: Kernel
-
-class Tables(Resource):
-    def __init__(self, descriptions: list[tuple[Any, ...]]) -> None: ...
 
 def apply_blocks(
     kind: float, shape: float, scale: float, shift: float, method: float, x: NDArray[Any], y: NDArray[Any]

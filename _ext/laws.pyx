@@ -1,12 +1,11 @@
 """Probability laws on blocks of points."""
 
-from cpython.mem cimport PyMem_Calloc, PyMem_Free
-from libc.math cimport INFINITY, M_LN2, NAN, exp, expm1, fabs, log, log1p, pow, tgamma
+from libc.math cimport INFINITY, M_LN2, NAN, exp, expm1, log1p, pow, tgamma
 from scipy.special.cython_special cimport exp1, gammainccinv, gammaincinv, gammaln, ndtri
 
-from overhaul._ext.fleet cimport Resource, doubles, kernel
-from overhaul._ext.panels cimport ORDER, series_values
-from overhaul._ext.vector cimport BLOCK, block_exp, block_log, vector_level
+from overhaul._ext.fleet cimport doubles, kernel
+from overhaul._ext.tables cimport open_table, table_hazards, table_inverse
+from overhaul._ext.vector cimport BLOCK, vector_level
 from overhaul._ext.work cimport check_interrupt
 
 KINDS = {
@@ -22,105 +21,10 @@ KINDS = {
 VECTOR_LEVEL = vector_level().decode()
 
 
-cdef class Tables(Resource):
-    """Tabulated laws, each described by (edges, series, kinks, bounded, power_tail, hazard_limit, error)."""
-
-    cdef list descriptions
-
-    def __cinit__(self, list descriptions not None):
-        cdef Table* table = <Table*>PyMem_Calloc(len(descriptions) + 1, sizeof(Table))
-        if table == NULL:
-            raise MemoryError
-        self.data = table
-        self.descriptions = descriptions
-        for edges, series, kinks, bounded, power_tail, hazard_limit, error in descriptions:
-            table.n = len(edges) - 1
-            table.n_kinks = len(kinks)
-            table.edges = doubles(edges, 2)
-            table.series = doubles(series, 2 * ORDER * table.n)
-            table.kinks = doubles(kinks, table.n_kinks)
-            table.bounded, table.power_tail = bounded, power_tail
-            table.hazard_limit, table.error = hazard_limit, error
-            table += 1
-
-    def __dealloc__(self):
-        PyMem_Free(<void*>self.data)
-
-
-cdef void table_series(const Table* table, int panel, const double* u, int n, double* y, double* slope) noexcept nogil:
-    cdef double z[BLOCK]
-    cdef double a = table.edges[panel], stretch = 2 / (table.edges[panel + 1] - a)
-    cdef int i
-    for i in range(n):
-        z[i] = (u[i] - a) * stretch - 1
-    series_values(table.series + 2 * ORDER * panel, z, n, y)
-    series_values(table.series + 2 * ORDER * panel + ORDER, z, n, slope)
-
-
-cdef void table_logs(const Table* table, const double* u, int n, double* y, double* slope) noexcept nogil:
-    """y = log H, and dy/du. Neighbours that share a panel are evaluated together."""
-    cdef int i = 0, run, low, high, middle
-    cdef double edge
-    while i < n:
-        run = 1
-        if table.edges[0] <= u[i] <= table.edges[table.n]:
-            low, high = 0, table.n
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if table.edges[middle] <= u[i] else (low, middle)
-            while i + run < n and table.edges[low] <= u[i + run] < table.edges[high]:
-                run += 1
-            table_series(table, low, u + i, run, y + i, slope + i)
-        else:
-            low = table.n - 1 if u[i] > table.edges[0] else 0
-            edge = table.edges[table.n if u[i] > table.edges[0] else 0]
-            table_series(table, low, &edge, 1, y + i, slope + i)
-            if u[i] > edge and table.power_tail:
-                y[i] += log1p(slope[i] * (u[i] - edge))
-                slope[i] /= 1 + slope[i] * (u[i] - edge)
-            else:
-                y[i] += slope[i] * (u[i] - edge)
-        i += run
-
-
-cdef void table_hazards(const Table* table, const double* z, int n, double* H, double* h) noexcept nogil:
-    cdef double u[BLOCK]
-    cdef double inside[BLOCK]
-    cdef double end = 1 if table.bounded else INFINITY
-    cdef int i
-    for i in range(n):
-        inside[i] = z[i] if 1e-300 < z[i] < end else 1e-300
-        u[i] = inside[i] / (1 - inside[i]) if table.bounded else inside[i]
-    block_log(u, n, u)
-    table_logs(table, u, n, H, h)
-    block_exp(H, n, H)
-    for i in range(n):
-        h[i] = max(h[i], 0.) * H[i] / (inside[i] * (1 - inside[i]) if table.bounded else inside[i])
-        if z[i] >= end:
-            H[i], h[i] = INFINITY, table.hazard_limit
-        elif z[i] <= 0:
-            H[i] = 0
-            h[i] = h[i] if z[i] == 0 else 0
-
-
-cdef double table_inverse(const Table* table, double H) noexcept nogil:
-    """Newton's method on log H, kept inside a bracket."""
-    cdef double target = log(H), low = -700, high = 700, u = 0, y, slope, step
-    cdef int _
-    for _ in range(200):
-        table_logs(table, &u, 1, &y, &slope)
-        low, high = (u, high) if y < target else (low, u)
-        step = (target - y) / slope
-        if fabs(step) < 1e-13 or high - low < 1e-13:
-            break
-        u = u + step if low < u + step < high else (low + high) / 2
-    return 1 / (1 + exp(-u)) if table.bounded else exp(u)
-
-
 cdef Law open_law(const LawRow* row, double unit, Work* work) noexcept nogil:
     cdef Law law = Law(<int>row.kind, row.shape, row.scale / unit, row.shift / unit, 0, NULL)
     if law.kind >= TABLE:
-        law.table = <const Table*>work.resources[law.kind - TABLE] + <size_t>row.shape
+        law.table = open_table(work.resources[law.kind - TABLE], <size_t>row.shape)
         law.kind = TABLE
     elif law.kind == GAMMA:
         law.log_gamma = gammaln(law.shape)
@@ -136,8 +40,8 @@ cdef Law standard(const Law* law) noexcept nogil:
 
 
 cdef void law_key(const Law* law, double* key) noexcept nogil:
-    key[0] = law.kind
-    key[1] = <double><size_t>law.table if law.kind == TABLE else law.shape
+    key[0] = <double><size_t>law.table if law.kind == TABLE else law.kind
+    key[1] = law.shape
     key[2] = law.scale
     key[3] = law.shift
 

@@ -76,6 +76,19 @@ CLONED void series_transform(const double *restrict matrix, const double *restri
     }
 }
 
+CLONED void series_combine(const double *restrict rows, const double *restrict x, int terms, int size,
+                           double *restrict y) {
+    int j = terms;
+    for (int i = 0; i < size; i++) y[i] = 0;
+    for (; j >= 4; j -= 4) {
+        const double *a = rows + (size_t)(j - 1) * size, *b = a - size, *c = b - size, *d = c - size;
+        for (int i = 0; i < size; i++)
+            y[i] = y[i] + x[j - 1] * a[i] + x[j - 2] * b[i] + x[j - 3] * c[i] + x[j - 4] * d[i];
+    }
+    while (j--)
+        for (int i = 0; i < size; i++) y[i] += x[j] * rows[j * size + i];
+}
+
 CLONED double series_products(const Stretch *restrict stretches, int n) {
     double sums[LANES] = {0};
     for (const Stretch *s = stretches; s < stretches + n; s++) {

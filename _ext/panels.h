@@ -27,6 +27,9 @@ void series_probes(const Probe *probes, int n);
 /* y = the sum of x[j] times row j of an ORDER x ORDER matrix. */
 void series_transform(const double *matrix, const double *x, double *y);
 
+/* The same for so many rows of any size. The last is added first. */
+void series_combine(const double *rows, const double *x, int terms, int size, double *y);
+
 /* A range of integration, along which the variable of the series f runs from f0 to f1, and that of g from g0 to g1. */
 typedef struct {
     const double *f, *g;

@@ -38,6 +38,8 @@ cdef struct Entry:
 
 cdef struct Work:
     Entry** buckets
+    int bucket_bits
+    size_t n_stored
     Entry* stored
     Entry* temporary
     size_t held, held_before, most_added   # bytes: now, before this asset, and the most that one has needed

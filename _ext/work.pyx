@@ -18,7 +18,6 @@ cdef extern from * nogil:
     double seconds()
 
 cdef enum:
-    BUCKET_BITS = 10
     STORE_BYTES = 64 << 20
 
 
@@ -58,7 +57,7 @@ cdef Entry** bucket(Work* work, const void* tag, const double* key, int n) noexc
     for i in range(n):
         memcpy(&word, key + i, sizeof(double))
         mixed = (mixed ^ word ^ (mixed >> 29)) * 0x9E3779B97F4A7C15ULL
-    return work.buckets + (mixed >> (64 - BUCKET_BITS))
+    return work.buckets + (mixed >> (64 - work.bucket_bits))
 
 
 cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexcept nogil:
@@ -68,17 +67,35 @@ cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexc
     return entry
 
 
+cdef void file_entry(Work* work, Entry* entry) noexcept nogil:
+    cdef Entry** first = bucket(work, entry.tag, <const double*>(entry + 1), entry.key_size)
+    entry.same_bucket = first[0]
+    first[0] = entry
+
+
+cdef int add_buckets(Work* work) except -1 nogil:
+    cdef int bits = work.bucket_bits + 3 if work.bucket_bits else 5
+    cdef Entry** buckets = <Entry**>checked(calloc(<size_t>1 << bits, sizeof(Entry*)))
+    cdef Entry* entry = work.stored
+    free(work.buckets)
+    work.buckets, work.bucket_bits = buckets, bits
+    while entry != NULL:
+        file_entry(work, entry)
+        entry = entry.next
+    return 0
+
+
 cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
     cdef Entry* entry = look_up(work, tag, key, n)
     if entry != NULL:
         return entry
-    if work.buckets == NULL:
-        work.buckets = <Entry**>checked(calloc(1 << BUCKET_BITS, sizeof(Entry*)))
-    cdef Entry** first = bucket(work, tag, key, n)
+    if work.buckets == NULL or work.n_stored >> work.bucket_bits:
+        add_buckets(work)
     entry = new_entry(work, &work.stored, n)
-    entry.tag, entry.same_bucket = tag, first[0]
-    first[0] = entry
+    entry.tag = tag
     memcpy(entry + 1, key, n * sizeof(double))
+    file_entry(work, entry)
+    work.n_stored += 1
     return entry
 
 
@@ -129,7 +146,7 @@ cdef void clear(Work* work) noexcept nogil:
     while work.stored != NULL:
         drop_first(work, &work.stored)
     free(work.buckets)
-    work.buckets = NULL
+    work.buckets, work.bucket_bits, work.n_stored = NULL, 0, 0
 
 
 cdef int check_interrupt(Work* work) except -1 nogil:

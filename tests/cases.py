@@ -125,3 +125,13 @@ _TABLE = [
 ]
 CASES = {case.kind.__name__: case for case in _TABLE}
 each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
+
+
+def cumulative_hazard(law, t):
+    """H as the kernels see it: with no fixed cost, the cost rate of minimal repair is H(t) / t."""
+    return oh.MinimalRepair(life=law, preventive_cost=0, repair_cost=1).cost_rate(t) * t
+
+
+def mean_life(law):
+    """The mean as the kernels see it."""
+    return 1 / oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=1).cost_rate(np.inf)

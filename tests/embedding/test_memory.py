@@ -69,7 +69,6 @@ def test_models_that_are_made_used_and_dropped_leak_nothing(case, growth):
         with suppress(ValueError):
             case.value(model, **dict.fromkeys(case.policy, -1))
 
-    # The table that indexes a model's store takes 32 kB, and would show by itself.
     size, objects = growth(call, 200)
     assert size < MB and objects < 100
 

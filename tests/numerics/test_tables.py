@@ -1,24 +1,17 @@
-"""SciPy laws, seen through the models: MinimalRepair with no fixed cost reads H(t) / t off the table."""
+"""SciPy laws, seen through the models."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
 import overhaul as oh
+from cases import cumulative_hazard, mean_life
 from truth import close
 
 
 class DensityOnly(stats.rv_continuous):
     def _pdf(self, x):
         return 2 * x * np.exp(-x * x)
-
-
-def cumulative_hazard(law, t):
-    return oh.MinimalRepair(life=law, preventive_cost=0, repair_cost=1).cost_rate(t) * t
-
-
-def mean(law):
-    return 1 / oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=1).cost_rate(np.inf)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +36,7 @@ def mean(law):
 def test_tables_reproduce_the_law(law):
     q = np.array([1e-4, 0.013, 0.2, 0.45, 0.7, 0.99])
     assert cumulative_hazard(law, law.ppf(q)) == close(-np.log1p(-law.cdf(law.ppf(q))), 2e-11)
-    assert mean(law) == close(law.mean(), 1e-11)
+    assert mean_life(law) == close(law.mean(), 1e-11)
 
 
 def test_a_law_with_a_density_alone():
@@ -62,7 +55,9 @@ def test_new_style_laws_and_mixtures():
     weibull = stats.make_distribution(stats.weibull_min)
     shapes = np.array([[0.5, 2], [3, 9]])
     assert cumulative_hazard(weibull(c=shapes) * 2, 1.5) == close(0.75**shapes)
-    assert mean(stats.Mixture([stats.Uniform(a=1, b=2), stats.Uniform(a=3, b=5)], weights=[0.2, 0.8])) == close(3.5)
+    assert mean_life(stats.Mixture([stats.Uniform(a=1, b=2), stats.Uniform(a=3, b=5)], weights=[0.2, 0.8])) == close(
+        3.5
+    )
 
 
 def test_fleets_of_frozen_laws():
@@ -89,4 +84,4 @@ def test_an_infinite_mean_makes_running_to_failure_free():
 )
 def test_unsuitable_laws_are_refused(law, message):
     with pytest.raises(ValueError, match=message):
-        mean(law)
+        mean_life(law)

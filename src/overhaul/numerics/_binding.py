@@ -1,13 +1,19 @@
 """How a law, built in or from SciPy, becomes columns of a fleet."""
 
+import warnings
 from typing import Any
 
-from overhaul._checks import Numbers
+import numpy as np
+
+from overhaul._checks import Array, Numbers
 from overhaul._ext.laws import KINDS
+from overhaul._ext.tables import Tables
 from overhaul._fleet import Fleet
 from overhaul.laws import Law
+from overhaul.numerics._blends import blend
 from overhaul.numerics._scipy_laws import open_scipy_law
-from overhaul.numerics._tables import tabulate
+from overhaul.numerics._source import Source, members
+from overhaul.numerics._tables import describe, mesh
 from overhaul.numerics._twins import twin_columns
 
 
@@ -18,7 +24,8 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     if twin := twin_columns(name, law):
         return twin
     source = open_scipy_law(name, law)
-    tables, start, width = tabulate(name, source)
+    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        tables, start, width = _tabulate(name, source)
     columns = (
         source.index.astype(float),
         source.scale * width[source.index],
@@ -27,3 +34,14 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     return KINDS["table"] + fleet.add_resource(tables), *(
         column if column.ndim else float(column) for column in columns
     )
+
+
+def _tabulate(name: str, source: Source) -> tuple[Tables, Array, Array]:
+    """The tables of z = (x - start) / width for the laws of the source, with start and width."""
+    blends, places, width = blend(source)
+    start, tables, alone = source.low.copy(), [], np.flatnonzero(places[:, 0] >= 0)
+    if len(alone):
+        sampler, panels = mesh(name, members(source.family, source.shapes[alone]) if blends else source)
+        places[alone, 0], start[alone], width[alone] = np.arange(len(alone)), sampler.start, sampler.width
+        tables = describe(sampler, panels)
+    return Tables(tables, blends, places), start, width

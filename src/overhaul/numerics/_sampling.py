@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import roots_laguerre
 
 from overhaul._checks import Array
-from overhaul.numerics._scipy_laws import Indices, Source
+from overhaul.numerics._source import Indices, Source
 
 EPSILON = float(np.finfo(float).eps)
 _TAIL = 1e-3
@@ -49,7 +49,8 @@ class Sampler:
         lower, median, upper = (source("ppf", np.full(len(laws), q), laws) for q in (0.25, 0.5, 0.75))
         self.width = np.where(self.bounded, end, median) - start
         self.centre = self._variable(median, laws)
-        self.spread = np.minimum(self._variable(upper, laws) - self._variable(lower, laws), 1.0)
+        self.quartile_range = self._variable(upper, laws) - self._variable(lower, laws)
+        self.spread = np.minimum(self.quartile_range, 1.0)
         self._noisy = np.zeros((2, len(laws)), bool)  # in the lower and the upper tail
         self._least_logpdf = np.full(len(laws), -680.0)  # below it, log(pdf) is the noise of an underflow
 

@@ -1,33 +1,14 @@
-"""One face for SciPy's frozen and new-style laws, so that a whole fleet of them is sampled in each call."""
+"""Checking a SciPy law, and opening it for sampling."""
 
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from overhaul._checks import FINITE, NUMBER, POSITIVE, Array, Numbers, common_shape, describe, require, shapes_of
-
-Indices = NDArray[np.intp]
-_NEW_NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
-
-
-@dataclass(frozen=True)
-class Source:
-    """Asset i has the law loc + scale * X[index[i]]. Assets that differ only in loc and scale share an X."""
-
-    method: Callable[[str, Array, Indices], Any]
-    low: Array
-    high: Array
-    index: Indices
-    loc: Array
-    scale: Array
-
-    def __call__(self, name: str, x: Array, which: Indices) -> Array:
-        """A method of the frozen laws, by name, for X[which] at x; both are flat."""
-        return np.asarray(self.method(name, x, which), dtype=float) if x.size else np.empty(0)
+from overhaul._checks import FINITE, NUMBER, POSITIVE, Numbers, common_shape, describe, require, shapes_of
+from overhaul.numerics._new_style import open_new_style
+from overhaul.numerics._source import Source, open_family
 
 
 def open_scipy_law(name: str, law: Any) -> Source:
@@ -41,7 +22,7 @@ def open_scipy_law(name: str, law: Any) -> Source:
         if "rv_continuous_frozen" in kinds:
             source = _open_frozen(name, law)
         elif "_ProbabilityDistribution" in kinds and "DiscreteDistribution" not in kinds:
-            source = _open_new_style(law)
+            source = open_new_style(law)
         else:
             raise ValueError(
                 f"{name} must be a law such as overhaul.Weibull or a continuous SciPy law, got {describe(law)}"
@@ -56,7 +37,7 @@ def open_scipy_law(name: str, law: Any) -> Source:
         start,
     )
     loc = np.where(start < 0, -source.scale * source.low[source.index], source.loc)
-    return Source(source.method, source.low, source.high, source.index, loc, source.scale)
+    return replace(source, loc=loc)
 
 
 def frozen_parameters(name: str, law: Any) -> list[Numbers]:
@@ -71,38 +52,5 @@ def frozen_parameters(name: str, law: Any) -> list[Numbers]:
 
 
 def _open_frozen(name: str, law: Any) -> Source:
-    family = law.dist
     *shapes, loc, scale = frozen_parameters(name, law)
-    distinct, index = np.empty((1, 0)), np.zeros((), np.intp)
-    if len(shapes) == 1:  # which sorts much faster than rows do
-        distinct, index = np.unique(np.ravel(shapes[0]), return_inverse=True)
-        distinct, index = distinct[:, None], index.reshape(np.shape(shapes[0]))
-    elif shapes:
-        stacked = np.stack(np.broadcast_arrays(*shapes), axis=-1)
-        distinct, index = np.unique(stacked.reshape(-1, len(shapes)), axis=0, return_inverse=True)
-        index = index.reshape(stacked.shape[:-1])
-
-    def method(name: str, x: Array, which: Indices) -> Any:
-        return getattr(family, name)(x, *distinct[which if len(distinct) > 1 else 0].T)
-
-    low, high = (np.broadcast_to(end, len(distinct)).astype(float) for end in family.support(*distinct.T))
-    return Source(method, low, high, index, np.asarray(loc), np.asarray(scale))
-
-
-def _open_new_style(law: Any) -> Source:
-    middle = np.asarray(law.median(), dtype=float)
-    low, high = (np.broadcast_to(end, middle.shape).astype(float).ravel() for end in law.support())
-
-    def method(name: str, x: Array, which: Indices) -> Any:
-        function = getattr(law, _NEW_NAMES.get(name, name))
-        if middle.ndim == 0:
-            return function(x)
-        # Such a law cannot be indexed, so each one's points are stacked along a new axis, and the gaps padded.
-        order = np.argsort(which, kind="stable")
-        rank = np.empty_like(order)
-        rank[order] = np.arange(len(which)) - np.searchsorted(which[order], which[order])
-        padded = np.tile(np.full(middle.size, 0.5) if name == "ppf" else middle.ravel(), (rank.max() + 1, 1))
-        padded[rank, which] = x
-        return function(padded.reshape(-1, *middle.shape)).reshape(padded.shape)[rank, which]
-
-    return Source(method, low, high, np.arange(middle.size).reshape(middle.shape), np.zeros(()), np.ones(()))
+    return open_family(law.dist, shapes, loc, scale)

@@ -3,23 +3,21 @@
 All the laws of a fleet are refined together, so the number of calls to SciPy does not grow with the fleet.
 """
 
-import warnings
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from overhaul._checks import Array
-from overhaul._ext.laws import Tables
 from overhaul.numerics._sampling import Sampler, Samples
-from overhaul.numerics._scipy_laws import Indices, Source
+from overhaul.numerics._source import Indices, Source
 
-_ORDER = 16
-_NODES = -np.cos(np.pi * np.arange(_ORDER) / (_ORDER - 1))
-_TO_SERIES = np.linalg.inv(np.cos(np.outer(np.arccos(_NODES), np.arange(_ORDER)))).T
-_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(_ORDER)).T, ((0, 0), (0, 1)))
-_AT_START = (-1.0) ** np.arange(_ORDER)
+ORDER = 16
+NODES = -np.cos(np.pi * np.arange(ORDER) / (ORDER - 1))
+TO_SERIES = np.linalg.inv(np.cos(np.outer(np.arccos(NODES), np.arange(ORDER)))).T
+_DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(ORDER)).T, ((0, 0), (0, 1)))
+AT_START = (-1.0) ** np.arange(ORDER)
 _REACH = 230.0  # of u: a hundred orders of magnitude each way
 _LEAST_Y, _MOST_Y = -120.0, 32.0
 _MOST_PANELS = 30_000  # for one law
@@ -27,7 +25,7 @@ _PANELS_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
-class _Panels:
+class Panels:
     which: Indices
     a: Array
     b: Array
@@ -35,20 +33,34 @@ class _Panels:
     error: Array
 
 
-def tabulate(name: str, source: Source) -> tuple[Tables, Array, Array]:
-    """Return the tables of z = (x - start) / width for each law of the source, with start and width."""
-    if not len(source.low):
-        return Tables([]), source.low, source.low
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        sampler = Sampler(source, source.low, source.high)
-        _require_usable(name, np.isfinite(sampler.centre) & (sampler.spread > 0))
-        rungs, start, end = _ladder(sampler)
-        if (start != sampler.start).any() or (end != sampler.end).any():
-            sampler = Sampler(source, start, end)
-            rungs, _, _ = _ladder(sampler)
-        _require_usable(name, rungs[:, 0] < rungs[:, -1])
-        panels = _trim(_refine(sampler, rungs))
-        return Tables(_describe(sampler, panels)), sampler.start, sampler.width
+class Trial(NamedTuple):
+    """The series of some panels. The errors, in y and relative in the slope, are what the noise does not explain."""
+
+    series: Array
+    y_error: Array
+    slope_error: Array
+    y_noise: Array
+    slope_noise: Array
+
+    @property
+    def error(self) -> Array:
+        return np.maximum(self.y_error, self.slope_error / 100)
+
+    @property
+    def failed(self) -> Any:
+        return ~((self.y_error < 1e-13) & (self.slope_error < 2e-12))
+
+
+def mesh(name: str, source: Source) -> tuple[Sampler, Panels]:
+    """The panels of z = (x - start) / width for each law of the source. The sampler has start and width."""
+    sampler = Sampler(source, source.low, source.high)
+    _require_usable(name, np.isfinite(sampler.centre) & (sampler.spread > 0))
+    rungs, start, end = _ladder(sampler)
+    if (start != sampler.start).any() or (end != sampler.end).any():
+        sampler = Sampler(source, start, end)
+        rungs, _, _ = _ladder(sampler)
+    _require_usable(name, rungs[:, 0] < rungs[:, -1])
+    return sampler, _trim(_refine(sampler, rungs))
 
 
 def _require_usable(name: str, usable: Any) -> None:
@@ -116,14 +128,20 @@ def _tail(series: Array) -> Array:
     return np.asarray(abs(series[:, -2:]).sum(axis=1) + 0.3 * abs(series[:, -3]))
 
 
-def _try_panels(sampler: Sampler, which: Indices, a: Array, b: Array) -> tuple[Array, Array, Array]:
-    """The series of each panel, and what is left of its errors in y and in the slope once noise is allowed for."""
-    u = a[:, None] + (b - a)[:, None] * (_NODES + 1) / 2
+def try_panels(sampler: Sampler, which: Indices, a: Array, b: Array) -> Trial:
+    """Sample and fit the panel from a to b of each law in `which`."""
+    parts = (slice(start, start + _PANELS_AT_ONCE) for start in range(0, len(which), _PANELS_AT_ONCE))
+    tried = [_try_some(sampler, which[part], a[part], b[part]) for part in parts]
+    return Trial(*map(np.concatenate, zip(*tried, strict=True)))
+
+
+def _try_some(sampler: Sampler, which: Indices, a: Array, b: Array) -> Trial:
+    u = a[:, None] + (b - a)[:, None] * (NODES + 1) / 2
     samples = _sample(sampler, u, which)
-    level = samples.y[:, _ORDER // 2, None]
-    y = (samples.y - level) @ _TO_SERIES
+    level = samples.y[:, ORDER // 2, None]
+    y = (samples.y - level) @ TO_SERIES
     y[:, :1] += level
-    slope = samples.slope @ _TO_SERIES
+    slope = samples.slope @ TO_SERIES
     size = samples.slope.max(axis=1)
     rounding = sampler.resolution(u[:, [0, -1]], which[:, None]).max(axis=1) / (b - a)
     noise = size * samples.slope_noise.max(axis=1) + 4 * rounding * np.ptp(samples.slope, axis=1)
@@ -135,21 +153,21 @@ def _try_panels(sampler: Sampler, which: Indices, a: Array, b: Array) -> tuple[A
     slope_error[~derived & (samples.y.max(axis=1) > 7)] = 1
     y_noise = np.where(samples.y > 7, 2e-15 * samples.y, samples.y_noise).max(axis=1)
     y_error = np.maximum(_tail(y) - y_noise, 0)
-    return np.stack([y, slope], axis=1), np.where(rounding > 0.1, 0, y_error), np.where(rounding > 0.1, 0, slope_error)
+    y_error[rounding > 0.1] = slope_error[rounding > 0.1] = 0
+    noise[derived] = (3000 * (y_noise + 1e-14) / (b - a))[derived]
+    return Trial(np.stack([y, slope], axis=1), y_error, slope_error, y_noise, noise)
 
 
-def _refine(sampler: Sampler, rungs: Array) -> _Panels:
+def _refine(sampler: Sampler, rungs: Array) -> Panels:
     """Halve panels until each has converged, or has met the noise in SciPy's own numbers."""
     laws = len(rungs)
     which, place = np.nonzero(np.diff(rungs) > 0)
     a, b = rungs[which, place], rungs[which, place + 1]
     made, done = np.zeros(laws, int), []
     while len(which):
-        parts = (slice(start, start + _PANELS_AT_ONCE) for start in range(0, len(which), _PANELS_AT_ONCE))
-        tried = [_try_panels(sampler, which[part], a[part], b[part]) for part in parts]
-        series, y_error, slope_error = map(np.concatenate, zip(*tried, strict=True))
+        trial = try_panels(sampler, which, a, b)
+        series, y_error, slope_error, failed = trial.series, trial.y_error, trial.slope_error, trial.failed
         made += np.bincount(which, minlength=laws)
-        failed = ~((y_error < 1e-13) & (slope_error < 2e-12))
         # Noise, unlike a kink, fails on both halves of every panel, so its failures multiply.
         multiplied = failed & (np.bincount(which[failed], minlength=laws)[which] > 16)
         sampler.distrust(a[multiplied], which[multiplied])
@@ -158,22 +176,22 @@ def _refine(sampler: Sampler, rungs: Array) -> _Panels:
         failed &= ~((slight | lost) & (np.bincount(which[slight | lost], minlength=laws)[which] > 48))
         far = (
             _far(series[:, 0].sum(axis=1))
-            & _far(series[:, 0] @ _AT_START)
-            & (series[:, 0].sum(axis=1) * (series[:, 0] @ _AT_START) > 0)
+            & _far(series[:, 0] @ AT_START)
+            & (series[:, 0].sum(axis=1) * (series[:, 0] @ AT_START) > 0)
         )
         failed &= ~(far & (np.bincount(which[failed & far], minlength=laws)[which] > 8))
         failed &= (made[which] < _MOST_PANELS) & ((a + b) / 2 > a) & ((a + b) / 2 < b)
-        error = np.where(lost, np.inf, np.maximum(y_error, slope_error / 100))
+        error = np.where(lost, np.inf, trial.error)
         done.append([column[~failed] for column in (which, a, b, series, error)])
         which, a, b = which[failed], a[failed], b[failed]
         middle = (a + b) / 2
         which, a, b = np.tile(which, 2), np.concatenate([a, middle]), np.concatenate([middle, b])
     columns = [np.concatenate(column) for column in zip(*done, strict=True)]
     order = np.lexsort((columns[1], columns[0]))
-    return _Panels(*(column[order] for column in columns))
+    return Panels(*(column[order] for column in columns))
 
 
-def _trim(panels: _Panels) -> _Panels:
+def _trim(panels: Panels) -> Panels:
     """End each table where SciPy's numbers stop converging, if next to no mass lies beyond."""
     keep = np.ones(len(panels.which), bool)
     poor = ~(panels.error < 1e-12)
@@ -181,23 +199,23 @@ def _trim(panels: _Panels) -> _Panels:
         first, stop = np.searchsorted(panels.which, [law, law + 1])
         y = panels.series[first:stop, 0]
         late = np.flatnonzero(poor[first + 1 : stop] & (y[:-1].sum(axis=1) > 3.7))
-        early = np.flatnonzero(poor[first : stop - 1] & (y[1:] @ _AT_START < -40))
+        early = np.flatnonzero(poor[first : stop - 1] & (y[1:] @ AT_START < -40))
         keep[first + late.min(initial=stop - first - 1) + 1 : stop] = False
         keep[first : first + early.max(initial=-1) + 1] = False
-    return _Panels(*(getattr(panels, field.name)[keep] for field in fields(panels)))
+    return Panels(*(getattr(panels, field.name)[keep] for field in fields(panels)))
 
 
 def _extrapolated_hazard(series: Array, a: Array, b: Array) -> Array:
     """Where the hazard of z is heading, by Aitken's method on three points of the last panels."""
     points = np.array([-1.0, 0.0, 1.0])
-    y, slope = np.moveaxis(series @ np.cos(np.outer(np.arange(_ORDER), np.arccos(points))), 1, 0)
+    y, slope = np.moveaxis(series @ np.cos(np.outer(np.arange(ORDER), np.arccos(points))), 1, 0)
     first, second, third = (slope * np.exp(y - (a[:, None] + np.outer(b - a, points + 1) / 2))).T
     ratio = (third - second) / (second - first)
     return np.asarray(third + np.where((ratio > 0) & (ratio < 0.99), (third - second) * ratio / (1 - ratio), 0))
 
 
-def _describe(sampler: Sampler, panels: _Panels) -> list[tuple[Any, ...]]:
-    """The arguments of `Tables`."""
+def describe(sampler: Sampler, panels: Panels) -> list[tuple[Any, ...]]:
+    """Each law's table, as `Tables` takes it."""
     laws = np.arange(len(sampler.start))
     first = np.searchsorted(panels.which, laws)
     stop = np.append(first[1:], len(panels.which))
