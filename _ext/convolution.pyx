@@ -14,7 +14,7 @@ cdef enum:
 
 cdef struct Integral:   # stretches are gathered, and integrated many at a time
     Stretch waiting[WAITING]
-    int n
+    int n, flushes
     double total
 
 
@@ -49,7 +49,7 @@ cdef int panels_within(const Curve* curve, double room) noexcept nogil:
 cdef inline void flush(Integral* integral) noexcept nogil:
     if integral.n:
         integral.total += series_products(integral.waiting, integral.n)
-        integral.n = 0
+        integral.n, integral.flushes = 0, integral.flushes + 1
 
 
 cdef inline void gather(Integral* integral, const Panel* f, const Panel* g, double t, double low,
@@ -70,7 +70,7 @@ cdef int first_half(Integral* integral, Curve* f, const Curve* g, double t, Work
     cdef int j = locate(g, t), i = panels_within(f, x if x > 0 else min(stop, t - g.panels[j].a))
     if x == 0 and i > 0:
         x = f.panels[i - 1].b
-        gather(integral, head(f, i - 1, work), g.panels + j, t, 0, x)
+        gather(integral, head(f, i - 1, work) if i > 1 else f.panels, g.panels + j, t, 0, x)
     while x < stop:
         high = min(f.panels[i].b, t - g.panels[j].a, stop)
         if high > x:
@@ -81,13 +81,25 @@ cdef int first_half(Integral* integral, Curve* f, const Curve* g, double t, Work
     return 0
 
 
+cdef inline void join(Stretch* left, Integral* integral) noexcept nogil:
+    """The halves end in one stretch if neither curve has a break at t / 2."""
+    cdef const Stretch* right = integral.waiting + integral.n - 1
+    if left < right and left.f == right.g and left.g == right.f:
+        left.f1, left.g1 = right.g0, right.f0
+        left.length += right.length
+        integral.n -= 1
+
+
 cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? -1 nogil:
     cdef Integral integral
     if f.n == 0 or g.n == 0:
         return 0
-    integral.n, integral.total = 0, 0
+    integral.n, integral.flushes, integral.total = 0, 0, 0
     first_half(&integral, f, g, t, work)
+    cdef int middle = integral.n
     first_half(&integral, g, f, t, work)  # if g is f, this makes no head, so none that is waiting can move
+    if middle and not integral.flushes:
+        join(integral.waiting + middle - 1, &integral)
     flush(&integral)
     return integral.total
 

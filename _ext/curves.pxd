@@ -49,7 +49,6 @@ cdef void running_mean(const double* c, double* mean) noexcept nogil
 cdef void from_moments(const double* moments, double* c) noexcept nogil  # given the means of f T_j
 
 # Reading. Outside its panels a curve keeps its end values.
-cdef int locate(const Curve* curve, double t) noexcept nogil   # the first panel with b >= t, or else the last
 cdef double value_at(const Curve* curve, double t) noexcept nogil
 cdef void values_at(const Curve* curve, const double* t, int n, double* y) noexcept nogil
 cdef Stops* breaks(const Curve* curve, int parts, Work* work) except NULL nogil  # cut each panel into `parts`
@@ -61,12 +60,25 @@ cdef Stops* sort_stops(Stops* stops) noexcept nogil
 cdef int differentiate(Curve* out, const Curve* curve, double sign, Work* work) except -1 nogil
 cdef int integrate(Curve* out, const Curve* curve, Work* work) except -1 nogil
 cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil  # as far as both go
+cdef int integrate_product(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil
 cdef int complement(Curve* out, const Curve* curve, Work* work) except -1 nogil             # 1 - curve
 cdef int stretch(Curve* out, const Curve* curve, double scale, double shift, Work* work) except -1 nogil
 
 
 cdef inline double curve_end(const Curve* curve) noexcept nogil:
     return curve.panels[curve.n - 1].b if curve.n else 0
+
+
+cdef inline int locate(const Curve* curve, double t) noexcept nogil:
+    """The first panel with b >= t, or else the last."""
+    cdef int low = 0, high = curve.n - 1, middle
+    while low < high:
+        middle = (low + high) // 2
+        if curve.panels[middle].b >= t:
+            high = middle
+        else:
+            low = middle + 1
+    return low
 
 
 cdef inline int count(const Stops* stops) noexcept nogil:

@@ -6,7 +6,9 @@ from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from overhaul._ext.fleet cimport doubles
-from overhaul._ext.panels cimport ORDER, Probe, series_across, series_probes, series_transform, series_values
+from overhaul._ext.panels cimport (
+    ORDER, Probe, Stretch, series_across, series_multiply, series_probes, series_transform,
+)
 from overhaul._ext.work cimport grow, poll, scratch
 
 import numpy as np
@@ -19,6 +21,7 @@ cdef double MEANS[ORDER]
 cdef double BASIS[ORDER * ORDER]
 cdef double TO_SERIES[ORDER * ORDER]
 cdef double TO_RUNNING_MEAN[ORDER * ORDER]
+cdef double VALUES_TO_MEAN[ORDER * ORDER]
 cdef double FROM_MOMENTS[ORDER * ORDER]
 
 
@@ -35,7 +38,8 @@ cdef make_matrices():
     basis = np.cos(np.pi * (np.outer(ORDER - 1 - degree, degree) % (2 * (ORDER - 1))) / (ORDER - 1))
     keep(BASIS, basis)
     halves = np.where(degree % (ORDER - 1) == 0, 0.5, 1.0)
-    keep(TO_SERIES, basis * np.outer(halves, halves) * 2 / (ORDER - 1))
+    to_series = basis * np.outer(halves, halves) * 2 / (ORDER - 1)
+    keep(TO_SERIES, to_series)
     means = np.array([0.0 if j % 2 else 1.0 / (1 - j * j) for j in range(2 * ORDER)])
     keep(MEANS, means[:ORDER])
     gram = (means[degree[:, None] + degree] + means[abs(degree[:, None] - degree)]) / 2
@@ -45,6 +49,7 @@ cdef make_matrices():
     for j in range(ORDER):
         running[j, :j + 1] = chebyshev.chebdiv(chebyshev.chebint([0] * j + [1], lbnd=-1), [1, 1])[0]
     keep(TO_RUNNING_MEAN, running)
+    keep(VALUES_TO_MEAN, to_series @ running)
 
 
 make_matrices()
@@ -67,15 +72,19 @@ cdef void panel_nodes(const Panel* panel, double* t) noexcept nogil:
     t[ORDER - 1] = panel.b - min(DBL_EPSILON * fabs(panel.b), width / 2)
 
 
-cdef void interpolate(const double* values, double* c) noexcept nogil:
+cdef inline void from_values(const double* matrix, const double* values, double* c) noexcept nogil:
     # Taking a constant out first makes a flat stretch exactly flat.
     cdef double centred[ORDER]
     cdef double level = values[ORDER // 2]
     cdef int i
     for i in range(ORDER):
         centred[i] = values[i] - level
-    series_transform(TO_SERIES, centred, c)
+    series_transform(matrix, centred, c)
     c[0] += level
+
+
+cdef void interpolate(const double* values, double* c) noexcept nogil:
+    from_values(TO_SERIES, values, c)
 
 
 cdef double last_terms(const Panel* panel) noexcept nogil:
@@ -246,17 +255,6 @@ cdef int fit(Curve* curve, Sampler sample, void* context, Tolerance tolerance, c
     return 0
 
 
-cdef int locate(const Curve* curve, double t) noexcept nogil:
-    cdef int low = 0, high = curve.n - 1, middle
-    while low < high:
-        middle = (low + high) // 2
-        if curve.panels[middle].b >= t:
-            high = middle
-        else:
-            low = middle + 1
-    return low
-
-
 cdef double value_at(const Curve* curve, double t) noexcept nogil:
     cdef double y
     values_at(curve, &t, 1, &y)
@@ -320,9 +318,15 @@ cdef int compare(const void* first, const void* second) noexcept nogil:
 
 cdef Stops* sort_stops(Stops* stops) noexcept nogil:
     """Sort in place, and keep one of each run of points that differ by rounding."""
-    cdef int i, n = stops.n
-    for i in range(1, n):
-        if not stops.at[i - 1] <= stops.at[i]:
+    cdef int i, j, n = stops.n
+    cdef size_t moves = 0
+    cdef double t
+    for i in range(1, n):  # most lists are short or nearly in order, and then insertion is quickest
+        t, j = stops.at[i], i
+        while j and stops.at[j - 1] > t:
+            stops.at[j], j = stops.at[j - 1], j - 1
+        stops.at[j], moves = t, moves + i - j
+        if moves > 40 * <size_t>n:
             qsort(stops.at, n, sizeof(double), compare)
             break
     stops.n = min(n, 1)
@@ -384,32 +388,45 @@ cdef int integrate(Curve* out, const Curve* curve, Work* work) except -1 nogil:
     return 0
 
 
-cdef void values_across(const Panel* source, double a, double b, double* values) noexcept nogil:
-    cdef double z[ORDER]
-    cdef double width = source.b - source.a, start = (a - source.a) / width * 2 - 1, span = (b - a) / width * 2
-    cdef int i
-    for i in range(ORDER):
-        z[i] = start + span * FRACTIONS[i]
-    series_values(source.c, z, ORDER, values)
+cdef inline double at_end(const Panel* panel) noexcept nogil:
+    cdef double even = 0, odd = 0
+    cdef int j
+    for j in range(ORDER - 2, -1, -2):
+        even, odd = even + panel.c[j], odd + panel.c[j + 1]
+    return even + odd
+
+
+cdef inline Stretch overlap(const Panel* f, const Panel* g, double a, double b) noexcept nogil:
+    cdef double u = f.b - f.a, v = g.b - g.a
+    return Stretch(&f.c[0], &g.c[0], (a - f.a) / u * 2 - 1, (b - f.a) / u * 2 - 1, (a - g.a) / v * 2 - 1,
+                   (b - g.a) / v * 2 - 1, b - a)
 
 
 cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil:
-    cdef double first[ORDER]
-    cdef double second[ORDER]
+    cdef double values[ORDER]
     cdef double a = 0, b
-    cdef int i = 0, j = 0, m
+    cdef Stretch piece
+    cdef Panel* panel
+    cdef int i = 0, j = 0
     while i < f.n and j < g.n:
         b = min(f.panels[i].b, g.panels[j].b)
-        values_across(f.panels + i, a, b, first)
-        values_across(g.panels + j, a, b, second)
-        for m in range(ORDER):
-            first[m] *= second[m]
-        interpolate(first, append(out, a, b, work).c)
+        piece = overlap(f.panels + i, g.panels + j, a, b)
+        series_multiply(&piece, FRACTIONS, values)
+        panel = append(out, a, b, work)
+        from_values(&VALUES_TO_MEAN[0] if out.integral else &TO_SERIES[0], values, panel.c)
+        if out.integral:
+            panel.base = out.area
+            out.area += (b - a) * at_end(panel)
         i += f.panels[i].b == b
         j += g.panels[j].b == b
         a = b
     out.error = f.error + g.error
     return 0
+
+
+cdef int integrate_product(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil:
+    out.integral = True
+    return multiply(out, f, g, work)
 
 
 cdef int complement(Curve* out, const Curve* curve, Work* work) except -1 nogil:

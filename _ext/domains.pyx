@@ -12,7 +12,7 @@ import numpy as np
 cdef enum:
     STRIP = 2048   # stays in the cache between its check and its copy
 
-cdef object ndarray = np.ndarray, empty = np.empty, float64 = np.dtype(float)
+cdef object ndarray = np.ndarray, empty = np.empty, float64 = np.dtype(float), errstate = np.errstate
 
 
 cdef bint is_plain_array(object value, Py_buffer* view) except -1:
@@ -50,11 +50,6 @@ cdef class Interval:
         self.low, self.high, self.whole, self.most_finite = low, high, whole, most_finite
         self.cap, self.strict = cap, strict
 
-    def holds(self, value):
-        """Whether this is an array that `check` would return as it is."""
-        cdef Py_buffer view
-        return is_plain_array(value, &view) and all_within(self, &view, NULL)
-
     def check(self, name, value, bint copy=False):
         """Return a float, or a contiguous float64 array. A copy is read-only."""
         return self.accept(name, value, copy)
@@ -90,3 +85,13 @@ def check_each(dict values not None, dict domains not None):
         value = values[name] = (<Interval?>domain).accept(name, values[name], True)
         arrays += type(value) is not float
     return arrays
+
+
+def call_on_arrays(function, Interval domain not None, examine, *points):
+    """What a user's function returns for copies of the points, passed through `examine` unless plainly right."""
+    cdef Py_buffer view
+    with errstate(all="ignore"):
+        values = function(*[array.copy() for array in points])
+    if is_plain_array(values, &view) and all_within(domain, &view, NULL) and values.shape == points[0].shape:
+        return values
+    return examine(values, points)

@@ -12,7 +12,7 @@ from libc.math cimport INFINITY, ceil, floor, sqrt
 
 from overhaul._ext.curves cimport (
     Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate,
-    merge_stops, multiply, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
+    integrate_product, merge_stops, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
@@ -26,7 +26,7 @@ from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, draw, simula
 from overhaul._ext.sums cimport MOST_TERMS, Sum, repeated, single
 from overhaul._ext.survival cimport Survival, kink_stops, law_mean, survival
 from overhaul._ext.vector cimport BLOCK
-from overhaul._ext.work cimport Curve, Entry, Work, poll, recall, release, scratch, scratch_curve, scratch_entry
+from overhaul._ext.work cimport Curve, Entry, Work, poll, recall, release, scratch, scratch_entry
 
 cdef struct Asset:
     LawRow life, minor_failure, update_interval
@@ -71,9 +71,9 @@ cdef struct Problem:
     Curve* troubled      # S H
     Curve* troubled_area
     Integrals now
-    double bound_for, late   # see none_better
-    bint one_count           # N is held fixed, so its integrals are worth storing
-    bint beyond_limit        # the best age to replace at the cost of an update lies past the limit on updates
+    double bound_for, gap, late   # see none_better
+    bint one_count                # N is held fixed, so its integrals are worth storing
+    bint beyond_limit             # the best age to replace at the cost of an update lies past the limit on updates
     Work* work
 
 cdef char TROUBLED, FAILURES, UPDATES, AREAS
@@ -117,12 +117,6 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     return 0
 
 
-cdef int product_area(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil:
-    cdef Curve* product = scratch_curve(work)
-    multiply(product, f, g, work)
-    return integrate(out, product, work)
-
-
 cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
     """Make the integrals for N updates: in scratch memory, unless they are worth keeping for further calls."""
     cdef Work* work = p.work
@@ -148,10 +142,10 @@ cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
         complement(G + 2, G, work)
         if G.n > 1 and G.panels[G.n - 1].c[0] == 1:  # from there on, its products add nothing
             (G + 2).n -= 1
-        product_area(areas, G + 2, p.survival.curve, work)
-        product_area(areas + 1, G + 2, p.troubled, work)
-        product_area(areas + 2, G, failures.pdf, work)
-        product_area(areas + 3, G + 2, failures.pdf, work)
+        integrate_product(areas, G + 2, p.survival.curve, work)
+        integrate_product(areas + 1, G + 2, p.troubled, work)
+        integrate_product(areas + 2, G, failures.pdf, work)
+        integrate_product(areas + 3, G + 2, failures.pdf, work)
         entry.ready = True
     p.now = Integrals(G, G + 1, areas, areas + 1, areas + 2, areas + 3, N,
                       N * p.update.shift + p.update.scale * update.end, p.now.error + update.error + failures.error)
@@ -207,7 +201,8 @@ cdef void terms(const Problem* p, const double* T, int n, double* value, double*
         rest = p.survival.total - p.survival.area.area if T[i] == INFINITY and p.now.arrived == NULL else 0
         value[i] = (value[i] + p.c1 * rest) / (length[i] + rest) if rest < INFINITY else p.c1
         slope[i] = p.c1 * H[i] - value[i] + ((p.cF - p.cT) * h[i] if p.cF != p.cT else 0)
-        slope[i] = slope[i] * (1 - G[i]) + (p.cN - p.cT) * g[i] if G[i] < 1 else -1e-300
+        # Further out the slope is noise, whose every change of sign a search would hunt down.
+        slope[i] = slope[i] * (1 - G[i]) + (p.cN - p.cT) * g[i] if G[i] < 1 - 1e-12 else -1e-300
         weight[i] = S[i] / length[i]
         if T[i] == 0:
             value[i] = INFINITY if p.cT > 0 else (p.cF * h[i] if p.cF > 0 else 0) + at_once(p, g[i])
@@ -296,35 +291,48 @@ cdef int narrow(Problem* p, Range ages, double low, Policy* best, double high) e
     return 0
 
 
+cdef int set_bound(Problem* p, double least, double by_age) except -1 nogil:
+    """Find `gap` and `late` for none_better."""
+    cdef Stops* ages = breaks(p.troubled, 3, p.work)
+    cdef double* g = <double*>scratch(p.work, 3 * ages.n * sizeof(double))
+    cdef double* length = g + ages.n
+    cdef double* S = length + ages.n
+    cdef int i = 0, n
+    set_updates(p, INFINITY, False)
+    while i < ages.n:
+        n = min(<int>BLOCK, ages.n - i)
+        objective(p, ages.at + i, n, g + i, S + i)
+        law_values(&p.life, ages.at + i, n, S + i, NULL, NULL)
+        i += n
+    values_at(p.now.length, ages.at, ages.n, length)
+    for i in range(ages.n):
+        g[i] = (g[i] - least) * length[i]
+    # Everywhere g >= (by_age - least) * length, which helps from the point up to which g is seen to fall.
+    p.bound_for, p.gap, p.late, i = least, min(p.cT, p.cF) * (1 - least / by_age), 0, 0
+    while i + 2 < ages.n and g[i] > g[i + 1] > g[i + 2]:
+        i += 1
+    if i:
+        p.gap = max(p.gap, min((by_age - least) * length[i], g[i]))
+    for i in range(ages.n):
+        if g[i] - (p.cT - p.cN) * S[i] < 2 * p.gap:
+            p.late = ages.at[i + 1] if i + 1 < ages.n else INFINITY
+    return 0
+
+
 cdef bint none_better(Problem* p, double N, double least, double by_age) except -1 nogil:
     """Whether no policy with N or more updates can cost less than `least`, where the best fixed age costs `by_age`.
 
     Such a policy is a mixture of fixed ages s, and wins only if the mean of g(s) = cost(s) - least * length(s) is
     negative. Ending at T gives g >= gap, and so does an update after some age `late`. An earlier one gives
-    g >= cN - cT, and that grows rarer with N.
+    g >= gap + cN - cT, and that grows rarer with N.
     """
     cdef Entry* mark = p.work.temporary
-    cdef Stops* ages = breaks(p.troubled, 3, p.work)
-    cdef double value[ORDER]
-    cdef double slope[ORDER]
-    cdef double gap = p.cT * (1 - least / by_age) / 2, late = 0, cT = p.cT, early
-    cdef int i, n, start = 0
     if p.bound_for != least:
-        set_updates(p, INFINITY, False)
-        p.cT = p.cN
-        while start < ages.n:
-            n = min(<int>ORDER, ages.n - start)
-            objective(p, ages.at + start, n, value, slope)
-            values_at(p.now.length, ages.at + start, n, slope)
-            for i in range(n):
-                if (value[i] - least) * slope[i] < 2 * gap:
-                    late = ages.at[start + i + 1] if start + i + 1 < ages.n else INFINITY
-            start += n
-        p.cT, p.bound_for, p.late = cT, least, late
-    early = value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf,
-                     (p.late - N * p.update.shift) / p.update.scale)
+        set_bound(p, least, by_age)
+    cdef double early = value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf,
+                                 (p.late - N * p.update.shift) / p.update.scale)
     release(p.work, mark)
-    return (p.cT - p.cN) * early < gap * (1 - early)
+    return (p.cT - p.cN) * early < p.gap
 
 
 cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 nogil:

@@ -74,9 +74,9 @@ cdef class ModelCore:
     cdef Interval domain(self, name):
         return <Interval?>self.variables[name]
 
-    cdef object variable(self, name, value, label):
+    cdef object variable(self, name, value, label, bint copy=False):
         cdef Interval domain = self.domain(name)
-        value = domain.accept(label, value, False)
+        value = domain.accept(label, value, copy)
         if type(value) is not float and self._fleet.shapes:
             self._fleet.shape((label, value))
         if domain.cap is not None:
@@ -94,8 +94,8 @@ cdef class ModelCore:
             limit = nextafter(limit, 0) if type(limit) is float else np.nextafter(limit, 0)
         return domain.low, limit
 
-    cdef list checked(self, dict policy):
-        return [(name, self.variable(name, value, name)) for name, value in policy.items()]
+    cdef list checked(self, dict policy, bint copy=False):
+        return [(name, self.variable(name, value, name, copy)) for name, value in policy.items()]
 
     cdef list solve(self, Kernel kernel, list columns, workers, prepare):
         if self._fleet is None:
@@ -113,8 +113,8 @@ cdef class ModelCore:
         """A policy variable or a bound on it, called `label` in messages."""
         return self.variable(name, value, label)
 
-    def _check_policy(self, dict policy not None):
-        return self.checked(policy)
+    def _check_policy(self, dict policy not None, bint copy=False):
+        return self.checked(policy, copy)
 
     def _whole_range(self, name):
         """Where a variable is searched when it has no bounds."""

@@ -89,6 +89,17 @@ CLONED void series_combine(const double *restrict rows, const double *restrict x
         for (int i = 0; i < size; i++) y[i] += x[j] * rows[j * size + i];
 }
 
+CLONED void series_multiply(const Stretch *restrict s, const double *restrict fractions, double *restrict y) {
+    const double *restrict f = s->f, *restrict g = s->g;
+    double df = s->f1 - s->f0, dg = s->g1 - s->g0;
+#pragma GCC unroll 1
+    for (int i = 0; i < LANES; i++) { /* four recurrences at once keep the processor busy */
+        double x = fractions[i], z = fractions[LANES + i];
+        y[i] = clenshaw(f, s->f0 + df * x) * clenshaw(g, s->g0 + dg * x);
+        y[LANES + i] = clenshaw(f, s->f0 + df * z) * clenshaw(g, s->g0 + dg * z);
+    }
+}
+
 CLONED double series_products(const Stretch *restrict stretches, int n) {
     double sums[LANES] = {0};
     for (const Stretch *s = stretches; s < stretches + n; s++) {

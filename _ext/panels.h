@@ -36,6 +36,9 @@ typedef struct {
     double f0, f1, g0, g1, length;
 } Stretch;
 
+/* f g at ORDER points, each a fraction of the way along a stretch. */
+void series_multiply(const Stretch *stretch, const double *fractions, double *y);
+
 /* The integral of f g over n stretches. */
 double series_products(const Stretch *stretches, int n);
 

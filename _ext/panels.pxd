@@ -19,6 +19,7 @@ cdef extern from "panels.h" nogil:
                        double* y)
     void series_transform(const double* matrix, const double* x, double* y)
     void series_combine(const double* rows, const double* x, int terms, int size, double* y)
+    void series_multiply(const Stretch* stretch, const double* fractions, double* y)
     double series_products(const Stretch* stretches, int n)
     void series_moments(const Stretch* stretches, int n, double* moments)
     void series_quadrature(const double* f, double f0, double f1, double start, double width, double* x, double* mass)

@@ -30,9 +30,10 @@ cdef struct Rate:        # how the output row of an objective starts; the gradie
 cdef int minimize(Objective f, void* context, const Stops* grid, Range span, double margin, Best* out,
                   Work* work) except -1 nogil
 
-# The same for an objective that has no slope to offer. It must be smooth between the kinks.
+# The same for an objective that has no slope to offer. It must be smooth between the kinks. Unless `sharp`, the
+# place has only seven digits, which is enough for the value.
 cdef int minimize_values(Function f, void* context, const Stops* grid, const Stops* kinks, Range span, double margin,
-                         Best* out, Work* work) except -1 nogil
+                         bint sharp, Best* out, Work* work) except -1 nogil
 
 # Fourth-order differences, on points that stay inside the range and on one side of every kink.
 cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,

@@ -204,7 +204,7 @@ cdef int polish(Function f, void* context, Best* best, double h, Range smooth) e
 
 
 cdef int minimize_values(Function f, void* context, const Stops* grid, const Stops* kinks, Range span, double margin,
-                         Best* out, Work* work) except -1 nogil:
+                         bint sharp, Best* out, Work* work) except -1 nogil:
     cdef Entry* mark = work.temporary
     cdef int i, n, left, right
     cdef double* x = points_in(grid, span, &n, work)
@@ -229,7 +229,7 @@ cdef int minimize_values(Function f, void* context, const Stops* grid, const Sto
         descend(f, context, Best(x[left], value[left]), &found, Best(x[right], value[right]), work)
         if found.value < best.value:
             best, width = found, x[right] - x[left]
-    if width:
+    if width and sharp:
         polish(f, context, &best, 3e-3 * width, smooth_around(best.x, kinks, span))
     out[0] = decide(best, x, value, n, margin)
     release(work, mark)

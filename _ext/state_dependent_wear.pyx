@@ -72,12 +72,12 @@ cdef char SHARES, DENSITY, LIFE
 cdef double SEARCH_VISITS = 3000  # the most that a search tries, in the time that a new unit takes to wear out
 
 
-cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=False) except -1 nogil:
     cdef const System* system = &asset.system
     cdef Law amount = open_law(&system.repair_amount, 1, work)
     p.asset, p.error, p.at_floor = asset, 0, False
-    return pose_wear(&p.wear, open_rate(&system.wear_rate, work),
-                     RESTORE if amount.kind == FIXED else <int>system.repair_rule, amount, system.initial_state, work)
+    cdef int rule = RESTORE if amount.kind == FIXED else <int>system.repair_rule
+    return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, timed, work)
 
 
 cdef const double* policy_key(const System* system, double interval, double threshold, double* key) noexcept nogil:
@@ -149,7 +149,7 @@ cdef double scanned(void* context, double log_interval) except? -1 nogil:
     return by_log_interval(p, log_interval)
 
 
-cdef int best_interval(Problem* p, Best* best) except -1 nogil:
+cdef int best_interval(Problem* p, bint sharp, Best* best) except -1 nogil:
     """In the logarithm of the interval.
 
     Visits and repairs grow more frequent as the interval shrinks. So the grid is walked downward, and ends where
@@ -177,7 +177,7 @@ cdef int best_interval(Problem* p, Best* best) except -1 nogil:
             span.low = y
             break
         y = max(y - (0.7 if y < centre + 3 else 0.5 * (y - centre)), span.low, floor)
-    minimize_values(scanned, p, sort_stops(grid), NULL, span, least_margin(0), best, p.wear.work)
+    minimize_values(scanned, p, sort_stops(grid), NULL, span, least_margin(0), sharp, best, p.wear.work)
     release(p.wear.work, mark)
     return 0
 
@@ -185,7 +185,7 @@ cdef int best_interval(Problem* p, Best* best) except -1 nogil:
 cdef double at_best_interval(void* context, double threshold) except? -1 nogil:
     cdef Best best
     (<Problem*>context).threshold = threshold
-    best_interval(<Problem*>context, &best)
+    best_interval(<Problem*>context, False, &best)
     return best.value
 
 
@@ -208,10 +208,10 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
             add_stop(grid, span.low + (span.high - span.low) * i / 12)
         add_stop(grid, span.low + (span.high - span.low) / 50)
         add_stop(grid, span.high - (span.high - span.low) / 50)
-        minimize_values(at_best_interval, &p, merge_stops(grid, kinks, work), kinks, span, least_margin(0), &threshold,
-                        work)
+        minimize_values(at_best_interval, &p, merge_stops(grid, kinks, work), kinks, span, least_margin(0), True,
+                        &threshold, work)
     p.threshold = result.threshold = threshold.x
-    best_interval(&p, &interval)
+    best_interval(&p, True, &interval)
     result.interval = (job.interval.low if interval.x == p.log_intervals.low else job.interval.high
                        if interval.x == p.log_intervals.high else exp(interval.x))
     interval.value = cost(&p, result.interval, result.threshold)
@@ -263,7 +263,7 @@ cdef int life_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
     cdef Entry* entry = stored(job, &LIFE, work)
     cdef Problem p
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, work, timed=True)
     if not entry.ready:
         low_life(&p.wear, 1 / job.interval, job.threshold, entry)
         entry.ready = True
@@ -329,7 +329,7 @@ cdef int play(const void* context, const Law* amount, Stream* stream, Cycle* cyc
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
     cdef Problem p
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, work, timed=True)
     cdef Machine machine = Machine(job, &p.wear)
     if p.wear.rule == RESTORE:
         expect_events((p.wear.travel.area - value_at(p.wear.travel, job.threshold)) / job.interval)

@@ -29,7 +29,8 @@ cdef struct Stationary:     # not normalised: divide by `total`
     Curve* high             # and above it, by distance from it
     double error
 
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil
+# `travel` is rough unless `timed`, which the mean life and a simulation need.
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil
 
 # `visits` is their rate. Both build in the curves of an entry. `by_area` is enough for the sums and the CDF.
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,

@@ -9,7 +9,7 @@ both of the form that `volterra` solves. Above the threshold no repair starts, a
 of the mean life obeys the adjoint equation, which has the same form in the distance down from the threshold.
 """
 
-from libc.math cimport exp
+from libc.math cimport INFINITY, exp
 
 from overhaul._ext.convolution cimport convolve
 from overhaul._ext.curves cimport (
@@ -31,11 +31,13 @@ cdef struct Policy:
     Curve* known        # what the function being fitted is made from
 
 
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil:
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil:
     wear.rate, wear.rule, wear.amount, wear.top, wear.work = rate, rule, amount, top, work
-    wear.travel = travel_time(&rate, top, work)
+    wear.travel = travel_time(&rate, top, not timed, work)
     wear.rate_kinks = breaks(rate.curve, 1, work) if rate.curve != NULL else NULL
-    wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, wear.travel.error + 1e-13
+    wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, 1e-13 + (rate.curve.error if rate.curve != NULL else 0)
+    if timed or not wear.travel.error < INFINITY:
+        wear.error += wear.travel.error
     if rule != RESTORE:
         wear.overshoot = survival_until(&amount, top, work)
         wear.amount_kinks = kink_stops(&amount, work)
@@ -127,6 +129,7 @@ cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
     if wear.rule != CLIP:
         equation.kernel = scratch_curve(wear.work)
         append_constant(equation.kernel, 2 * wear.top, 1, wear.work)
+    # At most, u grows by a factor e in the wear between two visits.
     equation.u.step = min(p.threshold, 2 * wear.top / (p.visits * wear.travel.area))
     return solve(equation, stops, p.threshold, wear.work)
 

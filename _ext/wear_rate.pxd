@@ -15,4 +15,5 @@ cdef WearRate open_rate(const RateRow* row, Work* work) noexcept nogil
 cdef void slowness(const WearRate* rate, const double* x, double* values) noexcept nogil
 
 # The stored time to wear down from x to 0, as an integral on [0, top]. The next curve is its integrand.
-cdef Curve* travel_time(const WearRate* rate, double top, Work* work) except NULL nogil
+# A rough one, good to six digits, is enough to size meshes and grids.
+cdef Curve* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil

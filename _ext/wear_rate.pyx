@@ -1,7 +1,7 @@
 """Wear rates as curves."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport fabs
+from libc.math cimport INFINITY, fabs
 from libc.string cimport memset
 
 from overhaul._ext.curves cimport (
@@ -9,10 +9,13 @@ from overhaul._ext.curves cimport (
     new_stops, panel_nodes, sort_stops, values_at,
 )
 from overhaul._ext.fleet cimport Resource, Workspace, doubles
-from overhaul._ext.panels cimport ORDER, series_values
+from overhaul._ext.panels cimport ORDER, series_across, series_values
+from overhaul._ext.vector cimport block_within
 from overhaul._ext.work cimport Entry, Panel, recall, scratch_curve
 
 import numpy as np
+
+cdef object empty = np.empty
 
 cdef enum:
     PROBES = 496
@@ -52,20 +55,20 @@ cdef class RateCurve(Resource):
         """
         cdef Work* work = &self.space.work
         cdef Panel* whole = append(self.curve, 0, top, work)
-        points = np.empty(ORDER + PROBES)
+        points = empty(ORDER + PROBES)
         cdef double* x = doubles(points, ORDER + PROBES)
         cdef double blur
         cdef int i
         panel_nodes(whole, x)
         x[0] = 1e-100 * top
         for i in range(PROBES):
-            x[ORDER + i] = top * (i + 0.5) / PROBES
+            x[ORDER + i] = top * ((i + 0.5) * (1. / PROBES))
         returned = function(points)
         cdef const double* y = doubles(returned, ORDER + PROBES)
         if y[0] < 1e-12 * y[ORDER]:
             raise ValueError(f"wear_rate must be positive, but it falls to {y[0]:.3g} as the state nears 0")
         interpolate(y, whole.c)
-        if panel_fits(whole, y) and missed(self.curve, x + ORDER, y + ORDER, NULL) == 0:
+        if panel_fits(whole, y) and meets_probes(whole, x + ORDER, y + ORDER):
             return
         self.function = function
         cdef Stops* stops = new_stops(4 * PROBES, work)
@@ -93,7 +96,7 @@ cdef int call_back(void* rate, const double* x, double* values) except -1 nogil:
     cdef double* target
     cdef int i
     with gil:
-        points = np.empty(ORDER)
+        points = empty(ORDER)
         target = doubles(points, ORDER)
         for i in range(ORDER):
             target[i] = x[i] if x[i] > 0 else 1e-100 * x[ORDER - 1]
@@ -112,18 +115,29 @@ cdef bint panel_fits(const Panel* panel, const double* values) noexcept nogil:
     return excess(panel, values, least, RTOL) <= 1
 
 
+cdef inline double miss(double fitted, double probe) noexcept nogil:
+    return fabs(fitted - probe) - 100 * RTOL * probe
+
+
+cdef bint meets_probes(const Panel* panel, const double* x, const double* y) noexcept nogil:
+    cdef double fitted[PROBES]
+    cdef int i
+    series_across(panel.c, panel.a, panel.b - panel.a, NULL, x, PROBES, fitted)
+    for i in range(PROBES):
+        fitted[i] = miss(fitted[i], y[i])
+    return block_within(fitted, PROBES, -INFINITY, 0, NULL)
+
+
 cdef int missed(const Curve* curve, const double* x, const double* y, Stops* stops) noexcept nogil:
     """Count the probes that the curve misses, and make stops of them."""
     cdef double fitted[PROBES]
     cdef int i, n = 0
     values_at(curve, x, PROBES, fitted)
     for i in range(PROBES):
-        if fabs(fitted[i] - y[i]) > 100 * RTOL * y[i]:
+        if miss(fitted[i], y[i]) > 0:
             n += 1
-            if stops != NULL:
-                add_stop(stops, x[i])
-    if stops != NULL:
-        sort_stops(stops)
+            add_stop(stops, x[i])
+    sort_stops(stops)
     return n
 
 
@@ -184,14 +198,13 @@ cdef int sample_slowness(void* rate, const double* x, double* values) except -1 
     return 0
 
 
-cdef Curve* travel_time(const WearRate* rate, double top, Work* work) except NULL nogil:
-    cdef double key[3]
-    key[0], key[1], key[2] = rate.factor, <double><size_t>rate.curve, top
-    cdef Entry* entry = recall(work, &TRAVEL, key, 3)
+cdef Curve* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil:
+    cdef double key[4]
+    key[0], key[1], key[2], key[3] = rate.factor, <double><size_t>rate.curve, top, rough
+    cdef Entry* entry = recall(work, &TRAVEL, key, 4)
     if not entry.ready:
-        fit(entry.curves + 1, sample_slowness, <void*>rate, Tolerance(1e-12, 0, False),
+        fit(entry.curves + 1, sample_slowness, <void*>rate, Tolerance(1e-6 if rough else 1e-12, 0, False),
             breaks(rate.curve, 1, work) if rate.curve != NULL else NULL, top, work)
         integrate(entry.curves, entry.curves + 1, work)
-        entry.curves.error += rate.curve.error if rate.curve != NULL else 0
         entry.ready = True
     return entry.curves

@@ -34,7 +34,7 @@ cdef struct Entry:
     Curve curves[CURVES_PER_ENTRY]
     double notes[4]
     void* block
-    size_t block_size
+    size_t size         # in bytes, but for its curves' panels
 
 cdef struct Work:
     Entry** buckets

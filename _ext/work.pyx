@@ -28,12 +28,13 @@ cdef void* checked(void* memory) except NULL nogil:
     return memory
 
 
-cdef Entry* new_entry(Work* work, Entry** chain, int key_size) except NULL nogil:
-    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry) + key_size * sizeof(double)))
+cdef Entry* new_entry(Work* work, Entry** chain, size_t extra) except NULL nogil:
+    """An empty entry, with so many bytes behind it."""
+    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry) + extra))
     memset(entry, 0, sizeof(Entry))
-    entry.next, entry.key_size = chain[0], key_size
+    entry.next, entry.size = chain[0], sizeof(Entry) + extra
     chain[0] = entry
-    work.held += sizeof(Entry)
+    work.held += entry.size
     return entry
 
 
@@ -45,9 +46,11 @@ cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
         if entry.curves[i].room:
             work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
             free(entry.curves[i].panels)
+        if entry.curves[i].head_room:
             free(entry.curves[i].heads)
-    work.held -= sizeof(Entry) + entry.block_size
-    free(entry.block)
+    work.held -= entry.size
+    if entry.block != NULL:
+        free(entry.block)
     free(entry)
 
 
@@ -91,8 +94,8 @@ cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except
         return entry
     if work.buckets == NULL or work.n_stored >> work.bucket_bits:
         add_buckets(work)
-    entry = new_entry(work, &work.stored, n)
-    entry.tag = tag
+    entry = new_entry(work, &work.stored, n * sizeof(double))
+    entry.tag, entry.key_size = tag, n
     memcpy(entry + 1, key, n * sizeof(double))
     file_entry(work, entry)
     work.n_stored += 1
@@ -101,7 +104,7 @@ cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except
 
 cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil:
     entry.block = checked(malloc(size + 1))
-    entry.block_size = size
+    entry.size += size
     work.held += size
     return entry.block
 
@@ -111,7 +114,7 @@ cdef Entry* scratch_entry(Work* work) except NULL nogil:
 
 
 cdef void* scratch(Work* work, size_t size) except NULL nogil:
-    return attach(scratch_entry(work), size, work)
+    return new_entry(work, &work.temporary, size) + 1
 
 
 cdef Curve* scratch_curve(Work* work) except NULL nogil:

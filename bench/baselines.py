@@ -44,7 +44,7 @@ def wear_clip(rate, overshoot, top, interval, threshold, costs, states, nodes=10
     total = 1 + mass.sum() + high
     cdf = 1 + chebyshev.chebval(2 * states / threshold - 1, chebyshev.chebint(series, lbnd=-1, scl=threshold / 2))
     visit, repair, replacement, down = costs
-    return np.append(cdf / total, (visit + (repair * mass.sum() + replacement) / total) / interval + down / total)
+    return cdf / total, (visit + (repair * mass.sum() + replacement) / total) / interval + down / total
 
 
 def minor_failure_optimum(scale, minor_rate, update_rate, nuisance, preventive, failure, at_update):

@@ -159,7 +159,7 @@ def wear_job():
             replacement_cost=30,
             down_cost_rate=50,
         )
-        return *model.stationary(0.8, 4).cdf(states), model.cost_rate(0.8, 4)
+        return model.stationary(0.8, 4).cdf(states), model.cost_rate(0.8, 4)
 
     def peer(**resolution):
         return baselines.wear_clip(

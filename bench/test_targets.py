@@ -11,9 +11,13 @@ import pytest
 from jobs import JOBS
 
 
+def flat(answer):
+    return np.hstack(answer) if isinstance(answer, tuple) else np.ravel(answer)
+
+
 @cache
 def truth(key):
-    return np.ravel(JOBS[key].truth())
+    return flat(JOBS[key].truth())
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -23,7 +27,7 @@ def truth(key):
 def test_target(benchmark, results, key, turn, side):
     job = JOBS[key]
     benchmark.group = job.name
-    answer = np.ravel(benchmark(getattr(job, side)))[job.pick or slice(None)]
+    answer = flat(benchmark(getattr(job, side)))[job.pick or slice(None)]
     error = np.max(abs(answer - truth(key)) / np.maximum(abs(truth(key)), job.floor))
     results.setdefault(job.name, {}).setdefault(turn, {"job": job})[side] = benchmark.stats.stats.min, error
     # relife misses some optima of a fleet by far, so its error is reported but not held to anything.

@@ -139,8 +139,7 @@ class StateDependentWear(Inspection):
 
     def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
         """The long-run law of the state under a policy."""
-        policy = self._check_policy({"interval": interval, "threshold": threshold})
-        policy = [(name, value if type(value) is float else value.copy()) for name, value in policy]
+        policy = self._check_policy({"interval": interval, "threshold": threshold}, True)
         failed = self._run(self._kernels.cdf, "stationary", workers, {}, *policy, ("state", 0.0))[0]
         return StationaryLaw(failed, self, policy, workers)
 

@@ -1,30 +1,24 @@
 """Calling a user's function on arrays."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._checks import FINITE, NUMBER, Array, Domain, as_numbers, describe
+from overhaul._ext.domains import call_on_arrays
 
 
 def vectorised(name: str, function: Any, *, domain: Domain | None = FINITE) -> Callable[..., Array]:
     """Wrap a function so that it returns one float64 for each point. Its own exceptions pass through."""
     if not callable(function):
         raise ValueError(f"{name} must be a function, got {describe(function)}")
-
-    def call(*points: Array) -> Array:
-        with np.errstate(all="ignore"):
-            values: Array = function(*map(np.ndarray.copy, points))
-        if (domain or NUMBER).holds(values) and values.shape == points[0].shape:
-            return values
-        return _examine(name, values, points, domain)
-
-    return call
+    return partial(call_on_arrays, function, domain or NUMBER, partial(_examine, name, domain))
 
 
-def _examine(name: str, returned: Any, points: tuple[Array, ...], domain: Domain | None) -> Array:
+def _examine(name: str, domain: Domain | None, returned: Any, points: tuple[Array, ...]) -> Array:
     values = as_numbers(f"what {name} returns", returned)
     if isinstance(values, float):
         values = np.full(points[0].shape, values)
