@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 PIP := $(BIN)/python -m pip install --quiet
+ABI3 := -Dpython.allow_limited_api=true
 export PATH := $(BIN):$(PATH)
 
 .PHONY: setup rebuild demo lint test plain sanitize bench wheel
@@ -42,7 +43,7 @@ endef
 use = MESONPY_EDITABLE_SKIP=$(wildcard $(abspath build)/cp*) PYTHONPATH=$(abspath build/$(1)-site)
 
 plain: setup
-	$(call variant,plain,-Dvector=false)
+	$(call variant,plain,-Dvector=false $(ABI3))
 	$(call use,plain) python -c "from overhaul._ext import laws; assert laws.VECTOR_LEVEL == 'plain'"
 	$(call use,plain) pytest -q $(ARGS)
 
@@ -65,6 +66,6 @@ bench: setup
 wheel: setup
 	$(PIP) --group wheel
 	rm -rf dist build/wheel
-	$(BIN)/python -m build --outdir build/wheel
+	$(BIN)/python -m build --outdir build/wheel -Csetup-args=$(ABI3)
 	$(BIN)/auditwheel repair --wheel-dir dist build/wheel/*.whl
 	cp build/wheel/*.tar.gz dist
