@@ -5,6 +5,7 @@ import os
 import pickle
 import resource
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -13,71 +14,77 @@ from scipy import stats
 import overhaul as oh
 
 ASSETS = int(os.environ.get("OVERHAUL_ASSETS", "10000"))
-RNG = np.random.default_rng(0)
-SHAPE, SCALE, COST = RNG.uniform(1.5, 4, ASSETS), RNG.uniform(0.5, 2, ASSETS), RNG.uniform(3, 20, ASSETS)
-KINDS = SHAPE[np.arange(ASSETS) % 20]
+FEW = 30  # for a search that takes tenths of a second
 
 # Every asset has its own shape, scale and cost, but for one fleet. The SciPy law has no built-in twin.
 LAWS = {
-    "Weibull": lambda: oh.Weibull(SHAPE, SCALE),
-    "gamma": lambda: oh.Gamma(SHAPE, SCALE / SHAPE),
-    "lognormal": lambda: oh.Lognormal(np.log(SCALE), 1 / SHAPE),
-    "SciPy, 20 shapes": lambda: stats.exponweib(1.5, KINDS, scale=SCALE),
-    "SciPy": lambda: stats.exponweib(1.5, SHAPE, scale=SCALE),
+    "Weibull": oh.Weibull,
+    "gamma": lambda shape, scale: oh.Gamma(shape, scale / shape),
+    "lognormal": lambda shape, scale: oh.Lognormal(np.log(scale), 1 / shape),
+    "SciPy, 20 shapes": lambda shape, scale: stats.exponweib(1.5, np.resize(shape[:20], len(shape)), scale=scale),
+    "SciPy": lambda shape, scale: stats.exponweib(1.5, shape, scale=scale),
 }
+
+
+def age(law, cost, discount=0):
+    return oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=cost, discount_rate=discount).optimize().value
+
+
+def minimal(law, cost):
+    return oh.MinimalRepair(life=law, preventive_cost=1, repair_cost=cost).optimize().value
+
+
+def block(law, cost):
+    return oh.BlockReplacement(life=law, preventive_cost=1, failure_cost=cost).optimize().value
+
+
+def minor(law, cost):
+    laws = {"life": law, "minor_failure": oh.Exponential(3), "update_interval": oh.Exponential(5)}
+    return oh.MinorFailureReplacement(**laws, nuisance_cost_rate=cost, preventive_cost=1).optimize().value
+
+
+def shock(law, cost):
+    costs = {"visit_cost": 1, "repair_unit_cost": 1, "degraded_cost_rate": cost}
+    return oh.ShockInspection(shock_rate=1, damage=law, initial_state=5, **costs).optimize(threshold=1).value
+
+
+def wear(law, cost):
+    return oh.StateDependentWear(initial_state=4, wear_rate=1, repair_amount=law, visit_cost=1, down_cost_rate=cost)
+
+
+def imperfect(law, cost):
+    model = oh.ImperfectRepair(life=law, repair_time=0.1, life_ratio=0.8, revenue_rate=cost, replacement_cost=3)
+    return model.optimize().value
+
+
+def standby(law, cost):
+    tastes = {"downtime_weight": cost, "downtime_aversion": 1, "cost_weight": 1, "cost_aversion": 1}
+    return oh.StandbySystem(life=law, repair_time=oh.Exponential(5), **tastes).utility(0.3, 0.1, 1).mean
+
+
 FLEETS = {
-    "`AgeReplacement`": lambda law: oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=COST).optimize().value,
-    "`MinimalRepair`": lambda law: oh.MinimalRepair(life=law, preventive_cost=1, repair_cost=COST).optimize().value,
-    "`BlockReplacement`": lambda law: (
-        oh.BlockReplacement(life=law, preventive_cost=1, failure_cost=COST).optimize().value
-    ),
-    "`MinorFailureReplacement`": lambda law: (
-        oh.MinorFailureReplacement(
-            life=law,
-            minor_failure=oh.Exponential(3),
-            update_interval=oh.Exponential(5),
-            nuisance_cost_rate=COST,
-            preventive_cost=1,
-        )
-        .optimize()
-        .value
-    ),
-    "`ShockInspection`, threshold fixed": lambda law: (
-        oh.ShockInspection(
-            shock_rate=1, damage=law, initial_state=5, visit_cost=1, repair_unit_cost=1, degraded_cost_rate=COST
-        )
-        .optimize(threshold=1)
-        .value
-    ),
-    "`StateDependentWear`, `cost_rate`": lambda law: oh.StateDependentWear(
-        initial_state=4, wear_rate=1, repair_amount=law, visit_cost=1, down_cost_rate=COST
-    ).cost_rate(1, 2),
-    "`ImperfectRepair`": lambda law: (
-        oh.ImperfectRepair(life=law, repair_time=0.1, life_ratio=0.8, revenue_rate=COST, replacement_cost=3)
-        .optimize()
-        .value
-    ),
-    "`StandbySystem`, `utility`": lambda law: (
-        oh.StandbySystem(
-            life=law,
-            repair_time=oh.Exponential(5),
-            downtime_weight=COST,
-            downtime_aversion=1,
-            cost_weight=1,
-            cost_aversion=1,
-        )
-        .utility(0.3, 0.1, 1)
-        .mean
-    ),
+    "`AgeReplacement`": (ASSETS, age),
+    "the same, discounted": (ASSETS, partial(age, discount=0.1)),
+    "`MinimalRepair`": (ASSETS, minimal),
+    "`BlockReplacement`": (ASSETS, block),
+    "`MinorFailureReplacement`": (ASSETS, minor),
+    "`ShockInspection`, threshold fixed": (ASSETS, shock),
+    "`StateDependentWear`, `cost_rate`": (ASSETS, lambda law, cost: wear(law, cost).cost_rate(1, 2)),
+    f"the same, `optimize`, {FEW} assets": (FEW, lambda law, cost: wear(law, cost).optimize().value),
+    "`ImperfectRepair`": (ASSETS, imperfect),
+    "`StandbySystem`, `utility`": (ASSETS, standby),
 }
 
 
 @pytest.mark.parametrize("law", LAWS)
 @pytest.mark.parametrize("model", FLEETS)
 def test_fleet(benchmark, fleets, model, law):
-    result = benchmark.pedantic(lambda: FLEETS[model](LAWS[law]()))
+    size, solve = FLEETS[model]
+    rng = np.random.default_rng(0)
+    shape, scale, cost = rng.uniform(1.5, 4, size), rng.uniform(0.5, 2, size), rng.uniform(3, 20, size)
+    result = benchmark.pedantic(lambda: solve(LAWS[law](shape, scale), cost))
     assert np.isfinite(result).all()
-    fleets.setdefault(model, {})[law] = benchmark.stats.stats.min / ASSETS
+    fleets.setdefault(model, {})[law] = benchmark.stats.stats.min / size
 
 
 def assets(n):

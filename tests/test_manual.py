@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -53,6 +54,33 @@ def test_commands_print_what_the_page_shows(page):
     for command, shown in sessions:
         run = subprocess.run([sys.executable, "-m", *shlex.split(command)], capture_output=True, text=True, check=True)
         assert (run.stdout + run.stderr).split() == shown.split()
+
+
+@pytest.mark.usefixtures("in_a_copy_of_the_examples")
+@pytest.mark.parametrize("page", having("```sh\noverhaul ", PAGES))
+def test_commands_without_their_output_succeed(page):
+    for command in "".join(blocks(page, "sh")).splitlines():
+        _, verb, file, *options = shlex.split(command)
+        if not Path(file).exists():
+            Path(file).write_text(*blocks(page, "csv"), encoding="utf-8")
+        assert main([verb, file, *options]) == 0
+
+
+def test_the_targets_and_extras_that_the_manual_names_exist():
+    """These commands build the project or run these tests, so they cannot run here."""
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    targets = re.findall(r"^([a-z]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
+    assert (
+        {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
+    )
+    assert set(re.findall(r"pip install .[\w.]+\[(\w+)\]", text)) == set(extras)
+
+
+@pytest.mark.usefixtures("in_a_copy_of_the_examples")
+def test_the_demo_succeeds():
+    (command,) = re.findall(r"^demo:.*\n\t\S+ (.*)", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
+    assert main(shlex.split(command)) == 0
 
 
 @pytest.mark.usefixtures("in_a_copy_of_the_examples")
