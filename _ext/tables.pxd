@@ -1,4 +1,4 @@
-# Tabulated laws in standard form. numerics/_tables.py makes the tables, and numerics/_blends.py the blends.
+# Tabulated laws in standard form. numerics/_tables.py makes the tables, and numerics/_blend_fit.py the blends.
 
 cdef struct Table:
     # log H and its slope, as Chebyshev series in u = log z, or in u = log(z / (1 - z)) if z is bounded by 1.

@@ -171,7 +171,7 @@ def test_an_allocation_that_fails_inside_a_kernel():
     """A new interpreter takes all the memory there is, and hands it back in steps until each call succeeds."""
     code = """
         import ctypes, resource
-        import overhaul as oh
+        from scipy import stats
         from cases import CASES
 
         libc = ctypes.CDLL(None)
@@ -185,7 +185,7 @@ def test_an_allocation_that_fails_inside_a_kernel():
             def call(model):
                 return model.availability(30, 2) if name == "ImperfectRepair" else case.value(model)
 
-            options = {"discount_rate": 0.1, "law": oh.Gompertz} if name == "AgeReplacement" else {}
+            options = {"law": stats.fisk} if name == "AgeReplacement" else {}
             expected, model = call(case.model(**options)), case.model(**options)
             n, in_kernel, found = 0, 0, None
             with open("/proc/self/statm") as sizes:

@@ -51,6 +51,18 @@ class Trial(NamedTuple):
         return ~((self.y_error < 1e-13) & (self.slope_error < 2e-12))
 
 
+class Table(NamedTuple):
+    """One law's table, as `Tables` takes it. See _ext/tables.pxd."""
+
+    edges: Array
+    series: Array
+    kinks: Array
+    bounded: bool
+    power_tail: bool
+    hazard_limit: float
+    error: float
+
+
 def mesh(name: str, source: Source) -> tuple[Sampler, Panels]:
     """The panels of z = (x - start) / width for each law of the source. The sampler has start and width."""
     sampler = Sampler(source, source.low, source.high)
@@ -214,8 +226,7 @@ def _extrapolated_hazard(series: Array, a: Array, b: Array) -> Array:
     return np.asarray(third + np.where((ratio > 0) & (ratio < 0.99), (third - second) * ratio / (1 - ratio), 0))
 
 
-def describe(sampler: Sampler, panels: Panels) -> list[tuple[Any, ...]]:
-    """Each law's table, as `Tables` takes it."""
+def describe(sampler: Sampler, panels: Panels) -> list[Table]:
     laws = np.arange(len(sampler.start))
     first = np.searchsorted(panels.which, laws)
     stop = np.append(first[1:], len(panels.which))
@@ -237,6 +248,6 @@ def describe(sampler: Sampler, panels: Panels) -> list[tuple[Any, ...]]:
     sliver[:-1] &= ~sliver[1:]
     columns = zip(first, stop, reach, sampler.bounded, power_tail, limit, error, strict=True)
     return [
-        (np.append(panels.a[i:j], end), panels.series[i:j], z[i:j][sliver[i:j]], *facts)
+        Table(np.append(panels.a[i:j], end), panels.series[i:j], z[i:j][sliver[i:j]], *facts)
         for i, j, end, *facts in columns
     ]
