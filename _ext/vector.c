@@ -14,9 +14,10 @@ CLONED void block_log(const double *x, int n, double *y) {
 
 CLONED int block_within(const double *restrict x, int n, double low, double high, double *restrict copy) {
     int64_t outside = 0;
-    for (int i = 0; i < n; i++) outside |= !(x[i] >= low) | !(x[i] <= high);
-    if (copy)
-        for (int i = 0; i < n; i++) copy[i] = x[i] + 0.0;
+    for (int i = 0; i < n; i++) {
+        outside |= !(x[i] >= low) | !(x[i] <= high);
+        if (copy) copy[i] = x[i] + 0.0;
+    }
     return !outside;
 }
 
