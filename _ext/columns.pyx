@@ -2,7 +2,9 @@
 
 from overhaul._ext.domains cimport is_plain_array
 
-from numpy import broadcast_shapes, empty
+from numpy import broadcast_shapes
+
+from overhaul._ext.arrays import blank
 
 cdef enum:
     SPARE_WORKSPACES = 8
@@ -60,7 +62,7 @@ cdef class Columns:
             return self._spread(kernel, more, workers, prepare)
         cdef Workspace space = self.borrow()
         if shape:
-            outputs = [empty(shape) for _ in range(kernel.outputs)]
+            outputs = [blank(shape) for _ in range(kernel.outputs)]
             space.solve_range(kernel, self.columns + added, outputs, 0, outputs[0].size)
             if prepare is not None:
                 outputs.append(prepare(shape))

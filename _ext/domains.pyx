@@ -9,10 +9,12 @@ from overhaul._ext.vector cimport block_within
 
 import numpy as np
 
+from overhaul._ext.arrays import blank
+
 cdef enum:
     STRIP = 2048   # stays in the cache between its check and its copy
 
-cdef object ndarray = np.ndarray, empty = np.empty, float64 = np.dtype(float), errstate = np.errstate
+cdef object ndarray = np.ndarray, float64 = np.dtype(float), errstate = np.errstate
 
 
 cdef bint is_plain_array(object value, Py_buffer* view) except -1:
@@ -70,7 +72,7 @@ cdef class Interval:
             if not (self.low <= x <= self.high and meets_extras(self, x)):
                 self._refuse(name, value)
             return value if x else 0.0  # -0.0 would divide to the wrong infinity
-        kept = empty(value.shape) if copy else value
+        kept = blank(value.shape) if copy else value
         if not all_within(self, &view, doubles(kept, 0) if copy else NULL):
             self._refuse(name, value)
         if copy:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import Numbers, common_shape
+from overhaul._ext.arrays import blank
 from overhaul._ext.columns import Columns
 from overhaul._ext.fleet import Kernel, Workspace
 from overhaul._threads import share, thread_count
@@ -39,7 +40,7 @@ class Fleet(Columns):
         threads, shape = thread_count(workers), self.shape(*more)
         size = prod(shape)
         columns = [_broadcast(column, shape) for column in self.columns + [column for _, column in more]]
-        outputs, prepared = [np.empty(shape) for _ in range(kernel.outputs)], []
+        outputs, prepared = [blank(shape) for _ in range(kernel.outputs)], []
         workspaces = [self.take() for _ in range(max(min(threads, size), 1))]
 
         def solve(workspace: Workspace, start: int, stop: int) -> None:

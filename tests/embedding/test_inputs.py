@@ -122,3 +122,17 @@ def test_a_model_keeps_its_own_copy_of_an_array(case):
     before = plain(case.value(model))
     scale[:] = number[:] = np.nan
     assert plain(case.value(model)) == before
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("shape", [(2**19 - 1,), (2**19,), (3, 2**18), (1001, 999)])
+def test_arrays_large_enough_for_huge_pages(shape, workers):
+    scale = np.arange(1.0, 1 + np.prod(shape)).reshape(shape)
+    model = oh.MinimalRepair(life=oh.Weibull(2, scale), preventive_cost=4, repair_cost=1)
+    kept, interval = model.life.scale, model.optimize(workers=workers).policy["interval"]
+    assert np.array_equal(kept, scale)
+    assert not kept.flags.writeable
+    assert not np.shares_memory(kept, scale)
+    assert interval.shape == shape
+    assert interval.flags.c_contiguous
+    assert np.allclose(interval, 2 * scale, rtol=1e-12, atol=0)
