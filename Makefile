@@ -48,8 +48,10 @@ plain: setup
 	$(call use,plain) pytest -q $(ARGS)
 
 # Python itself leaks at exit, and the sanitizer's shadow memory defeats the tests that cap or measure memory.
+# The limited API hides Python's structs, whose open-ended arrays the strict bounds check takes for overruns.
 sanitize: setup
-	$(call variant,sanitize,-Dchecks=true -Db_sanitize=address$(comma)undefined -Db_lundef=false -Ddebug=true -Doptimization=2)
+	$(call variant,sanitize,$(ABI3) -Dchecks=true -Db_sanitize=address$(comma)undefined -Db_lundef=false \
+		-Ddebug=true -Doptimization=2)
 	$(call use,sanitize) UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
 		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
