@@ -14,6 +14,8 @@ install_subdir(
   install_dir: py.get_install_dir(),
   exclude_directories: [
     '__pycache__',
+    '_files/__pycache__',
+    '_files/lives/__pycache__',
     'cli/__pycache__',
     'data/__pycache__',
     'models/__pycache__',

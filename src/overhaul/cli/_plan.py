@@ -4,13 +4,13 @@ import argparse
 import math
 from typing import Any
 
+from overhaul._files.messages import quote
 from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, write_json
 from overhaul.cli._plan_report import Result, parameters, write_report
 from overhaul.cli._record_options import add_record_options, read
 from overhaul.data import Records
 from overhaul.data._fitting import CHOICES
-from overhaul.data._messages import quote
 from overhaul.data._planning import Costs, plan
 
 

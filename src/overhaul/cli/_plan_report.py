@@ -8,9 +8,9 @@ from typing import Any, TextIO
 from rich.console import Console
 from rich.text import Text
 
+from overhaul._files.messages import counted
 from overhaul.cli._output import printable
 from overhaul.data import Fit, Records
-from overhaul.data._messages import counted
 from overhaul.data._planning import Costs, Plan
 
 _FEW_FAILURES = 10

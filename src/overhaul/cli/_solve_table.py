@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from overhaul._files.messages import counted
+from overhaul._files.table import Chunk, open_table
 from overhaul.cli._cluster import Results, solver
 from overhaul.cli._figures import save_savings_figure
 from overhaul.cli._output import complain, destination
@@ -17,10 +19,8 @@ from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import CsvWriter, JsonWriter
 from overhaul.data._batch import Batch, read_words
 from overhaul.data._columns import Layout, lay_out
-from overhaul.data._messages import counted
 from overhaul.data._settings import chooses, column_names
 from overhaul.data._study import Study
-from overhaul.data._table import Chunk, open_table
 from overhaul.plots._savings import Tally
 
 _ROWS = 16_384

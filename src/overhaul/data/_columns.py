@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from overhaul.data._messages import option, quote
+from overhaul._files.messages import option, quote
 from overhaul.data._settings import PARAMETERS, check_complete, column_names, nearest, parts, required
 from overhaul.data._study import Study
 from overhaul.laws import FAMILIES

@@ -10,13 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._ext.likelihood import first_fault
-from overhaul.data import _ages, _dates, _numbers, _statuses
-from overhaul.data._cells import Column, strip
-from overhaul.data._grid import Grid
-from overhaul.data._messages import counted, listing, option, quote
+from overhaul._files import dates as _dates
+from overhaul._files import numbers as _numbers
+from overhaul._files.cells import Column, strip
+from overhaul._files.grid import Grid
+from overhaul._files.lives import spans as _ages
+from overhaul._files.lives import statuses as _statuses
+from overhaul._files.lives.roles import Roles, assign_roles, recognized
+from overhaul._files.messages import counted, listing, option, quote
+from overhaul._files.source import naming, open_grid
 from overhaul.data._records import Records
-from overhaul.data._roles import Roles, assign_roles, recognized
-from overhaul.data._source import naming, open_grid
 
 _MOST_CELLS = 50_000_000
 _BLOCK_ROWS = 4096

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul._files.messages import counted
 from overhaul.data._fitting import Fit, fit
-from overhaul.data._messages import counted
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

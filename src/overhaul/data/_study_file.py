@@ -6,7 +6,7 @@ import re
 import tomllib
 from typing import Any
 
-from overhaul.data._messages import quote
+from overhaul._files.messages import quote
 
 MOST_BYTES = 1 << 20
 

@@ -10,12 +10,12 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import filterfalse, islice
 
-from overhaul.data._cells import Column, header_words, words
-from overhaul.data._dates import is_blank, looks_like_date, may_be_date
-from overhaul.data._grid import is_value
-from overhaul.data._messages import listing, option, quote
-from overhaul.data._numbers import is_number
-from overhaul.data._statuses import answer, status_word
+from overhaul._files.cells import Column, header_words, words
+from overhaul._files.dates import is_blank, looks_like_date, may_be_date
+from overhaul._files.grid import is_value
+from overhaul._files.lives.statuses import answer, status_word
+from overhaul._files.messages import listing, option, quote
+from overhaul._files.numbers import is_number
 
 _UNIT = (
     r"(?:h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|s|secs?|seconds?|mins?|minutes?"

@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data._cells import Column, words
-from overhaul.data._dates import Days, looks_like_date, read_dates
-from overhaul.data._messages import counted, option, quote
+from overhaul._files.cells import Column, words
+from overhaul._files.dates import Days, looks_like_date, read_dates
+from overhaul._files.messages import counted, option, quote
 
 
 def dated_roles(columns: Mapping[str, Column]) -> list[str]:

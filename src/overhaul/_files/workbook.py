@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
-from overhaul.data import _workbook_process
-from overhaul.data._cells import Stored
-from overhaul.data._grid import (
+from overhaul._files import workbook_process
+from overhaul._files.cells import Stored
+from overhaul._files.grid import (
     SAMPLE_LINES,
     Block,
     Grid,
@@ -23,7 +23,7 @@ from overhaul.data._grid import (
     possible_headers,
     trimmed,
 )
-from overhaul.data._messages import listing, option, quote
+from overhaul._files.messages import listing, option, quote
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LARGEST_FILE = 100_000_000
@@ -57,7 +57,7 @@ def _load(file: IO[bytes], wanted: str | None) -> dict[str, Any]:
         raise ValueError(f"the workbook is larger than {_LARGEST_FILE // 10**6} MB; save it as CSV")
     file.seek(0)
     request = json.dumps([list(map(str, sys.path)), wanted]).encode() + b"\n" + file.read()
-    command = [sys.executable, "-I", _workbook_process.__file__]
+    command = [sys.executable, "-I", workbook_process.__file__]
     try:
         done = subprocess.run(command, input=request, capture_output=True, timeout=_MOST_SECONDS, check=False)
     except subprocess.TimeoutExpired:
@@ -67,7 +67,7 @@ def _load(file: IO[bytes], wanted: str | None) -> dict[str, Any]:
         # An ods sheet past calamine's own limit is reported as an unknown format.
         if re.search("memory allocation|MemoryError|limit exceeded|Cannot detect", errors):
             raise ValueError(
-                f"the workbook is damaged, or a sheet spans more than {_workbook_process.MOST_CELLS:,} cells; "
+                f"the workbook is damaged, or a sheet spans more than {workbook_process.MOST_CELLS:,} cells; "
                 "clear stray cells, or save it as CSV"
             )
         detail = errors.rpartition("\n")[2].split(": ", 1)[-1]

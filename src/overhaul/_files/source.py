@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO
 
-from overhaul.data._grid import Grid, Recognizer
-from overhaul.data._messages import option
-from overhaul.data._rows import text_grid
-from overhaul.data._text import Text
-from overhaul.data._workbook import SIGNATURES, sheet_grid
+from overhaul._files.grid import Grid, Recognizer
+from overhaul._files.messages import option
+from overhaul._files.rows import text_grid
+from overhaul._files.text import Text
+from overhaul._files.workbook import SIGNATURES, sheet_grid
 
 
 @contextmanager

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from overhaul.data._dates import looks_like_date
-from overhaul.data._messages import counted
-from overhaul.data._numbers import is_number
+from overhaul._files.dates import looks_like_date
+from overhaul._files.messages import counted
+from overhaul._files.numbers import is_number
 
 LONGEST_CELL = 100_000
 MOST_COLUMNS = 16_384

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data import _numbers
-from overhaul.data._cells import Column, header_words
-from overhaul.data._grid import Grid
-from overhaul.data._messages import counted
-from overhaul.data._source import naming, open_grid
+from overhaul._files import numbers as _numbers
+from overhaul._files.cells import Column, header_words
+from overhaul._files.grid import Grid
+from overhaul._files.messages import counted
+from overhaul._files.source import naming, open_grid
 
 _SCAN_ROWS = 4096
 

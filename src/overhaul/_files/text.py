@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import IO
 
-from overhaul.data._messages import option
+from overhaul._files.messages import option
 
 LONGEST_LINE = 1_000_000
 _READ_SIZE = 1 << 16

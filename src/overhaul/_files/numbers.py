@@ -9,8 +9,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data._cells import MISSING, Column, Stored
-from overhaul.data._messages import option
+from overhaul._files.cells import MISSING, Column, Stored
+from overhaul._files.messages import option
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 

@@ -9,8 +9,9 @@ import pytest
 import xlwt
 from odf import opendocument, table, text
 
-from overhaul.data import _workbook, read_records
-from overhaul.data._table import open_table
+from overhaul._files import workbook
+from overhaul._files.table import open_table
+from overhaul.data import read_records
 
 pytestmark = pytest.mark.memory  # workbooks are read in a process whose memory is capped
 
@@ -178,7 +179,7 @@ def test_limits_on_size_and_time(save, monkeypatch):
     content[entry + 24 : entry + 28] = (600_000_000).to_bytes(4, "little")
     with pytest.raises(ValueError, match="unpacks to more than 500 MB"):
         read_records(path := save(content))
-    monkeypatch.setattr(_workbook, "_MOST_SECONDS", 0)
+    monkeypatch.setattr(workbook, "_MOST_SECONDS", 0)
     with pytest.raises(ValueError, match="not read within"):
         read_records(path)
     with path.open("r+b") as file:

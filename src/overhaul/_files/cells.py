@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from overhaul.data._messages import quote
+from overhaul._files.messages import quote
 
 MISSING = frozenset({"", "-", "–", "—", "na", "n/a", "nan", "nat", "null", "none"})
 

@@ -11,9 +11,9 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data._cells import MISSING, Column
-from overhaul.data._messages import option, quote
-from overhaul.data._statuses import status_word
+from overhaul._files.cells import MISSING, Column
+from overhaul._files.lives.statuses import status_word
+from overhaul._files.messages import option, quote
 
 ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 

@@ -8,8 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul.data._cells import MISSING, Column
-from overhaul.data._messages import option, quote
+from overhaul._files.cells import MISSING, Column
+from overhaul._files.messages import option, quote
 
 _FAILED = frozenset({"f", "fail", "fails", "failed", "failure", "broken", "dead", "died", "event", "exact"})
 _RUNNING = frozenset(

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, islice, repeat
 
-from overhaul.data._grid import (
+from overhaul._files.grid import (
     LONGEST_CELL,
     SAMPLE_LINES,
     Block,
@@ -20,7 +20,7 @@ from overhaul.data._grid import (
     possible_headers,
     trimmed,
 )
-from overhaul.data._text import Text
+from overhaul._files.text import Text
 
 # Ways to split a line, in order of preference. The last two are columns lined up with tabs or spaces.
 _WHOLE_LINE, _WIDE_GAPS, _ANY_GAP = "whole line", "wide gaps", "any gap"

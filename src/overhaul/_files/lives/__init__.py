@@ -1,0 +1,1 @@
+"""Columns to lives: what each column means, and whether the rows are lives at all."""
