@@ -11,6 +11,8 @@ from overhaul.plots._axes import finish, given_or_new, median, number, require_o
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_FULL_LABELS = 4
+
 
 def availability(
     model: Any, repairs: ArrayLike | None = None, *, until: float | None = None, ax: "Axes | None" = None
@@ -36,13 +38,13 @@ def availability(
     curves = [(count, model.availability(times, count), model.steady_availability(count)) for count in counts]
 
     ax = given_or_new(ax)
+    brief = len(curves) > _MOST_FULL_LABELS
     for count, values, steady in curves:
         label = f"{number(count)} repair{'s' * int(count != 1)}: {steady:.5g} in the long run"
-        (line,) = ax.plot(times, values, label=label)
+        (line,) = ax.plot(times, values, label=f"{number(count)}: {steady:.5g}" if brief else label)
         ax.axhline(steady, color=line.get_color(), linestyle=":", linewidth=1)
     ax.set_xlim(0, times[-1])
     bottom, top = ax.get_ylim()
-    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= 1 + 1e-12])
-    ax.set_ylim(bottom, top + 0.08 * min(len(counts), 6) * (top - bottom))  # room for the legend
+    ax.set_ylim(bottom, min(top, 1 + 0.05 * (1 - bottom)))
     ax.ticklabel_format(axis="y", useOffset=False)
-    return finish(ax, "time since new", "availability", legend="upper right")
+    return finish(ax, "time since new", "availability", legend_title="repairs: long-run value" if brief else None)

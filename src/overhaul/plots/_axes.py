@@ -30,13 +30,19 @@ def given_or_new(ax: "Axes | None") -> "Axes":
     return ax
 
 
-def finish(ax: "Axes", xlabel: str, ylabel: str, *, legend: str = "best") -> "Axes":
-    """Label the axes, and add a legend if there is anything to list."""
+def finish(ax: "Axes", xlabel: str, ylabel: str, *, whole: str = "", legend_title: str | None = None) -> "Axes":
+    """Label the axes, space their ticks and add the legend. `whole` names an axis, "x" or "y", that counts things."""
+    from matplotlib.ticker import AutoLocator
+
+    from overhaul.plots._layout import Layout
+    from overhaul.plots._ticks import Linear
+
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.grid(alpha=0.3)
-    if ax.get_legend_handles_labels()[0]:
-        options: dict[str, Any] = {"loc": legend, "fontsize": "small"}
-        ax.legend(**options)
+    for name, axis in (("x", ax.xaxis), ("y", ax.yaxis)):
+        if isinstance(axis.get_major_locator(), AutoLocator):
+            axis.set_major_locator(Linear(whole=name == whole))
+    Layout(ax, legend_title)
     return ax
 
 

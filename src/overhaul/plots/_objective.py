@@ -109,9 +109,8 @@ def draw_objective(
     if margin:
         ax.set_xlim(low - margin * (not open_ended or chosen == low), high + margin)
     ax.set_ylim(bottom, top)
-    if whole:
-        ax.locator_params(axis="x", integer=True, min_n_ticks=1)
-    return finish(ax, words(name) + (f" (at {spell(others)})" if others else ""), words(model._objective))
+    xlabel = words(name) + (f" (at {spell(others)})" if others else "")
+    return finish(ax, xlabel, words(model._objective), whole="x" if whole else "")
 
 
 def _checked_span(span: Any, least: float, most: float) -> tuple[float, float]:

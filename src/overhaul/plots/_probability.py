@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_VECTOR_POINTS = 5000
-_TICKS = np.array([*10.0 ** np.arange(-9, -2), 0.003, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7, 0.9, 0.99, 0.9999])
 
 
 def probability(
@@ -76,11 +75,13 @@ def probability(
     ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._arguments())}")
     _rule_paper(ax, fit.family == "lognormal", ages, share if share.size else np.array([0.1, 0.9]))
     condition = f", of units that reach age {number(found.start)}" if found.start else ""
-    return finish(ax, "age", f"share failed{condition}", legend="upper left")
+    return finish(ax, "age", f"share failed{condition}")
 
 
 def _rule_paper(ax: "Axes", lognormal: bool, ages: Array, shares: Array) -> None:
     from matplotlib import ticker
+
+    from overhaul.plots._ticks import Ages, Shares
 
     def forward(share: Any) -> Any:
         share = np.clip(share, 1e-300, 1 - 1e-16)
@@ -91,18 +92,20 @@ def _rule_paper(ax: "Axes", lognormal: bool, ages: Array, shares: Array) -> None
 
     ax.set_xscale("log")
     ax.set_xlim(ages[0], ages[-1])
-    decades = np.log10(ages[-1] / ages[0])
-    ax.xaxis.set_major_locator(
-        ticker.MaxNLocator(6) if decades < 0.8 else ticker.LogLocator(subs=(1, 2, 5) if decades < 2.5 else (1,))
-    )
-    ax.xaxis.set_major_formatter(lambda age, _: number(age))
+    ax.xaxis.set_major_locator(Ages())
+    ax.xaxis.set_major_formatter(_age)
     ax.xaxis.set_minor_formatter(ticker.NullFormatter())
 
     ax.set_yscale("function", functions=(forward, inverse))
     bottom, top = forward(shares.min()) - 0.5, forward(shares.max()) + 0.5
-    ticks: list[float] = []
-    for tick in _TICKS:
-        if not ticks or forward(tick) - forward(ticks[-1]) > (top - bottom) / 20:
-            ticks.append(tick)
-    ax.set_yticks(ticks, [f"{100 * tick:g}%" for tick in ticks])
+    ax.yaxis.set_major_locator(Shares())
+    ax.yaxis.set_major_formatter(_percent)
     ax.set_ylim(inverse(bottom), min(inverse(top), 1 - 1e-12))
+
+
+def _age(age: float, _: float) -> str:
+    return number(age)
+
+
+def _percent(share: float, _: float) -> str:
+    return f"{100 * share:g}%"

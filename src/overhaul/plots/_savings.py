@@ -85,6 +85,5 @@ class Tally:
         if self._baseline > 0:
             title += f" ({100 * self._saved / self._baseline:.1f}%)"
         ax.set_title(title if self._assets else "No asset has both a value and a baseline", fontsize="medium")
-        ax.locator_params(axis="y", integer=True)
         ax.set_ylim(0, None if heights.any() or self._unchanged else 1)
-        return finish(ax, f"{noun}, in % of the baseline", "assets")
+        return finish(ax, f"{noun}, in % of the baseline", "assets", whole="y")

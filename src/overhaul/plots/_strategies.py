@@ -28,12 +28,14 @@ def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: "
         raise ValueError(f"labels must name each of the {len(places)} strategies, got {len(labels)}")
 
     ax = given_or_new(ax)
-    ax.set_xticks(places, [str(label) for label in (places if labels is None else labels)], parse_math=False)
+    from overhaul.plots._ticks import Names
+
+    takers = np.bincount(np.ravel(decision.best), minlength=len(places))
+    Names(ax, [str(label) for label in (places if labels is None else labels)], int(takers.argmax()))
     ax.set_xlim(-0.5, len(places) - 0.5)
     if decision.mean.ndim > 1:
-        ax.bar(places, np.bincount(np.ravel(decision.best), minlength=len(places)), color=CURVE)
-        ax.locator_params(axis="y", integer=True)
-        return finish(ax, "strategy", "assets that choose it")
+        ax.bar(places, takers, color=CURVE)
+        return finish(ax, "strategy", "assets that choose it", whole="y")
     reason = "highest mean and lowest variance" if decision.dominant else "highest lower limit"
     chosen = places == decision.best
     arms = np.array([decision.mean - decision.lower, decision.upper - decision.mean])
@@ -43,5 +45,5 @@ def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: "
                 places[shown], decision.mean[shown], arms[:, shown], fmt="o", color=color, capsize=5, label=label
             )
     ax.axhline(decision.lower[decision.best], color=CHOSEN, linestyle=":", linewidth=1)
-    ax.margins(y=0.2)
+    ax.margins(y=0.1)
     return finish(ax, "strategy", "mean utility, with its limits")
