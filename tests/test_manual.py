@@ -74,7 +74,8 @@ def test_the_targets_and_extras_that_the_manual_names_exist():
     assert (
         {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
     )
-    assert set(re.findall(r"pip install .[\w.]+\[(\w+)\]", text)) == set(extras)
+    assert set(re.findall(r"pip install .[\w.]+\[(\w+)\]", text)) <= set(extras)
+    assert all(f"`{extra}`" in text for extra in extras)
 
 
 @pytest.mark.usefixtures("in_a_copy_of_the_examples")

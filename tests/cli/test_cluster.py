@@ -15,7 +15,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import overhaul as oh
-from overhaul.cli import _solve_table, main
+from overhaul.cli import _solve_table, _writers, main
 
 STUDY = Path(__file__).parents[2] / "examples" / "age-replacement.toml"
 TABLE = pd.DataFrame({"tag": np.arange(3000), "life.shape": np.linspace(-0.5, 4, 3000)})
@@ -54,14 +54,14 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_result(client, solve, tmp
     monkeypatch.setattr(_solve_table, "_ROWS_A_TASK", 100)
     assert solve("--output", tmp_path / "local.csv") == 1
     workers = client.run(os.getpid)
-    victim, written, write = next(iter(workers)), [], _solve_table.CsvWriter.write
+    victim, written, write = next(iter(workers)), [], _writers.CsvWriter.write
 
     def write_and_kill(*arguments):
         written.append(write(*arguments))
         if len(written) == 5:
             os.kill(workers[victim], getattr(signal, "SIGKILL", signal.SIGTERM))
 
-    monkeypatch.setattr(_solve_table.CsvWriter, "write", write_and_kill)
+    monkeypatch.setattr(_writers.CsvWriter, "write", write_and_kill)
     assert solve("--output", tmp_path / "cluster.csv", "--scheduler", client.scheduler.address) == 1
     assert len(workers) == 2 and len(written) == 30 and victim not in client.nthreads()
     assert (tmp_path / "cluster.csv").read_bytes() == (tmp_path / "local.csv").read_bytes()

@@ -38,7 +38,7 @@ def test_plan_draws_what_it_reports(tmp_path, capsys, panels):
     assert plan(PUMPS, "--plot", tmp_path / "a.png") == 0
     fit, cost = panels
     assert len(fit.lines[0].get_xdata()) == 33
-    assert f"Replace at age {cost.lines[1].get_xdata()[0]:,.0f}," in capsys.readouterr().out
+    assert f"Replace at age {cost.lines[1].get_xdata()[0]:,.0f} hours," in capsys.readouterr().out
 
 
 def test_labels_from_a_file_stay_text_and_groups_without_a_plan_are_left_out(tmp_path, capsys):

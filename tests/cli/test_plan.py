@@ -1,4 +1,6 @@
+import csv
 import json
+import math
 import os
 import subprocess
 import sys
@@ -34,6 +36,7 @@ def test_json_agrees_with_a_search_on_a_grid(run):
     code, out, _ = run(PUMPS, "--json", "--discount-rate", 1e-5)
     (plan,) = json.loads(out)
     keys = "group units failures family parameters log_likelihood age age_interval cost_rate baseline status"
+    keys += " time_unit discount_rate cost_per_year baseline_per_year advice cautions"
     assert (code, list(plan), plan["units"], plan["status"]) == (0, keys.split(), 60, "optimal")
     ages = np.arange(50_000.0)
     weight = np.exp(-1e-5 * ages - (ages / plan["parameters"]["scale"]) ** plan["parameters"]["shape"])
@@ -46,9 +49,22 @@ def test_json_agrees_with_a_search_on_a_grid(run):
 @pytest.mark.parametrize(
     ("records", "flags", "words"),
     [
-        (PUMPS, [], ["60 units", "time from Age (h)", "Weibull", "95% interval", "Saving", "Replace at age"]),
+        (
+            PUMPS,
+            [],
+            [
+                "60 units",
+                "time from Age (h)",
+                "per hour",
+                "a year",
+                "Weibull",
+                "95% interval",
+                "Saving",
+                "Replace at age",
+            ],
+        ),
         (PUMPS, ["--failure-cost", 1000], ["does not pay", "costs no more"]),
-        (PUMPS, ["--family", "exponential"], ["does not pay", "exponential"]),
+        (weibull_quantiles(1, 50), ["--family", "exponential"], ["does not pay", "exponential"]),
         (weibull_quantiles(0.5, 50), [], ["does not pay", "too little wear"]),
         (weibull_quantiles(0.9, 8), [], ["cannot tell", "Running to failure is best", "only 8 failures"]),
         (weibull_quantiles(1.3, 12), [], ["cannot tell", "to never", "Replacing at age"]),
@@ -131,3 +147,114 @@ def test_the_library_does_not_load_what_only_the_command_needs():
     script = "import sys, overhaul, overhaul.data; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert not {"rich", "python_calamine", "scipy.stats", "scipy.optimize"} & set(loaded)
+
+
+def first(run, records, *flags):
+    return json.loads(run(records, "--json", *flags)[1])[0]
+
+
+def kinds(plan):
+    return [caution["kind"] for caution in plan["cautions"]]
+
+
+@pytest.mark.parametrize(
+    "cost",
+    ["$1,200.00", "1,200", "1.200,00 €", "€ 1 200", "USD 1200", "1200 EUR", "£1.2k", "1'200.-", "1200원", "R$1200"],
+)
+def test_costs_as_people_type_them(run, cost):
+    assert first(run, PUMPS, "--preventive-cost", cost) == first(run, PUMPS)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        (["--preventive-cost", ",200.00"], "single quotes"),
+        (["--preventive-cost", "€1.200"], "thousands separator"),
+        (["--preventive-cost", "12 hours"], "must be an amount"),
+        (["--preventive-cost", "$5", "--failure-cost", "9 €"], "one cost is in $"),
+        (["--discount-rate", "5%"], "5%/year"),
+        (["--discount-rate", "5%/cycle"], "yearly rate"),
+        (["--time-unit", "days"], "gives hours and --time-unit gives days"),
+        (["--output", "plan.xlsx"], "cannot write a .xlsx workbook"),
+        (["--json", "--output", "plan.ODS"], "cannot write a .ods workbook"),
+    ],
+)
+def test_amounts_and_outputs_that_are_refused(run, flags, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, _, err = run(PUMPS, *flags)
+    assert (code, os.listdir()) == (2, []) and message in err
+
+
+@pytest.mark.parametrize(
+    ("header", "flags", "units"),
+    [("Age (h)", [], 8766), ("Months", [], 12), ("Age", ["--time-unit", "days"], 365.25), ("Age (1000 h)", [], 8.766)],
+)
+@pytest.mark.parametrize("rate", ["5%/year", "5 % per year", "5% p.a.", "5,0%/yr", f"{math.log(1.05)}/year"])
+def test_a_yearly_rate_of_discount(run, header, flags, units, rate):
+    plan = first(run, PUMPS.read_text().replace("Age (h)", header), "--discount-rate", rate, *flags)
+    assert math.exp(plan["discount_rate"] * units) == pytest.approx(1.05, rel=1e-12)
+    assert plan["cost_per_year"] == pytest.approx(plan["cost_rate"] * units, rel=1e-12)
+    assert kinds(plan) == []
+
+
+@pytest.mark.parametrize(
+    ("header", "message"), [("Age", "--time-unit hours"), ("Miles", "divide 0.04879 by the miles")]
+)
+def test_a_yearly_rate_needs_calendar_time(run, header, message):
+    records = PUMPS.read_text().replace("Age (h)", header)
+    assert message in run(records, "--discount-rate", "5%/year")[2]
+    assert first(run, records)["cost_per_year"] is None
+
+
+@pytest.mark.parametrize("header", ["Age (h)", "Age", "Miles"])
+def test_heavy_discounting_is_blamed_and_not_the_data(run, header):
+    plan = first(run, PUMPS.read_text().replace("Age (h)", header), "--discount-rate", 0.05)
+    assert kinds(plan)[0] == "heavy_discounting" and "the best age is 4,229" in plan["cautions"][0]["text"]
+    assert plan["advice"].startswith("Do not act on this yet: the discount rate")
+
+
+def test_cautions_and_what_they_do_to_the_advice(run):
+    quantiles = -np.log((np.arange(30) + 0.5) / 30)
+    bathtub = first(run, "\n".join(map(str, [*20 * quantiles[::3], *1000 * quantiles**0.2])))
+    assert kinds(bathtub) == ["poor_fit", "no_survivors"] and "does not match the records" in bathtub["advice"]
+    complete = first(run, weibull_quantiles(3, 30))
+    assert kinds(complete) == ["no_survivors"] and complete["advice"].startswith("If no unit that is still running")
+    few = first(run, "Hours\n90\n100\n110\n120+\n")
+    assert kinds(few) == ["few_failures"] and "only 3 failures" in few["advice"]
+    rows = [f"{make},{scale * q**0.4},{int(q < 2)}" for make, scale in [("A", 1), ("B", 2)] for q in quantiles]
+    mixed = "\n".join(["Make,Hours,Failed", *rows])
+    assert "--by Make" in first(run, mixed)["cautions"][-1]["text"]
+    assert kinds(first(run, mixed, "--by", "Make")) == kinds(first(run, PUMPS)) == []
+
+
+def test_skipped_rows_are_listed(run):
+    plan = first(run, PUMPS.read_text() + "P-998,North,n/a,failed\n", "--skip-bad-rows")
+    assert plan == first(run, PUMPS) | {"skipped": ["line 63"]}
+
+
+def test_the_best_family_shows_its_rivals_and_keeps_the_doubt(run):
+    records = weibull_quantiles(1.2, 20)
+    plan, weibull = first(run, records, "--family", "best"), first(run, records)
+    assert plan["family"] == plan["families"][0]["family"] == "exponential" and len(plan["families"]) == 5
+    assert plan["age_interval"][0] <= weibull["age_interval"][0] and "cannot tell" in plan["advice"]
+    assert all(word in run(records, "--family", "best")[1] for word in ("AIC", "Lognormal", "fits about as well"))
+
+
+@pytest.mark.parametrize(("suffix", "delimiter"), [(".csv", ","), (".TSV", "\t")])
+def test_the_suffix_of_the_output_gives_its_format(run, tmp_path, suffix, delimiter):
+    run(PUMPS, "--by", "Site", "--output", tmp_path / "plan.json")
+    run(PUMPS, "--by", "Site", "--output", tmp_path / f"plan{suffix}")
+    rows = csv.DictReader((tmp_path / f"plan{suffix}").read_text().splitlines(), delimiter=delimiter)
+    assert [(row["group"], float(row["shape"]), float(row["age_high"])) for row in rows] == [
+        (plan["group"], plan["parameters"]["shape"], plan["age_interval"][1])
+        for plan in json.loads((tmp_path / "plan.json").read_text())
+    ]
+
+
+def test_only_a_terminal_gets_colour(run, tmp_path, monkeypatch):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    run(PUMPS, "--output", tmp_path / "plan.txt")
+    assert "Replace at age" in (text := (tmp_path / "plan.txt").read_text()) and "\x1b" not in text
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert "\x1b[1mReplace at age" in run(PUMPS)[1]

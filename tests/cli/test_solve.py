@@ -10,7 +10,7 @@ import pytest
 from scipy import optimize, special
 
 import overhaul as oh
-from overhaul.cli import _solve_table, main
+from overhaul.cli import _solve_table, _writers, main
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AGE = EXAMPLES / "age-replacement.toml"
@@ -160,7 +160,7 @@ def test_a_failure_leaves_the_old_output_whole(run, tmp_path, monkeypatch):
     def interrupt(writer):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(_solve_table.JsonWriter, "close", interrupt)
+    monkeypatch.setattr(_writers.JsonWriter, "close", interrupt)
     assert run(AGE, "--output", output, table="failure_cost\n7\n")[0] == 130
     assert output.read_text() == old and sorted(os.listdir(tmp_path)) == ["fleet.csv", "out.json"]
 
@@ -194,3 +194,77 @@ def test_bad_input(run, flags, table, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code, out, err = run(AGE, *flags, table=table)
     assert (code, out) == (2, "") and message in err
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "beta,eta,Breakdown cost",
+        "Weibull shape,Weibull scale (h),Corrective maintenance cost",
+        "β,η,Cf",
+        "Shape parameter,Characteristic life,CM cost ($)",
+        "Weibull Beta,Eta [hours],Unplanned replacement cost",
+        "Formparameter,Charakteristische Lebensdauer,Ausfallkosten",
+        "형상모수,척도모수,고장비용",
+    ],
+)
+def test_the_trade_s_own_names_for_settings(run, header):
+    code, out, err = run(AGE, table=f"Register\ntag;{header.replace(',', ';')};PM cost\na;3,5;2.000;8;2\n")
+    expected = least(lambda t: age_cost(t, 3.5, 2000, 2, 8), 1, 2000)
+    assert (code, (float(rows(out)[0]["age"]), float(rows(out)[0]["value"]))) == (0, expected)
+    assert "life.shape is read from column" in err
+
+
+@pytest.mark.parametrize(
+    "column",
+    ["alpha", "MTBF (h)", "lambda", "k", "Failure rate", "Replacement cost", "Cost", "Downtime cost", "Interest rate"],
+)
+def test_a_column_that_may_be_a_setting_is_refused(run, column):
+    code, _, err = run(AGE, table=f"tag,{column}\na,3\n")
+    assert code == 2 and f"column '{column}'" in err and "--keep" in err and "keep=" not in err
+    assert run(AGE, "--keep", column, table=f"tag,{column}\na,3\n")[0] == 0
+
+
+def test_other_columns_still_pass_through(run):
+    table = "tag,Purchase cost,Cost centre,MTBF,beta,life.shape,life.scale\na,1,2,3,4,2.5,1000\n"
+    assert float(rows(run(AGE, table=table)[1])[0]["age"]) == least(age_cost, 100, 1000)[0]
+    assert run(EXAMPLES / "block-replacement.toml", table="tag,beta\na,3\n")[0] == 2  # its law is not Weibull's
+
+
+@pytest.mark.parametrize(
+    ("study", "change", "words"),
+    [
+        ("age-replacement", "", ["preventive_cost 1, failure_cost 5", "Advice Replace at age 493.047, or at failure"]),
+        ("age-replacement", "policy.age = 20", ["worse than no planned action"]),
+        ("age-replacement", "discount_rate = 1\nbounds.age = [inf, inf]", ["Advice Run to failure"]),
+        ("minimal-repair", "", ["Baseline without limit", "Overhaul at intervals of 500"]),
+        ("minor-failure", "", ["Replace at age 17.0", "Updates never call for it"]),
+        ("imperfect-repair", "", ["revenue_rate 5", "Repair the first 2 failures"]),
+        ("pumps", "", ["per hour", "a year", "Replace at age 4,000 hours", "Wider [bounds]"]),
+        ("wear-two-rates", "", ["on average, and repair a unit whose state is 4 or less"]),
+        ("standby-system", "", ["after a delay of 360"]),
+    ],
+)
+def test_the_report_echoes_the_costs_and_ends_in_advice(run, tmp_path, study, change, words):
+    path = EXAMPLES / f"{study}.toml"
+    if change:
+        text, path = path.read_text(), tmp_path / "study.toml"
+        path.write_text(text + change)
+    out = " ".join(run(path)[1].split())
+    assert [word for word in words if word not in out] == [] and " inf" not in out
+    assert out.endswith(json.loads(run(path, "--json")[1])["advice"])
+
+
+def test_one_study_as_a_row(run, tmp_path):
+    assert run(AGE, "--output", tmp_path / "a.csv")[0] == 0
+    assert float(rows((tmp_path / "a.csv").read_text())[0]["age"]) == least(age_cost, 100, 1000)[0]
+
+
+def test_a_study_s_records_get_its_own_hints_and_the_cautions(run, tmp_path):
+    (tmp_path / "r.csv").write_text("Hours,C\n90,0\n100,0\n120,1\n")
+    study = 'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 5\nlife = { records = "r.csv"%s }'
+    (path := tmp_path / "s.toml").write_text(study % "")
+    assert 'censored_column = "C"' in run(path)[2]
+    path.write_text(study % ', censored_column = "C"')
+    result = json.loads(run(path, "--json")[1])
+    assert result["cautions"][0]["kind"] == "few_failures" and "only 2 failures" in result["advice"]

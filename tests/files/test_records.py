@@ -3,19 +3,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from overhaul.data import read_records
-
 CLEAN = "time,status\n1200.5,F\n800,S\n950.25,F\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "records.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_records(path, **options)
-
-    return read
 
 
 @pytest.mark.parametrize(
@@ -101,19 +89,19 @@ def test_groups_keep_their_labels(read):
 @pytest.mark.parametrize(
     ("content", "flag", "options", "time", "failed"),
     [
-        ("hours,miles,failed\n1,2,1\n3,4,0\n", "--time-column", {"time_column": "Miles"}, [2, 4], [1, 0]),
-        ("Dauer,failed\n1,1\n3,0\n", "--time-column", {"time_column": "dauer"}, [1, 3], [1, 0]),
-        ("10,1\n30,0\n", "--time-column", {"time_column": "1", "failed_column": "2"}, [10, 30], [1, 0]),
-        ("10,1\n30,5\n", "--time-column", {"decimal": ","}, [10.1, 30.5], [1, 1]),
-        ("time;failed\n1.234;1\n2.500;0\n", "--decimal", {"decimal": ","}, [1234, 2500], [1, 0]),
-        ("time\tfailed\n1.234\t1\n950\t0\n", "--decimal", {"decimal": "."}, [1.234, 950], [1, 0]),
-        ('time,failed\n"1,234",1\n950,0\n', "--decimal", {"decimal": "."}, [1234, 950], [1, 0]),
-        ("time,status\n1,2\n3,1\n", "--failed-values", {"failed_values": ["2"]}, [1, 3], [1, 0]),
-        ("time,censor\n1,0\n3,1\n", "--censored-column", {"censored_column": "censor"}, [1, 3], [1, 0]),
-        ("time,Ausfall\n1,1\n3,0\n", "--failed-column", {"failed_column": "Ausfall"}, [1, 3], [1, 0]),
-        ("time,site\n1,A\n3,A\n", "--all-failed", {"all_failed": True}, [1, 3], [1, 1]),
-        ("time,failed,start\n5,1,1\n6,0,2\n", "--entry-column", {"entry_column": "start"}, [5, 6], [1, 0]),
-        ("time,failed,Number\n5,1,1\n6,0,9\n", "--count-column", {"ignore_columns": "number"}, [5, 6], [1, 0]),
+        ("hours,miles,failed\n1,2,1\n3,4,0\n", "time_column=", {"time_column": "Miles"}, [2, 4], [1, 0]),
+        ("Durata,failed\n1,1\n3,0\n", "time_column=", {"time_column": "durata"}, [1, 3], [1, 0]),
+        ("10,1\n30,0\n", "time_column=", {"time_column": "1", "failed_column": "2"}, [10, 30], [1, 0]),
+        ("10,1\n30,5\n", "time_column=", {"decimal": ","}, [10.1, 30.5], [1, 1]),
+        ("time;failed\n1.234;1\n2.500;0\n", "decimal=", {"decimal": ","}, [1234, 2500], [1, 0]),
+        ("time\tfailed\n1.234\t1\n950\t0\n", "decimal=", {"decimal": "."}, [1.234, 950], [1, 0]),
+        ('time,failed\n"1,234",1\n950,0\n', "decimal=", {"decimal": "."}, [1234, 950], [1, 0]),
+        ("time,status\n1,2\n3,1\n", "failed_values=", {"failed_values": ["2"]}, [1, 3], [1, 0]),
+        ("time,censor\n1,0\n3,1\n", "censored_column=", {"censored_column": "censor"}, [1, 3], [1, 0]),
+        ("time,Guasto\n1,1\n3,0\n", "failed_column=", {"failed_column": "Guasto"}, [1, 3], [1, 0]),
+        ("time,site\n1,A\n3,A\n", "all_failed=", {"all_failed": True}, [1, 3], [1, 1]),
+        ("time,failed,start\n5,1,1\n6,0,2\n", "entry_column=", {"entry_column": "start"}, [5, 6], [1, 0]),
+        ("time,failed,Number\n5,1,1\n6,0,9\n", "count_column=", {"ignore_columns": "number"}, [5, 6], [1, 0]),
     ],
 )
 def test_ambiguity_is_refused_until_an_option_settles_it(read, content, flag, options, time, failed):
@@ -157,8 +145,8 @@ def test_a_named_encoding(read):
         ("time,failed,count\n5,1,1.5\n", "line 2, column 'count'"),
         ("time,failed,censored\n5,1,0\n6,1,1\n", "line 3, column 'censored': '1' contradicts"),
         ("time,failed\n5,T\n6,F\n", "line 2, column 'failed'"),
-        ("id,time\nA,5\nB,6\nTotal,11\n", "line 4, column 'id'"),
-        ("id,time\nA,5\nSubtotal,5\nB,6\n", "line 3, column 'id'"),
+        ("id,time\nA,5\nB,6\nTotal,17\n", "line 4, column 'id'"),
+        ("id,time\nA,5\nSubtotal,9\nB,6\n", "line 3, column 'id'"),
         ("12O\n13\n14\n", "line 1, column '1'"),
         ("12\n13\nlost\n14\n15\n", "line 3, column '1'"),
         ("time\nlost\n14\n15\n", "line 2, column 'time'"),

@@ -64,10 +64,10 @@ def test_bad_and_ragged_rows_are_reported_one_by_one(save):
 def test_the_decimal_mark_is_settled_for_the_whole_file(save):
     start = "version;life.scale\n1.5;1.234\n" + "1.5;7\n" * 5000
     assert whole(save(start + "1.5;2,5\n"), size=500)[2][0] == 1234
-    with pytest.raises(ValueError, match=r"fleet\.csv: line 2, column 'life.scale'.* --decimal"):
+    with pytest.raises(ValueError, match=r"fleet\.csv: line 2, column 'life.scale'.* decimal="):
         whole(save(start))
     assert whole(save(start), size=500, decimal=".")[2][0] == 1.234
-    assert "--decimal" in whole(save("count;life.scale\n1;1.234\n"), expected=["count"])[3][2]
+    assert "decimal=" in whole(save("count;life.scale\n1;1.234\n"), expected=["count"])[3][2]
 
 
 def test_one_slip_does_not_set_the_decimal_mark(save):

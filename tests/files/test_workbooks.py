@@ -2,13 +2,14 @@ import contextlib
 import io
 import random
 import zipfile
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import openpyxl
 import pytest
 import xlwt
 from odf import opendocument, table, text
 
+from files.lives import SIX, lives
 from overhaul._files import workbook
 from overhaul._files.table import open_table
 from overhaul.data import read_records
@@ -18,8 +19,9 @@ pytestmark = pytest.mark.memory  # workbooks are read in a process whose memory 
 CLEAN = [["Age (h)", "Failed"], [1200.5, True], [800, False], [1.234, True]]
 
 
-def xlsx(sheets, merged=None):
+def xlsx(sheets, merged=None, mac=False):
     book = openpyxl.Workbook()
+    book.epoch = datetime(1904, 1, 1) if mac else book.epoch
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
@@ -31,8 +33,9 @@ def xlsx(sheets, merged=None):
     return file.getvalue()
 
 
-def xls(sheets):
+def xls(sheets, mac=False):
     book = xlwt.Workbook()
+    book.dates_1904 = mac
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
         for i, row in enumerate(rows):
@@ -50,6 +53,10 @@ def ods_cell(value):
         return table.TableCell()
     if isinstance(value, bool):
         return table.TableCell(valuetype="boolean", booleanvalue=str(value).lower())
+    if isinstance(value, timedelta):
+        return table.TableCell(
+            valuetype="time", timevalue=f"PT{value // timedelta(hours=1)}H{value.seconds // 60 % 60}M00S"
+        )
     if isinstance(value, date):
         return table.TableCell(valuetype="date", datevalue=value.isoformat())
     if not isinstance(value, str):
@@ -63,8 +70,11 @@ def ods_cell(value):
     return cell
 
 
-def ods(sheets):
+def ods(sheets, mac=False):
     book = opendocument.OpenDocumentSpreadsheet()
+    if mac:
+        book.spreadsheet.addElement(settings := table.CalculationSettings())
+        settings.addElement(table.NullDate(datevalue="1904-01-01"))
     for name, rows in sheets.items():
         book.spreadsheet.addElement(sheet := table.Table(name=name))
         for row in rows:
@@ -131,12 +141,12 @@ def test_a_formula_with_a_saved_value(save):
 
 def test_choosing_a_sheet(save):
     path = save(xlsx({"North": CLEAN, "South": [[7], [9]], "West": CLEAN}))
-    with pytest.raises(ValueError, match=r"'North', 'West' .* --sheet"):
+    with pytest.raises(ValueError, match=r"'North', 'West' .* sheet="):
         read_records(path)
     assert read_records(path, sheet="south").time.tolist() == read_records(path, sheet=2).time.tolist() == [7, 9]
     with pytest.raises(ValueError, match="no sheet 'East'; the sheets are 'North'"):
         read_records(path, sheet="East")
-    with pytest.raises(ValueError, match="leave out --sheet"):
+    with pytest.raises(ValueError, match="leave out sheet="):
         read_records(save(b"time\n1\n"), sheet=1)
 
 
@@ -199,3 +209,68 @@ def test_a_damaged_workbook_gives_records_or_a_message(save, write):
             content[generator.randrange(4, len(content))] = generator.randrange(256)
         with contextlib.suppress(ValueError):
             assert (read_records(save(content)).time >= 0).all()
+
+
+@formats
+@pytest.mark.parametrize(("mac", "new_year"), [(False, 43831), (True, 42369)])
+def test_day_numbers_count_from_the_workbook_s_own_start(save, write, mac, new_year):
+    rows = [["Installed", "Removed"], [new_year, date(2020, 1, 11)], [new_year, None]]
+    assert read_records(save(write({"a": rows}, mac=mac)), as_of="2020-01-31").time.tolist() == [10, 30]
+
+
+@pytest.mark.parametrize("write", [xlsx, ods])
+def test_cells_of_hours_and_minutes(save, write):
+    records = read_records(save(write({"a": [["Age"], [timedelta(hours=410.5)], [timedelta(hours=4.25)]]})))
+    assert (records.time.tolist(), records.time_unit) == ([410.5, 4.25], "hours")
+
+
+FAILURES = [["Tag", "Hours"], ["A", 410], ["B", 730], ["D", 1150], ["E", 1320]]
+SURVIVORS = [["Tag", "Hours"], ["C", 900], ["F", 1600]]
+
+
+def dated(rows, *header):
+    """The same ages as days, with records that end on 2024-12-31."""
+    end = date(2024, 12, 31)
+    return [["Tag", *header], *([tag, end - timedelta(age), end][: 1 + len(header)] for tag, age in rows[1:])]
+
+
+@pytest.mark.parametrize(
+    ("sheets", "options"),
+    [
+        ({"Notes": [["Read me"]], "Removals": FAILURES, "In service": SURVIVORS}, {}),
+        ({"Survivors": SURVIVORS, "Sheet1": FAILURES, "Summary": [["Count", "Status"], [4, "F"]]}, {}),
+        ({"Ausfälle": FAILURES, "In Betrieb": SURVIVORS}, {"time_column": "Hours"}),
+        ({"1": FAILURES, "2": [["Tag", "Current hours"], *SURVIVORS[1:]]}, {}),
+        ({"1": FAILURES, "2": [["Hours", "Status"], [900, "S"], [1600, "S"]]}, {}),
+        (
+            {"Out": dated(FAILURES, "Installed", "Removed"), "In": dated(SURVIVORS, "Installed")},
+            {"as_of": "2024-12-31"},
+        ),
+        (
+            {"Failed": FAILURES[:3], "More failed": [FAILURES[0], *FAILURES[3:]], "Running": SURVIVORS},
+            {"sheet": [1, 2, 3]},
+        ),
+    ],
+)
+def test_records_on_several_sheets(save, sheets, options):
+    assert lives(read_records(save(xlsx(sheets)), **options)) == SIX
+
+
+@pytest.mark.parametrize(
+    ("sheets", "options", "message"),
+    [
+        ({"Failures": FAILURES, "Other": SURVIVORS}, {}, r"sheet=\['Failures', 'Other'\]"),
+        ({"Failures": FAILURES, "Other": SURVIVORS}, {"sheet": [1, 2]}, "'Other' does not say what became"),
+        ({"Failures": FAILURES, "Running": [["Days"], [9], [7]]}, {}, "'Running' is in days"),
+        ({"Failures": FAILURES, "Running": [["Hours"], [9], ["x"], [7]]}, {}, "sheet 'Running', line 3"),
+        ({"Failures": FAILURES, "Running": [["Tag", "Hours"], *([tag, 2000] for tag in "ABDE")]}, {}, "repair log"),
+        (
+            {"Out": dated(FAILURES, "Installed", "Removed"), "All": dated(FAILURES + SURVIVORS[1:], "Installed")},
+            {"as_of": "2024-12-31"},
+            "'A' is also on sheet 'Out'",
+        ),
+    ],
+)
+def test_sheets_that_may_not_belong_together(save, sheets, options, message):
+    with pytest.raises(ValueError, match=message):
+        read_records(save(xlsx(sheets)), **options)

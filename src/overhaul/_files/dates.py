@@ -4,33 +4,31 @@ A date is a count of days, as from `date.toordinal`, with the time of day as its
 """
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from datetime import date
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._files.cells import MISSING, Column
-from overhaul._files.lives.statuses import status_word
+from overhaul._files.cells import Column, fold
 from overhaul._files.messages import option, quote
+from overhaul._files.phrases import is_missing, meanings, status
 
 ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 
 Days = NDArray[np.float64]
 
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: number for number, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
     r" ?(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)?$"
 )
-_PART = r"(\d{1,4}|[a-z]{3,9})(?:st|nd|rd|th)?"
-_GAP = r"(?: of |[-/., 년월年月]{1,3})"
+_PART = r"(\d{1,4}|[a-z]{3,10})(?:st|nd|rd|th|er)?"
+_GAP = r"(?: of | de |[-/., 년월年月]{1,3})"
 _THREE_PARTS = re.compile(rf"{_PART}{_GAP}{_PART}{_GAP}{_PART}[.일日]?", re.ASCII)
 _COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)|(\d\d?)([a-z]{3})(\d{4}|\d\d)", re.ASCII)
 _SERIAL = re.compile(r"[1-7]\d{4}(?:\.\d+)?", re.ASCII)
+_YEAR = re.compile(r"(1[89]\d\d|20\d\d)(?:[.,]0+)?년?", re.ASCII)
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()
 # Dates outside these are what databases write for "unknown" and "never".
 _EARLIEST, _LATEST = date(1900, 1, 2).toordinal(), date(2099, 1, 1).toordinal()
@@ -45,13 +43,24 @@ def may_be_date(cell: str) -> bool:
     return bool(_readings(cell))
 
 
-def _readings(cell: str) -> dict[str, float]:
+def year(cell: str) -> int | None:
+    """The year of a cell that holds nothing else."""
+    match = _YEAR.fullmatch(cell)
+    return int(match[1]) if match and int(match[1]) <= date.today().year + 1 else None
+
+
+def holds_years(column: Column) -> bool:
+    filled = [cell for cell in column.distinct[:200] if not is_blank(cell)]
+    return 2 * sum(year(cell) is not None for cell in filled) > len(filled)
+
+
+def _readings(cell: str, day_zero: int = _SERIAL_ZERO) -> dict[str, float]:
     """The date under each order that makes it one."""
     if not 5 <= len(cell) <= 60:
         return {}
     if _SERIAL.fullmatch(cell):
-        return dict.fromkeys(ORDERS, _SERIAL_ZERO + float(cell))
-    text, fraction = _split_clock(" ".join(unicodedata.normalize("NFKC", cell).casefold().split()))
+        return dict.fromkeys(ORDERS, day_zero + float(cell))
+    text, fraction = _split_clock(" ".join(fold(cell).split()))
     match = _COMPACT.fullmatch(text) or _THREE_PARTS.fullmatch(_WEEKDAY.sub("", text))
     if match is None or fraction is None:
         return {}
@@ -79,18 +88,19 @@ def _split_clock(text: str) -> tuple[str, float | None]:
 
 
 def _day(d: str, m: str, y: str) -> int | None:
-    if len(y) not in (2, 4) or len(d) > 2 or (len(m) > 2 and m not in _MONTHS):
+    if len(y) not in (2, 4) or len(d) > 2:
         return None
     try:
-        year, now = int(y), date.today().year
-        return date(year if len(y) == 4 else now - (now - year) % 100, _MONTHS.get(m) or int(m), int(d)).toordinal()
+        month, now = int(m if len(m) <= 2 else min(meanings("month", m))), date.today().year
+        return date(int(y) if len(y) == 4 else now - (now - int(y)) % 100, month, int(d)).toordinal()
     except ValueError:
         return None
 
 
 def one_date(keyword: str, value: str | date, order: str | None) -> float:
     """A date given as an argument."""
-    readings = _readings(str(value).strip())
+    text = str(value).strip()
+    readings = _readings(f"{year(text)}-12-31" if year(text) else text)
     days = {day for key, day in readings.items() if order in (None, key)}
     if len(days) != 1 or not _EARLIEST <= min(days) < _LATEST:
         raise ValueError(f"{option(keyword)} must be a date such as 2024-12-31, not {quote(str(value))}")
@@ -107,11 +117,10 @@ def read_dates(
     """
     cells: dict[str, tuple[Column, dict[str, float]]] = {}
     for column in columns:
-        for cell in column.distinct():
-            if cell not in cells and not is_blank(cell):
-                cells[cell] = column, _readings(cell)
-                if not cells[cell][1]:
-                    raise column.fault_at(cell, "is not a date such as 2020-03-24, 24/03/2020 or 24 Mar 2020")
+        new = {cell: _readings(cell, column.day_zero) for cell in column.distinct if cell not in cells}
+        if bad := [cell for cell, readings in new.items() if not readings and not is_blank(cell)]:
+            column.refuse(column.among(bad), "is not a date such as 2020-03-24, 24/03/2020 or 24 Mar 2020")
+        cells |= {cell: (column, readings) for cell, readings in new.items() if readings}
 
     def under(order: str) -> list[Days]:
         days = {cell: readings[order] for cell, (_, readings) in cells.items()}
@@ -122,30 +131,48 @@ def read_dates(
         if not (left := [order for order in orders if order in readings]):
             raise column.fault_at(cell, f"is not {ORDERS[orders[0]]}, the order set by {reason}")
         if len(left) < len(orders):
-            orders, reason = left, f"{quote(cell)} on line {column.lines[column.cells.index(cell)]}"
+            orders, reason = left, f"{quote(cell)} on {column.place} {column.lines[column.cells.index(cell)]}"
     if len(orders) > 1 and "ymd" in orders and not is_possible(under("ymd")):
         orders.remove("ymd")
     for cell, (column, readings) in cells.items():
         if len({readings[order] for order in orders}) > 1:
-            meanings = " or ".join(ORDERS[order] for order in orders)
-            raise column.fault_at(cell, f"may be {meanings}; give {' or '.join(orders)} with {option('date_order')}")
+            ways = " or ".join(ORDERS[order] for order in orders)
+            raise column.fault_at(cell, f"may be {ways}; give {' or '.join(orders)} with {option('date_order')}")
 
     result = under(orders[0])
     for column, days in zip(columns, result, strict=True):
-        if (odd := (days < _EARLIEST) | (days >= _LATEST)).any():
-            raise column.fault(int(odd.argmax()), "is not a real date of service; leave the cell empty if it has none")
+        unreal = "is not a real date of service; leave the cell empty if it has none"
+        if (never := days >= _LATEST).any():  # these are the survivors, which must not be left out as bad rows
+            raise column.fault(int(never.argmax()), unreal)
+        column.refuse(days < _EARLIEST, unreal)
     if order is None and len(orders) < len(ORDERS):
         _refuse_half_converted(cells)
         notes.append(f"Dates were read as {ORDERS[orders[0]]}.")
     if any(map(_SERIAL.fullmatch, cells)):
-        notes.append("Numbers among the dates were read as a spreadsheet's days, with 43831 for 2020-01-01.")
+        number = date(2020, 1, 1).toordinal() - columns[0].day_zero
+        notes.append(f"Numbers among the dates were read as a spreadsheet's days, with {number} for 2020-01-01.")
     if any(not re.search(r"\d{4}", cell) for cell in cells):
         notes.append("Years of two digits were placed in the last hundred years.")
     return result
 
 
 def is_blank(cell: str) -> bool:
-    return cell.casefold() in MISSING or status_word(cell) is False
+    """Whether a cell says that there is no date yet."""
+    if cell[:1].isdigit() or cell[:1] == "#":
+        return False
+    return is_missing(cell) or cell == "*" or "not yet" in meanings("cell", cell) or "running" in status(cell)
+
+
+def rough_days(column: Column) -> list[Days]:
+    """The column's dates under each order that explains most of them, with NaN for other cells."""
+    readings = {cell: _readings(cell, column.day_zero) for cell in column.distinct}
+    votes = {order: sum(order in found for found in readings.values()) for order in ORDERS}
+    return [
+        np.array([readings[cell].get(order, np.nan) for cell in column.cells])
+        if votes[order] == max(votes.values())
+        else np.full(len(column.cells), np.nan)
+        for order in ORDERS
+    ]
 
 
 def _refuse_half_converted(cells: dict[str, tuple[Column, dict[str, float]]]) -> None:

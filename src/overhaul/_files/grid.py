@@ -3,10 +3,14 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
+from overhaul._files.ages import is_age
+from overhaul._files.cells import Column
 from overhaul._files.dates import looks_like_date
-from overhaul._files.messages import counted
-from overhaul._files.numbers import is_number
+from overhaul._files.messages import counted, listing
+from overhaul._files.phrases import is_missing
+from overhaul._files.units import unit_named
 
 LONGEST_CELL = 100_000
 MOST_COLUMNS = 16_384
@@ -33,7 +37,7 @@ class Block:
     """How many repeats of the header were left out."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
     header: list[str] | None
     above: list[Row]
@@ -46,6 +50,13 @@ class Grid:
     blocks: Callable[[int], Iterator[Block]]
     """Streams the rows that are not empty, from the start, at most so many at a time."""
     progress: Callable[[], float]
+    exceeds: Callable[[int], bool] = lambda rows: False
+    """Whether there are more rows than this, where that can be seen without holding them."""
+    place: str = "line"
+    """What the numbers in `Block.lines` count."""
+    name: str = ""
+    """That of a sheet."""
+    day_zero: int = Column.day_zero
 
     def __post_init__(self) -> None:
         if self.width > MOST_COLUMNS:
@@ -53,7 +64,9 @@ class Grid:
 
     def misfit(self, line: int, width: int) -> str:
         hint = "; a cell with a comma in it needs quotes" if self.delimiter == "," and width > self.width else ""
-        return f"line {line} has {counted(width, 'cell')}, but the table has {counted(self.width, 'column')}{hint}"
+        return (
+            f"{self.place} {line} has {counted(width, 'cell')}, but the table has {counted(self.width, 'column')}{hint}"
+        )
 
     def check_above(self, positions: Sequence[int]) -> None:
         """Refuse a row above the header that has values in all of these columns."""
@@ -62,8 +75,30 @@ class Grid:
                 raise ValueError(f"line {line} looks like a record, but stands above the header")
 
 
+@dataclass(frozen=True)
+class Source:
+    """The tables of a file. Only a workbook can have several."""
+
+    grids: list[Grid]
+    """Those that were asked for, or that may be what the caller wants."""
+    others: Sequence[Grid] = ()
+    """Sheets with cells, but with no known header."""
+    names: Sequence[str] = ()
+    """Of every sheet."""
+
+    def note_choice(self, read: Sequence[str], notes: list[str]) -> None:
+        if others := [name for name in self.names if name not in read]:
+            notes.append(f"Read sheet{'s' * (len(read) > 1)} {listing(read)}, and not {listing(others)}.")
+
+
 def is_value(cell: str) -> bool:
-    return is_number(cell) or looks_like_date(cell)
+    return is_age(cell) or looks_like_date(cell)
+
+
+def is_unit_row(cells: Sequence[str]) -> bool:
+    """Whether a row holds units, as one under a header may, and no record."""
+    filled = [cell for cell in cells if not is_missing(cell)]
+    return any(map(unit_named, filled)) and not any(is_value(cell) and not unit_named(cell) for cell in filled)
 
 
 def block_rows(size: int, width: int) -> int:
@@ -106,13 +141,21 @@ def possible_headers(rows: list[Row], single: bool, recognized: Recognizer) -> I
             continue
         if numeric[index] and not any(re.search(r"[^\W\d]{2}", cell) for cell in cells):
             continue
+        below = range(index + 1, min(index + 1 + _ROWS_JUDGED, len(rows)))
+        if below and not numeric[below[0]] and is_unit_row(rows[below[0]][1][:1000]):
+            below = below[1:]
         names = recognized(cells)
+        # A record may hold a word such as "hours" or "failed", but only a header has it above numbers.
+        if names and below and any(numeric[: index + 1]):
+            under = (rows[i][1] for i in below if numeric[i])
+            places = {place for row in islice(under, 5) for place, cell in enumerate(row[:1000]) if is_value(cell)}
+            if places and not recognized([cell for place, cell in enumerate(cells) if place in places]):
+                names = 0 if numeric[index] or len(cells) in full_widths else names
         # Under a full row of names, a row with no known name is a record that lacks its numbers.
         if names == 0 and (any(numeric[: index + 1]) or len(cells) in full_widths):
             continue
         if all(cells) and not single:
             full_widths.add(len(cells))
-        below = range(index + 1, min(index + 1 + _ROWS_JUDGED, len(rows)))
         fitting = sum(numeric[i] and _fits(rows[i][1], len(cells)) for i in below)
         if fitting or names:
             yield index, (fitting > 0, names > 0 and not numeric[index], names, fitting / max(len(below), 1))
@@ -124,7 +167,7 @@ def _may_head_one_column(name: str, below: list[Row], recognized: Recognizer) ->
     if not re.search(r"[,;\t|](?![^(]*\))", name):
         return True
     # "Life, h" is one name if no line below has a comma.
-    plain = all("," not in cells[0] and is_number(cells[0]) for _, cells in below)
+    plain = all("," not in cells[0] and is_age(cells[0]) for _, cells in below)
     return plain and ", " in name and recognized(name.split(", ")) < 2
 
 

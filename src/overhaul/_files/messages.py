@@ -1,10 +1,59 @@
-"""Wording shared by the readers' messages, which serve both Python and the command line."""
+"""Wording shared by the readers' messages, which serve Python, the command line and study files.
 
-from collections.abc import Sequence
+A hint names an option as its reader would type it: a keyword in Python, a flag on the command line, a key in a study.
+"""
+
+import json
+import math
+import shlex
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import groupby
+from typing import Literal, NamedTuple
+
+Spelling = Literal["python", "command", "study"]
+_MOST_RUNS = 100
+_SPELLING: ContextVar[Spelling] = ContextVar("spelling", default="python")
 
 
-def option(keyword: str) -> str:
-    return f"--{keyword.replace('_', '-')} ({keyword}= in Python)"
+class Doubt(NamedTuple):
+    """Something that a plan from these records should be wary of."""
+
+    kind: str
+    text: str
+    gravely: str = ""
+    """If it is serious, the reason in a clause that can stand in the advice."""
+
+
+@contextmanager
+def spelled_for(spelling: Spelling) -> Iterator[None]:
+    token = _SPELLING.set(spelling)
+    try:
+        yield
+    finally:
+        _SPELLING.reset(token)
+
+
+def option(keyword: str, value: str | list[str] | bool | None = None) -> str:
+    """An option, with a value if one is given, ready to be pasted."""
+    spelling = _SPELLING.get()
+    if spelling == "python":
+        return f"{keyword}={'' if value is None else repr(value)}"
+    if spelling == "study":
+        return f"the key {keyword}" if value is None else f"{keyword} = {json.dumps(value, ensure_ascii=False)}"
+    flag = "--" + keyword.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return flag
+    values = [value] if isinstance(value, str) else value
+    if any(text.startswith("-") for text in values):  # which would pass for a flag
+        return " ".join(f"{flag}={shlex.quote(text)}" for text in values)
+    return " ".join([flag, *map(shlex.quote, values)])
+
+
+def repeated(keyword: str, values: list[str]) -> str:
+    """An option whose flag is given once for each value."""
+    return " ".join(option(keyword, x) for x in values) if _SPELLING.get() == "command" else option(keyword, values)
 
 
 def quote(text: str) -> str:
@@ -18,3 +67,18 @@ def listing(texts: Sequence[str]) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
+
+
+def spelled_lines(place: str, lines: Sequence[int]) -> str:
+    """Sorted numbers in words, with runs joined: "lines 3, 7-9"."""
+    runs = [[line for _, line in run] for _, run in groupby(enumerate(lines), lambda pair: pair[1] - pair[0])]
+    parts = [f"{run[0]}-{run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs[:_MOST_RUNS]]
+    rest = sum(map(len, runs[_MOST_RUNS:]))
+    return f"{place}{'s' * (len(lines) > 1)} {', '.join(parts)}" + (f" and {rest:,} more" if rest else "")
+
+
+def figure(value: float) -> str:
+    """Four significant digits, and no exponent for the sizes that people meet."""
+    if value == math.inf:
+        return "never"
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e12 or value == 0 else f"{value:#.4g}".rstrip(".")

@@ -12,6 +12,7 @@ from overhaul._files.grid import (
     SAMPLE_LINES,
     Block,
     Grid,
+    Rank,
     Recognizer,
     Row,
     block_rows,
@@ -20,18 +21,21 @@ from overhaul._files.grid import (
     possible_headers,
     trimmed,
 )
-from overhaul._files.text import Text
+from overhaul._files.text import LONGEST_LINE, Text
 
 # Ways to split a line, in order of preference. The last two are columns lined up with tabs or spaces.
 _WHOLE_LINE, _WIDE_GAPS, _ANY_GAP = "whole line", "wide gaps", "any gap"
 _SPLITS = ("\t", ";", ",", "|", _WHOLE_LINE, _WIDE_GAPS, _ANY_GAP)
 _WIDE_GAP = re.compile(r"\s*\t\s*|\s{2,}")
+_SAMPLE_CHARACTERS, _BATCH_CHARACTERS = 1_000_000, 8_000_000
+_Candidate = tuple[Rank, int, int, str]
+"""A possible header: its rank, the negated places of its split and its row, and the split."""
 _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```[a-z]*\s*")  # a ruled line, or a Markdown fence
 
 
 def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_header: bool) -> Grid:
     """Find the delimiter and the header from the first lines."""
-    sample = list(islice(text.lines(), SAMPLE_LINES))
+    sample = _take(text.lines(), SAMPLE_LINES, _SAMPLE_CHARACTERS)
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(sample[:5]), re.IGNORECASE):
         raise ValueError("this is a web page or XML; open it in a spreadsheet, and save it as xlsx or CSV")
     splits: tuple[str, ...] = _SPLITS
@@ -46,7 +50,7 @@ def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_hea
         for split, rows in samples.items()
         for index, rank in possible_headers(rows, split == _WHOLE_LINE, recognized)
     ]
-    if candidates:
+    if candidates := _not_records(candidates, samples):
         _, _, index, split = max(candidates)
         *above, (start, header) = samples[split][: 1 - index]
         width = len(header)
@@ -59,7 +63,37 @@ def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_hea
         else:
             header = []
     blocks = partial(_blocks, text, split, start, width, header or None)
-    return Grid(header or None, above, width, split, split in (_WIDE_GAPS, _ANY_GAP), blocks, text.progress)
+    aligned = split in (_WIDE_GAPS, _ANY_GAP)
+    exceeds = partial(_exceeds, text, len(above) + bool(header))
+    return Grid(header or None, above, width, split, aligned, blocks, text.progress, exceeds)
+
+
+def _take(lines: Iterator[str], most: int, characters: int) -> list[str]:
+    """The next lines, or fewer if they are very long."""
+    taken: list[str] = []
+    while (
+        len(taken) < most
+        and characters > 0
+        and (more := list(islice(lines, min(most - len(taken), len(taken) + 1, 16))))
+    ):
+        taken += more
+        characters -= sum(map(len, more))
+    return taken
+
+
+def _exceeds(text: Text, others: int, rows: int) -> bool:
+    return text.has_more_lines(rows + others)
+
+
+def _not_records(candidates: list[_Candidate], samples: dict[str, list[Row]]) -> list[_Candidate]:
+    """Leave out the lines that another delimiter shows to be records, whose free text only looks like a header."""
+    records: dict[int, str] = {}
+    for split in samples.keys() - {_WHOLE_LINE, _ANY_GAP}:
+        own = [candidate for candidate in candidates if candidate[3] == split]
+        if own and (best := max(own))[0][3] >= 0.8:
+            (_, header), *below = samples[split][-best[2] :]
+            records |= {line: split for line, cells in below if len(cells) == len(header) and any(map(is_value, cells))}
+    return [found for found in candidates if records.get(samples[found[3]][-found[2]][0], found[3]) == found[3]]
 
 
 def _rank_without_header(rows: list[Row], split: str, decimal: str | None, any_text: bool) -> int:
@@ -80,7 +114,7 @@ def _blocks(text: Text, split: str, number: int, width: int, header: list[str] |
     lines = islice(text.lines(), number - 1, None)
     if header:
         number = _split(islice(lines, 1), lines, number, split, [])
-    while batch := list(islice(lines, block_rows(size, width))):
+    while batch := _take(lines, block_rows(size, width), _BATCH_CHARACTERS):
         if (flat := _split_clean(batch, split, width, header)) is not None:
             yield Block(range(number, number + len(batch)), [flat[i::width] for i in range(width)])
             number += len(batch)
@@ -145,7 +179,7 @@ def _unquoted(cell: str) -> str:
 
 def _split_quoted(line: str, more: Iterator[str], number: int, split: str) -> tuple[list[str], int]:
     """The cells of one row, and how many lines it took."""
-    lines: Iterator[str] = chain([line], more)
+    lines: Iterator[str] = _one_row(line, more, number)
     if split in (_ANY_GAP, " "):
         lines, split, padded = (line.replace("\t", " ").strip() for line in lines), " ", True
     else:
@@ -160,6 +194,15 @@ def _split_quoted(line: str, more: Iterator[str], number: int, split: str) -> tu
         raise ValueError(
             f"line {number} has a quotation mark out of place, or a cell longer than {LONGEST_CELL:,} characters"
         ) from None
+
+
+def _one_row(line: str, more: Iterator[str], number: int) -> Iterator[str]:
+    """The lines that a row asks for, as long as their total is one that a line may have."""
+    length = 0
+    for part in chain([line], more):
+        if (length := length + len(part) + 1) > LONGEST_LINE + 1:
+            raise ValueError(f"the row at line {number} is longer than {LONGEST_LINE:,} characters")
+        yield part
 
 
 def _unpadded(match: re.Match[str]) -> str:

@@ -1,18 +1,18 @@
 """A table from a file, a chunk at a time, with its cells as they were written."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._files import numbers as _numbers
+from overhaul._files import numerals
 from overhaul._files.cells import Column, header_words
-from overhaul._files.grid import Grid
-from overhaul._files.messages import counted
-from overhaul._files.source import naming, open_grid
+from overhaul._files.grid import Grid, is_value
+from overhaul._files.messages import counted, listing, option
+from overhaul._files.source import naming, open_source
 
 _SCAN_ROWS = 4096
 
@@ -26,16 +26,20 @@ class Chunk:
     """A message for each row with too many or too few cells. It was cut or padded to fit."""
     decimal: str | None
     """None if the expected columns show no decimal mark."""
+    place: str
+    """What the numbers in `lines` count."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def numbers(self, index: int) -> tuple[NDArray[np.float64], dict[int, str]]:
         """A column's values, NaN where empty or bad, and a message for each bad or ragged row. "inf" is a number."""
-        column = Column(self.header[index] or str(index + 1), self.columns[index], self.lines)
-        values, reasons = _numbers.parse(column, self.decimal or ".", infinite=True)
+        column = Column(self.header[index] or str(index + 1), self.columns[index], self.lines, self.place)
+        values, reasons = numerals.parse(column, self.decimal or ".", infinite=True)
         if self.decimal is None and any(map("".join(column.cells).__contains__, ".,")):
-            reasons |= {row: _numbers.AMBIGUOUS for row, cell in enumerate(column.cells) if _numbers.is_doubtful(cell)}
+            reasons |= {
+                row: numerals.ambiguous() for row, cell in enumerate(column.cells) if numerals.is_doubtful(cell)
+            }
         faults = {row: str(column.fault(row, reason)) for row, reason in reasons.items()} | self.ragged
         values[list(faults)] = np.nan
         return values, faults
@@ -44,11 +48,13 @@ class Chunk:
 class Table:
     """An open table. `header` leaves out columns with neither a name nor a value."""
 
-    def __init__(self, name: str, grid: Grid, expected: Collection[str], decimal: str | None, notes: list[str]) -> None:
+    def __init__(
+        self, name: str, grid: Grid, is_expected: Callable[[str], bool], decimal: str | None, notes: list[str]
+    ) -> None:
         if grid.header is None:
             raise ValueError("no header was found; the first row must name the columns")
         self._name, self._grid, self.notes = name, grid, notes
-        wanted = [i for i, name in enumerate(grid.header) if header_words(name) in expected]
+        wanted = [i for i, name in enumerate(grid.header) if is_expected(name)]
         grid.check_above(wanted)
         if grid.above:
             notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
@@ -63,7 +69,7 @@ class Table:
             for block in self._grid.blocks(_SCAN_ROWS)
         )
         try:
-            return _numbers.decimal_mark(blocks, self._grid.delimiter, self.notes)
+            return numerals.decimal_mark(blocks, self._grid.delimiter, self.notes)
         except ValueError:
             if wanted:
                 raise
@@ -83,7 +89,8 @@ class Table:
                     if not needed <= width <= grid.width
                 }
                 if block.lines:
-                    yield Chunk(self.header, block.lines, [block.columns[i] for i in self._kept], ragged, self._decimal)
+                    columns = [block.columns[i] for i in self._kept]
+                    yield Chunk(self.header, block.lines, columns, ragged, self._decimal, grid.place)
         self._progress = 1.0
         if repeats and (note := f"Skipped {counted(repeats, 'repeat')} of the header.") not in self.notes:
             self.notes.append(note)
@@ -109,22 +116,36 @@ def open_table(
     encoding: str | None = None,
     decimal: str | None = None,
     expected: Iterable[str] = (),
+    also: Callable[[str], bool] = lambda name: False,
 ) -> Iterator[Table]:
-    """Open delimited text or a workbook. Text is read in constant memory.
+    """Open delimited text, a workbook or a Parquet file. Only a workbook is held in memory.
 
-    `expected` names the columns that the caller may read as numbers, whatever their case, punctuation or unit. They
-    mark the header among title lines, and their cells settle the decimal mark.
+    `expected` names the columns that the caller may read as numbers, whatever their case, punctuation or unit, and
+    `also` knows any others. They mark the header among title lines, and their cells settle the decimal mark.
     """
     names = set(map(header_words, expected)) - {""}
     notes: list[str] = []
 
+    def is_expected(name: str) -> bool:
+        return header_words(name) in names or (
+            (len(name) > 1 or not name.isascii()) and not is_value(name) and also(name)
+        )
+
     def recognized(cells: list[str]) -> int:
-        return len(names.intersection(map(header_words, cells[:1000])))
+        return len({header_words(cell) for cell in cells[:1000] if is_expected(cell)})
 
     with ExitStack() as stack:
         with naming(path):
-            grid = stack.enter_context(
-                open_grid(path, recognized, notes, sheet=sheet, encoding=encoding, decimal=decimal, needs_header=True)
+            sheets = [] if sheet is None else [str(sheet)]
+            source = stack.enter_context(
+                open_source(
+                    path, recognized, notes, sheets=sheets, encoding=encoding, decimal=decimal, needs_header=True
+                )
             )
-            table = Table(os.fsdecode(path), grid, names, decimal, notes)
+            titles = [grid.name for grid in source.grids]
+            if len(titles) > 1:
+                raise ValueError(f"sheets {listing(titles)} could each hold the table; choose with {option('sheet')}")
+            if sheet is None:
+                source.note_choice(titles, notes)
+            table = Table(os.fsdecode(path), source.grids[0], is_expected, decimal, notes)
         yield table

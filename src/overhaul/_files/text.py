@@ -3,7 +3,7 @@
 import codecs
 import io
 from collections.abc import Iterator
-from itertools import chain
+from itertools import accumulate, chain
 from typing import IO
 
 from overhaul._files.messages import option
@@ -36,6 +36,13 @@ class Text:
     def lines(self) -> Iterator[str]:
         """The lines from the start of the file, without their endings."""
         return chain.from_iterable(self._batches())
+
+    def has_more_lines(self, most: int) -> bool:
+        """Whether more than so many lines are not empty."""
+        if self._size < 2 * most:
+            return False
+        totals = accumulate(len(lines) - lines.count("") for lines in self._batches())
+        return any(total > most for total in totals)
 
     def progress(self) -> float:
         return min(self._file.tell() / max(self._size, 1), 1.0)

@@ -1,4 +1,4 @@
-"""A sheet of an xlsx, xls or ods workbook to a grid."""
+"""The sheets of an xlsx, xls or ods workbook to grids."""
 
 import json
 import math
@@ -6,53 +6,52 @@ import re
 import subprocess
 import sys
 from collections.abc import Iterator
+from datetime import date
 from itertools import islice
 from typing import IO, Any
 
 from overhaul._files import workbook_process
-from overhaul._files.cells import Stored
+from overhaul._files.cells import stored
 from overhaul._files.grid import (
     SAMPLE_LINES,
     Block,
     Grid,
     Recognizer,
     Row,
+    Source,
     block_rows,
     is_value,
     pack,
     possible_headers,
     trimmed,
 )
-from overhaul._files.messages import listing, option, quote
+from overhaul._files.messages import listing, quote
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LARGEST_FILE = 100_000_000
 _MOST_SECONDS = 120
 
 
-def sheet_grid(
-    file: IO[bytes], wanted: str | int | None, recognized: Recognizer, needs_header: bool, notes: list[str]
-) -> Grid:
-    """The sheet that is wanted, or the only one with cells, or the only one with a known header."""
-    book = _load(file, None if wanted is None else str(wanted))
-    if wanted is not None and not book["sheets"]:
-        raise ValueError(f"there is no sheet {quote(str(wanted))}; the sheets are {listing(book['names'])}")
-    sheets = [sheet for found in book["sheets"] if (sheet := _Sheet(recognized, **found)).sample]
-    if not sheets:
-        which = "every visible sheet" if wanted is None else f"sheet {quote(book['sheets'][0]['name'])}"
-        raise ValueError(f"{which} is empty")
-    likely = sheets if len(sheets) == 1 else [sheet for sheet in sheets if sheet.is_known]
-    if len(likely) != 1:
-        names = listing([sheet.name for sheet in likely or sheets])
-        raise ValueError(f"sheets {names} could each hold the table; choose with {option('sheet')}")
-    if wanted is None and len(book["names"]) > 1:
-        others = [name for name in book["names"] if name != likely[0].name]
-        notes.append(f"Read sheet {quote(likely[0].name)}, and not {listing(others)}.")
+def open_workbook(
+    file: IO[bytes], wanted: list[str], recognized: Recognizer, needs_header: bool, notes: list[str]
+) -> Source:
+    """The sheets that are wanted, or the only one with cells, or those with a known header."""
+    book = _load(file, wanted)
+    if "absent" in book:
+        raise ValueError(f"there is no sheet {quote(book['absent'])}; the sheets are {listing(book['names'])}")
+    day_zero = date.fromisoformat(book["day_zero"]).toordinal()
+    sheets = [_Sheet(recognized, **found) for found in book["sheets"]]
+    if wanted and (empty := [sheet.name for sheet in sheets if not sheet.sample]):
+        raise ValueError(f"sheet {quote(empty[0])} is empty")
+    if not (sheets := [sheet for sheet in sheets if sheet.sample]):
+        raise ValueError("every visible sheet is empty")
+    likely = sheets if wanted else [sheet for sheet in sheets if sheet.is_known] or sheets
     notes += book["notes"]
-    return likely[0].grid(needs_header)
+    grids = {sheet.name: sheet.grid(needs_header, day_zero) for sheet in sheets}
+    return Source([grids.pop(sheet.name) for sheet in likely], list(grids.values()), book["names"])
 
 
-def _load(file: IO[bytes], wanted: str | None) -> dict[str, Any]:
+def _load(file: IO[bytes], wanted: list[str]) -> dict[str, Any]:
     if file.seek(0, 2) > _LARGEST_FILE:
         raise ValueError(f"the workbook is larger than {_LARGEST_FILE // 10**6} MB; save it as CSV")
     file.seek(0)
@@ -97,7 +96,7 @@ class _Sheet:
         self._best = max(headers, key=lambda header: header[1], default=None)
         self.is_known = self._best is not None and all(self._best[1][:2])
 
-    def grid(self, needs_header: bool) -> Grid:
+    def grid(self, needs_header: bool, day_zero: int) -> Grid:
         if self._best is None and (not needs_header or any(map(is_value, self.sample[0][1]))):
             above, header, start = self.sample[:0], None, 0
         else:
@@ -110,15 +109,18 @@ class _Sheet:
                 self._rows_read = batch[-1][0] - self._first_line + 1
                 yield pack(batch, self._width, header)
 
-        return Grid(header, above, self._width, "", False, blocks, lambda: self._rows_read / len(self._values))
+        def progress() -> float:
+            return self._rows_read / len(self._values)
+
+        return Grid(header, above, self._width, "", False, blocks, progress, name=self.name, day_zero=day_zero)
 
     def _rows(self, start: int) -> Iterator[Row]:
         for line, values in enumerate(islice(self._values, start, None), self._first_line + start):
             if values.count("") < len(values):
-                cells = [value if isinstance(value, str) else _number(value) for value in values]
+                cells = [_text(value) for value in values]
                 if "".join(cells).strip():
                     yield line, cells
 
 
-def _number(value: float) -> str:
-    return Stored(repr(value).removesuffix(".0")) if math.isfinite(value) else "#NUM!"
+def _text(value: str | float) -> str:
+    return value if isinstance(value, str) else stored(value) if math.isfinite(value) else "#NUM!"

@@ -23,6 +23,7 @@ MOST_CELLS = 10_000_000
 MOST_MEMORY = 3_000_000_000
 _BASE_MEMORY = 600_000_000
 
+_DAY_ZERO, _MAC_DAY_ZERO = "1899-12-30", "1904-01-01"
 _NO_VALUE = b"#UNCALCULATED"
 _XLSX_ERROR = re.compile(rb""" t=(["'])e\1(?=[^<>]*>)""")
 _XLSX_FORMULA = re.compile(
@@ -30,6 +31,7 @@ _XLSX_FORMULA = re.compile(
 )
 _ODS_FORMULA = re.compile(rb"<table:table-cell( [^<>]*(?:table:formula=|value-type=\"error\")[^<>]*?)(/?)>")
 _ODS_ERROR = re.compile(rb"\s*<text:p>(#[^<]{2,20}|Err:[0-9]+)</text:p>")
+_ODS_DURATION = re.compile(r"PT(\d{1,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S")
 _XLS_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -37,9 +39,9 @@ class RefusalError(Exception):
     """A message for the user."""
 
 
-def _repack(data: bytes, notes: list[str]) -> bytes:
-    """An xlsx or ods file with its faulty cells as text."""
-    packed = io.BytesIO()
+def _repack(data: bytes, notes: list[str]) -> tuple[bytes, str]:
+    """An xlsx or ods file with its faulty cells as text, and the date that it numbers 0."""
+    packed, day_zero = io.BytesIO(), _DAY_ZERO
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(packed, "w") as target:
         # No part is read past the size that it declares.
         if sum(part.file_size for part in source.infolist()) > LARGEST_UNPACKED:
@@ -52,14 +54,19 @@ def _repack(data: bytes, notes: list[str]) -> bytes:
                 part = file.read(source.getinfo(name).file_size)
             if name == "content.xml":
                 part = _ODS_FORMULA.sub(_ods_formula, part)
+                if stated := re.search(rb'null-date [^<>]*date-value="(\d{4}-\d\d-\d\d)', part):
+                    day_zero = stated[1].decode()
                 if re.search(rb'number-rows-spanned="(?!1")', part):
                     notes.append("Cells merged across rows were read as empty below their first row.")
+            elif name.lower().endswith("workbook.xml"):
+                if re.search(rb"""\bdate1904\s*=\s*["'](?:1|true)""", part):
+                    day_zero = _MAC_DAY_ZERO
             elif b"sheetData" in part:
                 part = _XLSX_ERROR.sub(b' t="str"', part)
                 if re.search(rb"f[ >/]", part):
                     part = _XLSX_FORMULA.sub(_xlsx_formula, part)
             target.writestr(name, part)
-    return packed.getvalue()
+    return packed.getvalue(), day_zero
 
 
 def _xlsx_formula(cell: re.Match[bytes]) -> bytes:
@@ -147,6 +154,8 @@ def _xls_errors(stream: bytes, sheet: int) -> Iterator[tuple[int, int, str]]:
 def _plain(value: Any) -> str | float:
     if isinstance(value, bool):
         return "TRUE" if value else "FALSE"
+    if isinstance(value, str) and (span := _ODS_DURATION.fullmatch(value)):
+        value = datetime.timedelta(hours=int(span[1]), minutes=int(span[2]), seconds=float(span[3]))
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
@@ -163,7 +172,9 @@ def _cells(book: Any, index: int, stream: bytes | None) -> dict[str, Any]:
         )
     rows = sheet.to_python()
     for row in rows:
-        row[:] = [cell if type(cell) in (str, float) else _plain(cell) for cell in row]
+        row[:] = [
+            cell if type(cell) is float or (type(cell) is str and cell[:2] != "PT") else _plain(cell) for cell in row
+        ]
     for row, column, text in _xls_errors(stream, index) if stream else ():
         rows[row - top][column - left] = text
     merged = [
@@ -182,27 +193,38 @@ def _limit_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
-def _read(data: bytes, wanted: str | None) -> dict[str, Any]:
+def _read(data: bytes, wanted: list[str]) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     notes: list[str] = []
     stream = None if data.startswith(b"PK") else _xls_stream(data)
     if stream is None:
-        data = _repack(data, notes)
+        data, day_zero = _repack(data, notes)
+    else:
+        day_zero = _MAC_DAY_ZERO if (0x22, b"\1\0") in _xls_records(stream, 0) else _DAY_ZERO
     # Calamine fills the whole rectangle between a sheet's cells. For a small file with one far cell, fail at once.
     _limit_memory(min(_BASE_MEMORY + 30 * len(data), MOST_MEMORY))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = book.sheet_names
-    if wanted is None:
+    if not wanted:
         shown = (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
         chosen = [i for i, sheet in enumerate(book.sheets_metadata) if (sheet.typ, sheet.visible) == shown]
     else:
-        chosen = (
-            [i for i, name in enumerate(names) if name == wanted]
-            or [i for i, name in enumerate(names) if name.strip().casefold() == wanted.strip().casefold()]
-            or [i for i in range(len(names)) if str(i + 1) == wanted]
-        )[:1]
-    return {"names": names, "notes": notes, "sheets": [_cells(book, index, stream) for index in chosen]}
+        found = [_find_sheet(names, name) for name in wanted]
+        if None in found:
+            return {"names": names, "absent": wanted[found.index(None)]}
+        chosen = [index for index in dict.fromkeys(found) if index is not None]
+    sheets = [_cells(book, index, stream) for index in chosen]
+    return {"names": names, "notes": notes, "day_zero": day_zero, "sheets": sheets}
+
+
+def _find_sheet(names: list[str], wanted: str) -> int | None:
+    found = (
+        [i for i, name in enumerate(names) if name == wanted]
+        or [i for i, name in enumerate(names) if name.strip().casefold() == wanted.strip().casefold()]
+        or [i for i in range(len(names)) if str(i + 1) == wanted]
+    )
+    return found[0] if found else None
 
 
 def _main() -> None:

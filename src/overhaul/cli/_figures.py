@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from overhaul import plots
+from overhaul._files.units import per_unit
 from overhaul.cli._output import complain, destination, printable
-from overhaul.cli._plan_report import Result
-from overhaul.data._planning import Costs
+from overhaul.cli._plan_result import Result
 from overhaul.models.standby_system import Decision
 from overhaul.plots._axes import require_matplotlib, spell
 from overhaul.plots._objective import draw_objective
@@ -48,7 +48,11 @@ def check_plot_target(path: str | os.PathLike[str], *others: str | None) -> None
 
 
 def save_study_figure(
-    path: str | os.PathLike[str], model: Any, result: Optimum | Decision, fixed: Mapping[str, Any]
+    path: str | os.PathLike[str],
+    model: Any,
+    result: Optimum | Decision,
+    fixed: Mapping[str, Any],
+    unit: str | None = None,
 ) -> None:
     """Every picture that the model has. `fixed` holds the variables that were not searched, or the strategies."""
     if isinstance(result, Decision):
@@ -64,10 +68,10 @@ def save_study_figure(
         for method, plot in (("stationary", plots.stationary), ("mean_life", plots.remaining_life)):
             if hasattr(model, method):
                 panels.append(partial(plot, model, **result.policy))
-        _save(path, panels)
+        _save(path, [partial(_with_unit, panel, unit) for panel in panels] if unit else panels)
 
 
-def save_plan_figure(path: str | os.PathLike[str], costs: Costs, results: Sequence[Result]) -> None:
+def save_plan_figure(path: str | os.PathLike[str], results: Sequence[Result]) -> None:
     """The fit and the cost curve, in a row for each group that has a plan."""
     planned = [(result, result.plan) for result in results if result.plan]
     if not planned:
@@ -77,12 +81,16 @@ def save_plan_figure(path: str | os.PathLike[str], costs: Costs, results: Sequen
         complain(f"note: {path} shows the first {_MOST_GROUPS} of the {len(planned):,} groups that have a plan")
     panels: list[_Panel] = []
     for result, plan in planned[:_MOST_GROUPS]:
-        age = _short(result.records.columns.get("time", "age"))
+        unit = result.records.time_unit
+        age = _short(f"age ({unit})" if unit else result.records.columns.get("time", "age"))
         group = "" if result.group is None else f"{_short(result.group)}: "
         fit = partial(plots.probability, result.records, plan.fit)
-        cost = partial(draw_objective, costs.model(plan.fit.distribution), "age", None, None, baseline="run to failure")
+        model = result.costs.model(plan.fit.distribution)
+        cost = partial(draw_objective, model, "age", None, None, baseline="run to failure")
         panels.append(partial(_labelled, fit, f"{group}Fit to the records", age))
-        panels.append(partial(_labelled, cost, f"{group}Cost of replacing at each age", age))
+        panels.append(
+            partial(_labelled, cost, f"{group}Cost of replacing at each age", age, _short(f"cost {per_unit(unit)}"))
+        )
     _save(path, panels)
 
 
@@ -110,10 +118,22 @@ def _short(text: str) -> str:
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def _labelled(panel: _Panel, title: str, xlabel: str, *, ax: "Axes") -> "Axes":
+def _labelled(panel: _Panel, title: str, xlabel: str, ylabel: str = "", *, ax: "Axes") -> "Axes":
     panel(ax=ax)
     ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
     ax.set_xlabel(xlabel, parse_math=False, usetex=False)
+    ax.set_ylabel(ylabel or ax.get_ylabel(), parse_math=False, usetex=False)
+    return ax
+
+
+def _with_unit(panel: _Panel, unit: str, *, ax: "Axes") -> "Axes":
+    """Add the unit of time to the axes that have it."""
+    panel(ax=ax)
+    variable, _, rest = ax.get_xlabel().partition(" ")
+    if variable in ("age", "interval", "time"):
+        ax.set_xlabel(f"{variable} in {_short(unit)} {rest}".strip(), parse_math=False, usetex=False)
+    if ax.get_ylabel().endswith(" rate"):
+        ax.set_ylabel(f"{ax.get_ylabel().removesuffix('rate')}{_short(per_unit(unit))}", parse_math=False, usetex=False)
     return ax
 
 
@@ -126,7 +146,7 @@ def _save(path: str | os.PathLike[str], panels: Sequence[_Panel]) -> None:
     from matplotlib.figure import Figure
 
     rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
-    figure = Figure(figsize=(10, 3.8 * rows) if columns == 2 else (8, 4.8), layout="constrained")
+    figure = Figure(figsize=(10, 4.3 * rows) if columns == 2 else (8, 4.8), layout="constrained")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AccuracyWarning)
         warnings.filterwarnings("always", "Glyph .* missing")

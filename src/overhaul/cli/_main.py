@@ -10,6 +10,7 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
+from overhaul._files.messages import spelled_for
 from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
 
@@ -20,7 +21,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. Return 0 on success, 1 where part of the work failed, and 2 for bad input."""
     try:
         arguments = _parser().parse_args(argv)
-        code: int = arguments.run(arguments)
+        with spelled_for("command"):
+            code: int = arguments.run(arguments)
         sys.stdout.flush()
         return code
     except SystemExit as stop:  # from argparse, which has printed the help or the error

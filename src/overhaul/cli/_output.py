@@ -13,11 +13,23 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xltx", ".xls", ".ods", ".numbers")
+_BINARY = (".parquet", ".pq", ".feather", ".pdf", ".png", ".svg", ".doc", ".docx", ".odt", ".zip", ".gz")
+
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="write JSON, in which an infinite value is null")
-    group.add_argument("--output", metavar="FILE", help="write to FILE, which is replaced only once it is complete")
+    group.add_argument("--output", metavar="FILE", help="write to FILE: JSON, CSV or the report, by its suffix")
+
+
+def output_format(arguments: argparse.Namespace) -> str:
+    """One of "json", "csv", "tsv", or "" for the command's usual output."""
+    suffix = os.path.splitext(arguments.output or "")[1].lower()
+    if suffix in _WORKBOOKS or suffix in _BINARY:
+        what = "workbook" if suffix in _WORKBOOKS else "file"
+        raise ValueError(f"--output cannot write a {suffix} {what}; name a .csv, .tsv, .json or .txt file")
+    return "json" if arguments.json else suffix[1:] if suffix in (".json", ".csv", ".tsv") else ""
 
 
 def printable(text: str) -> str:

@@ -1,15 +1,25 @@
 """`overhaul plan`: the best replacement age from a file of failure records."""
 
 import argparse
-import math
-from typing import Any
 
-from overhaul._files.messages import quote
+from overhaul._files.messages import Doubt, option, quote
+from overhaul.cli._amounts import Rate, money, rate, shared_currency
 from overhaul.cli._figures import check_plot_target, save_plan_figure
-from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, write_json
-from overhaul.cli._plan_report import Result, parameters, write_report
+from overhaul.cli._output import (
+    add_output_options,
+    complain,
+    destination,
+    output_format,
+    refuse_overwriting,
+    write_json,
+)
+from overhaul.cli._plan_report import report
+from overhaul.cli._plan_result import Result
 from overhaul.cli._record_options import add_record_options, read
+from overhaul.cli._report import write_report
+from overhaul.cli._writers import write_rows
 from overhaul.data import Records
+from overhaul.data._cautions import plan_cautions
 from overhaul.data._fitting import CHOICES
 from overhaul.data._planning import Costs, plan
 
@@ -22,15 +32,15 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
     add = parser.add_argument
-    add("records", metavar="RECORDS", help="delimited text or a workbook")
-    add("--preventive-cost", metavar="X", type=_positive, required=True, help="the cost of a planned replacement")
-    add("--failure-cost", metavar="Y", type=_positive, required=True, help="the whole cost of a failure and its repair")
+    add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
+    add("--preventive-cost", metavar="X", type=money, required=True, help="the cost of a planned replacement")
+    add("--failure-cost", metavar="Y", type=money, required=True, help="the whole cost of a failure and its repair")
     add(
         "--discount-rate",
         metavar="R",
-        type=_not_negative,
-        default=0.0,
-        help="continuous, per unit of the records' time",
+        type=rate,
+        default=Rate(0.0),
+        help="such as 5%%/year; a plain number is continuous, per unit of the records' time",
     )
     add(
         "--family",
@@ -51,65 +61,45 @@ def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting(arguments.output, arguments.records)
     if arguments.plot is not None:
         check_plot_target(arguments.plot, arguments.records, arguments.output)
-    costs = Costs(arguments.preventive_cost, arguments.failure_cost, arguments.discount_rate)
+    form = output_format(arguments)
+    currency = shared_currency(arguments.preventive_cost, arguments.failure_cost)
     records = read(arguments.records, arguments, group_column=arguments.by)
-    if arguments.by is None:
-        results = [Result(None, records, plan(records, costs, arguments.family))]
-    else:
-        results = [_plan_group(label, group, costs, arguments.family) for label, group in records.groups().items()]
+    _refuse_durations(records, arguments)
+    discount = arguments.discount_rate.per(records.time_unit)
+    costs = Costs(arguments.preventive_cost.amount, arguments.failure_cost.amount, discount)
+    groups = {None: records}.items() if arguments.by is None else records.groups().items()
+    results = [_result(label, group, costs, arguments.family, records) for label, group in groups]
 
     if arguments.plot is not None:
-        save_plan_figure(arguments.plot, costs, results)
+        save_plan_figure(arguments.plot, results)
     with destination(arguments.output) as file:
-        if arguments.json:
-            write_json([_as_json(result) for result in results], file)
+        if form == "json":
+            write_json([result.as_json() for result in results], file)
+        elif form:
+            write_rows(form, [result.as_row() for result in results], file)
         else:
-            write_report(arguments.records, records, costs, results, file)
-    if arguments.json:
-        for note in records.notes:
-            complain(f"note: {note}")
+            write_report(report(arguments.records, records, results, currency, arguments.discount_rate), file)
+    for note in records.notes if form else ():
+        complain(f"note: {note}")
     failed = [result for result in results if result.message]
-    if arguments.json or arguments.output:
-        for result in failed:
-            complain(result.message if result.group is None else f"group {quote(result.group)}: {result.message}")
+    for result in failed if form or arguments.output else ():
+        complain(result.message if result.group is None else f"group {quote(result.group)}: {result.message}")
     return 1 if failed else 0
 
 
-def _plan_group(label: str, records: Records, costs: Costs, family: str) -> Result:
+def _refuse_durations(records: Records, arguments: argparse.Namespace) -> None:
+    """The reader takes a lone column of repair times, since a law may be fitted to them. They give no plan."""
+    for kind, text, _ in records._doubts if arguments.time_column is None and records.unit is None else ():
+        if kind == "not_lives":
+            hint = f"Only if these are lives, give {option('kind', 'lives')}"
+            raise ValueError(f"{arguments.records}: {text[0].lower()}{text[1:]} {hint}")
+
+
+def _result(label: str | None, records: Records, costs: Costs, family: str, whole: Records) -> Result:
     try:
-        return Result(label, records, plan(records, costs, family))
+        found = plan(records, costs, family)
     except ValueError as error:
-        return Result(label, records, None, str(error))
-
-
-def _as_json(result: Result) -> dict[str, Any]:
-    found = result.plan
-    return {
-        "group": result.group,
-        "units": result.records.units,
-        "failures": result.records.failures,
-        "family": found and found.fit.family,
-        "parameters": found and parameters(found.fit),
-        "log_likelihood": found and found.fit.log_likelihood,
-        "age": found and found.age,
-        "age_interval": found and found.age_interval,
-        "cost_rate": found and found.cost_rate,
-        "baseline": found and found.baseline,
-        "status": found.status if found else "invalid",
-    } | ({"message": result.message} if result.message else {})
-
-
-def _not_negative(text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"must be a plain number, such as 1200 or 0.04, not {text!r}") from None
-    if not 0 <= value < math.inf:
-        raise argparse.ArgumentTypeError(f"must be finite and not negative, not {text}")
-    return value
-
-
-def _positive(text: str) -> float:
-    if (value := _not_negative(text)) == 0:
-        raise argparse.ArgumentTypeError(f"must be positive, not {text}")
-    return value
+        if label is None:
+            raise
+        return Result(label, records, costs, None, [Doubt(*doubt) for doubt in records._doubts], str(error))
+    return Result(label, records, costs, found, plan_cautions(records, found, costs, whole.failures < whole.units))

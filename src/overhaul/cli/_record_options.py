@@ -24,10 +24,20 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "action": "extend",
         "help": "the statuses that mean a failure; all others are suspensions",
     },
+    "left_values": {
+        "metavar": "VALUE",
+        "nargs": "+",
+        "action": "extend",
+        "help": "the statuses that mean a unit was found failed, at an unknown earlier age",
+    },
     "all_failed": {"action": "store_true", "help": "every row is a failure; with dates, every removal"},
     "as_of": {"metavar": "DATE", "help": "the date when the records end, for units still in service"},
     "date_order": {"choices": ["dmy", "mdy", "ymd"], "type": str.lower, "help": "for dates such as 03/04/2020"},
+    "time_unit": {"metavar": "UNIT", "help": "the unit of the ages, such as hours, where the file does not give it"},
+    "kind": {"choices": ["lives"], "type": str.lower, "help": "read each row as a life, though it looks like a log"},
+    "skip_bad_rows": {"action": "store_true", "help": "leave out the rows that cannot be read, and say which"},
 }
+_FILE_GROUP = "reading the file", "Needed only where a guess is not enough."
 _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook, by name or by number from 1"},
     "encoding": {"metavar": "NAME", "help": "the text encoding, such as cp949"},
@@ -36,7 +46,7 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
 
 
 def add_file_options(parser: argparse.ArgumentParser) -> None:
-    _add(parser, "reading the file", "Needed only where a guess is not enough.", _FILE_OPTIONS)
+    _add(parser, *_FILE_GROUP, _FILE_OPTIONS)
 
 
 def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
@@ -47,7 +57,8 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def add_record_options(parser: argparse.ArgumentParser) -> None:
     description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
     _add(parser, "reading the records", description, _OPTIONS)
-    add_file_options(parser)
+    sheets = {"action": "append", "help": "the sheet of a workbook, by name or by number from 1; repeat it for several"}
+    _add(parser, *_FILE_GROUP, _FILE_OPTIONS | {"sheet": _FILE_OPTIONS["sheet"] | sheets})
 
 
 def read(path: str, arguments: argparse.Namespace, group_column: str | None) -> Records:

@@ -1,24 +1,29 @@
 """`overhaul solve`: the best policy for a study, or for each row of a table."""
 
 import argparse
-import os
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from overhaul.cli._figures import check_plot_target, save_study_figure
-from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, write_json
+from overhaul.cli._output import (
+    add_output_options,
+    complain,
+    destination,
+    output_format,
+    refuse_overwriting,
+    write_json,
+)
 from overhaul.cli._record_options import add_file_options, file_options
-from overhaul.cli._solve_report import strategies, write_report
+from overhaul.cli._report import write_report
+from overhaul.cli._solve_report import Answer, report, strategies
 from overhaul.cli._solve_table import solve_table
+from overhaul.cli._writers import write_rows
 from overhaul.data import _settings
 from overhaul.data._accuracy import caught_inaccuracy
 from overhaul.data._batch import NOT_CONVERGED
 from overhaul.data._study import Study, load_study
 from overhaul.results import Optimum
-
-_WORKBOOKS = (".xlsx", ".xls", ".ods")
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -52,8 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
     study = load_study(arguments.study)
     for source in filter(None, (arguments.study, arguments.table, *study.sources)):
         refuse_overwriting(arguments.output, source)
-    if arguments.table is not None or arguments.json:
-        for note in study.notes:
+    if arguments.table is not None or output_format(arguments):
+        for note in (*study.notes, *(caution.text for caution in study.cautions)):
             complain(f"note: {note}")
     return _solve_one(study, arguments) if arguments.table is None else solve_table(study, arguments)
 
@@ -63,10 +68,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
         given = [name for name in ("scheduler", "keep") if getattr(arguments, name) not in (None, [])]
         if given := [*given, *file_options(arguments)]:
             raise ValueError(f"--{given[0]} needs --table")
-    suffix = os.path.splitext(arguments.output or "")[1].lower()
-    if suffix in _WORKBOOKS:
-        raise ValueError(f"--output cannot write a {suffix} workbook; name a .csv or .json file")
-    arguments.json |= suffix == ".json"
+    output_format(arguments)
     if arguments.plot is not None:
         check_plot_target(arguments.plot, arguments.study, arguments.table, arguments.output)
 
@@ -79,26 +81,37 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     except ValueError as error:
         raise ValueError(f"{arguments.study}: {error}") from None
     status = result.status if isinstance(result, Optimum) else "not_converged" if doubts else "optimal"
+    answer, form = Answer(study, model, result, status), output_format(arguments)
     with destination(arguments.output) as file:
-        if arguments.json:
-            write_json(_as_json(study, result, status), file)
+        if form == "json":
+            write_json(_as_json(answer), file)
+        elif form:
+            row = {key: value for key, value in _as_json(answer).items() if key != "strategies"}
+            write_rows(form, [row | {"cautions": " ".join(caution.text for caution in answer.cautions)}], file)
         else:
-            write_report(arguments.study, study, result, status, file)
+            write_report(report(arguments.study, answer), file)
     if arguments.plot is not None:
-        save_study_figure(arguments.plot, model, result, _settings.parts(study.settings, "policy"))
-    if status == "not_converged" and (arguments.json or arguments.output):
+        save_study_figure(arguments.plot, model, result, _settings.parts(study.settings, "policy"), study.time_unit)
+    if status == "not_converged" and (form or arguments.output):
         complain(NOT_CONVERGED)
     return 1 if status == "not_converged" else 0
 
 
-def _as_json(study: Study, result: Any, status: str) -> dict[str, Any]:
+def _as_json(answer: Answer) -> dict[str, Any]:
     """The results that a row of a table would have, and what more there is to say of one asset."""
+    result = answer.result
     if isinstance(result, Optimum):
-        found = asdict(result)
+        found = {"value": result.value, "baseline": result.baseline, "error": result.error}
     else:
-        listed = strategies(study, result)
-        best = listed[result.best]
-        found = {"policy": {name: best[name] for name in study.model._policy}, "value": best["mean"]}
-        found |= {"baseline": np.nan, "best": result.best, "dominant": result.dominant, "strategies": listed}
-    message = NOT_CONVERGED if status == "not_converged" else ""
-    return {"model": study.model.__name__, **found.pop("policy"), **found, "status": status, "message": message}
+        listed = strategies(answer.study, result)
+        found = {"value": listed[result.best]["mean"], "baseline": np.nan}
+        found |= {"best": result.best, "dominant": result.dominant, "strategies": listed}
+    return {
+        "model": answer.study.model.__name__,
+        **answer.policy,
+        **found,
+        "status": answer.status,
+        "message": NOT_CONVERGED if answer.status == "not_converged" else "",
+        "advice": answer.advice,
+        "cautions": [{"kind": caution.kind, "text": caution.text} for caution in answer.cautions],
+    }

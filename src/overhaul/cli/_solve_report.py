@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, TextIO
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from overhaul.cli._output import printable
+from overhaul._files.messages import Doubt
+from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
+from overhaul.cli._report import Line, table
+from overhaul.cli._solve_advice import advice
 from overhaul.data._batch import NOT_CONVERGED
 from overhaul.data._settings import parts
 from overhaul.data._study import Study
@@ -29,45 +33,99 @@ def strategies(study: Study, decision: Decision) -> list[dict[str, float]]:
     return [dict(zip(columns, row, strict=True)) for row in rows.tolist()]
 
 
-def write_report(path: str, study: Study, result: Any, status: str, file: TextIO) -> None:
-    lines = [("Study", f"{path}: {study.model.__name__}"), *(("", note) for note in study.notes)]
-    lines += [(name, _law(law)) for name in study.model._rules if (law := parts(study.settings, name))]
-    lines.append(("", ""))
-    lines += _optimum(study, result) if isinstance(result, Optimum) else _decision(study, result)
-    lines.append(("Status", _STATUSES[status]))
-    width = max(14, *(len(label) for label, _ in lines)) + 2
-    for label, text in lines:
-        print(f"{label:{width}}{printable(text)}".rstrip(), file=file)
+@dataclass(frozen=True)
+class Answer:
+    study: Study
+    model: Any
+    result: Optimum | Decision
+    status: str
+
+    @property
+    def policy(self) -> dict[str, float]:
+        if isinstance(self.result, Optimum):
+            return {name: float(value) for name, value in self.result.policy.items()}
+        return {name: strategies(self.study, self.result)[self.result.best][name] for name in self.model._policy}
+
+    @property
+    def cautions(self) -> list[Doubt]:
+        return list(self.study.cautions)
+
+    @property
+    def gain(self) -> float | None:
+        """Over the baseline, as a share of it."""
+        best = self.result
+        if not isinstance(best, Optimum) or not (0 < best.baseline < math.inf and math.isfinite(best.value)):
+            return None
+        return float((best.value - best.baseline) / best.baseline) * (1 if self.model._maximises() else -1)
+
+    def time(self, value: float) -> str:
+        return f"{_figure(value)} {self.study.time_unit or ''}".rstrip()
+
+    @property
+    def advice(self) -> str:
+        sentence = advice(self.model, self.policy, self.time)
+        reasons = [caution.gravely for caution in self.cautions if caution.gravely]
+        if reasons := [NOT_CONVERGED] * (self.status == "not_converged") + reasons:
+            return (
+                f"Do not act on this yet: {'; and '.join(reasons)}. As it stands: {sentence[0].lower()}{sentence[1:]}"
+            )
+        if self.gain is not None and self.gain < -1e-9:
+            return f"{sentence} That is worse than no planned action, which [policy] or [bounds] rules out."
+        return sentence + " Wider [bounds] may do better." * (self.status == "at_bound")
 
 
-def _law(law: dict[str, Any]) -> str:
-    return ", ".join(value if name == "family" else f"{name} {_figure(value)}" for name, value in law.items())
+def report(path: str, answer: Answer) -> Iterator[Line]:
+    study, result = answer.study, answer.result
+    yield Line("Study", f"{path}: {study.model.__name__}")
+    yield from (Line("", note) for note in study.notes)
+    yield from (Line(name, _spelled(law)) for name in study.model._rules if (law := parts(study.settings, name)))
+    given = {name: value for name in study.model._rules if isinstance(value := study.settings.get(name), float | str)}
+    costs = {name: value for name, value in given.items() if name.endswith(("cost", "cost_rate", "revenue_rate"))}
+    for label, values in (("Given", {name: given[name] for name in given if name not in costs}), ("Costs", costs)):
+        if values:
+            yield Line(label, _spelled(values))
+    yield Line()
+    yield from _optimum(answer, result) if isinstance(result, Optimum) else _decision(study, result)
+    yield Line("Status", _STATUSES[answer.status])
+    yield from (Line("Caution", caution.text, "yellow") for caution in answer.cautions)
+    yield Line("Advice", answer.advice, "bold")
+
+
+def _spelled(values: dict[str, Any]) -> str:
+    texts = {name: value if isinstance(value, str) else _figure(value) for name, value in values.items()}
+    return ", ".join(text if name == "family" else f"{name} {text}" for name, text in texts.items())
 
 
 def _figure(value: float) -> str:
+    if abs(value) == math.inf:
+        return "without limit"
     return f"{value:,.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:,.6g}"
 
 
-def _optimum(study: Study, best: Optimum) -> Iterator[tuple[str, str]]:
-    for name, value in best.policy.items():
-        text = "never (inf)" if value == math.inf and not study.model._policy[name].whole else _figure(value)
-        yield (name, f"{text}, held fixed") if f"policy.{name}" in study.settings else (f"Best {name}", text)
-    yield study.model._objective.replace("_", " ").capitalize(), _figure(best.value)
-    yield "Baseline", f"{_figure(best.baseline)}, with no planned action"
-    if 0 < best.baseline < math.inf and math.isfinite(best.value):
-        more = study.model._maximises()
-        gain = (best.value - best.baseline if more else best.baseline - best.value) / best.baseline
-        yield "Loss" if gain < 0 else "Gain" if more else "Saving", f"{abs(gain):.1%}"
+def _optimum(answer: Answer, best: Optimum) -> Iterator[Line]:
+    study, unit = answer.study, answer.study.time_unit
+    for name, value in answer.policy.items():
+        is_time = name in ("age", "interval")
+        text = _figure(value) if not is_time else "never" if value == math.inf else answer.time(value)
+        yield Line(name, f"{text}, held fixed") if f"policy.{name}" in study.settings else Line(f"Best {name}", text)
+    rate = _figure(best.value) + (f" {per_unit(unit)}" if unit else "")
+    if unit and unit != "years" and (hours := given_unit(unit).hours) and math.isfinite(best.value):
+        rate += f", or {_figure(best.value * HOURS_A_YEAR / hours)} a year" + f" of {HOURS_A_YEAR:,.0f} hours" * (
+            hours < 24
+        )
+    yield Line(study.model._objective.replace("_", " ").capitalize(), rate)
+    yield Line("Baseline", f"{_figure(best.baseline)}, with no planned action")
+    if (gain := answer.gain) is not None:
+        yield Line("Loss" if gain < 0 else "Gain" if study.model._maximises() else "Saving", f"{abs(gain):.1%}")
 
 
-def _decision(study: Study, decision: Decision) -> Iterator[tuple[str, str]]:
+def _decision(study: Study, decision: Decision) -> Iterator[Line]:
     listed = strategies(study, decision)
     rows = [list(listed[0]), *([_figure(value) for value in strategy.values()] for strategy in listed)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for label, row in zip(["Strategy", *map(str, range(len(listed)))], rows, strict=True):
-        yield label, "  ".join(map(str.rjust, row, widths))
-    yield "", ""
+    for number, line in enumerate(table("Strategy", rows), -1):
+        yield line._replace(label=line.label or str(number))
+    yield Line()
     policy = ", ".join(f"{name} {_figure(listed[decision.best][name])}" for name in study.model._policy)
-    yield "Best strategy", f"{decision.best}: {policy}"
+    yield Line("Best strategy", f"{decision.best}: {policy}")
     reason = "mean and the lowest variance" if decision.dominant else "lower limit; none wins on both mean and variance"
-    yield "", f"It has the highest {reason}."
+    yield Line("", f"It has the highest {reason}.")

@@ -4,8 +4,9 @@ import argparse
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,13 +15,14 @@ from overhaul._files.messages import counted
 from overhaul._files.table import Chunk, open_table
 from overhaul.cli._cluster import Results, solver
 from overhaul.cli._figures import save_savings_figure
-from overhaul.cli._output import complain, destination
+from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
-from overhaul.cli._writers import CsvWriter, JsonWriter
+from overhaul.cli._writers import table_writer
 from overhaul.data._batch import Batch, read_words
 from overhaul.data._columns import Layout, lay_out
 from overhaul.data._settings import chooses, column_names
 from overhaul.data._study import Study
+from overhaul.data._synonyms import synonym
 from overhaul.plots._savings import Tally
 
 _ROWS = 16_384
@@ -36,7 +38,9 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
     words = column_names(study.model)
     statuses: Counter[str] = Counter()
     first_failure = total_note = ""
-    with open_table(arguments.table, expected=list(words), **file_options(arguments)) as table:
+    with open_table(
+        arguments.table, expected=list(words), also=partial(_is_setting, study, words), **file_options(arguments)
+    ) as table:
         try:
             layout = lay_out(study, table.header, arguments.keep)
         except ValueError as error:
@@ -49,7 +53,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
             destination(arguments.output) as file,
             _progress(shown=sys.stderr.isatty() and not file.isatty()) as advance,
         ):
-            writer = (JsonWriter if arguments.json else CsvWriter)(file, header)
+            writer = table_writer(output_format(arguments), file, header)
             for batch, (chunk, share), results in solve(jobs):
                 failure = _name_lines(results, chunk)
                 first_failure, total_note = first_failure or failure, total_note or _note_total(chunk)
@@ -73,6 +77,11 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
     return 1 if first_failure else 0
 
 
+def _is_setting(study: Study, names: Collection[str], title: str) -> bool:
+    found = synonym(study, title, names)
+    return found is not None and found.is_sure
+
+
 def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> Batch:
     cells, faults = {}, dict(chunk.ragged)
     for name, index in layout.used.items():
@@ -87,7 +96,7 @@ def _note_total(chunk: Chunk) -> str:
     if "total" not in labels.lower() or not (match := _TOTAL.search(labels)):
         return ""
     row = min(labels.count("\0", 0, match.start()), len(chunk) - 1)
-    return f"line {chunk.lines[row]} looks like a total, but was taken for an asset"
+    return f"{chunk.place} {chunk.lines[row]} looks like a total, but was taken for an asset"
 
 
 def _failed(results: Results) -> Any:
@@ -98,7 +107,7 @@ def _name_lines(results: Results, chunk: Chunk) -> str:
     """Put the line of the file into each failed row's message, and return the first."""
     rows = np.flatnonzero(_failed(results)).tolist()
     messages = [
-        message if message.startswith("line ") else f"line {chunk.lines[row]}: {message}"
+        message if message.startswith(chunk.place + " ") else f"{chunk.place} {chunk.lines[row]}: {message}"
         for row, message in zip(rows, results["message"][rows], strict=True)
     ]
     results["message"][rows] = messages

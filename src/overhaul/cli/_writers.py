@@ -29,17 +29,17 @@ _SEPARATOR = re.compile(f"[{_SEPARATORS}]")
 class CsvWriter:
     """Input cells stay as written, except that a formula gets a leading apostrophe."""
 
-    def __init__(self, file: TextIO, header: Sequence[str]) -> None:
-        self._file, self._terminal = file, file.isatty()
+    def __init__(self, file: TextIO, header: Sequence[str], delimiter: str = ",") -> None:
+        self._file, self._terminal, self._delimiter = file, file.isatty(), delimiter
         if isinstance(file, io.TextIOWrapper) and not self._terminal:
             file.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # whatever the locale
-        file.write(",".join(self._texts(header)) + "\n")
+        file.write(delimiter.join(self._texts(header)) + "\n")
 
     def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: list[NDArray[Any]]) -> None:
         """Write rows from their input cells, the values of those that were read as numbers, and their results."""
         columns = [self._texts(column) for column in cells]
         columns += [self._texts(x.tolist()) if x.dtype == object else _floats(x, np.isnan(x), "") for x in results]
-        self._file.write("\n".join(map(",".join, zip(*columns, strict=True))) + "\n")
+        self._file.write("\n".join(map(self._delimiter.join, zip(*columns, strict=True))) + "\n")
 
     def close(self) -> None:
         self._file.flush()
@@ -78,6 +78,22 @@ class JsonWriter:
 
     def close(self) -> None:
         self._file.write("\n]\n")
+
+
+def table_writer(form: str, file: TextIO, header: Sequence[str]) -> CsvWriter | JsonWriter:
+    return JsonWriter(file, header) if form == "json" else CsvWriter(file, header, "\t" if form == "tsv" else ",")
+
+
+def write_rows(form: str, rows: Sequence[Mapping[str, Any]], file: TextIO) -> None:
+    """A few rows as CSV or TSV. A key that a row lacks is an empty cell."""
+    header = list(dict.fromkeys(key for row in rows for key in row))
+    writer = table_writer(form, file, header)
+    writer.write(
+        [["" if (cell := row.get(key)) is None or cell != cell else str(cell) for row in rows] for key in header],
+        {},
+        [],
+    )
+    writer.close()
 
 
 def _floats(values: Array, missing: NDArray[np.bool_], blank: str) -> list[str]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from overhaul._files.messages import option, quote
 from overhaul.data._settings import PARAMETERS, check_complete, column_names, nearest, parts, required
 from overhaul.data._study import Study
+from overhaul.data._synonyms import Synonym, synonym
 from overhaul.laws import FAMILIES
 
 _UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
@@ -31,13 +32,22 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     names = {_plain(name): name for name in column_names(study.model)}
     used: dict[str, int] = {}
     notes = []
-    for index, title in enumerate(header):
-        if title in kept or title.strip() in kept:
-            continue
-        name = names.get(_plain(title))
+    free = {index: title for index, title in enumerate(header) if title not in kept and title.strip() not in kept}
+    exact = {index: names[_plain(title)] for index, title in free.items() if _plain(title) in names}
+    others = {index: synonym(study, title, names.values()) for index, title in free.items() if index not in exact}
+    meant = {index: found.settings[0] for index, found in others.items() if found and found.is_sure}
+    for index, title in free.items():
+        name, doubt = exact.get(index), None
+        if name is None and not (doubt := _doubt(study, title, names)) and (found := others[index]):
+            if _is_given(found, [*exact.values(), *(() if found.is_sure else meant.values())]):
+                notes.append(f"column {quote(title)} is passed through, since other columns give those settings")
+            elif found.is_sure:
+                name = found.settings[0]
+            else:
+                doubt = f"may be meant as {_choices(study, found)}, but would not change it; rename it"
+        if doubt:
+            raise ValueError(f"column {quote(title)} {doubt}, or pass it through with {option('keep', [title])}")
         if name is None:
-            if doubt := _doubt(study, title, names):
-                raise ValueError(f"column {quote(title)} {doubt}, or pass it through with {option('keep')}")
             if _plain(title) in map(_plain, study.model._policy):
                 notes.append(
                     f"column {quote(title)} is passed through; only policy.{_plain(title)} would fix the policy"
@@ -60,6 +70,15 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
             renamed[index] = _unused(f"input_{title}", [*header, *renamed.values()])
             notes.append(f"column {quote(title)} is written as {quote(renamed[index])}, since a result has its name")
     return Layout(used, renamed, outputs, notes)
+
+
+def _is_given(found: Synonym, given: list[str]) -> bool:
+    """Whether other columns give what this one might, so that it is only a remark."""
+    return found.settings[0] in given if found.is_sure else not set(given).isdisjoint(found.settings)
+
+
+def _choices(study: Study, found: Synonym) -> str:
+    return " or ".join([name for name in found.settings if name in study.settings] or found.settings[:2])
 
 
 def _plain(title: str) -> str:

@@ -94,13 +94,17 @@ def fit(
 
 def search(lifetimes: dict[str, Array], family: str) -> tuple[Fit, Maximum]:
     """The fit, and the kernel's maximum, from which its likelihood region can be traced."""
+    return search_each(lifetimes, family)[0]
+
+
+def search_each(lifetimes: dict[str, Array], family: str) -> list[tuple[Fit, Maximum]]:
+    """The same for every family that was asked for and has an estimate, the lowest AIC first."""
     family = one_of("family", family, CHOICES)
     likelihood = Likelihood(**lifetimes)
     maxima = {name: likelihood.maximize(name) for name in (FAMILIES if family == "best" else [family])}
     results = [_describe(maximum, name) for name, maximum in maxima.items()]
     if fits := [result for result in results if isinstance(result, Fit)]:
-        best = min(fits, key=lambda result: result.aic)
-        return best, maxima[best.family]
+        return [(result, maxima[result.family]) for result in sorted(fits, key=lambda result: result.aic)]
     subject = "" if family == "best" else f" of the {family} law"
     raise ValueError(f"these records have no finite estimate{subject}: {results[0]}")
 

@@ -6,20 +6,20 @@ extremes lie on the contour of that region. Unlike a standard error, this stays 
 for which replacement never pays.
 """
 
-import warnings
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from overhaul._checks import Array
 from overhaul._ext.likelihood import Maximum
-from overhaul.data._fitting import Fit, search
+from overhaul.data._accuracy import caught_inaccuracy
+from overhaul.data._fitting import Fit, search_each
 from overhaul.data._lifetimes import checked_lifetimes
 from overhaul.data._records import Records
 from overhaul.laws import FAMILIES, Law
 from overhaul.models import AgeReplacement
-from overhaul.results import AccuracyWarning
 
 _DROP = 3.841458820694124 / 2
 _DIRECTIONS = 32
@@ -50,16 +50,47 @@ class Plan:
     cost_rate: float
     baseline: float
     status: str
+    compared: tuple["Plan", ...] = ()
+    """Where the family was chosen, the plan under each one, the lowest AIC first."""
+
+    @property
+    def saving(self) -> float:
+        return 1 - self.cost_rate / self.baseline
+
+    def allows(self, other: "Plan") -> bool:
+        """Whether a family's best law is within the same drop of the greatest likelihood as the interval's laws are."""
+        return other.fit.log_likelihood >= max(plan.fit.log_likelihood for plan in self.compared) - _DROP
+
+    @property
+    def any_family_interval(self) -> tuple[float, float] | None:
+        """The span of the intervals of the families that the records allow."""
+        intervals = [other.age_interval for other in self.compared if self.allows(other) and other.age_interval]
+        return (min(low for low, _ in intervals), max(high for _, high in intervals)) if intervals else None
 
 
 def plan(records: Records, costs: Costs, family: str) -> Plan:
     arrays = {name: getattr(records, name) for name in ("time", "failed", "entry", "count", "after")}
-    fit, maximum = search(checked_lifetimes(**arrays), family)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", AccuracyWarning)  # the status tells the same
-        best = costs.model(fit.distribution).optimize()
-        age = float(best.policy["age"])
-        interval = (age, age) if fit.family == "exponential" else _age_interval(fit.family, maximum, costs, age)
+    with caught_inaccuracy():  # the status tells the same
+        plans = [_under(fit, maximum, costs) for fit, maximum in search_each(checked_lifetimes(**arrays), family)]
+    if family != "best":
+        return plans[0]
+    chosen = replace(plans[0], compared=tuple(plans))
+    own, wider = chosen.age_interval, chosen.any_family_interval
+    # To choose a family must not settle whether replacement pays, where the records leave that open.
+    if own and wider and [end == math.inf for end in own] != [end == math.inf for end in wider]:
+        return replace(chosen, age_interval=wider)
+    return chosen
+
+
+def best_age(fit: Fit, costs: Costs) -> float:
+    with caught_inaccuracy():
+        return float(costs.model(fit.distribution).optimize().policy["age"])
+
+
+def _under(fit: Fit, maximum: Maximum, costs: Costs) -> Plan:
+    best = costs.model(fit.distribution).optimize()
+    age = float(best.policy["age"])
+    interval = (age, age) if fit.family == "exponential" else _age_interval(fit.family, maximum, costs, age)
     return Plan(fit, age, interval, float(best.value), float(best.baseline), str(best.status))
 
 

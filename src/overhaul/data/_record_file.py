@@ -1,34 +1,30 @@
-"""Reading failure records from a file."""
+"""Reading failure records from a file or a frame."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from datetime import date
 from functools import partial
-from itertools import compress
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from overhaul._ext.likelihood import first_fault
-from overhaul._files import dates as _dates
-from overhaul._files import numbers as _numbers
-from overhaul._files.cells import Column, strip
-from overhaul._files.grid import Grid
-from overhaul._files.lives import spans as _ages
-from overhaul._files.lives import statuses as _statuses
-from overhaul._files.lives.roles import Roles, assign_roles, recognized
-from overhaul._files.messages import counted, listing, option, quote
-from overhaul._files.source import naming, open_grid
+from overhaul._checks import describe
+from overhaul._files import dates
+from overhaul._files.frames import is_frame
+from overhaul._files.lives.headers import recognized
+from overhaul._files.lives.options import Options
+from overhaul._files.lives.sheets import read_source
+from overhaul._files.messages import option
+from overhaul._files.source import naming, open_source
+from overhaul._files.units import given_unit
 from overhaul.data._records import Records
 
-_MOST_CELLS = 50_000_000
-_BLOCK_ROWS = 4096
-_SUMMARY = "marks a summary and not a record; remove the row"
-_SUMMARY_LABELS = frozenset({"total", "totals", "subtotal", "grand total", "sum", "mean", "average"})
+if TYPE_CHECKING:
+    import pandas
 
 
 def read_records(
-    path: str | os.PathLike[str],
+    path: "str | os.PathLike[str] | pandas.DataFrame",
     *,
     time_column: str | None = None,
     failed_column: str | None = None,
@@ -46,12 +42,16 @@ def read_records(
     date_order: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    sheet: str | int | None = None,
+    sheet: str | int | Iterable[str | int] | None = None,
+    left_values: Iterable[str] = (),
+    time_unit: str | None = None,
+    kind: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> Records:
-    """Read failure records from delimited text, or from an xlsx, xls or ods workbook.
+    """Read failure records from delimited text, a workbook (xlsx, xls or ods), a Parquet file or a pandas frame.
 
-    The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, a
-    `ValueError` names the keyword that settles it. `Records.notes` lists what was assumed.
+    The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, or
+    does not hold lives, a `ValueError` names the column and the way out. `Records.notes` lists what was assumed.
 
     Parameters
     ----------
@@ -60,9 +60,9 @@ def read_records(
     failed_column, censored_column
         The status column. Yes, true and 1 mean a failure in the first and a suspension in the second.
     installed_column, removed_column
-        Dates in place of a time. The ages are then in days.
+        Dates in place of a time. The ages are then in days, or in years if only years are given.
     group_column
-        A column of labels, for `Records.groups`.
+        A column of labels, for `Records.groups`. Case and spacing do not tell groups apart.
     ignore_columns
         Columns to leave out, whatever their headers suggest.
     failed_values
@@ -78,7 +78,15 @@ def read_records(
     encoding
         Any encoding that Python knows, such as "cp949".
     sheet
-        The sheet of a workbook, by its name or its number, counted from 1.
+        The sheet of a workbook, by its name or its number, counted from 1, or a list of sheets to read together.
+    left_values
+        The statuses that mean a unit was found failed, at some unknown earlier age.
+    time_unit
+        The unit of the ages, such as "hours", where the file does not give it. Ages from dates are converted to it.
+    kind
+        "lives" reads each row as a life from new, although the file looks like a repair log or the like.
+    skip_bad_rows
+        Leave out the rows that cannot be read. `Records.skipped` and the notes say which.
     """
     given = {
         "time": time_column,
@@ -91,151 +99,51 @@ def read_records(
         "removed": removed_column,
         "group": group_column,
     }
-    named = {kind: str(name) for kind, name in given.items() if name is not None}
-    ignored, values = _texts(ignore_columns), _texts(failed_values)
-    if date_order is not None and date_order not in _dates.ORDERS:
+    if not isinstance(path, str | bytes | os.PathLike) and not is_frame(path):
+        raise ValueError(f"path must be the path of a file, or a pandas DataFrame, got {describe(path)}")
+    if date_order is not None and date_order not in dates.ORDERS:
         raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
-    last_day = None if as_of is None else _dates.one_date("as_of", as_of, date_order)
-    if all_failed and (values or named.keys() & {"failed", "censored"}):
-        raise ValueError(f"{option('all_failed')} cannot be given with a status column or failed values")
+    if kind not in (None, "lives"):
+        raise ValueError(f"kind must be 'lives', not {describe(kind)}")
+    if time_unit is not None and not (isinstance(time_unit, str) and time_unit.strip()[:1].isalnum()):
+        raise ValueError(f"{option('time_unit')} must be a unit such as hours or cycles, not {describe(time_unit)}")
+    options = Options(
+        named={role: str(name) for role, name in given.items() if name is not None},
+        ignored=_texts(ignore_columns),
+        failed_values=_texts(failed_values),
+        left_values=_texts(left_values),
+        all_failed=all_failed,
+        are_lives=kind == "lives",
+        as_of=None if as_of is None else dates.one_date("as_of", as_of, date_order),
+        date_order=date_order,
+        decimal=decimal,
+        time_unit=None if time_unit is None else given_unit(time_unit),
+        skip_bad_rows=skip_bad_rows,
+    )
+    if all_failed and (options.failed_values or options.left_values or options.named.keys() & {"failed", "censored"}):
+        raise ValueError(f"{option('all_failed', True)} cannot be given with a status column or failed values")
 
     notes: list[str] = []
-    known = partial(recognized, named=named.values())
-    with naming(path):
-        with open_grid(path, known, notes, sheet=sheet, encoding=encoding, decimal=decimal) as grid:
-            columns, shortest = _gather(grid, notes)
-        roles = assign_roles(columns, named, ignored, all_failed)
-        _check_layout(grid, columns, shortest, roles)
-        arrays = _read_numbers(roles, decimal, grid.delimiter, notes)
-        failed = _read_status(roles, values, notes)
-        if dated := _ages.dated_roles(roles.columns):
-            arrays |= _ages.ages({role: roles.columns[role] for role in dated}, failed, last_day, date_order, notes)
-        elif as_of is not None:
-            raise ValueError(
-                f"the ages come from column {quote(roles.columns['time'].name)}; leave out {option('as_of')}, "
-                f"or name dates with {option('installed_column')}"
-            )
-        return _assemble(roles, arrays, failed, notes)
-
-
-def _texts(values: Iterable[str]) -> list[str]:
-    return (
-        [str(value) for value in values]
-        if isinstance(values, Iterable) and not isinstance(values, str)
-        else [str(values)]
-    )
-
-
-def _gather(grid: Grid, notes: list[str]) -> tuple[list[Column], tuple[int, int]]:
-    """The table by columns, and the width and line of its shortest row."""
-    lines: list[int] = []
-    columns: list[list[str]] = [[] for _ in range(grid.width)]
-    shortest, repeats = (grid.width, 0), 0
-    for block in grid.blocks(_BLOCK_ROWS):
-        for row, width in block.widths.items():
-            if grid.aligned or width > grid.width:
-                raise ValueError(grid.misfit(block.lines[row], width))
-            shortest = min(shortest, (width, block.lines[row]))
-        repeats += block.repeats
-        lines += block.lines
-        if len(lines) * grid.width > _MOST_CELLS:
-            raise ValueError(f"there are more than {_MOST_CELLS:,} cells; leave out the columns that are not needed")
-        for column, cells in zip(columns, block.columns, strict=True):
-            column += map(str.strip, cells) if grid.delimiter else map(strip, cells)
-    if not lines:
-        raise ValueError("there are no records under the header")
-    if grid.above:
-        notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
-    if repeats:
-        notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
-    names = grid.header or [""] * grid.width
-    return [Column(name or str(i + 1), columns[i], lines) for i, name in enumerate(names)], shortest
-
-
-def _check_layout(grid: Grid, columns: Sequence[Column], shortest: tuple[int, int], roles: Roles) -> None:
-    """Refuse rows that would be misread in silence: cut short, above the header, or a total."""
-    used = {id(column) for column in roles.columns.values()} | {id(column) for column, _ in roles.statuses}
-    width, line = shortest
-    for column in columns[width:]:
-        if id(column) in used:
-            raise ValueError(f"line {line} ends before column {quote(column.name)}")
-    grid.check_above([i for i, column in enumerate(columns) if column is roles.first])
-    for column in [*roles.unused, *roles.columns.values()]:
-        label = column.cells[-1]
-        if label.casefold().rstrip(":") in _SUMMARY_LABELS and column.cells.count(label) == 1:
-            raise column.fault(-1, _SUMMARY)
-    # With no status to leave empty, a total among the records would pass for one.
-    for column in () if roles.statuses else roles.unused:
-        for label in column.distinct():
-            if label.casefold().rstrip(":").endswith("total"):
-                raise column.fault_at(label, _SUMMARY)
-
-
-def _read_numbers(
-    roles: Roles, decimal: str | None, delimiter: str, notes: list[str]
-) -> dict[str, NDArray[np.float64]]:
-    others = {"group", *_ages.dated_roles(roles.columns)}
-    numeric = {role: column for role, column in roles.columns.items() if role not in others}
-    decimal = decimal or _numbers.decimal_mark([list(numeric.values())], delimiter, notes) or "."
-    return {role: _numbers.numbers(column, decimal, role in ("entry", "after")) for role, column in numeric.items()}
-
-
-def _assemble(
-    roles: Roles, arrays: dict[str, NDArray[np.float64]], failed: NDArray[np.bool_], notes: list[str]
-) -> Records:
-    columns, size = roles.columns, len(failed)
-    arrays = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)} | arrays
-    if (blank := np.isnan(arrays["entry"])).any():
-        arrays["entry"][blank] = 0
-        notes.append(f"Took {counted(blank.sum(), 'row')} with no entry age as watched from new.")
-
-    if fault := first_fault(failed=failed.astype(np.float64), **arrays):
-        role, rule, row = fault
-        raise columns.get(role, roles.first).fault(row, f"is not allowed: {role} {rule}")
-    if (uneven := (arrays["count"] % 1 != 0) | (arrays["count"] > 1e15)).any():
-        raise columns["count"].fault(int(uneven.argmax()), "is not a whole number of units, up to 1e15")
-    if roles.unused:
-        notes.append(f"Columns not used: {listing([column.name for column in roles.unused])}.")
-
-    span = [columns[role].name for role in ("time", "installed", "removed") if role in columns]
-    sources = {"time": " to ".join(span)}
-    if roles.statuses:
-        sources["status"] = " and ".join(column.name for column, _ in roles.statuses)
+    known, sheets = partial(recognized, named=options.named.values()), [] if sheet is None else _texts(sheet)
+    with naming(path), open_source(path, known, notes, sheets=sheets, encoding=encoding, decimal=decimal) as source:
+        found = read_source(source, options, bool(sheets), notes)
+    unit = None if found.unit is None else str(found.unit)
     return Records(
-        **arrays,
-        failed=failed,
-        group=np.array(columns["group"].cells, dtype=object) if "group" in columns else None,
-        columns=sources
-        | {role: columns[role].name for role in ("entry", "count", "after", "group") if role in columns},
-        unit=None if "time" in columns else "days",
-        notes=tuple(notes),
+        time=found.arrays["time"],
+        failed=found.failed,
+        entry=found.arrays["entry"],
+        count=found.arrays["count"],
+        after=found.arrays["after"],
+        group=None if found.group is None else np.array(found.group, dtype=object),
+        columns=found.sources,
+        unit=unit if found.is_dated else None,
+        time_unit=unit,
+        notes=(*notes, *(doubt.text for doubt in found.doubts)),
+        skipped=tuple(found.skipped),
+        _doubts=tuple((doubt.kind, doubt.text, doubt.gravely) for doubt in found.doubts),
+        _factors=tuple((name, np.array(cells, dtype=object)) for name, cells in found.factors.items()),
     )
 
 
-def _read_status(roles: Roles, failed_values: list[str], notes: list[str]) -> NDArray[np.bool_]:
-    if failed_values:
-        if len(roles.statuses) != 1:
-            raise ValueError(f"name the column that holds the failed values with {option('failed_column')}")
-        column = roles.statuses[0][0]
-        failed = _statuses.listed_statuses(column, failed_values)
-        if rest := list(dict.fromkeys(compress(column.cells, ~failed))):
-            notes.append(f"In column {quote(column.name)}, these were read as suspensions: {listing(rest)}.")
-        return failed
-    removed = roles.columns.get("removed")
-    blanks = set(filter(_dates.is_blank, removed.distinct())) if removed else set()
-    in_service = [cell in blanks for cell in removed.cells] if removed else []
-    if not roles.statuses:
-        notes.append(f"With no status column, every {'removal' if removed else 'row'} was taken as a failure.")
-        return ~np.array(in_service) if removed else np.ones(len(roles.first.cells), dtype=np.bool_)
-    (first, first_meaning), *others = (
-        (_statuses.with_running(column, in_service) if removed else column, meaning)
-        for column, meaning in roles.statuses
-    )
-    failed = _statuses.statuses(first, first_meaning)
-    for column, yes_means_failed in others:
-        if (differs := _statuses.statuses(column, yes_means_failed) != failed).any():
-            reason = f"contradicts column {quote(first.name)}; choose the status with {option('failed_column')}"
-            raise column.fault(int(differs.argmax()), reason)
-    if failed.any() and _statuses.answer(code := first.cells[int(failed.argmax())]) is not None:
-        notes.append(f"In column {quote(first.name)}, {code} was read as a failure.")
-    return failed
+def _texts(values: object) -> list[str]:
+    return list(map(str, values)) if isinstance(values, Iterable) and not isinstance(values, str) else [str(values)]

@@ -23,9 +23,17 @@ class Records:
     columns: dict[str, str] = field(default_factory=dict)
     """The header that each of "time", "status", "entry", "count", "after" and "group" came from."""
     unit: str | None = None
-    """The unit of the ages: "days" if they came from dates, and None if they are in the file's own."""
+    """The unit of ages that came from dates, such as "days". None if they are the file's own numbers."""
+    time_unit: str | None = None
+    """The unit of the ages, such as "hours", wherever it is known."""
     notes: tuple[str, ...] = ()
     """What the reader assumed or left out."""
+    skipped: tuple[str, ...] = ()
+    """The place of each row that `skip_bad_rows` left out, such as "line 8"."""
+    _doubts: tuple[tuple[str, str, str], ...] = field(default=(), repr=False)
+    """The fields of each `Doubt` that the reader has."""
+    _factors: tuple[tuple[str, NDArray[np.object_]], ...] = field(default=(), repr=False)
+    """The header and the labels of each unused column that sorts the units into a few groups."""
 
     @property
     def units(self) -> int:
@@ -48,7 +56,11 @@ class Records:
             rows.setdefault(label, []).append(row)
         arrays = ("time", "failed", "entry", "count", "after", "group")
         return {
-            label: replace(self, **{name: getattr(self, name)[index] for name in arrays})
+            label: replace(
+                self,
+                **{name: getattr(self, name)[index] for name in arrays},
+                _factors=tuple((name, labels[index]) for name, labels in self._factors),
+            )
             for label, index in zip(rows, map(np.array, rows.values()), strict=True)
         }
 

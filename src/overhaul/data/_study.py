@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import NUMBER, TIME, describe
+from overhaul._files.messages import Doubt, spelled_for
 from overhaul.data import _settings
+from overhaul.data._cautions import fit_cautions
 from overhaul.data._record_file import read_records
 from overhaul.data._settings import ENDS, PARAMETERS, Settings, make_law, parts, takes_law, takes_number, unknown
 from overhaul.data._study_file import read_toml
@@ -23,6 +25,9 @@ from overhaul.models._rules import Choice, is_law
 
 VERSION = 1
 _MOST_FITS = 32
+_LIVES = ("life", "minor_failure")
+"""The laws whose records must be lives. Those of any other may be durations, such as repairs."""
+_AMOUNTS = ("damage", "repair_amount")
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,9 @@ class Study:
     """The files of records that laws were fitted to."""
     notes: tuple[str, ...] = ()
     """What was read from them."""
+    cautions: tuple[Doubt, ...] = ()
+    time_unit: str | None = None
+    """That of the records, if they give one."""
 
     def build(self) -> Any:
         """The model of a study that is complete by itself."""
@@ -59,6 +67,8 @@ class _Loader:
         self.folder = folder
         self.sources: list[str] = []
         self.notes: list[str] = []
+        self.cautions: list[Doubt] = []
+        self.units: dict[str, str] = {}
 
     def load(self, study: Mapping[str, Any]) -> Study:
         _check_version(study.get("version", VERSION))
@@ -73,7 +83,11 @@ class _Loader:
         for name, domain in _settings.domains(model, settings).items():
             if isinstance(settings.get(name), float) or (name.startswith("policy.") and name in settings):
                 domain.check(name, settings[name])
-        return Study(model, settings, tuple(self.sources), tuple(self.notes))
+        if len(self.units) > 1:
+            found = " and ".join(f"{name} in {unit}" for unit, name in self.units.items())
+            raise ValueError(f"the records give {found}, but a model has one unit of time; convert one of the files")
+        unit = next(iter(self.units), None)
+        return Study(model, settings, tuple(self.sources), tuple(self.notes), tuple(self.cautions), unit)
 
     def _argument(self, name: str, rule: Any, value: Any) -> dict[str, Any]:
         if isinstance(rule, Choice):
@@ -124,14 +138,24 @@ class _Loader:
         path = self.folder / law["records"]
         if not os.path.isfile(path):
             raise ValueError(f"{name}.records: there is no file {str(path)[:300]!r}")
+        argument = name.partition("[")[0]
+        is_life = argument in _LIVES
+        keywords.setdefault("kind", None if is_life else "lives")
         try:
-            records = read_records(path, **keywords)
-            fitted = records.fit(family).distribution
+            with spelled_for("study"):
+                records = read_records(path, **keywords)
+            fitted = records.fit(family)
         except ValueError as error:
             raise ValueError(f"{name}.records: {error}") from None
         self.sources.append(str(path))
-        self.notes += [f"{name} is fitted to {path}: {records}", *records.notes]
-        return fitted
+        doubts = {text for _, text, _ in records._doubts}
+        self.notes += [f"{name} is fitted to {path}: {records}", *(x for x in records.notes if x not in doubts)]
+        for caution in fit_cautions(records, fitted):
+            if is_life or caution.kind not in ("no_survivors", "repeated_units"):
+                self.cautions.append(caution._replace(text=f"{name}: {caution.text}"))
+        if records.time_unit and argument not in _AMOUNTS:
+            self.units.setdefault(records.time_unit, name)
+        return fitted.distribution
 
 
 def _spelled_out(law: Law) -> dict[str, Any]:
@@ -253,7 +277,7 @@ def _keyword(name: str, value: Any, default: Any) -> Any:
         if not isinstance(value, bool):
             raise ValueError(f"{name} must be true or false, got {describe(value)}")
         return value
-    if isinstance(default, tuple):
+    if isinstance(default, tuple) or (name.endswith(".sheet") and _is_list(value)):
         return [_keyword(name, item, None) for item in (value if _is_list(value) else [value])]
     if isinstance(value, bool) or not isinstance(value, str | int | datetime.date):
         raise ValueError(f"{name} must be text between quotes, got {describe(value)}")

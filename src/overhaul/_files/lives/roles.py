@@ -1,172 +1,80 @@
-"""Columns to their roles in failure records.
-
-A header is known by its words, without case, punctuation or a unit in brackets. A column that might change the
-answer and has no clear role stops the reading, since leaving out a status, a count or an entry age gives a fit that
-looks sound and is wrong.
-"""
+"""Columns to their roles in failure records."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import filterfalse, islice
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from overhaul._files.cells import Column, header_words, words
-from overhaul._files.dates import is_blank, looks_like_date, may_be_date
-from overhaul._files.grid import is_value
-from overhaul._files.lives.statuses import answer, status_word
+import numpy as np
+
+from overhaul._files.ages import column_unit, holds_ages, rough_values
+from overhaul._files.cells import Column, words
+from overhaul._files.lives import headers, statuses
+from overhaul._files.lives.headers import LOWER_KINDS, STATUS_KINDS, UPPER_KINDS, parsed
+from overhaul._files.lives.layouts import FROM_HEADERS, Kinds, is_row_number, restack
+from overhaul._files.lives.legends import code, legend, speaks_of_codes
+from overhaul._files.lives.options import Options
+from overhaul._files.lives.statuses import Found, Status
 from overhaul._files.messages import listing, option, quote
-from overhaul._files.numbers import is_number
+from overhaul._files.phrases import is_missing
+from overhaul._files.units import YEARS, unit_named
 
-_UNIT = (
-    r"(?:h|hrs?|hours?|d|days?|weeks?|months?|y|yrs?|years?|s|secs?|seconds?|mins?|minutes?"
-    r"|miles?|km|kilomet(?:er|re)s?|k?cycles?|revolutions?|operations?|landings?)"
-)
-_AGE = rf"(?:times?|ages?|life|lifetimes?|duration|mileage|runtime|uptime|ttf|{_UNIT})"
-_IN_UNIT = rf"(?: (?:in )?{_UNIT})?"
-_ENTRY = r"(?:entry|entered|(?:left )?truncat(?:ion|ed))"
-_AFTER = r"(?:after|failed after|last (?:inspect(?:ed|ion)|good|ok|seen working))"
-
-# The kind of column that a name stands for. The first match holds.
-_NAMES = {
-    kind: re.compile(pattern)
-    for kind, pattern in {
-        "failed": r"(?:is |has )?(?:fail(?:ed|ure)?|broken|dead|died)(?: flag| indicator)?",
-        "censored": r"(?:is |right )?(?:censored|suspended|suspension|running|survived|in service)(?: flag)?",
-        "censoring": r"cens(?:or|oring)?(?: (?:code|flag|indicator|status|type))?",
-        "status": r"(?:(?:unit|failure|event) )?(?:status|state|event|outcome|result|f s|f or s)(?: type| observed)?",
-        "count": r"n|counts?|qty|quantity|freq|frequency|(?:number|no) (?:of units|in state)|unit count",
-        "entry": rf"(?:{_ENTRY}(?: {_AGE})?|{_AGE} (?:at |of )?{_ENTRY}){_IN_UNIT}",
-        "after": rf"{_AFTER}(?: {_AGE})?{_IN_UNIT}",
-        "time": rf"t|(?!(?:s|d|y|year|month|week|day)$)(?:(?:operating|running|run|service|failure|survival|exit) )?"
-        rf"{_AGE}(?: (?:to|at) (?:failure|event|removal|exit)| in service| run)?{_IN_UNIT}",
-    }.items()
-}
-
-# These count only for a column that holds dates, and come before the names above.
-_DATE_NAMES = {
-    kind: re.compile(rf"(?:date (?:of )?)?(?:{pattern})(?: ?(?:date|on|at|dt))?(?: ?time)?")
-    for kind, pattern in {
-        "installed": r"install(?:ed|ation)?|commission(?:ed|ing)?|fitted|start(?:ed)?|(?:put )?in ?service(?: since)?",
-        "removed": r"remov(?:ed|al)|replace(?:d|ment)|retire(?:d|ment)|decommission(?:ed|ing)?|end(?:ed)?"
-        r"|out of service|fail(?:ed|ure)?",
-    }.items()
-}
-_MAY_BE_A_REASON = re.compile(r".*\b(?:reason|cause|mode|why|remov\w*|fail\w*|planned|preventive|status)\b.*")
-_STATUS_KINDS = ("failed", "censored", "censoring", "status")
-_YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False, "censoring": None}
-_MAY_BE_A_START = re.compile(r".*\b(?:entry|trunc\w*|start\w*|begin\w*|from|lower|left|after|tstart|t0|initial)\b.*")
-_MAY_BE_A_COUNT = re.compile(r"number|num|no|units|items|weights?|failures|suspensions|.*\b(?:count|qty|quantity)\b.*")
+_YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False}
+_CALENDAR = {"days": 31, "weeks": 53, "months": 12}
 
 
-@dataclass(frozen=True)
+@dataclass
 class Roles:
+    kinds: Kinds
+    """Every column that is not ignored, with what its header and cells make it."""
     columns: dict[str, Column]
-    """The columns for "time" or "installed", and for any of "removed", "entry", "count", "after" and "group"."""
-    statuses: list[tuple[Column, bool | None]]
-    """Each column that gives the status, and whether yes and 1 mean a failure in it."""
-    unused: list[Column]
+    """By role: "time" or "installed", and any of "removed", "withdrawn" (a second date, for removals that were not
+    failures), "entry", "count", "after", "measure" (the unit of each age) and "group"."""
+    statuses: list[Status] = field(default_factory=list)
+    dates_beside: tuple[Column, Column] | None = None
+    """Installation and removal, where there are both dates and ages."""
+    age_beside: Column | None = None
+    """Those ages, where the dates are read."""
+
+    @property
+    def is_stacked(self) -> bool:
+        """Whether the failures and the suspensions came from columns side by side."""
+        return any(column.name == FROM_HEADERS for column, _ in self.statuses)
 
     @property
     def first(self) -> Column:
-        """The column that every record must fill."""
+        """The column that stands for the ages in messages."""
         return self.columns.get("time") or self.columns["installed"]
 
+    @property
+    def has_ages(self) -> bool:
+        return "time" in self.columns or "installed" in self.columns
 
-def _kind(name: str) -> str | None:
-    bare = header_words(name)
-    return next((kind for kind, pattern in _NAMES.items() if pattern.fullmatch(bare)), None)
+    @property
+    def unused(self) -> list[Column]:
+        used = {*self.columns.values(), *(column for column, _ in self.statuses)}
+        return [column for column in self.kinds if column not in used]
 
+    def free(self, *kinds: str | None) -> list[Column]:
+        return [column for column in self.unused if self.kinds[column] in kinds]
 
-def _date_kind(name: str) -> str | None:
-    bare = header_words(name)
-    return next((kind for kind, pattern in _DATE_NAMES.items() if pattern.fullmatch(bare)), None)
+    def kind(self, role: str) -> str | None:
+        return self.kinds[self.columns[role]] if role in self.columns else None
 
-
-def _dated(column: Column) -> str | None:
-    """The role of a column of dates. One of removals may be empty."""
-    if kind := _date_kind(column.name):
-        filled = list(islice(filterfalse(is_blank, column.cells), 200))
-        # Under "start" or "failure time", 43894 is more likely an age than a spreadsheet's date.
-        is_date = may_be_date if re.search("date|install|commission|remov", words(column.name)) else looks_like_date
-        if any(map(is_date, filled)) or (kind == "removed" and not filled and not _kind(column.name)):
-            return kind
-    return None
-
-
-def recognized(cells: list[str], named: Collection[str]) -> int:
-    """How many roles a row would give if it were the header, counting the names that the caller gave."""
-    kinds = {_kind(cell) or _date_kind(cell) for cell in cells[:1000]} - {None}
-    if "time" not in kinds and any(map(is_value, cells)):
-        kinds.clear()  # a record, with a status such as "failed"
-    wanted = {name.strip().casefold() for name in named if not is_number(name)}
-    return len(kinds) + len(wanted.intersection(map(str.casefold, cells)))
-
-
-def assign_roles(
-    columns: Sequence[Column], named: Mapping[str, str], ignored: Sequence[str], all_failed: bool
-) -> Roles:
-    """Give each column its role: the one in `named`, which maps kinds to headers, or else what its header implies."""
-    chosen = {kind: _find(columns, name) for kind, name in named.items()}
-    taken = {id(column) for column in chosen.values()}
-    if len(taken) < len(chosen):
-        raise ValueError("one column was named for two purposes")
-    taken.update(id(_find(columns, name)) for name in ignored)
-    kinds = {id(column): _dated(column) or _kind(column.name) for column in columns}
-    free = [column for column in columns if id(column) not in taken and (any(column.cells) or kinds[id(column)])]
-    if len(free) == 1 and not chosen and not all(map(_is_status, free[0].cells)):
-        kinds[id(free[0])] = "time"  # a single column, under any header
-    has_age = "time" in chosen or any(kinds[id(column)] == "time" for column in free)
-    dated = bool(chosen.keys() & _DATE_NAMES.keys()) or (
-        not has_age and any(kinds[id(column)] == "installed" for column in free)
-    )
-    if dated and "time" in chosen:
-        raise ValueError(f"{option('time_column')} cannot be given with columns of dates")
-
-    def take(*wanted: str) -> list[Column]:
-        found = [column for column in free if kinds[id(column)] in wanted]
-        free[:] = [column for column in free if kinds[id(column)] not in wanted]
-        return found
-
-    # Beside dates, a last inspection is more often a remark than the start of an interval.
-    for kind in ("installed", "removed", "entry", "count") if dated else ("time", "entry", "count", "after"):
-        if kind not in chosen and (found := take(kind)):
-            if len(found) > 1:
-                rivals, role = listing([column.name for column in found]), kind + " date" * (kind in _DATE_NAMES)
-                raise ValueError(f"columns {rivals} could each be the {role}; choose with {option(kind + '_column')}")
-            chosen[kind] = found[0]
-    names = listing([column.name for column in columns])
-    if dated:
-        for kind, event in (("installed", "installation"), ("removed", "removal")):
-            if kind not in chosen:
-                raise ValueError(
-                    f"no column is named like a date of {event}; choose from {names} with {option(kind + '_column')}"
-                )
-    elif "time" not in chosen:
-        if len(free) != 1 or len(chosen.keys() - {"group"}) or kinds[id(free[0])]:
+    def choose(self, role: str, found: Sequence[Column]) -> None:
+        if role in self.columns or not found:
+            return
+        if len(found) > 1:
+            what = role + " date" * (role in ("installed", "removed"))
+            choices = " or ".join(option(role + "_column", column.name) for column in found[:4])
+            if len({column.name for column in found}) < len(found):
+                choices = f"{option(role + '_column')} and the column's number"
             raise ValueError(
-                f"no column is named like a time or an age; choose from {names} with {option('time_column')}, "
-                f"or name dates with {option('installed_column')} and {option('removed_column')}"
+                f"columns {listing([x.name for x in found])} could each be the {what}; choose with {choices}"
             )
-        chosen["time"] = free.pop()
-
-    statuses = [(chosen.pop(kind), _YES_MEANS_FAILED[kind]) for kind in _STATUS_KINDS if kind in chosen]
-    if not statuses and not all_failed:
-        statuses = [(column, _YES_MEANS_FAILED[kinds[id(column)] or ""]) for column in take(*_STATUS_KINDS)]
-        # Beside a real status, a "State" that holds none is something else.
-        others = [column for column, _ in statuses if not any(map(_is_status, column.distinct()))]
-        if len(others) < len(statuses):
-            statuses = [status for status in statuses if all(status[0] is not other for other in others)]
-            free += others
-    if not statuses and not all_failed:
-        statuses = [(column, None) for column in free if _holds_status_words(column)]
-        free = [column for column in free if all(column is not status for status, _ in statuses)]
-        if not statuses:
-            _refuse_possible_status(free, dated)
-    _refuse_possible_roles(free, chosen, dated)
-    return Roles(chosen, statuses, free)
+        self.columns[role] = found[0]
 
 
-def _find(columns: Sequence[Column], name: str) -> Column:
+def find_column(columns: Sequence[Column], name: str) -> Column | None:
     """The column with this header, or else at this position, counted from 1."""
     for same in (str, str.casefold, words):
         found = [column for column in columns if same(column.name) == same(name.strip())]
@@ -174,52 +82,202 @@ def _find(columns: Sequence[Column], name: str) -> Column:
             raise ValueError(f"{len(found)} columns are named {quote(name)}; give the column's number in its place")
         if found:
             return found[0]
-    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(columns):
-        return columns[int(name) - 1]
-    raise ValueError(f"there is no column {quote(name)}; the columns are {listing([c.name for c in columns])}")
+    return columns[int(name) - 1] if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(columns) else None
 
 
-def _is_status(cell: str) -> bool:
-    return status_word(cell) is not None or answer(cell) is not None
+def _named(columns: Sequence[Column], name: str) -> Column:
+    if (column := find_column(columns, name)) is None:
+        raise ValueError(f"there is no column {quote(name)}; the columns are {listing([c.name for c in columns])}")
+    return column
 
 
-def _holds_status_words(column: Column) -> bool:
-    """Both failures and suspensions, and nothing else: a column of "C" alone may be anything."""
-    return {status_word(cell) for cell in column.distinct() if cell} == {True, False}
+def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) -> Roles:
+    """Give each column the role that it is named for, or else the one that it implies. There may be no ages."""
+    chosen = {role: _named(columns, name) for role, name in options.named.items()}
+    if len(set(chosen.values())) < len(chosen):
+        raise ValueError("one column was named for two purposes")
+    ignored = {_named(columns, name) for name in options.ignored} - {*chosen.values()}
+    kinds = {column: headers.kind(column) for column in columns if column not in ignored}
+    kinds = {column: kind for column, kind in kinds.items() if kind or any(column.cells) or column in chosen.values()}
+    if chosen.keys() <= {"time", "group", "entry"} and not options.all_failed and "installed" not in kinds.values():
+        became, kinds = restack(kinds, chosen.get("time"), notes)
+        chosen = {role: became.get(column, column) for role, column in chosen.items()}
+        kinds |= {column: None for column in chosen.values() if column not in kinds}
+    named_statuses = [(chosen.pop(role), _YES_MEANS_FAILED[role]) for role in ("failed", "censored") if role in chosen]
+    roles = Roles(kinds, chosen, list(named_statuses))
+    if not _choose_dates(roles, options):
+        _choose_ages(roles)
+        _choose_measure(roles)
+    roles.choose("entry", roles.free("entry"))
+    if roles.has_ages:
+        _choose_count(roles)
+    if not roles.statuses and not options.all_failed:
+        _choose_statuses(roles, options)
+    return roles
 
 
-def _refuse_possible_status(unused: Sequence[Column], dated: bool) -> None:
-    for column in unused:
-        values = column.distinct()
-        if dated:  # the dates give a status, unless some removals were not failures
-            possible = _MAY_BE_A_REASON.fullmatch(words(column.name)) or any(map(status_word, values))
-            possible = possible or all(_is_status(value) for value in values if value)
+def _rival_ages(roles: Roles) -> list[Column]:
+    """The columns that are plainly named as ages, and any week or month that could as well be one."""
+    found = [column for column in roles.free("time", "qualified time") if holds_ages(column)]
+    found = [column for column in found if not _is_time_of_day(column)]
+    for column in filter(holds_ages, roles.free("calendar")) if len(found) == 1 else ():
+        unit, name = column_unit(column), parsed(found[0].name)
+        is_date = unit is not None and np.nanmax(rough_values(column)) <= _CALENDAR.get(unit.base, 0)
+        if not is_date or (not name.has("use") and column_unit(found[0]) in (None, YEARS)):
+            found = [other for other in roles.kinds if other in (*found, column)]
+    return found
+
+
+def _is_time_of_day(column: Column) -> bool:
+    name = parsed(column.name)
+    is_clock = all(re.fullmatch(r"(?:[01]?\d|2[0-3]):[\d:.]+", cell) for cell in column.distinct if cell)
+    return is_clock and not name.has("age", "use", "duration", "elapsed", "until") and not name.asides
+
+
+def _choose_dates(roles: Roles, options: Options) -> bool:
+    """Whether the ages come from dates. An age beside them comes first, unless the user has spoken of dates."""
+    columns = roles.columns
+    is_named = "installed" in columns or "removed" in columns
+    if is_named and "time" in columns:
+        raise ValueError(f"{option('time_column')} cannot be given with columns of dates")
+    installed = [columns["installed"]] if "installed" in columns else roles.free("installed") or roles.free("made")
+    if not installed and not is_named:
+        return False
+    removed = [columns["removed"]] if "removed" in columns else roles.free("removed")
+    if not removed:
+        removed = [column for column in roles.unused if headers.could_end_a_life(column)]
+    ages = [columns["time"]] if "time" in columns else [] if is_named else _rival_ages(roles)
+    plain = [column for column in ages if roles.kinds[column] == "time" or "time" in columns or not removed]
+    if plain and (options.as_of is None or "time" in columns or not removed):
+        if len(installed) == len(removed) == 1:
+            roles.dates_beside = installed[0], removed[0]
+        return False
+    if not is_named and not removed and roles.kinds[installed[0]] == "made":
+        return False
+    roles.choose("installed", installed)
+    failures = [column for column in removed if parsed(column.name).has("fail")]
+    if len(removed) == 2 and len(failures) == 1:
+        columns["withdrawn"], removed = removed[removed[0] is failures[0]], failures
+    roles.choose("removed", removed)
+    roles.age_beside = plain[0] if len(plain) == 1 else None
+    return True
+
+
+def _choose_ages(roles: Roles) -> None:
+    """The time, and the start of an interval. Of the names that could be the time, the plainest holds."""
+    columns, free = roles.columns, roles.unused
+    is_alone = len(free) == len(roles.kinds) == 1 and roles.kinds[free[0]] not in headers.DATE_KINDS
+    if is_alone and not statuses.is_all_answers(free[0]) and not statuses.is_all_words(free[0]):
+        columns["time"] = free[0]  # a single column, under any header
+    if "time" not in columns:
+        roles.choose("time", _rival_ages(roles))
+    if "time" not in columns:
+        upper = roles.free(*UPPER_KINDS)
+        is_pair = "after" in columns or "entry" in columns or roles.free(*LOWER_KINDS, "entry")
+        roles.choose("time", [x for x in upper if holds_ages(x) or (is_pair and all(map(is_missing, x.distinct)))])
+    if roles.kind("time") in UPPER_KINDS and "entry" not in columns:
+        roles.choose("after", roles.free("after") or roles.free(*LOWER_KINDS))
+    elif roles.kind("time") in UPPER_KINDS:
+        roles.choose("after", roles.free("after", "lower"))
+    if "time" in columns:
+        roles.choose("after", roles.free("after"))
+        return
+    ages = list(filter(holds_ages, roles.unused))
+    for found in (
+        [column for column in roles.free("time", "qualified time") if not _is_time_of_day(column)],
+        [x for x in ages if roles.kinds[x] == "calendar" or parsed(x.name).is_just("elapsed", "use")],
+        [column for column in ages if roles.kinds[column] == "loose time" and not _is_time_of_day(column)],
+        [column for column in ages if roles.kinds[column] is None and _is_counted_unit(column)],
+        [
+            x
+            for x in ages
+            if roles.kinds[x] in ("after", "start") and parsed(x.name).has(*headers.TIMES) and len(ages) == 1
+        ],
+        [x for x in roles.unused if len(roles.unused) == 1 and roles.kinds[x] is None and columns.keys() <= {"group"}],
+    ):
+        roles.choose("time", found)
+    if "time" in columns:
+        roles.choose("after", roles.free("after"))
+
+
+def _is_counted_unit(column: Column) -> bool:
+    """An unknown English plural, such as "Pages", over numbers that no other column could be."""
+    return bool(re.fullmatch(r"[a-z]{3,}[^s]s", words(column.name).rpartition(" ")[2]))
+
+
+def _choose_measure(roles: Roles) -> None:
+    """A column that gives each age's unit is named so, or stands next to the ages."""
+    order = list(roles.kinds)
+    for column in roles.unused if "time" in roles.columns else ():
+        filled = [cell for cell in column.distinct[:50] if not is_missing(cell)]
+        units = [cell for cell in filled if unit_named(cell)]
+        is_next = order.index(column) == order.index(roles.columns["time"]) + 1 and len(units) == len(filled)
+        if parsed(column.name).is_just("measure", beside=(*headers.TIMES, "use", "cumulative")):
+            is_measure = 2 * len(units) > len(filled) or any(len(cell) > 1 for cell in units)
         else:
-            possible = len(values) < len(column.cells) or not all(values) or all(map(_is_status, values))
-        if possible:
-            raise ValueError(
-                f"no column is named like a status, but {quote(column.name)} may be one; name the status with "
-                f"{option('failed_column')}, or give {option('all_failed')} if every {'removal' if dated else 'row'} "
-                "is a failure"
-            )
+            is_measure = is_next and roles.kinds[column] not in STATUS_KINDS and not set(units) <= set("SDYJHsy")
+        if is_measure:
+            roles.columns.setdefault("measure", column)
 
 
-def _refuse_possible_roles(unused: Sequence[Column], chosen: Collection[str], dated: bool) -> None:
-    for column in unused:
-        name = words(column.name)
-        if dated and _kind(column.name) == "after" and "after" not in chosen:
-            meaning = f"when a unit found failed was last known to work, {option('after_column')}"
-        elif _MAY_BE_A_START.fullmatch(name) and "entry" not in chosen and "after" not in chosen:
-            meaning = (
-                f"the age at entry, {option('entry_column')}, or the start of an interval, {option('after_column')}"
-            )
-        elif _MAY_BE_A_COUNT.fullmatch(name) and "count" not in chosen and not _is_row_number(column):
-            meaning = f"the number of units in each row, {option('count_column')}"
-        else:
-            continue
-        if any(map(is_value if dated else is_number, column.cells)):
-            raise ValueError(f"column {quote(column.name)} may be {meaning}; otherwise give {option('ignore_columns')}")
+def _choose_count(roles: Roles) -> None:
+    """Under "Number", "Pumps" or "Number of widgets", counts are told from labels and properties by their values."""
+    order = list(roles.kinds)
+
+    def counts(column: Column) -> bool:
+        values = rough_values(column) if holds_ages(column) else np.array([np.nan])
+        if not (values % 1 == 0).all() or values.min() > 1 or is_row_number(column):
+            return False
+        if roles.kinds[column] == "other count":
+            return bool(values.max() >= 10 and np.median(values) <= values.max() / 4)
+        is_label = (np.diff(values) >= 0).all() and (np.diff(values) <= 1).all() and values.max() > 1
+        is_late = order.index(column) > order.index(roles.first)
+        return not is_label and (roles.kinds[column] == "things" or (is_late and len(column.distinct) < len(values)))
+
+    roles.choose("count", roles.free("count"))
+    if (
+        "count" not in roles.columns
+        and len(found := list(filter(counts, roles.free("things", "number", "other count")))) == 1
+    ):
+        roles.columns["count"] = found[0]
 
 
-def _is_row_number(column: Column) -> bool:
-    return len(column.cells) > 3 and all(cell == str(row) for row, cell in enumerate(column.cells, 1))
+def _choose_statuses(roles: Roles, options: Options) -> None:
+    def holds_some(column: Column) -> bool:
+        return bool(statuses.worded(column)) or any(statuses.answer(cell) is not None for cell in column.distinct[:50])
+
+    named = [
+        x
+        for x in roles.free(*STATUS_KINDS)
+        if len(x.name) > 1 or statuses.is_all_answers(x) or statuses.is_all_words(x)
+    ]
+    if listed := set(map(code, [*options.failed_values, *options.left_values])):
+        holders = [column for column in roles.unused if not listed.isdisjoint(map(code, column.distinct[:1000]))]
+        named = [column for column in named if column in holders] or ([] if len(holders) == 1 else named)
+        if not named:
+            named = [column for column in holders if len(holders) == 1]
+        if len(named) > 1:
+            choices = " or ".join(option("failed_column", column.name) for column in named[:4])
+            raise ValueError(f"name the column that holds the failed values: {choices}")
+    # Beside a real status, a "State" that holds none is something else, and so is a code of no known meaning.
+    named = list(filter(holds_some, named)) or named
+    named = [x for x in named if roles.kinds[x] != "censoring" or not statuses.is_all_answers(x)] or named
+    roles.statuses = [(column, _yes_means_failed(column, roles.kinds[column])) for column in named]
+    if named and (listed or any(map(holds_some, named))):
+        return
+    if worded := [column for column in roles.unused if _speaks_for_itself(column, roles.kinds[column])]:
+        roles.statuses = [(column, None) for column in worded]
+
+
+def _yes_means_failed(column: Column, kind: str | None) -> bool | None:
+    is_unclear = speaks_of_codes(column.name) and not any(legend(column.name).values())
+    return None if is_unclear else _YES_MEANS_FAILED.get(kind or "")
+
+
+def _speaks_for_itself(column: Column, kind: str | None) -> bool:
+    """Statuses of more than one kind, and nothing else: a column of "C" alone may be anything."""
+    if not statuses.is_all_words(column) or (kind in ("unit", "group") and max(map(len, column.distinct)) == 1):
+        return False
+    found = set(statuses.worded(column).values())
+    is_mixed = len(found) > 1 and not found.isdisjoint((Found.RUNNING, Found.INTERVAL))
+    return kind == "finding" or (is_mixed and not statuses.is_sides(column))

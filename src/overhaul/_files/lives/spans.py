@@ -1,65 +1,97 @@
-"""Dates of installation and removal to ages in days."""
+"""Dates of installation and removal to ages: in days, or in years where only the years are given."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
-from numpy.typing import NDArray
 
-from overhaul._files.cells import Column, words
-from overhaul._files.dates import Days, looks_like_date, read_dates
+from overhaul._files import dates
+from overhaul._files.ages import column_unit
+from overhaul._files.cells import Column, Floats, Mask
+from overhaul._files.lives.options import Options
 from overhaul._files.messages import counted, option, quote
+from overhaul._files.units import DAYS, YEARS, Unit
+
+_DAYS_A_YEAR = 365.25
 
 
-def dated_roles(columns: Mapping[str, Column]) -> list[str]:
-    """The roles whose columns hold dates. An age beside them must be in days, as theirs will be."""
-    roles = [role for role in ("installed", "removed") if role in columns]
-    for role in ("entry", "after") if roles else ():
+def blank_rows(column: Column) -> Mask:
+    return column.among(list(filter(dates.is_blank, column.distinct)))
+
+
+def dated_columns(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """The columns that hold dates, by role. An age beside them must be in days, as theirs will be."""
+    found = {role: columns[role] for role in ("installed", "removed", "withdrawn") if role in columns}
+    found.setdefault("removed", replace(columns["installed"], cells=[""] * len(columns["installed"].cells)))
+    in_years = any(map(dates.holds_years, found.values()))
+    for role in ("entry", "after"):
         if (column := columns.get(role)) is None:
             continue
-        if any(map(looks_like_date, column.distinct())):
-            roles.append(role)
-        elif any(column.cells) and not {"d", "day", "days"}.intersection(words(column.name).split()):
+        if any(map(dates.looks_like_date, column.distinct)) or (in_years and dates.holds_years(column)):
+            found[role] = column
+        elif any(column.cells) and column_unit(column) != (unit := YEARS if in_years else DAYS):
             raise ValueError(
-                f"ages from dates are in days, but the unit of column {quote(column.name)} may differ; "
-                "fill it with dates, or with days and put (days) in its header"
+                f"ages from these dates are in {unit}, but the unit of column {quote(column.name)} may differ; "
+                f"fill it with dates, or with {unit} and put ({unit}) in its header"
             )
-    return roles
+    return found
+
+
+def _middle_of_year(column: Column) -> Floats:
+    """On a scale of equal years, so that their differences are whole."""
+    years = {cell: dates.year(cell) for cell in column.distinct if not dates.is_blank(cell)}
+    column.refuse(column.among([cell for cell, year in years.items() if year is None]), "is not a year")
+    days = {cell: date(2000, 7, 2).toordinal() + (year - 2000) * _DAYS_A_YEAR for cell, year in years.items() if year}
+    return np.array([days.get(cell, np.nan) for cell in column.cells])
 
 
 def ages(
-    columns: Mapping[str, Column], failed: NDArray[np.bool_], as_of: float | None, order: str | None, notes: list[str]
-) -> dict[str, Days]:
-    """The arguments of `fit` that these columns of dates give: "time", and perhaps "entry" and "after"."""
+    columns: dict[str, Column], failed: Mask, options: Options, notes: list[str]
+) -> tuple[dict[str, Floats], Unit]:
+    """The arguments of `fit` that these columns give: "time", and perhaps "entry" and "after"."""
+    days = {role: _middle_of_year(column) for role, column in columns.items() if dates.holds_years(column)}
+    slack, unit = (_DAYS_A_YEAR / 2 + 1, YEARS) if days else (0.0, DAYS)
+    as_of, roles = options.as_of, [role for role in columns if role not in days]
 
-    def is_possible(found: list[Days]) -> bool:
-        late = any((days >= (as_of or date.today().toordinal()) + 1).any() for days in found)
-        return not late and not (found[1] < found[0]).any()
+    def is_possible(found: list[Floats]) -> bool:
+        both = days | dict(zip(roles, found, strict=True))
+        late = any((when >= (as_of or date.today().toordinal()) + 1).any() for when in found)
+        return not late and not (both["removed"] < both["installed"] - slack).any()
 
-    def refuse(rows: NDArray[np.bool_], role: str, reason: str) -> None:
-        if rows.any():
-            raise columns[role].fault(int(rows.argmax()), reason)
-
-    days = dict(zip(columns, read_dates(list(columns.values()), order, is_possible, notes), strict=True))
+    if roles:
+        days |= zip(
+            roles, dates.read_dates([columns[x] for x in roles], options.date_order, is_possible, notes), strict=True
+        )
     start, end = days.pop("installed"), days.pop("removed")
+    installed, removed = columns["installed"], columns["removed"]
+    installed.refuse(np.isnan(start), "is not a date")
+    removed.refuse(
+        np.isnan(end) & failed & np.isnan(days.get("withdrawn", end)),
+        "gives no date of removal, though the unit failed",
+    )
+    if "withdrawn" in days:
+        columns["withdrawn"].refuse(days["withdrawn"] < start - slack, "is before the date of installation")
+        end = np.where(np.isnan(end), days.pop("withdrawn"), end)
+    removed.refuse(end < start - slack, "is before the date of installation")
+    more = "the month and day" if slack else "the time of day"
+    removed.refuse((end <= start) & failed, f"is a failure at age 0; add {more}, or leave it out if it never ran")
     in_service = np.isnan(end)
-    refuse(np.isnan(start), "installed", "is not a date")
-    refuse(end < start, "removed", "is before the date of installation")
-    refuse(in_service & failed, "removed", "gives no date of removal, though the unit failed")
-    refuse((end == start) & failed, "removed", "is a failure at age 0; add the time of day, or remove the row")
-    note = "Ages are in days, so rates are per day."
-    if as_of is None:
-        reason = f"marks a unit still in service; give the date when the records end with {option('as_of')}"
-        refuse(in_service, "removed", reason)
-    else:
+    note = f"Ages are in {options.time_unit or unit}." + (" A year stands for its middle." if slack else "")
+    if as_of is not None:
         last = date.fromordinal(int(as_of))
-        refuse(end >= int(as_of) + 1, "removed", f"is after {last}, the date given with {option('as_of')}")
-        refuse(start >= int(as_of) + 1, "installed", f"is after {last}, the date given with {option('as_of')}")
-        end = np.where(in_service, np.maximum(as_of, start), end)
+        for column, when in ((removed, end), (installed, start)):
+            column.refuse(when >= int(as_of) + 1 + slack, f"is after {last}, the date given with {option('as_of')}")
+        end = np.where(in_service, as_of, end)
         note += f" {counted(in_service.sum(), 'row')} still in service ran until {last}."
+    elif in_service.any():
+        raise ValueError(
+            f"{installed.place} {installed.lines[int(in_service.argmax())]} is a unit still in service, with no date "
+            f"of removal; give the date when the records end with {option('as_of')}"
+        )
     notes.append(note)
     if "after" in days:
-        refuse(days["after"] < start, "after", "is before the date of installation")
+        columns["after"].refuse(days["after"] < start - slack, "is before the date of installation")
     # A count of days since the year 1 holds a time to about ten microseconds, so finer digits are noise.
     spans = {role: np.round((when - start) * 86400, 3) / 86400 for role, when in (days | {"time": end}).items()}
-    return {role: np.maximum(span, 0) for role, span in spans.items()}
+    return {role: np.maximum(span, 0) / (_DAYS_A_YEAR if slack else 1) for role, span in spans.items()}, unit

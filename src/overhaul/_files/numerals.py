@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._files.cells import MISSING, Column, Stored
+from overhaul._files.cells import Column, Stored
 from overhaul._files.messages import option
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
@@ -34,7 +34,10 @@ _DOUBTFUL = re.compile(_EITHER)
 _TELLING = re.compile(rf"\n(?!{_EITHER}\n)([-+\u2212]?[0-9{_SPACES}]*[.,].*)")
 _WHOLE = re.compile(r"\n[1-9][0-9]*\n")
 _VOTES = 1000
-AMBIGUOUS = f"may have a decimal mark or a thousands separator; give the decimal mark with {option('decimal')}"
+
+
+def ambiguous() -> str:
+    return f"may have a decimal mark or a thousands separator; give the decimal mark with {option('decimal')}"
 
 
 def _narrow(text: str) -> str:
@@ -44,6 +47,19 @@ def _narrow(text: str) -> str:
 def is_number(cell: str) -> bool:
     cell = _narrow(cell)
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def rough_value(cell: str) -> float:
+    """A number under whichever decimal mark explains it, or NaN. It serves to judge a column, never to read one."""
+    cell = _narrow(cell)
+    value = next((float(cell.translate(_TO_PLAIN[mark])) for mark in ".," if _NUMBER[mark].fullmatch(cell)), np.nan)
+    return value if abs(value) < np.inf else np.nan
+
+
+def is_plain(cells: Sequence[str]) -> bool:
+    """Whether the cells hold nothing but digits and marks, which is quickly seen."""
+    text = "\n".join(cells)
+    return text.isascii() and not text.encode().translate(None, b"0123456789.,\n")
 
 
 def is_doubtful(cell: str) -> bool:
@@ -61,7 +77,9 @@ def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list
     for columns in blocks:
         votes: Counter[str] = Counter()
         for position, column in enumerate(columns):
-            typed = column.cells if delimiter else [cell for cell in column.cells if type(cell) is not Stored]
+            typed = column.cells
+            if Stored in set(map(type, typed)):
+                typed = [cell for cell in typed if type(cell) is not Stored]
             text = _narrow("\n".join(["", *typed, ""]))
             if _WHOLE.search(text) or len(typed) < len(column.cells):
                 with_whole_numbers.add(position)
@@ -74,7 +92,7 @@ def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list
                 if not votes and mark in text and (position, mark) not in doubts:
                     rows = (row for row, cell in enumerate(column.cells) if mark in _narrow(cell) and is_doubtful(cell))
                     if (row := next(rows, None)) is not None:
-                        doubts[position, mark] = column.fault(row, AMBIGUOUS)
+                        doubts[position, mark] = column.fault(row, ambiguous())
         if votes:
             return votes.most_common(1)[0][0]
     for (position, mark), doubt in doubts.items():
@@ -89,7 +107,7 @@ def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list
 def parse(column: Column, decimal: str, infinite: bool = False) -> tuple[NDArray[np.float64], dict[int, str]]:
     """The column as numbers, with NaN for empty and bad cells, and what is wrong with each bad one."""
     cells = column.cells
-    if (plain := _parse_plain(cells, decimal)) is not None:
+    if (plain := parse_plain(cells, decimal)) is not None:
         return plain, {}
     is_valid, to_plain = _NUMBER[decimal].fullmatch, _TO_PLAIN[decimal]
     values = np.full(len(cells), np.nan)
@@ -110,7 +128,7 @@ def parse(column: Column, decimal: str, infinite: bool = False) -> tuple[NDArray
     return values, reasons
 
 
-def _parse_plain(cells: Sequence[str], decimal: str) -> NDArray[np.float64] | None:
+def parse_plain(cells: Sequence[str], decimal: str) -> NDArray[np.float64] | None:
     """All the numbers at once, if each cell is empty or holds one with no separators."""
     text = "\n".join(cells)
     if not text.isascii() or text.encode().translate(None, _PLAIN_BYTES[decimal]):
@@ -123,12 +141,3 @@ def _parse_plain(cells: Sequence[str], decimal: str) -> NDArray[np.float64] | No
         values = np.fromiter(map(float, cells), np.float64, len(cells))
         return None if np.isinf(values).any() else values
     return None
-
-
-def numbers(column: Column, decimal: str, optional: bool = False) -> NDArray[np.float64]:
-    """The column as numbers, or an error for its first bad cell. If `optional`, a missing value is NaN."""
-    values, reasons = parse(column, decimal)
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if not (optional and column.cells[row].casefold() in MISSING):
-            raise column.fault(row, reasons.get(row, "is not a number"))
-    return values

@@ -1,0 +1,181 @@
+"""Columns that might change the answer and have no clear role.
+
+They stop the reading, since leaving out a status, a count or an entry age gives a fit that looks sound and is wrong.
+A hint says what each way out assumes, and never offers one that the cells rule out.
+"""
+
+import numpy as np
+
+from overhaul._files.ages import holds_ages, rough_values
+from overhaul._files.cells import Column, Mask
+from overhaul._files.grid import is_value
+from overhaul._files.lives import statuses
+from overhaul._files.lives.headers import LOWER_KINDS, UPPER_KINDS, name_kind, parsed
+from overhaul._files.lives.layouts import is_row_number
+from overhaul._files.lives.options import Options
+from overhaul._files.lives.roles import Roles
+from overhaul._files.lives.statuses import Findings, Found
+from overhaul._files.messages import listing, option, quote
+from overhaul._files.phrases import is_missing, status, terms
+
+_MAY_COUNT = ("number", "things", "weight", "other count", "group count", "failed count", "suspended count")
+
+
+def no_ages(roles: Roles) -> ValueError:
+    names = listing([column.name for column in roles.kinds])
+    if "removed" in roles.columns:
+        return missing_date(roles, "installed")
+    return ValueError(
+        f"no column is named like an age; name the age at failure or survival with {option('time_column')}, or the "
+        f"dates of installation and removal with {option('installed_column')} and {option('removed_column')}. "
+        f"The columns are {names}"
+    )
+
+
+def missing_date(roles: Roles, role: str) -> ValueError:
+    event = {"installed": "installation", "removed": "removal"}[role]
+    names = listing([column.name for column in roles.kinds])
+    return ValueError(f"no column is named like a date of {event}; choose from {names} with {option(role + '_column')}")
+
+
+def refuse_truncation(roles: Roles) -> None:
+    """Units that enter late can be fitted. Records that hold only the units that failed by some age cannot."""
+    way_out = "which cannot be fitted; add the units that had not failed by then, as suspensions, and remove the column"
+    for column in roles.free("right truncation"):
+        values = rough_values(column)
+        if (limited := np.isfinite(values) & (values > 0)).any():
+            raise column.fault(int(limited.argmax()), f"is truncation on the right, {way_out}")
+    for column in roles.free("truncation type"):
+        if (right := statuses.has_meaning(column, "right", "interval")).any():
+            raise column.fault(int(right.argmax()), f"is truncation on the right, {way_out}")
+        if codes := [cell for cell in column.distinct if not is_missing(cell) and not status(cell)]:
+            hint = f"if it only marks units that entered late, give {option('ignore_columns', [column.name])}"
+            raise column.fault_at(codes[0], f"is an unknown kind of truncation; {hint}")
+    entry, time = roles.columns.get("entry"), roles.columns.get("time")
+    if entry and time and parsed(entry.name).has("truncation"):
+        late = rough_values(entry) > rough_values(time)
+        if 2 * late.sum() > len(late):
+            raise entry.fault(int(late.argmax()), f"is past the age, so it is truncation on the right, {way_out}")
+
+
+def refuse_possible_roles(roles: Roles) -> None:
+    chosen, dated = roles.columns, "installed" in roles.columns
+    for column in roles.unused:
+        kind, name = roles.kinds[column], parsed(column.name)
+        if not (any(map(is_value, column.distinct[:200])) if dated else holds_ages(column)):
+            continue
+        is_start = name.has("opening", "entry", "truncation") and not name.has("group", "property", "reading")
+        if dated and name_kind(column.name) == "after" and "after" not in chosen:
+            ways = {"after": "when a unit found failed was last known to work"}
+        elif is_start and kind != "truncation type" and chosen.keys().isdisjoint(("entry", "after")):
+            if kind in ("installed", "date") and not dated:
+                continue
+            ways = {"entry": "the age from which the unit was watched", "after": "the last age at which it worked"}
+        elif kind in UPPER_KINDS and not dated and ("after" in chosen or roles.kind("time") in LOWER_KINDS):
+            ways = {"time": "the age by which the unit had failed"}
+        elif kind in _MAY_COUNT and "count" not in chosen and _may_count(column, kind):
+            ways = {"count": "the number of units in each row"}
+        elif kind in ("time", "censored") and not roles.statuses and _holds_suspensions(column, roles.first):
+            raise ValueError(
+                f"column {quote(column.name)} may hold the ages of units that have not failed; if so, leave out "
+                f"{option('time_column')}, and otherwise give {option('ignore_columns', [column.name])}"
+            )
+        else:
+            continue
+        hints = [f"if it is {what}, give {option(role + '_column', column.name)}" for role, what in ways.items()]
+        raise ValueError(
+            f"column {quote(column.name)} may change the fit: {'; '.join(hints)}; and if it is "
+            f"{'neither' if len(ways) > 1 else 'not'}, give {option('ignore_columns', [column.name])}"
+        )
+
+
+def _may_count(column: Column, kind: str | None) -> bool:
+    is_label = (
+        kind == "number" and len(column.distinct) == len(column.cells) > 3 and np.nanmin(rough_values(column)) > 1
+    )
+    is_named_label = kind == "number" and not parsed(column.name).has("tally")
+    return not (is_row_number(column) or is_label or is_named_label)
+
+
+def _holds_suspensions(column: Column, time: Column) -> bool:
+    name = parsed(column.name)
+    return name.has("suspend", "censor") and not name.has("use") and parsed(time.name).has("fail")
+
+
+def _mentions(column: Column, *meanings: str) -> bool:
+    """Whether a word within some cell's text has one of these meanings."""
+    found = (terms(cell, "status") for cell in column.distinct[:200] if len(cell) > 3)
+    return any(not term.isdisjoint(meanings) for cell in found for term in cell)
+
+
+def refuse_possible_status(roles: Roles, rows_say: bool) -> None:
+    """With no status column, one that could be it. `rows_say` if dates, marks or bounds tell which units still run."""
+    dated = "installed" in roles.columns
+    free = [x for x in roles.unused if roles.kinds[x] not in ("installed", "removed", "made") and any(x.cells)]
+    if not rows_say or dated:
+        free = sorted(free, key=lambda column: roles.kinds[column] not in ("reason", "finding", "type", "work"))
+    start = "no column is named like a status, but column {} may be one: "
+    row = "removal" if dated or roles.dates_beside else "row"
+    every = f"if it is not, and every {row} is the failure of a separate unit, give {option('all_failed', True)}"
+    for column in free:
+        ignore = f"if it is not, give {option('ignore_columns', [column.name])}"
+        if statuses.is_all_answers(column) and len(column.distinct) > 1:
+            raise ValueError(f"{start.format(quote(column.name))}{statuses.both_ways(column)}; {ignore}")
+        if statuses.is_all_words(column) and statuses.is_sides(column) and not rows_say:
+            hint = f"if Left means found failed and Right still working, give {option('failed_column', column.name)}"
+            raise ValueError(f"{start.format(quote(column.name))}{hint}; {ignore}")
+        known = {cell: found for cell, found in statuses.worded(column).items() if len(cell) > 1 or not rows_say}
+        if Found.RUNNING in known.values() and not statuses.is_sides(column) and any(len(cell) > 1 for cell in known):
+            raise ValueError(f"{start.format(quote(column.name))}{statuses.listing_hint(column, False)}; {ignore}")
+    for column in free:
+        cells = column.distinct
+        may_be = _mentions(column, "preventive") or (dated and roles.kinds[column] in ("reason", "finding"))
+        if rows_say and not dated:
+            may_be = may_be or (roles.kinds[column] == "type" and holds_ages(column))
+        elif not dated:
+            may_be = may_be or len(cells) < len(column.cells) or not all(cells) or statuses.is_all_answers(column)
+        if may_be:
+            last = every if dated or not rows_say else f"if it is not, give {option('ignore_columns', [column.name])}"
+            raise ValueError(f"{start.format(quote(column.name))}{statuses.listing_hint(column, False)}; {last}")
+
+
+def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]) -> Findings:
+    """The findings, held against unused columns that tell planned work from failures, or say how an age is known."""
+    failed = findings >= Found.FAILED
+    for column in roles.unused:
+        planned = _planned(column) & failed
+        if planned.any() and not options.named.keys() & {"failed", "censored"}:
+            raise column.fault(int(planned.argmax()), _planned_hint(column, options))
+        if planned.any():
+            notes.append(f"Column {quote(column.name)} marks {planned.sum():,} of the failures as planned work.")
+        if not roles.statuses or not statuses.is_all_words(column):
+            continue
+        more = statuses.by_row(column, statuses.worded(column))
+        if (more >= Found.LEFT).any():
+            agrees = ((more >= Found.FAILED) == failed) | (more == Found.UNSAID)
+            if agrees.all() and (len(failed) > 5 or not statuses.is_sides(column)):
+                roles.statuses.append((column, None))
+                findings = np.maximum(findings, more)
+            elif not statuses.is_sides(column):
+                raise column.fault(int((~agrees).argmax()), statuses.contradicts(roles.statuses[0][0], column))
+    return findings
+
+
+def _planned(column: Column) -> Mask:
+    """The rows of planned work. "PM" is that only beside corrective work, as it may be the afternoon."""
+    planned = statuses.has_meaning(column, "preventive")
+    if planned.any() and not statuses.has_meaning(column, "corrective", "failed", "repair").any():
+        planned &= np.array([len(cell) > 3 for cell in column.cells])
+    return planned
+
+
+def _planned_hint(column: Column, options: Options) -> str:
+    instead = f", in place of {option('all_failed', True)}" if options.all_failed else ""
+    if statuses.is_all_words(column):
+        use = f"to count planned work as a suspension, give {option('failed_column', column.name)}{instead}"
+    else:
+        use = statuses.listing_hint(column, False) + instead
+    return (
+        f"is planned work, but the row would be read as a failure; {use}; and if those units had failed, give "
+        f"{option('ignore_columns', [column.name])}"
+    )

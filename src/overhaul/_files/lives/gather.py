@@ -1,0 +1,92 @@
+"""A grid to columns in memory, without the rows that are not records."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+import numpy as np
+
+from overhaul._files.cells import BadRowsError, Column, keep_rows, strip
+from overhaul._files.grid import Grid, is_unit_row, is_value
+from overhaul._files.lives.legends import legend
+from overhaul._files.messages import counted, quote
+
+MOST_CELLS = 50_000_000
+_BLOCK_ROWS = 4096
+
+
+@dataclass(frozen=True)
+class Sheet:
+    grid: Grid
+    columns: list[Column]
+    widths: dict[int, int]
+    """The number of cells in each line that has too many or too few."""
+
+    def without(self, lines: Sequence[int]) -> "Sheet":
+        gone = set(lines)
+        columns = keep_rows(self.columns, ~np.isin(self.columns[0].lines, list(gone)))
+        return Sheet(self.grid, columns, {line: width for line, width in self.widths.items() if line not in gone})
+
+    def refuse_misfits(self) -> None:
+        grid = self.grid
+        if lines := [line for line, width in self.widths.items() if grid.aligned or width > grid.width]:
+            raise BadRowsError(grid.misfit(lines[0], self.widths[lines[0]]), lines)
+
+    def refuse_short_rows(self, used: Sequence[Column]) -> None:
+        last = max((place for place, column in enumerate(self.columns) if column in used), default=-1)
+        if lines := [line for line, width in self.widths.items() if width <= last]:
+            missing = next(column for column in self.columns[self.widths[lines[0]] :] if column in used)
+            raise BadRowsError(f"line {lines[0]} ends before column {quote(missing.name)}", lines)
+
+
+def gather(grid: Grid, notes: list[str]) -> Sheet:
+    too_large = ValueError(f"there are more than {MOST_CELLS:,} cells; leave out the columns that are not needed")
+    if grid.exceeds(MOST_CELLS // grid.width):
+        raise too_large
+    lines: list[int] = []
+    cells: list[list[str]] = [[] for _ in range(grid.width)]
+    widths: dict[int, int] = {}
+    repeats = 0
+    for block in grid.blocks(_BLOCK_ROWS):
+        widths |= {block.lines[row]: width for row, width in block.widths.items()}
+        repeats += block.repeats
+        lines += block.lines
+        if len(lines) * grid.width > MOST_CELLS:
+            raise too_large
+        for column, more in zip(cells, block.columns, strict=True):
+            column += map(str.strip, more) if grid.delimiter else map(strip, more)
+    if grid.above:
+        notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
+    if repeats:
+        notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
+    titles = (" ".join(filter(None, cells)) for _, cells in grid.above)
+    codes = "; ".join(title for title in titles if "=" in title and any(legend(title).values()))
+    names = grid.header or [""] * grid.width
+    columns = [
+        Column(name or str(place + 1), cells[place], lines, grid.place, legend=codes, day_zero=grid.day_zero)
+        for place, name in enumerate(names)
+    ]
+    sheet = _without_unit_row(Sheet(grid, columns, widths), notes) if lines else None
+    if sheet is None or not sheet.columns[0].lines:
+        raise ValueError("there are no records under the header")
+    return sheet
+
+
+def _without_unit_row(sheet: Sheet, notes: list[str]) -> Sheet:
+    """A row of units stands directly under the header, and has one where the rows below have numbers."""
+    line = sheet.columns[0].lines[0]
+    first = [column.cells[0] for column in sheet.columns]
+    numeric = [place for place, column in enumerate(sheet.columns) if any(map(is_value, column.cells[1:6]))]
+    if sheet.grid.header is None or not is_unit_row(first):
+        return sheet
+    if sheet.grid.aligned and line in sheet.widths:  # the gaps hide which columns the units belong to
+        units = list(filter(None, first))
+        if len(units) != len(numeric) and len(set(units)) > 1:
+            return sheet
+        placed = dict(zip(numeric, chain(units, units[-1:] * len(numeric)), strict=False))
+        first = [placed.get(place, "") for place in range(len(first))]
+    if not is_unit_row([first[place] for place in numeric]):
+        return sheet
+    notes.append(f"Read {sheet.grid.place} {line} as a row of units.")
+    columns = [replace(column, unit=unit) for column, unit in zip(sheet.columns, first, strict=True)]
+    return replace(sheet, columns=columns).without([line])

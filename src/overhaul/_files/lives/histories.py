@@ -1,0 +1,255 @@
+"""Rows that follow the same units through time: repair logs and wear readings.
+
+Read as lives, a log's running ages are so many new units, of which the later ones all fail late. That invents wear-out.
+A repeated label makes no log by itself: it may be a site or a model, or the rows may hold times between failures.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._files import dates
+from overhaul._files.ages import holds_ages, rough_values
+from overhaul._files.cells import Column, Floats, Mask, labels
+from overhaul._files.lives import statuses
+from overhaul._files.lives.headers import DATE_KINDS, parsed
+from overhaul._files.lives.layouts import is_row_number
+from overhaul._files.lives.options import Options
+from overhaul._files.lives.roles import Roles
+from overhaul._files.lives.statuses import Found
+from overhaul._files.messages import Doubt, option, quote
+from overhaul._files.phrases import header, is_missing
+
+_INVENTS_WEAR = "Read as the lives of so many new units, they would show wear-out that is not there."
+
+
+@dataclass(frozen=True)
+class Events:
+    """What is known of the rows before they are read."""
+
+    time: Floats
+    failed: Mask
+    ended: Mask
+    """Said in words to be running, or to end a unit's history."""
+    spared: Mask
+    """Not failed, for that or any other reason."""
+    count: Floats
+
+
+class Units:
+    """The rows under each label, in the order of the file."""
+
+    def __init__(self, names: list[str], events: Events) -> None:
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        label = np.fromiter(map(numbers.__getitem__, names), np.intp, len(names))
+        unnamed = np.isin(label, [number for name, number in numbers.items() if is_missing(name)])
+        label[unnamed] = len(numbers) + np.arange(unnamed.sum())
+        self.label, self.events = np.unique(label, return_inverse=True)[1], events
+        self.sizes = np.bincount(self.label)
+        self.repeated = self.sizes > 1
+        self._order = np.argsort(self.label, kind="stable")
+        self._same = np.diff(self.label[self._order]) == 0
+
+    def total(self, values: Floats | Mask) -> NDArray[np.float64]:
+        return np.bincount(self.label, values).astype(np.float64)
+
+    def steps(self, values: Floats) -> Floats:
+        """The changes from each row to the next of its unit."""
+        with np.errstate(invalid="ignore"):
+            steps = np.diff(values[self._order])[self._same]
+        return np.asarray(steps[np.isfinite(steps)])
+
+    @cached_property
+    def is_last(self) -> Mask:
+        latest = np.zeros(len(self.sizes))
+        np.fmax.at(latest, self.label, self.events.time)
+        return ~(self.events.time < latest[self.label])
+
+    @property
+    def run_on(self) -> bool:
+        """Whether the ages of each unit are in order."""
+        return _is_one_way(self.steps(self.events.time), 0.95)
+
+    @property
+    def are_together(self) -> bool:
+        return int(np.count_nonzero(np.diff(self.label))) == len(self.sizes) - 1
+
+    @property
+    def are_closed(self) -> bool:
+        """Whether nearly every unit that failed also has one row, at its greatest age, that ends its history."""
+        events = self.events
+        ends, failures = self.total(events.spared * events.count), self.total(events.failed)
+        closed = (ends == 1) & (self.total(events.spared & self.is_last) == 1)
+        return bool(failures.any() and closed[failures > 0].mean() >= 0.9)
+
+
+def _is_one_way(steps: Floats, share: float) -> bool:
+    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
+    return rises + falls > 0 and max(rises, falls) >= share * (rises + falls)
+
+
+def events_of(roles: Roles, options: Options) -> Events:
+    size = len(next(iter(roles.kinds)).cells)
+    time = rough_values(roles.columns["time"]) if "time" in roles.columns else np.full(size, np.nan)
+    found = statuses.rough_findings(roles.statuses, options)
+    found = np.zeros(size, np.int8) if found is None else found
+    ended, spared = np.zeros(size, np.bool_), found == Found.RUNNING
+    for column in _event_columns(roles):
+        ended |= statuses.has_meaning(column, "end") | (statuses.has_meaning(column, "running", "right") & spared)
+    if "time" in roles.columns and not roles.statuses:
+        ended |= roles.first.among([cell for cell in roles.first.distinct if cell[-1:] == "+" or cell[:1] == ">"])
+    count = np.nan_to_num(rough_values(roles.columns["count"]), nan=1) if "count" in roles.columns else np.ones(size)
+    return Events(time, ~(spared | ended), ended, spared | ended, count.clip(0, 1e15))
+
+
+def _event_columns(roles: Roles) -> list[Column]:
+    return [column for column, _ in roles.statuses] or roles.free("status", "type", "reason", "work", "finding")
+
+
+def _labels(roles: Roles) -> Iterator[tuple[Column, list[str], bool]]:
+    """Each column that could name a unit, the units' full names, and whether its header says that it does."""
+    free = [*roles.unused, *([roles.columns["group"]] if "group" in roles.columns else [])]
+    named = [column for column in free if roles.kinds[column] in ("unit", "things", "number")]
+    named = [x for x in named if not all(header(cell).is_just("thing", "part") for cell in x.distinct[:20])]
+    parts = [column for column in free if parsed(column.name).is_just("part", beside=("number", "type"))]
+    places = [column for column in free if roles.kinds[column] == "group" and not holds_ages(column)]
+    others = [
+        column for column in free if roles.kinds[column] is None and 2 * len(column.distinct) <= len(column.cells) + 2
+    ]
+    has_serials = any(len(column.distinct) == len(column.cells) for column in parts)
+    for column in [*named, *others]:
+        if len(column.distinct) < len(column.cells):
+            # Pump 1 at one site is not pump 1 at another, and a machine's seal is not its bearing.
+            names = labels(column.cells)
+            for other in [*places[:3], *(x for x in parts[:2] if len(x.distinct) < len(x.cells))]:
+                if other is not column and len(other.distinct) > 1:
+                    pairs = zip(names, labels(other.cells), strict=True)
+                    names = ["" if is_missing(name) else f"{name}\0{place}" for name, place in pairs]
+            yield column, names, column in named and not has_serials
+
+
+def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
+    events, repeated = units.events, units.repeated
+    failures = units.total(events.failed * events.count)
+    is_sorted = _is_one_way(np.diff(events.time), 1)
+    in_order = units.run_on and not is_sorted
+    if not is_named:
+        if events.spared.any():
+            return units.are_closed and (repeated.sum() >= 3 or (in_order and repeated.sum() == 2))
+        return in_order and repeated.sum() >= 3 and bool((events.count == 1).all())
+    if has_entry:  # the rows of a unit may be stretches of one life
+        return bool((failures > 1).any()) and units.run_on
+    if units.are_closed:
+        return True
+    if repeated[units.label].mean() < 0.3:
+        return False
+    if (failures <= 1).all() and units.is_last[events.failed].all() and (units.run_on or repeated.sum() > 2):
+        return True  # every inspection of each unit, up to its failure
+    if (units.total(events.ended * events.count) > 1)[repeated].mean() > 0.25:
+        return False
+    if (units.total(events.spared & ~units.is_last) > 0)[repeated].mean() > 0.25:
+        return in_order or (units.run_on and not (events.ended & ~units.is_last).any())
+    return units.run_on or bool(events.spared.any()) or not units.are_together
+
+
+def _reading(roles: Roles, units: Units) -> Column | None:
+    """A column of measurements: one that is named so, or that drifts one way within each unit as its age runs on."""
+    numeric = [
+        x for x in roles.unused if roles.kinds[x] in (None, "reading") and holds_ages(x) and not is_row_number(x)
+    ]
+    for column in numeric:
+        if roles.kinds[column] == "reading":
+            return column
+    for column in numeric if units.run_on and not roles.statuses else ():
+        steps = units.steps(rough_values(column))
+        if np.count_nonzero(steps) >= max(4, len(steps) / 2) and np.ptp(steps) > 0 and _is_one_way(steps, 0.9):
+            return column
+    return None
+
+
+def _one_unit_log(roles: Roles, events: Events) -> str | None:
+    """Why a file with no repeated label seems to be the history of a single unit."""
+    for column in _event_columns(roles):
+        if statuses.has_meaning(column, "end").any() and statuses.has_meaning(column, "repair").any():
+            return f"column {quote(column.name)} holds repairs and the end of a history"
+    if any(roles.kinds[column] == "unit" and len(column.distinct) > 1 for column in roles.kinds):
+        return None
+    if len(events.time) < 4 or not (np.diff(events.time) >= 0).all() or events.ended[:-1].any():
+        return None
+    if parsed(roles.first.name).has("cumulative"):
+        return f"column {quote(roles.first.name)} is a running total"
+    for column in roles.free("date", "removed") if not roles.free("installed") and len(events.time) > 4 else ():
+        if any((np.diff(days) >= 0).all() and days[-1] > days[0] for days in dates.rough_days(column)):
+            return f"column {quote(roles.first.name)} rises with the dates in column {quote(column.name)}"
+    return None
+
+
+def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool]]:
+    """What repeats, and whether it makes the rows something other than lives."""
+    time = roles.columns.get("time")
+    are_gaps = "installed" in roles.columns or roles.dates_beside or (time and parsed(time.name).has("between"))
+    has_status = bool(roles.statuses or events.spared.any())
+    for column, names, is_named in () if roles.is_stacked else _labels(roles):
+        units, name = Units(names, events), quote(column.name)
+        if not units.repeated.any():
+            continue
+        installed = roles.columns.get("installed") or (roles.dates_beside or [None])[0]
+        if installed and is_named and _share_an_installation(names, installed, events):
+            yield f"column {name} names units that fail several times after one installation, as in a repair log", True
+        elif not roles.has_ages and is_named and roles.free(*DATE_KINDS) and units.repeated[units.label].mean() > 0.5:
+            what = "wear readings" if _reading(roles, units) else "a repair log"
+            yield f"column {name} names the same units on several dates, as in {what}", True
+        elif time and not are_gaps:
+            reading = _reading(roles, units) if units.run_on or is_named else None
+            is_log = _is_log(units, is_named, "entry" in roles.columns)
+            if reading and reading is not column and (is_log if has_status else is_named or units.run_on):
+                yield f"column {quote(reading.name)} holds wear readings of the units in column {name}", True
+            elif is_log:
+                yield f"column {name} names the same units at running ages, as in a repair log", True
+        if is_named and not ("entry" in roles.columns and (units.total(events.failed) <= 1).all()):
+            yield f"column {name} names some units more than once", False
+    if time and not are_gaps and not roles.is_stacked:
+        is_silent = not has_status and "after" not in roles.columns and roles.free(None, "reading")
+        if is_silent and (reading := _reading(roles, Units(["one"] * len(events.time), events))):
+            yield f"column {quote(reading.name)} holds wear readings, and no column says that a unit failed", True
+        if why := _one_unit_log(roles, events):
+            yield f"{why}, as in the repair log of one unit", True
+
+
+def _share_an_installation(names: list[str], installed: Column, events: Events) -> bool:
+    units = Units([f"{name}\0{day}" if name else "" for name, day in zip(names, installed.cells, strict=True)], events)
+    return bool(units.repeated[units.label].mean() >= 0.3 and (units.total(events.ended) <= 1).all())
+
+
+def check_histories(roles: Roles, events: Events, options: Options) -> Doubt | None:
+    """Refuse a log or readings, unless the user says that they are lives. Return what the plan should be wary of."""
+    found = max(_findings(roles, events), key=lambda finding: finding[1], default=None)
+    if found is None:
+        return None
+    what, is_history = found
+    sentence = what[0].upper() + what[1:]
+    if not is_history:
+        return Doubt(
+            "repeated_units",
+            f"{sentence}. Each row was read as a life from new, which holds only if the unit was replaced or made as "
+            "good as new each time.",
+        )
+    is_log = "readings" not in what
+    if roles.has_ages and (options.are_lives or options.all_failed):
+        harm = "running ages, this shows wear-out that is not there" if is_log else "readings, they are no failures"
+        text = f"{sentence}. Each row was read as a life from new, as asked. If the rows are {harm}."
+        return Doubt("repeated_units", text, "the rows may not be the lives of separate units")
+    if options.are_lives:
+        return None
+    way_out = (
+        "Where each repair renews the unit, list the times between failures, under a header that says so"
+        if is_log
+        else "List instead the age at which each unit reached its limit, with those that have not as suspensions"
+    )
+    harm = _INVENTS_WEAR if is_log else "Readings are not failures."
+    raise ValueError(
+        f"{what}. {harm} {way_out}. Only if each row is already a life from new, give {option('kind', 'lives')}"
+    )

@@ -1,0 +1,99 @@
+"""Reasons to distrust a fit, or the plan that rests on it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from overhaul._files.messages import Doubt, counted, figure, option, quote
+from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
+from overhaul.data._fitting import Fit
+from overhaul.data._goodness import differing_groups, poor_fit
+from overhaul.data._planning import Costs, Plan, best_age
+from overhaul.data._records import Records
+
+_FEW_FAILURES, _VERY_FEW_FAILURES = 10, 5
+_HIGHEST_YEARLY_RATE = 0.3
+_HEAVY_DISCOUNTING = math.log(1000)
+
+
+def units_a_year(records: Records) -> float | None:
+    """How many of the records' units make a year, if they are of the calendar."""
+    hours = given_unit(records.time_unit).hours if records.time_unit else None
+    return hours and HOURS_A_YEAR / hours
+
+
+def fit_cautions(records: Records, fit: Fit, file_has_survivors: bool = False) -> Iterator[Doubt]:
+    """`file_has_survivors` is for a group: whether any other group has."""
+    yield from (Doubt(*doubt) for doubt in records._doubts)
+    if misfit := poor_fit(records, fit):
+        unit = f" {records.time_unit}" if records.time_unit else ""
+        pace = f"{misfit.factor:.2g} times as often as" if misfit.factor > 0.01 else "far less often than"
+        yield Doubt(
+            "poor_fit",
+            f"The {fit.family.capitalize()} law does not fit: from age {figure(misfit.start)} to {figure(misfit.end)}"
+            f"{unit}, units fail {pace} it says (p {f'= {misfit.chance:.1g}' if misfit.chance > 1e-4 else '< 0.0001'})."
+            " The records may mix kinds of unit, or early failures with wear-out. Look at the probability plot, and "
+            "plan for each kind or failure mode by itself.",
+            "the fitted law does not match the records",
+        )
+    if records.failures == records.units and file_has_survivors:
+        yield Doubt(
+            "no_survivors",
+            "This group has no suspensions, though the file has. If the groups are failure modes, the fit leaves out "
+            "the units that survived this mode, and makes lives look too short.",
+            "the units that survived are missing from this group",
+        )
+    elif records.failures == records.units:
+        yield Doubt(
+            "no_survivors",
+            "Every unit in the records failed. If others are still running, or were removed before failing, add them "
+            "as suspensions: without them lives look too short, and wear-out can appear where there is none.",
+        )
+    if records.failures < _FEW_FAILURES:
+        failures = counted(records.failures, "failure")
+        gravely = f"it rests on only {failures}" if records.failures < _VERY_FEW_FAILURES else ""
+        yield Doubt("few_failures", f"With only {failures}, the law and the interval are rough.", gravely)
+
+
+def plan_cautions(records: Records, plan: Plan, costs: Costs, file_has_survivors: bool) -> list[Doubt]:
+    found = [*_discounting(records, plan, costs), *fit_cautions(records, plan.fit, file_has_survivors)]
+    for name, labels in records._factors:
+        if pair := differing_groups(records, plan.fit, labels):
+            text = (
+                f"Units differ by column {quote(name)}: those in {quote(pair[0])} fail clearly sooner than those in "
+                f"{quote(pair[1])}, so one age does not suit them all. For a plan each, give {option('by', name)}."
+            )
+            found.append(Doubt("groups_differ", text))
+            break
+    if (oldest := records.time[records.count > 0].max()) < plan.age < math.inf:
+        text = f"The best age is beyond the oldest unit on record ({figure(oldest)}), so it rests on the law's form."
+        found.append(Doubt("beyond_records", text))
+    return found
+
+
+def _discounting(records: Records, plan: Plan, costs: Costs) -> Iterator[Doubt]:
+    """A yearly rate that was given as one for each hour makes every later cost vanish."""
+    rate, year = costs.discount_rate, units_a_year(records)
+    over_a_life = rate * float(plan.fit.distribution.ppf(0.5))
+    if not (
+        rate * year > math.log1p(_HIGHEST_YEARLY_RATE) and over_a_life > 0.1
+        if year
+        else over_a_life > _HEAVY_DISCOUNTING
+    ):
+        return
+    age = best_age(plan.fit, replace(costs, discount_rate=0))
+    without = "running to failure is best" if age == math.inf else f"the best age is {figure(age)}"
+    yearly = f"{100 * rate:g}%/year" if 0.005 <= rate <= _HIGHEST_YEARLY_RATE else "5%/year"
+    if year:
+        cure = f"For a yearly rate, give it as in {option('discount_rate', yearly)}."
+    elif records.time_unit:
+        cure = f"Divide a yearly rate by the {records.time_unit} that a unit runs in a year."
+    else:
+        cure = f"For a yearly rate, give it as in {option('discount_rate', yearly)}, with {option('time_unit')}."
+    yield Doubt(
+        "heavy_discounting",
+        f"The discount rate is {rate:.3g} {per_unit(records.time_unit)}, so money loses half its worth in "
+        f"{figure(math.log(2) / rate)} {records.time_unit or 'units of time'}. {cure} "
+        f"Without discounting, {without}.",
+        "the discount rate is so high that it, and not the records, decides the answer",
+    )
