@@ -14,6 +14,15 @@ class DensityOnly(stats.rv_continuous):
         return 2 * x * np.exp(-x * x)
 
 
+def blur(law, t):
+    """What a table may lose in H because its samples are taken at rounded times.
+
+    Rounding t moves H by up to eps t h(t), which is large beside H next to a start that is not 0. A table allows for
+    twice that at each node, and for nodes that are 8 times as noisy as the quietest of their panel.
+    """
+    return 16 * np.finfo(float).eps * t * law.pdf(t) / law.sf(t)
+
+
 @pytest.mark.parametrize(
     "law",
     [
@@ -34,9 +43,19 @@ class DensityOnly(stats.rv_continuous):
     ids=lambda law: getattr(law, "dist", law).name,
 )
 def test_tables_reproduce_the_law(law):
-    q = np.array([1e-4, 0.013, 0.2, 0.45, 0.7, 0.99])
-    assert cumulative_hazard(law, law.ppf(q)) == close(-np.log1p(-law.cdf(law.ppf(q))), 2e-11)
+    t = law.ppf([1e-4, 0.013, 0.2, 0.45, 0.7, 0.99])
+    exact = -np.log1p(-law.cdf(t))
+    assert (abs(cumulative_hazard(law, t) - exact) <= 1e-11 * exact + blur(law, t)).all()
     assert mean_life(law) == close(law.mean(), 1e-11)
+
+
+@pytest.mark.parametrize("start", [1e-12, 1e-9, 1e-6])
+def test_the_noise_next_to_a_start_above_zero_stays_there(start):
+    law = stats.loguniform(start, 1)
+    t = law.ppf(np.geomspace(1e-5, 0.5, 200))
+    exact = -np.log1p(np.log1p((t - start) / start) / np.log(start))
+    # SciPy's own CDF, a difference of logarithms, is good to about eps / 1e-5 = 2e-11 of itself here.
+    assert cumulative_hazard(law, t) == close(exact, 1e-9)
 
 
 def test_a_law_with_a_density_alone():

@@ -20,6 +20,7 @@ _DIFFERENTIATE = np.pad(chebyshev.chebder(np.eye(ORDER)).T, ((0, 0), (0, 1)))
 AT_START = (-1.0) ** np.arange(ORDER)
 _REACH = 230.0  # of u: a hundred orders of magnitude each way
 _LEAST_Y, _MOST_Y = -120.0, 32.0
+_NOISE_RATIO = 8.0  # between the two edges of a panel
 _MOST_PANELS = 30_000  # for one law
 _PANELS_AT_ONCE = 4096
 
@@ -155,7 +156,8 @@ def _try_some(sampler: Sampler, which: Indices, a: Array, b: Array) -> Trial:
     y[:, :1] += level
     slope = samples.slope @ TO_SERIES
     size = samples.slope.max(axis=1)
-    rounding = sampler.resolution(u[:, [0, -1]], which[:, None]).max(axis=1) / (b - a)
+    resolution = sampler.resolution(u[:, [0, -1]], which[:, None])
+    rounding = resolution.max(axis=1) / (b - a)
     noise = size * samples.slope_noise.max(axis=1) + 4 * rounding * np.ptp(samples.slope, axis=1)
     slope_error = np.maximum(_tail(slope) - noise, 0) / (size + 0.01)
     # pdf / sf loses digits as H grows, and at a pole it has none; the derivative of y serves there.
@@ -164,7 +166,10 @@ def _try_some(sampler: Sampler, which: Indices, a: Array, b: Array) -> Trial:
     slope_error[derived] = 0
     slope_error[~derived & (samples.y.max(axis=1) > 7)] = 1
     y_noise = np.where(samples.y > 7, 2e-15 * samples.y, samples.y_noise).max(axis=1)
-    y_error = np.maximum(_tail(y) - y_noise, 0)
+    # Towards an end of the support that is not 0, the rounding of x grows as exp(|u|). A series spreads the noise of
+    # its worst node over the whole panel, so only a few times the noise at the panel's quieter edge is excused.
+    excused = y_noise * np.minimum(_NOISE_RATIO * resolution.min(axis=1) / resolution.max(axis=1), 1)
+    y_error = np.maximum(_tail(y) - excused, 0)
     y_error[rounding > 0.1] = slope_error[rounding > 0.1] = 0
     noise[derived] = (3000 * (y_noise + 1e-14) / (b - a))[derived]
     return Trial(np.stack([y, slope], axis=1), y_error, slope_error, y_noise, noise)
