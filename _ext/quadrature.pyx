@@ -159,19 +159,28 @@ cdef double remainder(const Sum* shells) noexcept nogil:
     return estimate * last
 
 
+cdef double shells_left(const Sum* shells, int n) noexcept nogil:
+    """What lies beyond n shells, as a multiple of the last: 1 at a smooth end, and more if they shrink slowly."""
+    cdef double ratio = shells[n - 1].size / shells[n - 2].size if n > 1 else 0
+    return ratio / (1 - ratio) if 0.5 < ratio < 0.9999 else 1
+
+
 cdef Sum chain_sum(const Chain* chain, double negligible, Sum* shells) noexcept nogil:
     cdef double limits[MOST_SHELLS]
     cdef double errors[MOST_SHELLS]
     cdef Sum total = Sum(0, 0, 0)
     cdef int j, n = shell_sums(chain, shells)
-    cdef bint settled = n == 0 or shells[n - 1].size <= negligible
-    cdef double error
+    cdef bint settled = n > 0 and shells[n - 1].size <= negligible
+    cdef double error, left
     for j in range(n):
         total = Sum(total.value + shells[j].value, total.error + shells[j].error, total.size + shells[j].size)
         limits[j] = total.value + remainder(shells + j + 1 - WINDOW) if j + 1 >= WINDOW and not settled else NAN
         errors[j] = total.error + 3e-11 * fabs(limits[j] - total.value)
+    if n == 0:
+        return total
     if settled:
-        return Sum(total.value + shells[n - 1].value, total.error + shells[n - 1].size, total.size) if n else total
+        left = shells_left(shells, n)
+        return Sum(total.value + left * shells[n - 1].value, total.error + left * shells[n - 1].size, total.size)
     # Deep shells are noisy, and shallow ones may not have felt the end. Go up only while the limits agree.
     total.error = INFINITY
     if n < WINDOW + 3 and chain.direction < 0 and chain.usable > n:  # a range of a few units in the last place

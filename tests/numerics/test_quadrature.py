@@ -13,6 +13,7 @@ from truth import close
     [
         (lambda t: np.exp(-t * t), -inf, inf, np.sqrt(np.pi)),
         (lambda t: t**-0.99, 0, 1, 100),
+        (lambda t: 1 + 1e-13 * t**-0.999, 0, 1, 1 + 1e-10),  # each shell is negligible, and their sum is not
         (lambda t: t * (1 - t) ** -0.9, 0, 1, special.beta(2, 0.1)),
         (lambda t: t**-0.5 * (1 - t) ** -0.7, 0, 1, special.beta(0.5, 0.3)),
         (lambda t: (t - 1000) ** -0.5, 1000, 1001, 2),
