@@ -31,7 +31,8 @@ def phases(model, repairs):
 def by_matrix(model, repairs, times):
     rates, up = np.array([(1 / scale, up) for shape, scale, up in phases(model, repairs) for _ in range(int(shape))]).T
     generator = np.roll(np.diag(rates), 1, axis=1) - np.diag(rates)
-    return [linalg.expm(generator * t)[0] @ up for t in times]
+    # Squaring lets the total of the chances drift from 1, by eps times the fastest rate times t. Averaging undoes that.
+    return [np.average(up, weights=linalg.expm(generator * t)[0]) for t in times]
 
 
 def by_mpmath(model, repairs, times):

@@ -5,7 +5,7 @@ from numpy import inf
 from scipy import optimize, special, stats
 
 import overhaul as oh
-from truth import close
+from truth import close, slope
 
 KINDS = [{"schedule": "random"}, {"method": "published"}, {}]
 
@@ -33,13 +33,16 @@ def periodic_cost(p, c1, interval):
     """For shocks at rate 1, C2 = 0 and C3 = 1."""
     j = np.arange(len(p))
     t = interval * np.arange(1, (len(p) + 12 * len(p) ** 0.5 + 40) / interval + 1)[:, None]
-    healthy = np.exp(j * np.log(t) - t - special.gammaln(j + 1)) @ p
+    # Summed by parts, since Poisson's CDF keeps digits that the logarithms of its terms would lose.
+    healthy = special.pdtr(j, t) @ -np.diff(p, append=0)
     return c1 / interval + 1 - p.sum() / (interval * (1 + healthy.sum()))
 
 
 def least(f, grid):
+    """Values place a flat minimum only to the square root of their rounding, about 1e-7. Its slope does better."""
     i = np.argmin([f(x) for x in grid])
-    return optimize.minimize_scalar(f, tuple(grid[i - 1 : i + 2]), tol=1e-9)
+    x = optimize.brentq(lambda x: slope(f, x), grid[i - 1], grid[i + 1], rtol=1e-10)
+    return optimize.OptimizeResult(x=x, fun=f(x))
 
 
 @pytest.mark.parametrize(
@@ -222,6 +225,6 @@ def inverse_gaussian_chances(mean, margin):
 def test_smooth_damage_whether_or_not_its_transform_can_be_inverted(damage, margin, p):
     for interval in (0.7, 2.5, 1.02 * p.sum()):
         best = model(damage, margin, c1=0.01).optimize(interval=interval, threshold=0)
-        rounding = 2e-16 * len(p)  # of the logarithms in periodic_cost
+        rounding = 2e-16 * len(p)  # periodic_cost takes from 1 a ratio of sums with so many terms
         assert abs(best.value - periodic_cost(p, 0.01, interval)) <= best.error + rounding
-        assert best.error < 1e-10 * best.value
+        assert best.error < 1e-9 * best.value  # the promise: for the narrowest laws, SciPy's noise sets the error
