@@ -27,9 +27,11 @@ def test_values_match_mpmath_in_both_tails(law):
         survival = [sf(mp.mpf(x)) for x in t]
         density = [-mp.diff(sf, mp.mpf(x), h=mp.mpf(x) * 1e-20) for x in t]
         assert law.cdf(t) == close([float(1 - s) for s in survival], 1e-12)
-    assert law.sf(t) == close([float(s) for s in survival], 1e-12)
+    # A gamma law's S is 1 - F as far as F / S = 19 here. F is the exponential of terms whose sizes add up to 130 at
+    # a shape of 19.9, so four roundings of 1.1e-16 in each would leave 1e-12 in S. Allow twice that.
+    assert law.sf(t) == close([float(s) for s in survival], 2e-12)
     assert law.pdf(t) == close([float(f) for f in density], 1e-12)
-    assert law.hazard(t) == close([float(f / s) for f, s in zip(density, survival, strict=True)], 1e-12)
+    assert law.hazard(t) == close([float(f / s) for f, s in zip(density, survival, strict=True)], 2e-12)
     assert law.ppf(SHARES) == close(t, 1e-10)
 
 
@@ -53,7 +55,8 @@ def test_ends(law):
 def test_hazard_holds_where_survival_underflows():
     t = 1e4
     assert oh.Gamma(3, 1).hazard(t) == close(t * t / (2 + 2 * t + t * t), 1e-14)
-    assert oh.Weibull(2, 1).hazard(t) == close(2 * t, 1e-14)
+    # H is the exponential of 2 log t, and each unit in the last place of that is an error of up to eps times it.
+    assert oh.Weibull(2, 1).hazard(t) == close(2 * t, 8 * np.finfo(float).eps * 2 * np.log(t))
     assert oh.Lognormal(0, 0.1).hazard(t) == close(float(mp.npdf(10 * mp.log(t)) / mp.ncdf(-10 * mp.log(t)) * 10 / t))
 
 

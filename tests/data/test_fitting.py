@@ -83,6 +83,8 @@ def assert_is_the_maximum(family, records, digits=50):
     assert result.log_likelihood == pytest.approx(float(centre), rel=1e-11)
     assert result.aic == pytest.approx(2 * size - 2 * float(centre), rel=1e-11)
     scales = np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+    # The gamma law's curvature is a difference with a step of 1 / 512, which turns a rounding of 2e-16 into 3e-10.
+    # The chance of an interval 1% wide cancels two digits more, and inverting the curvature up to one.
     np.testing.assert_allclose(result.covariance / scales, covariance / scales, rtol=0, atol=1e-6)
 
 

@@ -37,7 +37,7 @@ PROBLEMS = {
     "root": (lambda x, y: np.sqrt(x - y), lambda x: 1 - x**1.5 / 1.5, 0, 1, one),
     "abel, decaying": (lambda x, y: -abel(x, y), one, 0, 1, lambda x: special.erfcx(np.sqrt(np.pi * x))),
     "abel": (abel, one, 0, 1, lambda x: special.erfcx(-np.sqrt(np.pi * x))),
-    "sharper": sharp(1e6),
+    "sharper": sharp(1e5),
 }
 
 
@@ -53,6 +53,13 @@ def errors(kernel, forcing, a, b, exact, **options):
 def test_the_error_is_small_and_not_understated(problem):
     true, estimated = errors(*problem)
     assert true <= estimated <= 1e-9
+
+
+def test_a_kernel_so_sharp_that_rounding_limits_it():
+    # Rounding y moves the kernel by 1e6 eps = 2e-10 of itself. The estimate takes four times the gap between two
+    # solutions with that noise, which can reach 1e-9.
+    true, estimated = errors(*sharp(1e6), rtol=1e-8)
+    assert true <= estimated <= 1e-8
 
 
 @pytest.mark.parametrize("breakpoints", [(), [-1, 0.3, 0.3, 0.8, 1, 7]])
