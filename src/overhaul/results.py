@@ -2,6 +2,9 @@
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,8 +50,28 @@ class Estimate:
     standard_error: Numbers
 
 
+_MISSES: ContextVar[list[str] | None] = ContextVar("misses", default=None)
+
+
+@contextmanager
+def _collected_misses() -> Iterator[list[str]]:
+    """A list that receives, in place of a warning, the text of each miss of accuracy on this thread.
+
+    `warnings.catch_warnings` changes the whole process, and threads that overlap in it restore each other's state.
+    """
+    texts: list[str] = []
+    token = _MISSES.set(texts)
+    try:
+        yield texts
+    finally:
+        _MISSES.reset(token)
+
+
 def _warn(message: str) -> None:
     """Issue an AccuracyWarning that points at the first caller outside this package."""
+    if (texts := _MISSES.get()) is not None:
+        texts.append(message)
+        return
     level, frame = 1, sys._getframe()
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("overhaul."):
         level, frame = level + 1, frame.f_back

@@ -258,3 +258,11 @@ def test_only_a_terminal_gets_colour(run, tmp_path, monkeypatch):
     assert "Replace at age" in (text := (tmp_path / "plan.txt").read_text()) and "\x1b" not in text
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert "\x1b[1mReplace at age" in run(PUMPS)[1]
+
+
+def test_a_rival_family_with_other_advice_draws_a_caution(run):
+    # The best age lies far below the first failure, where only the form of the law speaks.
+    lives = (-np.log((np.arange(25) + 0.5) / 25)) ** (1 / 6)
+    plan = first(run, "\n".join(map(str, ["Hours", *lives, "0.01+"])), "--family", "best", "--failure-cost", 1e8)
+    rival, (low, high) = plan["families"][1], plan["age_interval"]
+    assert kinds(plan) == ["family_matters"] and not low < rival["age"] < high

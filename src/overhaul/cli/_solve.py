@@ -20,10 +20,9 @@ from overhaul.cli._solve_report import Answer, report, strategies
 from overhaul.cli._solve_table import solve_table
 from overhaul.cli._writers import write_rows
 from overhaul.data import _settings
-from overhaul.data._accuracy import caught_inaccuracy
 from overhaul.data._batch import NOT_CONVERGED
 from overhaul.data._study import Study, load_study
-from overhaul.results import Optimum
+from overhaul.results import Optimum, _collected_misses
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -75,7 +74,7 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     try:
-        with caught_inaccuracy() as doubts:
+        with _collected_misses() as doubts:
             model = study.build()
             result = _settings.solve(model, study.settings)
     except ValueError as error:

@@ -16,9 +16,9 @@ from numpy.typing import NDArray
 
 from overhaul._checks import TIME, Array
 from overhaul.data import _settings
-from overhaul.data._accuracy import caught_inaccuracy
 from overhaul.data._settings import ENDS, Settings, parts
 from overhaul.data._study import Study
+from overhaul.results import _collected_misses
 
 Rows: TypeAlias = NDArray[np.intp]
 
@@ -49,7 +49,7 @@ def read_words(name: str, words: tuple[str, ...], cells: Any) -> tuple[Array, di
 def solve_batch(study: Study, batch: Batch, workers: int) -> dict[str, NDArray[Any]]:
     """The policy variables, value, baseline, status and message of each row."""
     solver = _Solver(study, batch, workers)
-    with caught_inaccuracy() as solver.warnings:
+    with _collected_misses() as solver.warnings:
         for rows, changes in solver.groups():
             solver.solve_group(rows, changes)
     return solver.results

@@ -65,6 +65,13 @@ def plan_cautions(records: Records, plan: Plan, costs: Costs, file_has_survivors
             )
             found.append(Doubt("groups_differ", text))
             break
+    low, high = plan.age_interval or (0, math.inf)
+    rivals = [other for other in plan.compared if plan.allows(other)]
+    if high < math.inf and (other := next((x for x in rivals if not low <= x.age <= high), None)):
+        best = "running to failure is best" if other.age == math.inf else f"the best age is {figure(other.age)}"
+        text = f"The {other.fit.family.capitalize()} law fits about as well, and under it {best}."
+        gravely = "a law that fits about as well favours running to failure" * (other.age == math.inf)
+        found.append(Doubt("family_matters", text, gravely))
     if (oldest := records.time[records.count > 0].max()) < plan.age < math.inf:
         text = f"The best age is beyond the oldest unit on record ({figure(oldest)}), so it rests on the law's form."
         found.append(Doubt("beyond_records", text))

@@ -14,12 +14,12 @@ import numpy as np
 
 from overhaul._checks import Array
 from overhaul._ext.likelihood import Maximum
-from overhaul.data._accuracy import caught_inaccuracy
 from overhaul.data._fitting import Fit, search_each
 from overhaul.data._lifetimes import checked_lifetimes
 from overhaul.data._records import Records
 from overhaul.laws import FAMILIES, Law
 from overhaul.models import AgeReplacement
+from overhaul.results import _collected_misses
 
 _DROP = 3.841458820694124 / 2
 _DIRECTIONS = 32
@@ -70,20 +70,19 @@ class Plan:
 
 def plan(records: Records, costs: Costs, family: str) -> Plan:
     arrays = {name: getattr(records, name) for name in ("time", "failed", "entry", "count", "after")}
-    with caught_inaccuracy():  # the status tells the same
+    with _collected_misses():  # the status tells the same
         plans = [_under(fit, maximum, costs) for fit, maximum in search_each(checked_lifetimes(**arrays), family)]
     if family != "best":
         return plans[0]
     chosen = replace(plans[0], compared=tuple(plans))
-    own, wider = chosen.age_interval, chosen.any_family_interval
-    # To choose a family must not settle whether replacement pays, where the records leave that open.
-    if own and wider and [end == math.inf for end in own] != [end == math.inf for end in wider]:
-        return replace(chosen, age_interval=wider)
+    # To choose a law with no wear must not rule out the wear that the records allow.
+    if chosen.age_interval and chosen.age_interval[0] == math.inf:
+        return replace(chosen, age_interval=chosen.any_family_interval)
     return chosen
 
 
 def best_age(fit: Fit, costs: Costs) -> float:
-    with caught_inaccuracy():
+    with _collected_misses():
         return float(costs.model(fit.distribution).optimize().policy["age"])
 
 

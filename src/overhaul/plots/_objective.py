@@ -1,6 +1,5 @@
 """The objective against one policy variable."""
 
-import warnings
 from collections.abc import Callable
 from math import inf, isfinite
 from typing import TYPE_CHECKING, Any
@@ -21,7 +20,7 @@ from overhaul.plots._axes import (
     spell,
     words,
 )
-from overhaul.results import AccuracyWarning, Optimum
+from overhaul.results import Optimum, _collected_misses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,8 +75,7 @@ def draw_objective(
 
     least, most = model._whole_range(name)
     if span is None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", AccuracyWarning)  # these values only choose the range
+        with _collected_misses():  # these values only choose the range
             free = model.optimize(**others).policy[name] if others or held or best.status != "optimal" else chosen
             low, high = least, _far_end(model, name, curve, (chosen, free))
     else:
