@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from numpy import inf
-from scipy import integrate, optimize, stats
+from scipy import integrate, optimize, special, stats
 
 import overhaul as oh
 from truth import close, twin
@@ -267,3 +267,35 @@ def test_piecewise_is_linear_and_takes_the_first_value_at_a_jump():
 
 def test_jumps_at_the_ends_of_a_piecewise_rate_do_not_count():
     assert model(oh.Piecewise([0, 0, 10, 10], [0, 2, 2, 7])).cost_rate(1, 4) == close(restoring_cost(1, 4))
+
+
+@pytest.mark.parametrize("excess", [-0.02, -1e-5, 1e-5, 1e-3, 0.2])
+@pytest.mark.parametrize(("gap", "costs"), [(0.1, (100, 1e4, 1e6)), (0.003, (5, 3e3, 1e5)), (20, (2, 50, 900))])
+def test_never_is_claimed_only_past_break_even(gap, costs, excess):
+    """Restoring repairs have a closed form in the time a from new to the threshold, and b from there to failure."""
+    (visit, repair, replacement), whole = costs, 2 / gap - 2 / 50
+
+    def cost(point, down=None):
+        visits, b = np.exp(point[0]) / whole, whole * special.expit(point[1])
+        failing = np.exp(-visits * b)  # the chance that a passage through the threshold ends in failure
+        up, idle = whole - b + (1 - failing) / visits, failing / visits
+        spent = visit * visits * (up + idle) + repair * (1 - failing) + replacement * failing
+        return spent / up if down is None else (spent + down * idle) / (up + idle)
+
+    def least(down=None):
+        starts = np.meshgrid(np.linspace(0, 7, 40), np.linspace(-5, 5, 40))
+        start = [axis.flat[cost(starts, down).argmin()] for axis in starts]
+        return optimize.minimize(cost, start, (down,), "Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12})
+
+    even = least()
+    down = even.fun * (1 + excess)
+    found = optimize.minimize(cost, even.x, (down,), "Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12})
+    best = oh.StateDependentWear(
+        initial_state=50 - gap,
+        wear_rate=lambda x: 0.5 * (50 - x) ** 2,
+        visit_cost=visit,
+        repair_cost=repair,
+        replacement_cost=replacement,
+        down_cost_rate=down,
+    ).optimize()
+    assert (best.status, best.value) == (("optimal", close(found.fun)) if excess > 0 else ("never", down))
