@@ -201,7 +201,9 @@ def test_bad_input(run, flags, table, message, tmp_path, monkeypatch):
     [
         "beta,eta,Breakdown cost",
         "Weibull shape,Weibull scale (h),Corrective maintenance cost",
-        "β,η,Cf",
+        "β,η,c_f",
+        "beta,eta,Breakdown ($)",
+        "beta,eta,CMCost",
         "Shape parameter,Characteristic life,CM cost ($)",
         "Weibull Beta,Eta [hours],Unplanned replacement cost",
         "Formparameter,Charakteristische Lebensdauer,Ausfallkosten",
@@ -217,7 +219,21 @@ def test_the_trade_s_own_names_for_settings(run, header):
 
 @pytest.mark.parametrize(
     "column",
-    ["alpha", "MTBF (h)", "lambda", "k", "Failure rate", "Replacement cost", "Cost", "Downtime cost", "Interest rate"],
+    [
+        "alpha",
+        "MTBF (h)",
+        "lambda",
+        "k",
+        "Failure rate",
+        "Replacement cost",
+        "Cost",
+        "Downtime cost",
+        "beta_hat",
+        "Weibull b",
+        "Cost ratio",
+        "Expected life",
+        "Interest rate",
+    ],
 )
 def test_a_column_that_may_be_a_setting_is_refused(run, column):
     code, _, err = run(AGE, table=f"tag,{column}\na,3\n")

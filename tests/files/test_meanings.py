@@ -9,7 +9,17 @@ from files.lives import ALL_FAILED, FINDINGS, SIX, lives, six
 
 PAIRS = [
     *("Lower,Upper", "lower_bound,upper_bound", "Left,Right", "L,R", "L,U", "Start,End", "From,To", "Min,Max", "lo,hi"),
-    *("Start time,End time", "time1,time2", "t1,t2", "HoursL,HoursU", "Interval start,Interval end", "tL,tR", "LB,UB"),
+    *(
+        "Start time,End time",
+        "time,time2",
+        "tmin,tmax",
+        "time1,time2",
+        "t1,t2",
+        "HoursL,HoursU",
+        "Interval start,Interval end",
+        "tL,tR",
+        "LB,UB",
+    ),
     *("Last good,First bad", "Last OK (h),Found failed (h)", "After,Before", "Hours (lower),Hours (upper)", "xl,xr"),
     *(
         "Left endpoint,Right endpoint",
@@ -84,6 +94,8 @@ def test_other_layouts_of_findings(read, content):
     "content",
     [
         "Hours,Event,Count|10,Left,2|10,Right,8|20,Left,5|20,Right,4",
+        "Hours,Found failed,Count|10,1,2|10,0,8|20,1,5|20,0,4",
+        "Hours,Failed,Left censored,Count|10,1,1,2|10,0,0,8|20,1,1,5|20,0,0,4",
         "Hours,Censoring,Count|10,L,2|10,R,8|20,L,5|20,R,4",
         "Age at inspection,Result,Count|10,cracked,2|10,not cracked,8|20,cracked,5|20,OK,4",
     ],
@@ -103,7 +115,17 @@ STATUSES = [
     *("Corrective_maintenance Preventive_maintenance", "uncensored censored", "Exact Right", "Fail Pass", "NOK OK"),
     *("ausgefallen in_Betrieb", "Ausfall nicht_ausgefallen", "defekt läuft_noch", "n.i.O. i.O.", "ja nein", "oui non"),
     *("en_panne en_service", "Défaillant Censuré", "defaillance suspendu", "correctif préventif", "sí no", "고장 정상"),
-    *("falla en_servicio", "Averiado Funcionando", "falló sin_falla", "고장 가동_중", "고장 중도절단", "파손 사용중"),
+    *(
+        "falla en_servicio",
+        "Averiado Funcionando",
+        "falló sin_falla",
+        "고장 가동_중",
+        "고장 중도절단",
+        "고장_발생 운전_중",
+        "Failed_(seal) Did_not_fail",
+        "Observed Censored",
+        "파손 사용중",
+    ),
 ]
 
 
@@ -145,7 +167,17 @@ def test_names_of_ages(read, name, unit):
     [
         *("No. of pumps", "Number of units", "# units", "Qty", "Units", "Number", "Quantity of seals", "Num items"),
         *("Anzahl", "Stückzahl", "Anzahl Pumpen", "Nombre", "Nombre de pompes", "Cantidad", "Número de bombas", "수량"),
-        *("대수", "설비 수", "Number of widgets", "Unit count", "How many", "Freq."),
+        *(
+            "대수",
+            "설비 수",
+            "Number of widgets",
+            "Unit count",
+            "How many",
+            "Freq.",
+            "Units affected",
+            "Total",
+            "Pumps",
+        ),
     ],
 )
 def test_names_of_counts(read, name):
@@ -178,11 +210,28 @@ def test_names_of_counts(read, name):
                     "Zustand (0=ausgefallen, 1=in Betrieb)",
                     "Status (1 if censored, 0 otherwise)",
                 ),
+                *("Status (0/1 = failed/censored)", "Event (1 if censored)", "Status\u00a0(0=F)"),
                 *("0=failed, 1=running", "Censored", "Censored?", "Zensiert", "Still running"),
             )
         ),
         six("Pump seals|Status: 0 = failed; 1 = running|Hours,Status", "{},0", "{},1"),
         six("Line 1 running hours 2020|Hours,Status", "{},1", "{},0"),
+        six("0: failure 1: suspension|Hours,Status", "{},0", "{},1"),
+        six("Status 0 means failed and 1 means running|Hours,Status", "{},0", "{},1"),
+        six("Hours,Status|h,0=failed 1=running", "{},0", "{},1"),
+        six("Hours,Status", "{},0", "{},1", "||0 = failed; 1 = censored"),
+        *(six("Hours,Failed", "{}," + yes, "{}," + no) for yes, no in ["SN", "JN", "ON", "TF", "OX", ("x", "")]),
+        six("Hours,Suspended", "{},", "{},x"),
+        six("T,E", "{},1", "{},0"),
+        "Age at failure,Current age|410,900|730,1600|1150,|1320,",
+        six("Tag,Age at failure,Current age", "P{1},{0},2000", "P{1},,{0}"),
+        six("Hours at failure,Hours at PM", "{},", ",{}"),
+        six("Hours to failure,Hours without failure", "{},", ",{}"),
+        six("Tag,Hours", "P{1},{0}", "P{1},{0}+", "|All,6110"),
+        six("Tag,Hours", "P{1},{0}", "P{1},{0}+", "|Total,6110|Max,1600"),
+        six("Hours,Status,Blades,Weight (kg),Unit", "{},F,{},2.5,EA", "{},S,3,3,EA"),
+        six("Hours,Status,Last inspection", "{0},F,2023-06-1{1}", "{0},S,2021-06-1{1}"),
+        six("Years,Status,Failure date,Repair date", "{0},F,201{1}-06-13,201{1}-06-14", "{0},S,,"),
         six("Hours,Failed (0/1)", "{},1", "{},0"),
         six("Hours,Code (1=censored; 2=failed)", "{},2", "{},1"),
         six("Hours,Status (A=failed B=running)", "{},A", "{},B"),
@@ -279,6 +328,8 @@ def test_bad_rows_are_left_out_and_named(read):
         "Hours,Status|410,F|730,replaced|900,S|1150,replaced|1320,F|1600,S",
         "Hours,Status|410,1|730,1|900,0|1150,2|1320,1|1600,0",
         "Age,Status|410 h,F|730 h,F|90 d,S|1150 h,F",
+        "Lower,Upper,Count|0,500,3|500,1000,9|1000,?,21",
+        "Tag,Hours|A,410|B,730|C,1150|Still running|E,900|F,1600",
         "Installed,Removed|2020-01-01,2021-01-01|2020-01-01,9999-12-31",
         "Installed,Removed|2020-01-01,2021-01-01|2020-01-01,",
     ],

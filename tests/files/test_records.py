@@ -144,7 +144,7 @@ def test_a_named_encoding(read):
         ("time,failed,entry\n5,1,6\n", "line 2, column 'entry'"),
         ("time,failed,count\n5,1,1.5\n", "line 2, column 'count'"),
         ("time,failed,censored\n5,1,0\n6,1,1\n", "line 3, column 'censored': '1' contradicts"),
-        ("time,failed\n5,T\n6,F\n", "line 2, column 'failed'"),
+        ("time,failed\n5,Q\n6,F\n", "line 2, column 'failed'"),
         ("id,time\nA,5\nB,6\nTotal,17\n", "line 4, column 'id'"),
         ("id,time\nA,5\nSubtotal,9\nB,6\n", "line 3, column 'id'"),
         ("12O\n13\n14\n", "line 1, column '1'"),

@@ -240,6 +240,14 @@ def dated(rows, *header):
         ({"Notes": [["Read me"]], "Removals": FAILURES, "In service": SURVIVORS}, {}),
         ({"Survivors": SURVIVORS, "Sheet1": FAILURES, "Summary": [["Count", "Status"], [4, "F"]]}, {}),
         ({"Ausfälle": FAILURES, "In Betrieb": SURVIVORS}, {"time_column": "Hours"}),
+        ({"Corrective": FAILURES, "Preventive": SURVIVORS}, {}),
+        (
+            {
+                "Data": [["Hours", "Status"], *([low, int(high > low)] for low, high in SIX)],
+                "Key": [[0, "failed"], [1, "running"]],
+            },
+            {},
+        ),
         ({"1": FAILURES, "2": [["Tag", "Current hours"], *SURVIVORS[1:]]}, {}),
         ({"1": FAILURES, "2": [["Hours", "Status"], [900, "S"], [1600, "S"]]}, {}),
         (

@@ -174,6 +174,8 @@ def _one_unit(column: Column, cells: list[Cell], form: NDArray[np.int8]) -> Unit
     bare, stated = units.pop(None, None), column_unit(column)
     if stated == HOURS and "시간" in column.name and units:
         stated = None
+    if re.search(r"(?i)(?<![:h])\bm+:ss", column.name + column.unit) and all(c.count(":") < 2 for c in column.distinct):
+        return stated  # minutes and seconds have the ratio of hours and minutes
     unit = stated or next((cell.unit for cell in cells if cell.unit), None)
     for other, row in units.items():
         if other != unit:

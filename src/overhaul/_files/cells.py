@@ -93,7 +93,11 @@ def fold(text: str) -> str:
 
 def words(name: str) -> str:
     """A name without its case, accents and punctuation."""
-    return " ".join(re.findall(r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name[:200]))))
+    return " ".join(
+        re.findall(
+            r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200]))
+        )
+    )
 
 
 def header_words(name: str) -> str:

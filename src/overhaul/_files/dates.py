@@ -159,7 +159,7 @@ def read_dates(
 def is_blank(cell: str) -> bool:
     """Whether a cell says that there is no date yet."""
     if cell[:1].isdigit() or cell[:1] == "#":
-        return False
+        return bool(re.fullmatch(r"0+[-./]0+[-./]0+|0{8}", cell))
     return is_missing(cell) or cell == "*" or "not yet" in meanings("cell", cell) or "running" in status(cell)
 
 

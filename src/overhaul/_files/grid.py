@@ -98,7 +98,9 @@ def is_value(cell: str) -> bool:
 def is_unit_row(cells: Sequence[str]) -> bool:
     """Whether a row holds units, as one under a header may, and no record."""
     filled = [cell for cell in cells if not is_missing(cell)]
-    return any(map(unit_named, filled)) and not any(is_value(cell) and not unit_named(cell) for cell in filled)
+    return any(unit_named(cell) or "=" in cell for cell in filled) and not any(
+        is_value(cell) and not unit_named(cell) for cell in filled
+    )
 
 
 def block_rows(size: int, width: int) -> int:

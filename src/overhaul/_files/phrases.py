@@ -15,7 +15,7 @@ _LONGEST_PHRASE = 5
 _LONGEST_WORD = 40
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _BRACKETS = re.compile(r"\(([^)]*)\)|\[([^]]*)\]")
-_PARTICLES = frozenset({"not", "filler", "plural", "censored"})
+_PARTICLES = frozenset({"not", "filler", "plural", "censored", "yes and no"})
 _DASHES = re.compile(r"[-‐‑‒–—―−_./\s]*")
 
 
@@ -95,7 +95,11 @@ def status(cell: str) -> Meanings:
     """What a cell says of a unit, in the meanings of the section "status": "still running", "not failed"."""
     if len(cell) > _LONGEST_WORD or re.search(r"[?#\d]", cell):
         return UNKNOWN
-    if whole := meanings("status", cell) - _PARTICLES:
+    bare = _BRACKETS.sub("", cell)  # "failed (seal)"
+    for text in (cell, cell if cell.isascii() else cell.replace(" ", "")):
+        if whole := meanings("status", text) - _PARTICLES:
+            return whole
+    if bare != cell and (whole := meanings("status", bare) - _PARTICLES) and not any(terms(cell, "status")[1:]):
         return whole
     found = terms(cell, "status")
     said = {name for term in found if term.isdisjoint(("filler", "not")) for name in term} - _PARTICLES

@@ -21,11 +21,18 @@ WORDS = {
         ko: 의, 까지, 까지의, 시, 된""",
     # Ages.
     "age": """
-        en: age(s), life, lives, lifetime(s), lifespan, life span, ttf, tte, mileage, runtime, uptime, tsn, csn, tow
+        en: age(s), life, lives, lifetime(s), lifespan, life span, ttf, tte, futime, mileage
+            runtime, uptime, tsn, csn, tow
         de: alter, lebensdauer, standzeit, laufzeit, laufleistung, nutzungsdauer
         fr: âge, durée de vie, vie, kilométrage, ancienneté
         es: edad, vida, vida útil, kilometraje, antigüedad
         ko: 수명, 나이, 연령, 주행거리, 연식""",
+    "life": """
+        en: life, lives, lifetime(s), lifespan, ttf
+        de: lebensdauer, standzeit
+        fr: durée de vie
+        es: vida, vida útil
+        ko: 수명""",
     "time": """
         en: time(s), t, distance
         de: zeit(en), strecke
@@ -40,7 +47,7 @@ WORDS = {
         ko: 소요, 소요시간, 지속""",
     "use": """
         en: operating, operation, operational, op, running, run, service, in service, survival, usage, use, used
-            flying, working, flight, on test, on wing, driven
+            flying, working, flight, on test, on wing, driven, power on
         de: betrieb, lauf, einsatz, nutzung, gefahrene
         fr: fonctionnement, marche, service, utilisation, exploitation, vol, parcourus
         es: funcionamiento, operación, uso, servicio, marcha, trabajo, trabajadas, vuelo, recorridos
@@ -66,7 +73,7 @@ WORDS = {
         es: entre
         ko: 간격, 간""",
     "current": """
-        en: current, present, now, today
+        en: current, present, now, today, so far, to date
         de: aktuell(e), aktuelles, aktueller
         fr: actuel(le), actuelles
         es: actuales
@@ -80,13 +87,13 @@ WORDS = {
     "measure": "en: unit(s), uom, unit of measure, basis  de: einheit  fr: unité  es: unidad  ko: 단위",
     # Bounds on an age.
     "lower": """
-        en: lower, low, lo, lb, left, l, min, minimum, earliest, xl, tl
+        en: lower, low, lo, lb, left, l, min, minimum, earliest, xl, tl, tmin, ltime
         de: untere, unten, untergrenze, links, frühestens
         fr: inférieur(e), inf, gauche
         es: inferior, izquierda, mínimo
         ko: 하한, 최소""",
     "upper": """
-        en: upper, high, hi, ub, right, r, u, max, maximum, latest, xr, tr, tu
+        en: upper, high, hi, ub, right, r, u, max, maximum, latest, xr, tr, tu, tmax, rtime, rtrunc
         de: obere, oben, obergrenze, rechts, spätestens
         fr: supérieur(e), sup, droite
         es: superior, derecha, máximo
@@ -107,12 +114,15 @@ WORDS = {
     "second of two": "en: 2",
     "opening": """
         en: start, started, starting, starttime, begin, beginning, from, lower, left, after, initial, tstart, t 0
+            began, tl
         de: beginn, anfang, von, untere, untergrenze
         fr: début, inférieur(e)
         es: inicio, inicial, desde, inferior
         ko: 시작, 하한""",
     "from": "en: from  de: von, ab  fr: de  es: desde  ko: 부터",
     "until": "en: to, until, till  de: bis  fr: à  es: hasta  ko: 까지",
+    "on": "en: on, in  de: ein",
+    "off": "en: off, out  de: aus",
     "bound": """
         en: bound(s), limit, endpoint, interval, period
         de: grenze, intervall, schranke
@@ -151,7 +161,7 @@ WORDS = {
         es: entrada
         ko: 진입""",
     "truncation": """
-        en: truncation, truncated, truncate, trunc, trun
+        en: truncation, truncated, truncate, trunc, trun, ltrunc, rtrunc
         de: trunkierung, stutzung
         fr: troncature
         es: truncamiento
@@ -172,14 +182,20 @@ WORDS = {
         es: censurado(s), censurada(s), suspensiones, suspendido(s), en servicio, sobreviviente(s), superviviente(s)
             en operación, funcionando
         ko: 중도절단, 관측중단, 가동중, 사용중, 운전중, 생존, 미고장""",
+    "withdrawn": """
+        en: suspension(s), suspended, susp, censored, withdrawn, withdrawal(s), runout(s), run out(s)
+        de: zensiert(e), durchläufer
+        fr: censuré(s), censurée(s), suspendu(s), suspendue(s)
+        es: censurado(s), censurada(s), suspensiones, suspendido(s)
+        ko: 중도절단, 관측중단""",
     "censor": """
-        en: censor, censoring, cens, censorship, c
+        en: censor, censoring, cens, censorship, c, f s, f or s, s f, f c
         de: zensierung, zensur
         fr: censure
         es: censura
         ko: 중도절단""",
     "status": """
-        en: status, state, event, outcome, result, f s, f or s, s f, f c
+        en: status, state, event, outcome, result, e, observed
         de: zustand, ereignis, ergebnis
         fr: statut, état, évènement, résultat
         es: estado, estatus, evento, resultado, situación
@@ -223,9 +239,15 @@ WORDS = {
         es: número, nro, identificador, nombre
         ko: 번호, 명, 순번, 연번""",
     "tally": "en: number, no, num  de: zahl  es: número",
-    "weight": "en: weight(s), amount  de: gewicht  fr: poids  es: peso  ko: 가중치",
+    "weight": """
+        en: weight(s), wt, amount, tally, repeats, replicates, observations, affected, group size, lot size
+        de: gewicht
+        fr: poids
+        es: peso
+        ko: 가중치""",
     "at risk": """
-        en: inspected, tested, at risk, risk set, entering, examined, exposed, checked, population, sample size, sampled
+        en: inspected, tested, risk, at risk, risk set, entering, examined, exposed, checked, population
+            sample size, sampled
             remaining, survivors, surviving, shipped, sold, fleet size
         de: geprüft(e), untersucht, unter risiko, verbleibend
         fr: inspecté(s), inspectées, testé(s), contrôlé(s), à risque, restant(s)
@@ -237,6 +259,7 @@ WORDS = {
             specimen(s), sample(s), vehicle(s), truck(s), car(s), bus(es), train(s), locomotive(s), aircraft, ship(s)
             pump(s), motor(s), fan(s), compressor(s), turbine(s), generator(s), transformer(s), boiler(s), press(es)
             robot(s), crane(s), conveyor(s), gearbox(es), laser(s), drive(s), server(s), station(s), well(s), tail
+            fleet no, fleet number, fleet id, assetnum
             functional location, floc, subject(s), case(s), record(s), blower(s), chiller(s), mill(s), excavator(s)
         de: einheit(en), maschine(n), anlage(n), gerät(e), systeme, pumpe(n), motoren, fahrzeug(e), aggregat(e)
             getriebe, probe(n), lüfter, verdichter, prüfling(e), technischer platz
@@ -254,9 +277,11 @@ WORDS = {
         fr: série, pièce(s), composant(s), roulement(s), joint(s), vanne(s), courroie(s), organe(s)
         es: pieza(s), componente(s), rodamiento(s), sello(s), válvula(s), correa(s)
         ko: 일련, 시리얼, 부품, 베어링, 밸브, 벨트""",
+    "serial": "en: serial, s n, sn, position  de: serien  fr: série  es: serie  ko: 일련, 시리얼",
     "group": """
-        en: site, plant, model, type, make, manufacturer, maker, vendor, supplier, brand, batch, lot, group, region
-            area, location, factory, base, depot, design, version, material, class, category, family, series, size, duty
+        en: part number, part no, pn, p n, catalog, catalogue
+            site, plant, model, type, make, manufacturer, maker, vendor, supplier, brand, batch, lot, group, region
+            area, factory, base, depot, design, version, material, class, category, family, series, size, duty
             environment, treatment, customer, country, city, fleet, department, shift, operator, subset, variant, grade
             celsius, fahrenheit, kelvin, temperature, temp, volts, voltage, stress, load, speed, rpm, humidity, rating
         de: standort, werk, modell, typ, hersteller, lieferant, charge, los, gruppe, bereich, baureihe, werkstoff
@@ -267,13 +292,19 @@ WORDS = {
             재질, 온도, 전압, 부하""",
     "property": """
         en: repair(s), overhaul(s), inspections, visits, services, replacements, stage(s), phase(s), pole(s), teeth
-            cylinder(s), previous, prior, cost(s), price, dollars, euros, rank, probability, percent, reliability, cdf
-            hazard, rate, capacity, power, diameter, hz, crew, people, workers, technicians, stops
+            cylinder(s), previous, prior, cost(s), price, dollars, euros
+            rate, capacity, power, diameter, hz, crew, people, workers, technicians, stops
             trips, alarms, spares
-        de: reparaturen, stufen, kosten, preis, rang, leistung, durchmesser
+        de: reparaturen, stufen, kosten, preis, leistung, durchmesser
         fr: réparations, étages, coût(s), prix, puissance, diamètre
         es: reparaciones, etapas, costo(s), coste(s), precio, potencia, diámetro
-        ko: 비용, 가격, 용량, 순위""",
+        ko: 비용, 가격, 용량""",
+    "statistic": """
+        en: rank, probability, percent, percentile, reliability, unreliability, cdf, hazard, quantile, f, mr, ln, log
+        de: rang, wahrscheinlichkeit
+        fr: probabilité
+        es: rango, probabilidad
+        ko: 순위, 확률""",
     "remark": """
         en: remark(s), comment(s), note(s), text, description, details
         de: bemerkung(en), kommentar, notiz, beschreibung, anmerkung
@@ -311,6 +342,7 @@ WORDS = {
     "work": """
         en: repair, repaired, downtime, down, outage, stoppage, labor, labour, man, wrench, maintenance, work
             wo, workorder, order, job, ticket, notification, malfunction, technician, restore, restored, shutdown
+            wonum, spent, taken, lost, fix, actlabhrs
         de: reparatur, instandsetzung, instandhaltung, wartung, stillstand, auftrag, arbeit, meldung, techniker
         fr: réparation, intervention, arrêt, ordre, ot, travail, travaux, indisponibilité, technicien
         es: reparación, parada, paro, orden, mantenimiento, intervención, técnico
@@ -326,7 +358,7 @@ WORDS = {
     # Statuses.
     "status failed": """
         en: f, fail, fails, failed, failure, broken, broke, dead, died, death, event, defective, faulty, cracked
-            worn out, inoperative, not working, not ok, nok, fractured
+            worn out, failed in service, unserviceable, inoperative, not working, not ok, nok, fractured
         de: ausgefallen, ausfall, defekt, kaputt, gebrochen, bruch, versagt, schaden, n i o, nio
         fr: défaillant(e), défaillance, panne, en panne, cassé(e), rompu(e), rupture, défectueux, défectueuse, hs
         es: falla, fallo, falló, fallado, fallada, fallido, fallida, avería, averiado, averiada, roto, rota, rotura
@@ -353,19 +385,19 @@ WORDS = {
         es: censurado, censurada, censura
         ko: 중도절단, 관측중단""",
     "status preventive": """
-        en: preventive, preventative, pm, planned, scheduled, proactive, predictive, pdm
-        de: vorbeugend(e), vorbeugender, präventiv(e), geplant(e), geplanter, planmäßig
+        en: preventive, preventative, prev, pm, planned, scheduled, proactive, predictive, pdm
+        de: vorbeugend(e), vorbeugender, präventiv(e), geplant(e), geplanter, planmäßig, wartung
         fr: préventif, préventive, planifié(e), programmé(e), systématique
         es: preventivo, preventiva, programado, programada, planificado, planificada
         ko: 예방, 예방정비, 예방보전, 예방교체, 계획정비, 계획교체, 정기정비, 정기교체""",
     "status corrective": """
-        en: corrective, cm, breakdown, unplanned, unscheduled, emergency, reactive
+        en: corrective, corr, cm, breakdown, unplanned, unscheduled, emergency, reactive
         de: korrektiv(e), ungeplant(e), ungeplanter, außerplanmäßig, störung
         fr: correctif, curatif, curative, imprévu(e)
         es: correctivo, correctiva, imprevisto, emergencia
         ko: 사후, 사후정비, 사후보전, 고장정비, 고장수리, 고장교체, 돌발, 돌발고장, 긴급정비""",
     "status exact": """
-        en: exact, e, uncensored, exact failure, observed failure
+        en: exact, e, observed, complete, uncensored, exact failure, observed failure
         de: exakt, unzensiert
         fr: exacte
         es: exacto, exacta
@@ -407,13 +439,14 @@ WORDS = {
         es: no, sin
         ko: 아님, 없음""",
     "status filler": """
-        en: still, yet, is, has, unit, maintenance, work, replacement, removal, change, order
-        de: noch, ist, wartung, instandhaltung, austausch, tausch
+        en: still, yet, did, is, has, unit, maintenance, work, replacement, removal, change, order
+        de: noch, ist, instandhaltung, austausch, tausch
         fr: encore, toujours, à, par, de, remplacement, entretien
         es: aún, todavía, por, la, a, con, mantenimiento, cambio, reemplazo
         ko: 중, 됨""",
     "status yes": "en: yes, y, true  de: ja, wahr  fr: oui, vrai  es: sí, verdadero  ko: 예, 네",
     "status no": "en: no, n, false  de: nein, falsch  fr: non, faux  es: no, falso  ko: 아니오, 아니요",
+    "status yes and no": "en: t f  de: j n  fr: o n  es: s n  ko: o x, 유 무",
     # Cells.
     "cell missing": """
         en: na, n a, nan, nat, null, none, nil
@@ -429,13 +462,13 @@ WORDS = {
         ko: 아직, 현재""",
     "cell infinite": "en: inf, infinity, infinite  de: unendlich  fr: infini  es: infinito  ko: 무한, 무한대",
     "cell total": """
-        en: total(s), subtotal(s), sub total, grand total, sum
+        en: total(s), subtotal(s), sub total, grand total, sum, overall, overall result, fleet total, σ
         de: summe(n), gesamt, gesamtsumme, zwischensumme, gesamtergebnis, insgesamt
         fr: totaux, sous total, total général, somme
         es: totales, suma, total general
-        ko: 합계, 총계, 소계, 총합계, 총합, 계""",
+        ko: 합계, 합 계, 총계, 소계, 총합계, 총합, 계""",
     "cell average": """
-        en: mean, average, avg, median
+        en: mean, average, avg, median, max, min, maximum, minimum, count, mtbf, mttf, std dev, stdev
         de: mittelwert, durchschnitt
         fr: moyenne
         es: promedio, media
@@ -493,6 +526,7 @@ WORDS = {
     "month 12": "en: december, dec, dece  de: dezember, dez  fr: décembre  es: diciembre, dic",
     # Settings.
     "setting weibull": "en: weibull  ko: 와이블",
+    "setting greek": "en: beta, β, η",
     "setting parameter": "en: parameter, param, factor, fitted, estimate  fr: paramètre  es: parámetro  ko: 모수",
     "setting shape": "en: beta, β, shape, slope  de: form  fr: forme  es: forma  ko: 형상",
     "setting weibull scale": """
@@ -503,16 +537,17 @@ WORDS = {
         ko: 척도, 특성수명""",
     "setting law": """
         en: alpha, α, lambda, λ, theta, θ, k, gamma, γ, μ, σ, mtbf, mttf, mean life, average life, median life, b10, l10
-            b 10, l 10, failure rate, hazard rate, mean time to failure, mean time between failures, distribution, law
+            b 10, l 10, t 63, expected life
+            failure rate, hazard rate, mean time to failure, mean time between failures, distribution, law
         de: verteilung, ausfallrate, mittlere lebensdauer
         fr: loi, taux de défaillance, durée de vie moyenne
         es: distribución, tasa de fallos, tasa de fallas, vida media
         ko: 분포, 고장률, 평균수명""",
     "setting cost": "en: cost(s), price  de: kosten  fr: coût(s)  es: costo(s), coste(s)  ko: 비용, 비",
     "setting money": "en: usd, eur, gbp, chf, krw, dollars, euros, per, each, unit, average, avg, rate",
-    "setting overhaul": "en: overhaul, service, spare, part(s), renewal  de: überholung  fr: révision  ko: 오버홀",
-    "setting preventive cost": "en: cp, cpm",
-    "setting failure cost": "en: cf, cc, cu, ccm",
+    "setting overhaul": "en: ratio, overhaul, service, spare, part(s), renewal  de: überholung  fr: révision",
+    "setting preventive cost": "en: cp, c p, cpm",
+    "setting failure cost": "en: cf, c f, cc, cu, ccm",
     "setting discount": """
         en: discount, discounting, interest, wacc
         de: zins, zinssatz, kalkulationszins, diskontsatz

@@ -1,5 +1,6 @@
 """Columns of a fleet table that name a setting in the trade's own words: "beta", "eta", "Breakdown cost"."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -19,7 +20,8 @@ class Synonym(NamedTuple):
 
 def synonym(study: Study, title: str, names: Collection[str]) -> Synonym | None:
     """`names` are the settings that a column could give."""
-    name = header(title, "setting", "status")
+    priced = re.search(r"[$€£₩¥]|\b(?:USD|EUR|GBP|CHF|KRW)\b", title) and not header(title, "setting").has("cost")
+    name = header(title + " cost" * bool(priced), "setting", "status")
     if not name.terms:
         name = header(" ".join(name.asides), "setting", "status")
     found = _parameter(study, name) or _cost(name, names)
@@ -33,9 +35,10 @@ def _parameter(study: Study, name: Header) -> Synonym | None:
     laws = [argument for argument, rule in study.model._rules.items() if takes_law(rule)]
     beside = ("weibull", "parameter", "age", "fail", "thing", "part", *_UNITS)
     parts = [part for part in ("shape", "weibull scale") if name.has(part)]
-    if not laws or not name.is_just("shape", "weibull scale", "law", "weibull", beside=beside):
+    is_known = name.is_just("shape", "weibull scale", "law", "weibull", beside=beside)
+    if not laws or not (is_known or name.has("weibull", "greek")):
         return None
-    if len(parts) != 1 or name.has("law"):  # alpha is a scale to some and a shape to others
+    if len(parts) != 1 or name.has("law") or not is_known:  # alpha is a scale to some and a shape to others
         return Synonym([f"{laws[0]}.{part}" for part in ("scale", "shape", "rate", "mu", "family")], False)
     weibull = [law for law in laws if study.settings.get(f"{law}.family") == "weibull"]
     part = parts[0].removeprefix("weibull ")

@@ -13,12 +13,23 @@ from overhaul._files.lives import statuses
 from overhaul._files.lives.headers import LOWER_KINDS, UPPER_KINDS, name_kind, parsed
 from overhaul._files.lives.layouts import is_row_number
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles
+from overhaul._files.lives.roles import Roles, looks_counted
 from overhaul._files.lives.statuses import Findings, Found
 from overhaul._files.messages import listing, option, quote
-from overhaul._files.phrases import is_missing, status, terms
+from overhaul._files.phrases import header, is_missing, status, terms
 
-_MAY_COUNT = ("number", "things", "weight", "other count", "group count", "failed count", "suspended count")
+_RIGHT_TRUNCATION = "which cannot be fitted; add the units that had not failed by then, and remove the column"
+_MAY_COUNT = (
+    "number",
+    "things",
+    "weight",
+    "total",
+    "at risk",
+    "other count",
+    "group count",
+    "failed count",
+    "suspended count",
+)
 
 
 def no_ages(roles: Roles) -> ValueError:
@@ -40,14 +51,13 @@ def missing_date(roles: Roles, role: str) -> ValueError:
 
 def refuse_truncation(roles: Roles) -> None:
     """Units that enter late can be fitted. Records that hold only the units that failed by some age cannot."""
-    way_out = "which cannot be fitted; add the units that had not failed by then, as suspensions, and remove the column"
     for column in roles.free("right truncation"):
         values = rough_values(column)
         if (limited := np.isfinite(values) & (values > 0)).any():
-            raise column.fault(int(limited.argmax()), f"is truncation on the right, {way_out}")
+            raise column.fault(int(limited.argmax()), f"is truncation on the right, {_RIGHT_TRUNCATION}")
     for column in roles.free("truncation type"):
         if (right := statuses.has_meaning(column, "right", "interval")).any():
-            raise column.fault(int(right.argmax()), f"is truncation on the right, {way_out}")
+            raise column.fault(int(right.argmax()), f"is truncation on the right, {_RIGHT_TRUNCATION}")
         if codes := [cell for cell in column.distinct if not is_missing(cell) and not status(cell)]:
             hint = f"if it only marks units that entered late, give {option('ignore_columns', [column.name])}"
             raise column.fault_at(codes[0], f"is an unknown kind of truncation; {hint}")
@@ -55,14 +65,16 @@ def refuse_truncation(roles: Roles) -> None:
     if entry and time and parsed(entry.name).has("truncation"):
         late = rough_values(entry) > rough_values(time)
         if 2 * late.sum() > len(late):
-            raise entry.fault(int(late.argmax()), f"is past the age, so it is truncation on the right, {way_out}")
+            raise entry.fault(
+                int(late.argmax()), f"is past the age, so it is truncation on the right, {_RIGHT_TRUNCATION}"
+            )
 
 
 def refuse_possible_roles(roles: Roles) -> None:
     chosen, dated = roles.columns, "installed" in roles.columns
     for column in roles.unused:
         kind, name = roles.kinds[column], parsed(column.name)
-        if not (any(map(is_value, column.distinct[:200])) if dated else holds_ages(column)):
+        if kind == "left flag" or not (any(map(is_value, column.distinct[:200])) if dated else holds_ages(column)):
             continue
         is_start = name.has("opening", "entry", "truncation") and not name.has("group", "property", "reading")
         if dated and name_kind(column.name) == "after" and "after" not in chosen:
@@ -71,9 +83,11 @@ def refuse_possible_roles(roles: Roles) -> None:
             if kind in ("installed", "date") and not dated:
                 continue
             ways = {"entry": "the age from which the unit was watched", "after": "the last age at which it worked"}
+        elif kind == "upper" and roles.kind("entry") == "lower":
+            raise ValueError(f"column {quote(column.name)} may be truncation on the right, {_RIGHT_TRUNCATION}")
         elif kind in UPPER_KINDS and not dated and ("after" in chosen or roles.kind("time") in LOWER_KINDS):
             ways = {"time": "the age by which the unit had failed"}
-        elif kind in _MAY_COUNT and "count" not in chosen and _may_count(column, kind):
+        elif "count" not in chosen and _may_count(column, kind):
             ways = {"count": "the number of units in each row"}
         elif kind in ("time", "censored") and not roles.statuses and _holds_suspensions(column, roles.first):
             raise ValueError(
@@ -90,9 +104,13 @@ def refuse_possible_roles(roles: Roles) -> None:
 
 
 def _may_count(column: Column, kind: str | None) -> bool:
-    is_label = (
-        kind == "number" and len(column.distinct) == len(column.cells) > 3 and np.nanmin(rough_values(column)) > 1
-    )
+    values = rough_values(column)
+    if kind not in _MAY_COUNT:
+        return kind is None and looks_counted(values) and (values == 1).mean() >= 0.4
+    is_property = kind in ("things", "total", "at risk") and not parsed(column.name).is_just("measure")
+    if (np.nan_to_num(values) % 1).any() or (is_property and (values == 1).mean() < 0.4):
+        return False
+    is_label = kind == "number" and len(column.distinct) == len(column.cells) > 3 and np.nanmin(values) > 1
     is_named_label = kind == "number" and not parsed(column.name).has("tally")
     return not (is_row_number(column) or is_label or is_named_label)
 
@@ -119,6 +137,8 @@ def refuse_possible_status(roles: Roles, rows_say: bool) -> None:
     every = f"if it is not, and every {row} is the failure of a separate unit, give {option('all_failed', True)}"
     for column in free:
         ignore = f"if it is not, give {option('ignore_columns', [column.name])}"
+        if roles.kinds[column] == "left flag":
+            continue
         if statuses.is_all_answers(column) and len(column.distinct) > 1:
             raise ValueError(f"{start.format(quote(column.name))}{statuses.both_ways(column)}; {ignore}")
         if statuses.is_all_words(column) and statuses.is_sides(column) and not rows_say:
@@ -130,7 +150,9 @@ def refuse_possible_status(roles: Roles, rows_say: bool) -> None:
     for column in free:
         cells = column.distinct
         may_be = _mentions(column, "preventive") or (dated and roles.kinds[column] in ("reason", "finding"))
-        if rows_say and not dated:
+        if roles.kinds[column] == "left flag":
+            may_be = False
+        elif rows_say and not dated:
             may_be = may_be or (roles.kinds[column] == "type" and holds_ages(column))
         elif not dated:
             may_be = may_be or len(cells) < len(column.cells) or not all(cells) or statuses.is_all_answers(column)
@@ -143,11 +165,14 @@ def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]
     """The findings, held against unused columns that tell planned work from failures, or say how an age is known."""
     failed = findings >= Found.FAILED
     for column in roles.unused:
-        planned = _planned(column) & failed
+        planned = _planned(column, roles.kinds[column]) & failed
         if planned.any() and not options.named.keys() & {"failed", "censored"}:
             raise column.fault(int(planned.argmax()), _planned_hint(column, options))
         if planned.any():
             notes.append(f"Column {quote(column.name)} marks {planned.sum():,} of the failures as planned work.")
+        if roles.kinds[column] == "left flag":
+            roles.statuses.append((column, True))
+            findings = np.where(_yes(column), Found.LEFT, findings).astype(np.int8)
         if not roles.statuses or not statuses.is_all_words(column):
             continue
         more = statuses.by_row(column, statuses.worded(column))
@@ -161,18 +186,31 @@ def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]
     return findings
 
 
-def _planned(column: Column) -> Mask:
-    """The rows of planned work. "PM" is that only beside corrective work, as it may be the afternoon."""
+def _yes(column: Column) -> Mask:
+    return column.among([cell for cell in column.distinct if statuses.answer(cell)])
+
+
+def _planned(column: Column, kind: str | None) -> Mask:
+    """The rows of planned work. "PM" is that only beside other kinds of work, as it may be the afternoon."""
+    if statuses.is_all_answers(column):
+        return _yes(column) & (status(column.name.rstrip("?")) == {"preventive"})
     planned = statuses.has_meaning(column, "preventive")
-    if planned.any() and not statuses.has_meaning(column, "corrective", "failed", "repair").any():
+    if kind in ("work", "type", "reason") and len(column.distinct) <= 30:
+        said = {cell: header(cell, "status") for cell in column.distinct}
+        planned |= column.among(
+            [x for x, it in said.items() if it.has("preventive") > it.has("not", "corrective", "failed")]
+        )
+    elif planned.any() and not statuses.has_meaning(column, "corrective", "failed", "repair").any():
         planned &= np.array([len(cell) > 3 for cell in column.cells])
-    return planned
+    return np.zeros_like(planned) if set(map(str.upper, column.distinct[:3])) == {"AM", "PM"} else planned
 
 
 def _planned_hint(column: Column, options: Options) -> str:
     instead = f", in place of {option('all_failed', True)}" if options.all_failed else ""
     if statuses.is_all_words(column):
         use = f"to count planned work as a suspension, give {option('failed_column', column.name)}{instead}"
+    elif statuses.is_all_answers(column):
+        use = f"to count planned work as a suspension, give {option('censored_column', column.name)}{instead}"
     else:
         use = statuses.listing_hint(column, False) + instead
     return (

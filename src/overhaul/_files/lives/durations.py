@@ -1,5 +1,7 @@
 """Spans that are not lives: the time that a job took, and ages that the dates beside them rule out."""
 
+from itertools import combinations
+
 import numpy as np
 
 from overhaul._files import dates
@@ -24,24 +26,32 @@ def _spans(start: Column, end: Column) -> list[tuple[Floats, Floats]]:
 
 def _work_order(roles: Roles) -> tuple[str, bool] | None:
     """Why two dates seem to be the start and end of a job, and whether a header says so."""
-    pair = [roles.columns[role] for role in ("installed", "removed") if role in roles.columns]
-    if len(pair) < 2 and roles.dates_beside and not parsed(roles.first.name).has("age", "use"):
-        pair = list(roles.dates_beside)
-    elif not pair and not roles.has_ages:
-        pair = roles.free("installed", "removed", "date")
-    if len(pair) != 2 or parsed(pair[0].name).has("install", "made"):
-        return None
+    pairs = [tuple(roles.columns[role] for role in ("installed", "removed") if role in roles.columns)]
+    if not pairs[0] and not (roles.has_ages and parsed(roles.first.name).has("age", "use", "until", "between")):
+        pairs = list(combinations(roles.free("installed", "removed", "date")[:4], 2))
     is_said = any(parsed(column.name).has("work") for column in roles.kinds)
-    for days, span in _spans(*pair):
-        typical, spread = abs(float(np.nanmedian(span))), float(np.nanmax(days) - np.nanmin(days))
-        if (is_said and typical < 30) or (typical < 14 and typical < spread / 10):
-            length = f"{typical:.3g} days" if typical > 2 else f"{24 * typical:.3g} hours"
-            names = f"{quote(pair[0].name)} and {quote(pair[1].name)}"
-            return (
-                f"columns {names} lie about {length} apart, like the start and end of a job and not of a life",
-                is_said,
-            )
+    for pair in pairs:
+        if len(pair) != 2 or parsed(pair[0].name).has("install", "made"):
+            continue
+        for days, span in _spans(*pair):
+            typical, spread = abs(float(np.nanmedian(span))), float(np.nanmax(days) - np.nanmin(days))
+            if "time" in roles.columns and not _are_alike(roles.first, span):
+                continue
+            if (is_said and typical < 30) or (typical < 14 and typical < spread / 10):
+                length = f"{typical:.3g} days" if typical > 2 else f"{24 * typical:.3g} hours"
+                names = f"columns {quote(pair[0].name)} and {quote(pair[1].name)}"
+                return f"{names} lie about {length} apart, like the start and end of a job and not of a life", is_said
     return None
+
+
+def _are_alike(time: Column, days: Floats) -> bool:
+    """Whether ages could be those spans in minutes, hours or days, or the labour that went into them."""
+    ages, unit = rough_values(time), column_unit(time)
+    known = np.isfinite(ages) & np.isfinite(days)
+    if not known.any() or (unit and not 0 < (unit.hours or 0) <= 24):
+        return False
+    age, hours = float(np.median(ages[known])), 24 * float(np.median(abs(days[known])))
+    return age <= max(5 * hours, 24) or abs(age - 60 * hours) < 6 * hours
 
 
 def _repair_time(roles: Roles) -> str | None:
@@ -52,7 +62,9 @@ def _repair_time(roles: Roles) -> str | None:
     if roles.kinds[time] == "repair time":
         return f"column {quote(time.name)} is named like the time that a job took, and not like a life"
     jobs = [x for x in roles.free("work") if len(x.distinct) > len(x.cells) / 2]
-    is_vague = name.has("duration") or (bool(jobs) and not roles.statuses and name.only("time", "unit", "elapsed"))
+    is_vague = name.has("duration") or (
+        bool(jobs) and not roles.statuses and (name.has("time") or name.only("unit", "elapsed"))
+    )
     beside = jobs or ([] if roles.statuses or roles.dates_beside else roles.free("removed", "date"))
     if is_vague and beside and not name.has("age", "use", "until", "between"):
         return f"column {quote(time.name)}, beside column {quote(beside[0].name)}, may be the time that a job took"

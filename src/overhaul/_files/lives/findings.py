@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from overhaul._files.ages import Ages, Form
-from overhaul._files.cells import Floats, Mask
+from overhaul._files.ages import Ages, Form, read_cell
+from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
@@ -58,17 +58,27 @@ def from_one_age(time: Ages, findings: Findings, roles: Roles, notes: list[str])
             f"is one end of an interval; name the start with {option('after_column')} and the end with "
             f"{option('time_column')}, or write both in the cell, as in 500-1000",
         )
-    name = parsed(time.column.name)
-    if roles.kind("time") == "found" and name.has("inspect") and (findings == Found.FAILED).any():
+    inspected = [time.column] * (roles.kind("time") == "found") + [column for column, _ in roles.statuses]
+    inspected = [
+        x for x in inspected if parsed(x.name).has("inspect") or (x is not time.column and parsed(x.name).has("found"))
+    ]
+    if inspected and (findings == Found.FAILED).any():
         findings = np.where(findings == Found.FAILED, Found.LEFT, findings)
         notes.append(
-            f"As column {quote(time.column.name)} gives the age at an inspection, each failure was placed at some "
-            "earlier age. The status Exact would place it at that age."
+            f"As column {quote(inspected[0].name)} speaks of an inspection, each failure was placed at some earlier "
+            "age. The status Exact would place it at the age given."
         )
     if (beyond := time.are(Form.BEYOND)).any():
         example = time.column.cells[int(beyond.argmax())]
         notes.append(f"Read {counted(beyond.sum(), 'age')} marked like {quote(example)} as still working.")
     return Lives(time.value, findings >= Found.FAILED, np.where(findings == Found.LEFT, 0.0, time.low))
+
+
+def refuse_unknown_ends(upper: Column) -> None:
+    """A sign such as "?" for an open end marks the survivors, which must not be left out as bad rows."""
+    for cell in upper.distinct:
+        if not any(map(str.isdigit, cell)) and read_cell(cell).form == Form.BAD:
+            raise upper.fault_at(cell, "is not a number; if the unit had not failed, leave the cell empty")
 
 
 def from_bounds(

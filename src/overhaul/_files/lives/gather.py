@@ -8,8 +8,9 @@ import numpy as np
 
 from overhaul._files.cells import BadRowsError, Column, keep_rows, strip
 from overhaul._files.grid import Grid, is_unit_row, is_value
-from overhaul._files.lives.legends import legend
+from overhaul._files.lives.legends import explains_codes
 from overhaul._files.messages import counted, quote
+from overhaul._files.phrases import header
 
 MOST_CELLS = 50_000_000
 _BLOCK_ROWS = 4096
@@ -32,6 +33,19 @@ class Sheet:
         if lines := [line for line, width in self.widths.items() if grid.aligned or width > grid.width]:
             raise BadRowsError(grid.misfit(lines[0], self.widths[lines[0]]), lines)
 
+    def refuse_headings(self) -> None:
+        """A line such as "Still running" between the rows gives the status of those below, and is no bad row."""
+        first = self.columns[0]
+        for cell in first.distinct[:1000]:
+            if (
+                len(cell) > 3
+                and not is_value(cell)
+                and header(cell).is_just("suspend", "fail", beside=("thing", "part"))
+            ):
+                row = first.cells.index(cell)
+                if not any(column.cells[row] for column in self.columns[1:]) and first.cells.count(cell) == 1:
+                    raise first.fault(row, "is a heading within the table; give each row its status in a column")
+
     def refuse_short_rows(self, used: Sequence[Column]) -> None:
         last = max((place for place, column in enumerate(self.columns) if column in used), default=-1)
         if lines := [line for line, width in self.widths.items() if width <= last]:
@@ -39,7 +53,8 @@ class Sheet:
             raise BadRowsError(f"line {lines[0]} ends before column {quote(missing.name)}", lines)
 
 
-def gather(grid: Grid, notes: list[str]) -> Sheet:
+def gather(grid: Grid, notes: list[str], codes: Sequence[str] = ()) -> Sheet:
+    """`codes` are legends from elsewhere in the file."""
     too_large = ValueError(f"there are more than {MOST_CELLS:,} cells; leave out the columns that are not needed")
     if grid.exceeds(MOST_CELLS // grid.width):
         raise too_large
@@ -59,11 +74,18 @@ def gather(grid: Grid, notes: list[str]) -> Sheet:
         notes.append(f"Skipped {counted(len(grid.above), 'line')} above the header.")
     if repeats:
         notes.append(f"Skipped {counted(repeats, 'repeat')} of the header.")
-    titles = (" ".join(filter(None, cells)) for _, cells in grid.above)
-    codes = "; ".join(title for title in titles if "=" in title and any(legend(title).values()))
+    codes = [*codes, *filter(explains_codes, (" ".join(filter(None, row)) for _, row in grid.above))]
+    while len(lines) > 1 and explains_codes(footnote := " ".join(filter(None, (column[-1] for column in cells)))):
+        if "=" not in footnote and ":" not in footnote:
+            break
+        notes.append(f"Read {grid.place} {lines[-1]} as a legend.")
+        codes.append(footnote)
+        widths.pop(lines.pop(), None)
+        for column in cells:
+            column.pop()
     names = grid.header or [""] * grid.width
     columns = [
-        Column(name or str(place + 1), cells[place], lines, grid.place, legend=codes, day_zero=grid.day_zero)
+        Column(name or str(place + 1), cells[place], lines, grid.place, legend="; ".join(codes), day_zero=grid.day_zero)
         for place, name in enumerate(names)
     ]
     sheet = _without_unit_row(Sheet(grid, columns, widths), notes) if lines else None
@@ -85,7 +107,7 @@ def _without_unit_row(sheet: Sheet, notes: list[str]) -> Sheet:
             return sheet
         placed = dict(zip(numeric, chain(units, units[-1:] * len(numeric)), strict=False))
         first = [placed.get(place, "") for place in range(len(first))]
-    if not is_unit_row([first[place] for place in numeric]):
+    if not is_unit_row([first[place] for place in numeric]) and not any(map(explains_codes, first)):
         return sheet
     notes.append(f"Read {sheet.grid.place} {line} as a row of units.")
     columns = [replace(column, unit=unit) for column, unit in zip(sheet.columns, first, strict=True)]

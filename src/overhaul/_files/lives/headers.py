@@ -10,7 +10,7 @@ from overhaul._files.ages import column_unit, holds_ages, is_age
 from overhaul._files.cells import Column
 from overhaul._files.lives.legends import legend
 from overhaul._files.numerals import is_number
-from overhaul._files.phrases import Header, header
+from overhaul._files.phrases import Header, header, status
 from overhaul._files.units import YEARS
 
 TIMES = ("age", "time", "duration", "unit")
@@ -19,6 +19,8 @@ _EVENT = ("fail", "suspend", "censor", "status", "remove")
 _QUALIFIERS = ("elapsed", "cumulative", "between", "current", "thing", "part", "count", "number", "last", "install")
 _BOUND = (*_AGE, "bound", "status", "inspect", "fail", "censor", "elapsed", "cumulative")
 _SUBJECT = ("thing", "part")
+
+_FLAGS = {"0", "1", "0.0", "1.0", "yes", "no", "y", "n", "true", "false", ""}
 
 AGE_KINDS = ("time", "qualified time", "calendar", "loose time")
 """Ages, from the plainest name ("Hours") to the loosest ("Discharge time")."""
@@ -62,13 +64,12 @@ def _limit_kind(name: Header) -> str | None:
     if name.has("found") and name.has("fail", "inspect", *TIMES) and name.only("found", *_BOUND):
         is_first_failure = name.has(*TIMES) and name.has("fail") and not name.has("inspect") and len(name.terms) > 3
         return None if is_first_failure else "found"
-    if name.is_just("found") or (name.has(*TIMES) and name.is_just("inspect", beside=(*_AGE, "current"))):
+    if name.is_just("found") or (name.has(*TIMES, "current") and name.is_just("inspect", beside=(*_AGE, "current"))):
         return "found"
     for kind, word in (("lower", "lower"), ("upper", "upper"), ("start", "start"), ("end", "end")):
         if name.is_just(word, beside=_BOUND) and not (name.has("censor", "suspend") and not name.has(*TIMES)):
-            return (
-                None if len(name.terms) > 1 and all(not term.isdisjoint(_AGE) for term in name.terms) else kind
-            )  # "Time, min"
+            is_unit = len(name.terms) > 1 and all(not term.isdisjoint(_AGE) for term in name.terms)  # "Time, min"
+            return None if is_unit else kind
     if len(name.terms) <= 2:
         for kind, word, digit in (("start", "from", "first of two"), ("end", "until", "second of two")):
             if name.is_just(word, beside=TIMES) or (name.has(*TIMES) and name.is_just(digit, beside=TIMES)):
@@ -124,7 +125,7 @@ def _age_kind(name: Header) -> str | None:
         return "calendar"
     if name.only(*_AGE, *_EVENT):
         return "time"
-    if name.is_just("elapsed") or name.has("property") > name.has("work"):
+    if name.is_just("elapsed") or name.has("property") > name.has("work") or name.has("statistic"):
         return None
     return "qualified time" if name.only(*_AGE, *_EVENT, *_QUALIFIERS, "work", "found") else "loose time"
 
@@ -132,10 +133,16 @@ def _age_kind(name: Header) -> str | None:
 def _other_kind(name: Header) -> str | None:
     if name.has("remark"):
         return "remark"
+    if name.has("statistic"):
+        return "statistic"
+    if name.has("weight") and name.only("weight", "elapsed", *_SUBJECT):
+        return "weight"
+    if name.has("elapsed") and name.only("elapsed", *_SUBJECT):
+        return "total"
     if name.has("reason") or (name.has("fail", "remove", "status") and not name.has("number", "date")):
         return "reason"
     if name.has("work"):
-        return "work"
+        return "property" if "property" in name.terms[-1] and "work" not in name.terms[-1] else "work"
     if name.is_just("type"):
         return "type"
     if name.has("group"):
@@ -148,8 +155,6 @@ def _other_kind(name: Header) -> str | None:
         return "things" if len(name.terms) == 1 and name.has("plural") else "unit"
     if name.is_just("number"):
         return "number"
-    if name.is_just("weight"):
-        return "weight"
     return "property" if name.has("number") and name.has("fail", "status") else None
 
 
@@ -162,6 +167,16 @@ def _date_kind(name: Header) -> str | None:
     ):
         return "removed"
     return "made" if name.is_just("made", beside=beside) else None
+
+
+def _flag_kind(text: str, named: str | None) -> str | None:
+    """Over yes and no, some names mean another thing than they do over numbers."""
+    name = parsed(text)
+    if named == "failed count" and re.match(r"(?i)no [a-z]+$", text):
+        return "censoring"  # "No failure" is a count to some and a negation to others
+    if status(text) == {"left"} and name.has("censor", "suspend"):
+        return "left flag"
+    return "failed" if named == "found" and name.has("fail") and not name.has(*TIMES) else None
 
 
 def kind(column: Column) -> str | None:
@@ -178,6 +193,8 @@ def kind(column: Column) -> str | None:
             return dated or ("date" if named not in ("entry", "after") else named)
     elif dated == "removed" and not filled and (says_date or named in ("end", "reason")):
         return dated
+    if set(map(str.casefold, column.distinct)) <= _FLAGS and (flag := _flag_kind(column.name, named)):
+        return flag
     if named == "count" and (
         (name.has("number") and not holds_ages(column)) or any(header(aside).has("property") for aside in name.asides)
     ):

@@ -7,6 +7,7 @@ A repeated label makes no log by itself: it may be a site or a model, or the row
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -112,7 +113,9 @@ def _event_columns(roles: Roles) -> list[Column]:
 def _labels(roles: Roles) -> Iterator[tuple[Column, list[str], bool]]:
     """Each column that could name a unit, the units' full names, and whether its header says that it does."""
     free = [*roles.unused, *([roles.columns["group"]] if "group" in roles.columns else [])]
-    named = [column for column in free if roles.kinds[column] in ("unit", "things", "number")]
+    named = [
+        x for x in free if roles.kinds[x] in ("unit", "number") or (roles.kinds[x] == "things" and not holds_ages(x))
+    ]
     named = [x for x in named if not all(header(cell).is_just("thing", "part") for cell in x.distinct[:20])]
     parts = [column for column in free if parsed(column.name).is_just("part", beside=("number", "type"))]
     places = [column for column in free if roles.kinds[column] == "group" and not holds_ages(column)]
@@ -124,11 +127,19 @@ def _labels(roles: Roles) -> Iterator[tuple[Column, list[str], bool]]:
         if len(column.distinct) < len(column.cells):
             # Pump 1 at one site is not pump 1 at another, and a machine's seal is not its bearing.
             names = labels(column.cells)
+            if names[0] and names.count("") > len(names) / 3:  # named only on its first row
+                names = [names[row] for row in accumulate((row * bool(name) for row, name in enumerate(names)), max)]
             for other in [*places[:3], *(x for x in parts[:2] if len(x.distinct) < len(x.cells))]:
                 if other is not column and len(other.distinct) > 1:
                     pairs = zip(names, labels(other.cells), strict=True)
                     names = ["" if is_missing(name) else f"{name}\0{place}" for name, place in pairs]
-            yield column, names, column in named and not has_serials
+            name = parsed(column.name)
+            is_kind = (
+                name.has("part")
+                and not name.has("serial", "thing", "number")
+                and not any(map(str.isdigit, column.distinct[0]))
+            )
+            yield column, names, column in named and not has_serials and not is_kind and not statuses.is_sides(column)
 
 
 def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
@@ -138,7 +149,7 @@ def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
     in_order = units.run_on and not is_sorted
     if not is_named:
         if events.spared.any():
-            return units.are_closed and (repeated.sum() >= 3 or (in_order and repeated.sum() == 2))
+            return units.are_closed and repeated.sum() >= (2 if in_order else 4 if is_sorted else 3)
         return in_order and repeated.sum() >= 3 and bool((events.count == 1).all())
     if has_entry:  # the rows of a unit may be stretches of one life
         return bool((failures > 1).any()) and units.run_on
@@ -158,7 +169,9 @@ def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
 def _reading(roles: Roles, units: Units) -> Column | None:
     """A column of measurements: one that is named so, or that drifts one way within each unit as its age runs on."""
     numeric = [
-        x for x in roles.unused if roles.kinds[x] in (None, "reading") and holds_ages(x) and not is_row_number(x)
+        x
+        for x in roles.unused
+        if roles.kinds[x] in (None, "reading", "property") and holds_ages(x) and not is_row_number(x)
     ]
     for column in numeric:
         if roles.kinds[column] == "reading":
@@ -168,6 +181,24 @@ def _reading(roles: Roles, units: Units) -> Column | None:
         if np.count_nonzero(steps) >= max(4, len(steps) / 2) and np.ptp(steps) > 0 and _is_one_way(steps, 0.9):
             return column
     return None
+
+
+def _readings_without_units(roles: Roles, events: Events, has_status: bool) -> Column | None:
+    """Measurements where no column says that a unit failed, or that drift at regular ages until one unit does."""
+    if (
+        "after" in roles.columns
+        or parsed(roles.first.name).has("fail", "life")
+        or not roles.free(None, "reading", "property")
+    ):
+        return None
+    units = Units(["one"] * len(events.time), events)
+    steps = units.steps(events.time)
+    is_regular = len(steps) > 3 and (steps > 0).all() and len(np.unique(steps.round(9))) <= len(steps) / 2
+    reading = _reading(roles, units)
+    if reading is None or not has_status:
+        return reading if reading and (is_regular or roles.kinds[reading] == "reading") else None
+    fails_last = _is_one_way(np.diff(events.failed * 1.0), 1) and bool(events.failed[-1])
+    return reading if is_regular and fails_last and _is_one_way(units.steps(rough_values(reading)), 0.9) else None
 
 
 def _one_unit_log(roles: Roles, events: Events) -> str | None:
@@ -181,6 +212,9 @@ def _one_unit_log(roles: Roles, events: Events) -> str | None:
         return None
     if parsed(roles.first.name).has("cumulative"):
         return f"column {quote(roles.first.name)} is a running total"
+    numbered = [x for x in roles.unused if parsed(x.name).has("fail", "work") and is_row_number(x)]
+    if numbered and parsed(roles.first.name).has("thing"):
+        return f"column {quote(numbered[0].name)} numbers the failures at rising ages"
     for column in roles.free("date", "removed") if not roles.free("installed") and len(events.time) > 4 else ():
         if any((np.diff(days) >= 0).all() and days[-1] > days[0] for days in dates.rough_days(column)):
             return f"column {quote(roles.first.name)} rises with the dates in column {quote(column.name)}"
@@ -209,12 +243,15 @@ def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool]]:
                 yield f"column {quote(reading.name)} holds wear readings of the units in column {name}", True
             elif is_log:
                 yield f"column {name} names the same units at running ages, as in a repair log", True
-        if is_named and not ("entry" in roles.columns and (units.total(events.failed) <= 1).all()):
+        if (
+            is_named
+            and len(column.distinct) > (not are_gaps)
+            and not ("entry" in roles.columns and (units.total(events.failed) <= 1).all())
+        ):
             yield f"column {name} names some units more than once", False
     if time and not are_gaps and not roles.is_stacked:
-        is_silent = not has_status and "after" not in roles.columns and roles.free(None, "reading")
-        if is_silent and (reading := _reading(roles, Units(["one"] * len(events.time), events))):
-            yield f"column {quote(reading.name)} holds wear readings, and no column says that a unit failed", True
+        if reading := _readings_without_units(roles, events, has_status):
+            yield f"column {quote(reading.name)} holds wear readings", True
         if why := _one_unit_log(roles, events):
             yield f"{why}, as in the repair log of one unit", True
 

@@ -9,7 +9,7 @@ from overhaul._files.cells import Column, Mask, keep_rows
 from overhaul._files.lives.headers import AGE_KINDS, LOWER_KINDS, STATUS_KINDS, TIMES, UPPER_KINDS, parsed
 from overhaul._files.lives.statuses import is_all_answers
 from overhaul._files.messages import option, quote
-from overhaul._files.phrases import is_missing
+from overhaul._files.phrases import header, is_missing
 
 Kinds = dict[Column, str | None]
 FROM_HEADERS = "the headers"
@@ -32,6 +32,9 @@ def _filled(column: Column) -> Mask:
 def _side(column: Column) -> str | None:
     name = parsed(column.name)
     fails, survives = name.has("fail"), name.has("suspend", "censor", "current")
+    said = header(column.name, "status")
+    if name.has(*TIMES) and (said.has("preventive") or (fails and said.has("not") and not name.has("number"))):
+        return "suspended"  # "Hours at PM", "Hours without failure"
     return None if fails == survives else "failed" if fails else "suspended"
 
 
@@ -48,7 +51,7 @@ def restack(kinds: Kinds, time: Column | None, notes: list[str]) -> tuple[dict[C
     }
     shared = [column for column, kind in ages.items() if _side(column) is None and kind != "loose time"]
     if time is None and not shared:
-        failed, suspended = _sides(flags | ages, *_FLAGS, *AGE_KINDS[:2])
+        failed, suspended = _sides(flags | ages, *_FLAGS, *AGE_KINDS)
         if len(failed) == len(suspended) == 1 and (stacked := _stack_ages(kinds, failed[0], suspended[0], notes)):
             return stacked
     if time is not None or ages:
@@ -78,12 +81,26 @@ def _are_counts(columns: list[Column], kinds: Kinds) -> bool:
     return True
 
 
+def _are_left_standing(spared: Column, failed: Column) -> bool:
+    """Whether counts beside those of failures may be of all the units still working, and not of those withdrawn."""
+    working, failures = np.nan_to_num(rough_values(spared)), np.nan_to_num(rough_values(failed))
+    if ((working > 0) & (failures > 0)).sum() < 2:
+        return False
+    is_running_down = len(working) > 2 and (working[:-1] - working[1:] == failures[1:]).all()
+    return bool(is_running_down or not parsed(spared.name).has("withdrawn", "censor"))
+
+
 def _refuse_numbers_at_risk(kinds: Kinds, flags: Kinds) -> None:
-    failed, _ = _sides(kinds, "failed", "failed count")
+    failed, spared = _sides(kinds, *_FLAGS[:3], *_COUNTS)
+    failed = failed or [x for x, kind in kinds.items() if kind == "count" and parsed(x.name).has("status")]
     counted = [column for column in failed if column in flags or kinds[column] == "failed count"]
     for column, kind in kinds.items() if failed else ():
-        is_total = counted and (kind in ("count", "things") or parsed(column.name).is_just("elapsed"))
-        if (kind == "at risk" or is_total) and holds_ages(column) and not is_all_answers(column):
+        if column in failed or not holds_ages(column) or is_all_answers(column):
+            continue
+        is_total = (counted and kind in ("count", "things")) or (
+            kind == "total" and np.nanmin(rough_values(column)) > 1
+        )
+        if kind == "at risk" or is_total or (column in spared and _are_left_standing(column, failed[0])):
             raise ValueError(
                 f"column {quote(column.name)} counts the units at each age and {quote(failed[0].name)} those that "
                 "failed, which does not say whether the same units were seen again. If they were not, write two rows "
@@ -128,9 +145,14 @@ def _stack_ages(
         name = parsed(suspended.name)
         rest = [x for x in order if x not in (failed, suspended, *pairs.get("count", ())) and any(x.cells)]
         rest = [x for x in rest if not (is_row_number(x) and (kinds[x] == "number" or x.name.isdigit()))]
-        if (name.has("use", "current") and name.has(*TIMES)) or any(kinds[x] in STATUS_KINDS for x in rest):
+        if any(kinds[x] in STATUS_KINDS for x in rest):
             return None
-        if rest:
+        if name.has("use", "current") and name.has(*TIMES) and rows[1].all():
+            # Every unit has its present age, and those that failed have an age at failure too.
+            if rows[0].all() or (rough_values(failed) > rough_values(suspended)).any():
+                return None
+            rows = rows[0], ~rows[0]
+        elif rest:
             raise suspended.fault(
                 int(both.argmax()),
                 f"stands beside a failure in column {quote(failed.name)}, and column {quote(rest[0].name)} suggests "

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from overhaul._files import dates
 from overhaul._files.ages import column_unit, holds_ages, rough_values
-from overhaul._files.cells import Column, words
+from overhaul._files.cells import Column, Floats, words
 from overhaul._files.lives import headers, statuses
 from overhaul._files.lives.headers import LOWER_KINDS, STATUS_KINDS, UPPER_KINDS, parsed
 from overhaul._files.lives.layouts import FROM_HEADERS, Kinds, is_row_number, restack
@@ -170,7 +171,12 @@ def _choose_ages(roles: Roles) -> None:
     if is_alone and not statuses.is_all_answers(free[0]) and not statuses.is_all_words(free[0]):
         columns["time"] = free[0]  # a single column, under any header
     if "time" not in columns:
+        _refuse_meter_readings(roles)
+        _pair_with_second(roles)
         roles.choose("time", _rival_ages(roles))
+    for column in roles.free("after"):  # beside ages, the date of a last inspection is a remark
+        if any(map(dates.looks_like_date, column.distinct[:20])):
+            roles.kinds[column] = "date"
     if "time" not in columns:
         upper = roles.free(*UPPER_KINDS)
         is_pair = "after" in columns or "entry" in columns or roles.free(*LOWER_KINDS, "entry")
@@ -200,6 +206,26 @@ def _choose_ages(roles: Roles) -> None:
         roles.choose("after", roles.free("after"))
 
 
+def _pair_with_second(roles: Roles) -> None:
+    """Beside "time2", a plain "time" is the first of the two."""
+    seconds = [column for column in roles.free("end") if parsed(column.name).has("second of two")]
+    if seconds and len(plain := roles.free("time")) == 1 and not roles.free(*LOWER_KINDS):
+        roles.kinds[plain[0]] = "start"
+
+
+def _refuse_meter_readings(roles: Roles) -> None:
+    def ending(*words: str) -> list[Column]:
+        found = [column for column in roles.free(*headers.AGE_KINDS) if holds_ages(column)]
+        return [x for x in found if not parsed(x.name).terms[-1].isdisjoint(words) or parsed(x.name).has(words[0])]
+
+    if (first := ending("install", "on")) and (last := ending("remove", "off", "fail")) and first[0] is not last[0]:
+        raise ValueError(
+            f"columns {listing([first[0].name, last[0].name])} look like readings at fitting and at removal; if they "
+            "are of a machine's meter, put their difference in a column Age in their place; if they are the unit's own "
+            f"age, give {option('entry_column', first[0].name)} {option('time_column', last[0].name)}"
+        )
+
+
 def _is_counted_unit(column: Column) -> bool:
     """An unknown English plural, such as "Pages", over numbers that no other column could be."""
     return bool(re.fullmatch(r"[a-z]{3,}[^s]s", words(column.name).rpartition(" ")[2]))
@@ -213,11 +239,17 @@ def _choose_measure(roles: Roles) -> None:
         units = [cell for cell in filled if unit_named(cell)]
         is_next = order.index(column) == order.index(roles.columns["time"]) + 1 and len(units) == len(filled)
         if parsed(column.name).is_just("measure", beside=(*headers.TIMES, "use", "cumulative")):
-            is_measure = 2 * len(units) > len(filled) or any(len(cell) > 1 for cell in units)
+            are_words = len(filled) < 5 and all(cell in units or (len(cell) > 1 and cell.isalpha()) for cell in filled)
+            is_measure = 2 * len(units) > len(filled) or any(len(cell) > 1 or are_words for cell in units)
         else:
             is_measure = is_next and roles.kinds[column] not in STATUS_KINDS and not set(units) <= set("SDYJHsy")
         if is_measure:
             roles.columns.setdefault("measure", column)
+
+
+def looks_counted(values: Floats) -> bool:
+    """Grouped records have many rows of one or two units, and a few of very many."""
+    return bool((values % 1 == 0).all() and values.min() <= 1 and values.max() >= max(10, 5 * np.median(values)))
 
 
 def _choose_count(roles: Roles) -> None:
@@ -228,17 +260,15 @@ def _choose_count(roles: Roles) -> None:
         values = rough_values(column) if holds_ages(column) else np.array([np.nan])
         if not (values % 1 == 0).all() or values.min() > 1 or is_row_number(column):
             return False
-        if roles.kinds[column] == "other count":
-            return bool(values.max() >= 10 and np.median(values) <= values.max() / 4)
+        if roles.kinds[column] != "number" and not parsed(column.name).is_just("measure"):
+            return looks_counted(values)
         is_label = (np.diff(values) >= 0).all() and (np.diff(values) <= 1).all() and values.max() > 1
         is_late = order.index(column) > order.index(roles.first)
         return not is_label and (roles.kinds[column] == "things" or (is_late and len(column.distinct) < len(values)))
 
     roles.choose("count", roles.free("count"))
-    if (
-        "count" not in roles.columns
-        and len(found := list(filter(counts, roles.free("things", "number", "other count")))) == 1
-    ):
+    found = list(filter(counts, roles.free("things", "number", "other count", "weight", "total", "at risk")))
+    if "count" not in roles.columns and len(found) == 1:
         roles.columns["count"] = found[0]
 
 

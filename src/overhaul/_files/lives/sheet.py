@@ -9,6 +9,7 @@ from overhaul._files.ages import Ages, Form, read_ages
 from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
 from overhaul._files.lives import doubts, durations, findings, histories, spans
 from overhaul._files.lives.gather import Sheet
+from overhaul._files.lives.headers import UPPER_KINDS
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles, assign_roles
 from overhaul._files.lives.statuses import Findings, Found, read_findings
@@ -93,6 +94,7 @@ def _more(bad: int, size: int) -> str:
 def _read(sheet: Sheet, options: Options, survivors: bool) -> Table:
     notes: list[str] = []
     sheet = without_totals(sheet, notes)
+    sheet.refuse_headings()
     sheet.refuse_misfits()
     if not sheet.columns[0].lines:
         raise ValueError("there are no records under the header")
@@ -135,12 +137,14 @@ def _from_ages(sheet: Sheet, roles: Roles, options: Options, survivors: bool, no
             f"or name dates with {option('installed_column')}"
         )
     doubts.refuse_possible_roles(roles)
+    if "after" in roles.columns and roles.kind("time") in UPPER_KINDS:
+        findings.refuse_unknown_ends(roles.first)
     ages = _numbers(sheet, roles, ("time", "after", "entry", "count"), options, notes)
     time, after = ages["time"], ages.get("after")
     unit = _one_unit([found for role, found in ages.items() if role != "count"], roles.columns.get("measure"), options)
     evident = findings.self_evident(time, after)
     in_service = spans.blank_rows(roles.dates_beside[1]) if roles.dates_beside else np.zeros_like(evident)
-    is_bounded = after is not None and roles.kind("time") in ("upper", "end", "found")
+    is_bounded = after is not None and roles.kind("time") in UPPER_KINDS
     rows_say = bool(evident.any() or in_service.any() or is_bounded or survivors)
     if roles.statuses:
         said: Findings | None = read_findings(roles.statuses, evident | in_service, options, notes)
@@ -176,6 +180,8 @@ def _from_dates(sheet: Sheet, roles: Roles, options: Options, survivors: bool, n
             raise doubts.missing_date(roles, "removed")
     else:
         _without_status(roles, True, options)
+        if not options.all_failed:
+            spans.refuse_cut_off(dated["removed"], options)
         said = _failed_unless(in_service)
         if "withdrawn" in dated:
             notes.append(f"Rows with a date only in column {quote(dated['withdrawn'].name)} were read as suspensions.")

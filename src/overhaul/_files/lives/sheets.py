@@ -11,13 +11,13 @@ from overhaul._files.grid import Grid, Source
 from overhaul._files.lives import histories
 from overhaul._files.lives.gather import Sheet, gather
 from overhaul._files.lives.headers import parsed
-from overhaul._files.lives.legends import code
+from overhaul._files.lives.legends import code, explains_codes
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles, assign_roles, find_column
 from overhaul._files.lives.sheet import Table, read_sheet
 from overhaul._files.lives.statuses import Found, rough_findings
 from overhaul._files.messages import Doubt, listing, option, quote, repeated
-from overhaul._files.phrases import header
+from overhaul._files.phrases import header, status
 from overhaul._files.units import Unit
 
 
@@ -48,7 +48,7 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
     if not is_chosen:
         source.note_choice([grid.name for grid in grids], notes)
     if len(grids) == 1:
-        sheet = gather(grids[0], notes)
+        sheet = gather(grids[0], notes, _legends(source, grids))
         _refuse_absent([sheet], options)
         tables = [read_sheet(sheet, options)]
         notes += tables[0].notes
@@ -81,12 +81,36 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
     )
 
 
+def _legends(source: Source, read: list[Grid]) -> list[str]:
+    """What short sheets beside the records say of codes, in a sentence or as a code and its meaning in each row."""
+    found: list[str] = []
+    for grid in (grid for grid in [*source.grids, *source.others] if grid not in read):
+        block = next(grid.blocks(30), None)
+        rows = [
+            *(cells for _, cells in grid.above),
+            grid.header or [],
+            *zip(*(block.columns if block else ()), strict=True),
+        ]
+        lines = [list(filter(None, map(str.strip, row))) for row in rows]
+        pairs = [cells[-2:] for cells in lines if len(cells) in (2, 3) and cells[-2] in ("0", "1", "2")]
+        texts = [" ".join(cells) for cells in lines if len(cells) < 3 and any("=" in cell for cell in cells)]
+        if len({code for code, _ in pairs}) == len(pairs) > 1:
+            texts.append("; ".join(map("=".join, pairs)))
+        found += filter(explains_codes, texts)
+    return found
+
+
 def _names_survivors(name: str) -> bool:
-    return header(name).has("suspend", "current") and not header(name).has("fail", "remove")
+    is_said = not status(name).isdisjoint(("running", "preventive")) and len(name) > 1
+    return (
+        is_said
+        or header(name).is_just("suspend", "current", beside=("thing", "part", "group", "use", "install"))
+        or (header(name).is_just("install", beside=("thing", "part")) and not header(name).has("plural"))
+    )
 
 
 def _names_failures(name: str) -> bool:
-    return header(name).has("fail", "remove") and not header(name).has("suspend")
+    return (header(name).has("fail", "remove") and not header(name).has("suspend")) or "corrective" in status(name)
 
 
 def _applicable(sheet: Sheet, options: Options) -> Options:
@@ -171,7 +195,9 @@ def _read_together(grids: list[Grid], options: Options, notes: list[str]) -> lis
         notes += [f"Sheet {quote(name)}: {note}" for note in own_notes[name] + table.notes]
     named = dict(zip(sheets, tables, strict=True))
     unclear = [name for name, table in named.items() if table.is_assumed and not _names_failures(name)]
-    if unclear and any(map(_names_failures, sheets)) and not options.all_failed:
+    is_said = any(_names_failures(name) or parsed(table.roles.first.name).has("fail") for name, table in named.items())
+    unclear = [name for name in unclear if not parsed(named[name].roles.first.name).has("fail")]
+    if unclear and is_said and not options.all_failed:
         raise ValueError(
             f"sheet {quote(unclear[0])} does not say what became of its units; name it 'In service' or give it a "
             f"status column, or if all of them failed give {option('all_failed', True)}"

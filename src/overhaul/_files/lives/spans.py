@@ -9,6 +9,7 @@ import numpy as np
 from overhaul._files import dates
 from overhaul._files.ages import column_unit
 from overhaul._files.cells import Column, Floats, Mask
+from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.messages import counted, option, quote
 from overhaul._files.units import DAYS, YEARS, Unit
@@ -36,6 +37,20 @@ def dated_columns(columns: Mapping[str, Column]) -> dict[str, Column]:
                 f"fill it with dates, or with {unit} and put ({unit}) in its header"
             )
     return found
+
+
+def refuse_cut_off(removed: Column, options: Options) -> None:
+    """With no status, the last day of the records in a column of ends may stand for "still running"."""
+    if parsed(removed.name).has("fail", "remove") or any(map(dates.is_blank, removed.distinct)):
+        return
+    for days in dates.rough_days(removed):
+        last = days == (options.as_of or np.nanmax(days, initial=0))
+        if last.sum() >= (1 if options.as_of else max(3, len(days) / 5)):
+            raise removed.fault(
+                int(last.argmax()),
+                "is where the records end; if those units were still running, leave their cells empty and give that "
+                f"date with {option('as_of')}, and if they failed that day, give {option('all_failed', True)}",
+            )
 
 
 def _middle_of_year(column: Column) -> Floats:

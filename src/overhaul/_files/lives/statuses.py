@@ -12,7 +12,7 @@ from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.legends import code, legend
 from overhaul._files.lives.options import Options
 from overhaul._files.messages import listing, option, quote
-from overhaul._files.phrases import Meanings, is_missing, status
+from overhaul._files.phrases import Meanings, is_missing, spellings, status
 
 
 class Found(IntEnum):
@@ -53,6 +53,8 @@ def worded(column: Column) -> dict[str, Found]:
     sides = _SIDES.intersection(frozenset().union(*said.values()))
     has_company = len(sides) > 1 and not sides.isdisjoint(("left", "interval"))
     known = {cell: _found(it) for cell, it in said.items() if has_company or len(cell) > 1 or it.isdisjoint(_SIDES)}
+    if set(known.values()) <= {Found.EXACT, Found.UNSAID} and not parsed(column.name).has("censor", "suspend"):
+        return {}  # "complete" or "observed" alone may be said of anything
     return {cell: found for cell, found in known.items() if found}
 
 
@@ -86,9 +88,10 @@ def both_ways(column: Column) -> str:
 def listing_hint(column: Column, named: bool = True) -> str:
     """The hint for a column with words or codes of its own. It never guesses which of them are failures."""
     known = worded(column)
-    rest = [cell for cell in column.distinct if known.get(cell) != Found.RUNNING and not is_missing(cell)]
+    running = {cell for cell, found in known.items() if found == Found.RUNNING and code(cell) not in _legend(column)}
+    rest = [cell for cell in column.distinct if cell not in running]
     choice = "" if named else option("failed_column", column.name) + " "
-    if len(rest) <= _MOST_LISTED and parsed(column.name).has("reason") and Found.RUNNING in known.values():
+    if len(rest) <= _MOST_LISTED and parsed(column.name).has("reason") and running and all(rest):
         return f"if each of {listing(rest)} is a way of failing, give {choice}{option('failed_values', rest)}"
     hint = f"list all those of {listing(rest)} that mean a failure with {choice}{option('failed_values')}"
     if len(rest) > 2 or any(cell.startswith("-") for cell in rest):
@@ -97,11 +100,16 @@ def listing_hint(column: Column, named: bool = True) -> str:
 
 
 def _legend(column: Column) -> dict[str, Meanings]:
-    return legend(column.name) or legend(column.legend)
+    return legend(column.name) or legend(column.unit) or legend(column.legend)
 
 
 def _meanings(column: Column, yes_means_failed: bool | None) -> dict[str, Found]:
     known, explained = worded(column), _legend(column)
+    if yes_means_failed is not None and (pair := _yes_and_no(column)) and not explained:
+        return {
+            cell: Found.FAILED if (code(cell) == pair[0]) == yes_means_failed else Found.RUNNING
+            for cell in column.distinct
+        }
     for cell in column.distinct[:1000]:
         yes = answer(cell)
         said = explained.get(code(cell))
@@ -119,6 +127,15 @@ def _meanings(column: Column, yes_means_failed: bool | None) -> dict[str, Found]
         elif cell.casefold() == "none" and parsed(column.name).has("censor", "suspend"):
             known[cell] = Found.EXACT
     return known
+
+
+def _yes_and_no(column: Column) -> list[str] | None:
+    """Letters that are answers only as a pair, such as J and N. Under "Failed", so are a tick and no tick."""
+    cells = set(map(code, column.distinct[:5]))
+    pairs = [pair.split() for pair in spellings("status yes and no")]
+    if parsed(column.name).is_just("fail", "suspend", beside=("flag",)):
+        pairs += [[tick, ""] for tick in "x✓✔+*"]
+    return next((pair for pair in pairs if set(pair) == cells), None)
 
 
 def _is_otherwise(cell: str, column: Column) -> bool:

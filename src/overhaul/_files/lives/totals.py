@@ -46,7 +46,7 @@ def without_totals(sheet: Sheet, notes: list[str]) -> Sheet:
             or (others and not any(others))
         ):
             totals[row], start = True, row + 1
-        elif not any(np.isfinite(values[row]) for values in numeric.values()):
+        elif (row and totals[row - 1] and is_first) or not any(np.isfinite(values[row]) for values in numeric.values()):
             totals[row] = True
         elif is_first and (row == len(totals) - 1 or not others) and column.cells.count(column.cells[row]) == 1:
             doubtful[row] = True
@@ -84,8 +84,10 @@ def _labelled_rows(column: Column) -> Sequence[int]:
 
 
 def _may_end_in_a_total(columns: list[Column]) -> bool:
-    """Whether the last row has numbers and no text."""
+    """Whether the last row has numbers, and no text but perhaps a label of its own."""
     filled = [column for column in columns if column.cells[-1]]
+    if filled and filled[0].cells.count(filled[0].cells[-1]) == 1 and name_kind(filled[0].name) not in STATUS_KINDS:
+        filled = filled[1:]
     return len(columns[0].lines) > _FEWEST_SUMMED and all(map(holds_ages, filled))
 
 
