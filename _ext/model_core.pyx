@@ -106,7 +106,7 @@ cdef class ModelCore:
         cdef list outputs = self.solve(kernel, columns, workers, None)
         error = outputs[1]
         if type(error) is not float or not <double>error <= ACCURACY:
-            self._warn_unless(error <= ACCURACY, what)
+            self._warn_of(error <= ACCURACY, error, what)
         return outputs
 
     def _check_variable(self, name, value, label):

@@ -74,7 +74,9 @@ def test_the_targets_and_extras_that_the_manual_names_exist():
     assert (
         {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
     )
-    assert set(re.findall(r"pip install .[\w.]+\[(\w+)\]", text)) <= set(extras)
+    assert set(re.findall(r"pip install .\.\[(\w+)\]", text)) <= set(extras)
+    # The name on PyPI is another project's.
+    assert not re.search(r"pip install .?overhaul", text + "".join(path.read_text("utf-8") for path in SOURCES))
     assert all(f"`{extra}`" in text for extra in extras)
 
 

@@ -78,7 +78,7 @@ def _warn(message: str) -> None:
     warnings.warn(message, AccuracyWarning, stacklevel=level)
 
 
-def _warn_unless(accurate: Numbers, what: str, rtol: float = 1e-9) -> None:
+def _warn_unless(accurate: Numbers, what: str, rtol: float = 1e-9, why: str = "") -> None:
     """Warn once, however many elements of `accurate` are false."""
     if accurate is True or np.asarray(accurate).all():
         return
@@ -86,4 +86,4 @@ def _warn_unless(accurate: Numbers, what: str, rtol: float = 1e-9) -> None:
     if np.ndim(accurate):
         missed = np.argwhere(~accurate)
         where = f" for {len(missed)} of {accurate.size} elements, the first at index {', '.join(map(str, missed[0]))}"
-    _warn(f"{what} did not converge to a relative accuracy of {rtol:g}{where}")
+    _warn(f"{what} did not converge to a relative accuracy of {rtol:g}{where}" + (why and f": {why}"))

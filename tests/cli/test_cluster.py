@@ -79,4 +79,4 @@ def test_an_unreachable_scheduler(solve, capsys):
 def test_the_missing_extra(solve, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert solve("--scheduler", "") == 2
-    assert "overhaul[dask]" in capsys.readouterr().err
+    assert "dask[dataframe,distributed]" in capsys.readouterr().err

@@ -60,7 +60,7 @@ def test_a_bad_target_is_refused_before_the_records_are_read(tmp_path, capsys, n
 def test_a_missing_extra_is_bad_input(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert plan(PUMPS, "--plot", tmp_path / "a.png") == 2
-    assert "overhaul[plot]" in capsys.readouterr().err
+    assert "pip install matplotlib" in capsys.readouterr().err
 
 
 def test_a_failure_leaves_the_old_picture(tmp_path, monkeypatch):

@@ -1,14 +1,18 @@
 import csv
+import errno
+import io
 import json
 import math
 import os
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
 
+import overhaul as oh
 from overhaul.cli import main
 
 PUMPS = Path(__file__).parents[2] / "examples" / "pumps.csv"
@@ -266,3 +270,26 @@ def test_a_rival_family_with_other_advice_draws_a_caution(run):
     plan = first(run, "\n".join(map(str, ["Hours", *lives, "0.01+"])), "--family", "best", "--failure-cost", 1e8)
     rival, (low, high) = plan["families"][1], plan["age_interval"]
     assert kinds(plan) == ["family_matters"] and not low < rival["age"] < high
+
+
+@pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL])
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_a_closed_pipe_is_no_error(monkeypatch, capsys, number, flags):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(number, os.strerror(number))
+
+        def writelines(self, lines):
+            self.write("")
+
+    monkeypatch.setattr(sys, "stdout", Closed())
+    assert (main(["plan", str(PUMPS), *COSTS, *flags]), capsys.readouterr().err) == (141, "")
+
+
+def test_the_command_in_a_notebook_and_without_its_metadata(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("builtins.get_ipython", type("ZMQInteractiveShell", (), {}), raising=False)
+    monkeypatch.setattr("importlib.metadata.Distribution.discover", lambda **_: iter(()))
+    assert run(PUMPS, "--output", tmp_path / "plan.txt")[0] == 0
+    assert "Replace at age" in (tmp_path / "plan.txt").read_text()
+    project = tomllib.loads((PUMPS.parents[1] / "pyproject.toml").read_text())["project"]
+    assert (main(["--version"]), oh.__version__) == (0, project["version"])

@@ -284,3 +284,20 @@ def test_a_study_s_records_get_its_own_hints_and_the_cautions(run, tmp_path):
     path.write_text(study % ', censored_column = "C"')
     result = json.loads(run(path, "--json")[1])
     assert result["cautions"][0]["kind"] == "few_failures" and "only 2 failures" in result["advice"]
+
+
+def test_a_paper_s_approximation_stands_beside_the_exact_value(run):
+    study = EXAMPLES / "shock-inspection.toml"
+    result, out = json.loads(run(study, "--json")[1]), " ".join(run(study)[1].split())
+    assert (result["value"], result["exact_value"]) == (printed("1.789"), printed("1.869"))
+    assert "really a loss of 1.6%" in out and "says: Never inspect" in out
+    assert result["advice"].startswith("Do not act") and "paper" in run(study, table="tag\n1\n")[2]
+
+
+def test_costs_whose_utility_is_nil_draw_a_caution(run, tmp_path):
+    text = (EXAMPLES / "standby-system.toml").read_text().replace('"published"', '"exact"', 1)
+    (study := tmp_path / "s.toml").write_text(text.replace("[75, 26.25, 0, 0]", "[7500, 2625, 100, 100]"))
+    result = json.loads(run(study, "--json")[1])
+    assert (result["best"], [caution["kind"] for caution in result["cautions"]]) == (0, ["nil_utility"])
+    first, second = rows(run(study, table="cost_aversion\n3.82\n0.0003\n")[1])
+    assert "utility is nil" in first["message"] and (second["message"], second["fixed_cost"]) == ("", "100.0")

@@ -198,3 +198,15 @@ def test_a_dask_frame_stays_lazy():
 def test_importing_loads_no_optional_library():
     code = "import overhaul, sys; print({'pandas', 'dask', 'rich'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("version", ["2.2.3", pd.__version__])
+def test_the_result_is_the_caller_s_to_change(monkeypatch, version):
+    monkeypatch.setattr(pd, "__version__", version)
+    table = pd.DataFrame({"failure_cost": [5.0, 6.0]})
+    result = oh.optimize_table(AGE, table)
+    assert version[0] != "2" or not np.shares_memory(
+        result["failure_cost"].to_numpy(), table["failure_cost"].to_numpy()
+    )
+    result.loc[0, "failure_cost"] = 99
+    assert table["failure_cost"].tolist() == [5, 6]

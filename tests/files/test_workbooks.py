@@ -1,6 +1,8 @@
 import contextlib
 import io
+import os
 import random
+import sys
 import zipfile
 from datetime import date, datetime, timedelta
 
@@ -282,3 +284,19 @@ def test_records_on_several_sheets(save, sheets, options):
 def test_sheets_that_may_not_belong_together(save, sheets, options, message):
     with pytest.raises(ValueError, match=message):
         read_records(save(xlsx(sheets)), **options)
+
+
+@pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
+@pytest.mark.parametrize("host", ["embedded", "another program", "frozen", "frozen, with no fork"])
+def test_a_host_that_is_not_python(save, monkeypatch, host):
+    monkeypatch.setattr(sys, "executable", None if host == "embedded" else "/bin/false")
+    monkeypatch.setattr(sys, "frozen", host.startswith("frozen"), raising=False)
+    if "no fork" in host:
+        monkeypatch.delattr(os, "fork", raising=False)
+    whole = xlsx({"a": CLEAN})
+    assert read_records(save(whole)).time.tolist() == [1200.5, 800, 1.234]
+    with pytest.raises(ValueError, match="damaged"):
+        read_records(save(whole[:700]))
+    if host == "frozen" and sys.platform == "linux":
+        with pytest.raises(ValueError, match="more than 10,000,000 cells"):
+            read_records(save(edited(whole, b'<c r="B4"', b'<c r="XFD1048576"')))

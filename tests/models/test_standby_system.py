@@ -176,3 +176,17 @@ def test_a_steep_life_with_repairs_that_are_mostly_short_but_can_be_very_long():
     life, repair = oh.Weibull(16.6, 1), oh.Weibull(0.3, 0.001)
     utility = system(life, repair).utility(0.1, 0.05, 0.16)
     assert (utility.mean, utility.variance) == close(by_quadrature(twin(life), twin(repair), 0.1, 0.05, 0.16), 1e-9)
+
+
+def test_a_choice_that_ignores_cost_says_so():
+    weights = {"downtime_weight": 60, "downtime_aversion": 0.1, "cost_weight": 40}
+    strategies = {"delay": [0, 30], "fixed_cost": [9000, 1000], "repair_cost_rate": 50}
+
+    def choice(aversion):
+        return oh.StandbySystem(life=oh.Weibull(2, 9), repair_time=1, cost_aversion=aversion, **weights).choose(
+            **strategies
+        )
+
+    assert (choice(np.log(2) / 5000).best, choice(np.log(2) / 5000).ignores_cost) == (1, False)
+    for fleet in ([1e-4, 3.82], [[1e-4], [3.82]]):
+        assert (choice(fleet).best.tolist(), choice(fleet).ignores_cost.tolist()) == ([1, 0], [False, True])

@@ -118,5 +118,5 @@ def test_a_new_figure_leaves_the_settings_alone():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    with pytest.raises(ImportError, match=r"overhaul\[plot\]"):
+    with pytest.raises(ImportError, match=r"pip install matplotlib"):
         plots.probability([1, 2, 4])

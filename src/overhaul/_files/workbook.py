@@ -3,7 +3,6 @@
 import json
 import math
 import re
-import subprocess
 import sys
 from collections.abc import Iterator
 from datetime import date
@@ -25,6 +24,7 @@ from overhaul._files.grid import (
     possible_headers,
     trimmed,
 )
+from overhaul._files.isolation import run_reader
 from overhaul._files.messages import listing, quote
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -56,13 +56,12 @@ def _load(file: IO[bytes], wanted: list[str]) -> dict[str, Any]:
         raise ValueError(f"the workbook is larger than {_LARGEST_FILE // 10**6} MB; save it as CSV")
     file.seek(0)
     request = json.dumps([list(map(str, sys.path)), wanted]).encode() + b"\n" + file.read()
-    command = [sys.executable, "-I", workbook_process.__file__]
     try:
-        done = subprocess.run(command, input=request, capture_output=True, timeout=_MOST_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
+        done = run_reader(request, _MOST_SECONDS)
+    except TimeoutError:
         raise ValueError(f"the workbook was not read within {_MOST_SECONDS} seconds; save it as CSV") from None
-    if done.returncode:
-        errors = done.stderr.decode(errors="replace").strip()
+    if done.failed:
+        errors = done.errors.strip()
         # An ods sheet past calamine's own limit is reported as an unknown format.
         if re.search("memory allocation|MemoryError|limit exceeded|Cannot detect", errors):
             raise ValueError(
@@ -71,7 +70,7 @@ def _load(file: IO[bytes], wanted: list[str]) -> dict[str, Any]:
             )
         detail = errors.rpartition("\n")[2].split(": ", 1)[-1]
         raise ValueError(f"the workbook is damaged or has a password ({quote(detail)}); save it again, or as CSV")
-    book: dict[str, Any] = json.loads(done.stdout)
+    book: dict[str, Any] = json.loads(done.reply)
     if "refusal" in book:
         raise ValueError(book["refusal"])
     return book

@@ -11,11 +11,12 @@ import contextlib
 import datetime
 import io
 import json
+import mmap
 import re
 import struct
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 LARGEST_UNPACKED = 500_000_000
@@ -185,6 +186,13 @@ def _cells(book: Any, index: int, stream: bytes | None) -> dict[str, Any]:
     return {"name": sheet.name, "first_line": top + 1, "rows": rows, "merged": merged}
 
 
+def _held_memory() -> int:
+    """A fork starts with all of its parent's."""
+    with contextlib.suppress(OSError, ValueError), open("/proc/self/statm") as file:
+        return int(file.read().split()[0]) * mmap.PAGESIZE
+    return 0
+
+
 def _limit_memory(size: int) -> None:
     with contextlib.suppress(ImportError, ValueError, OSError):  # not every system has these limits
         import resource
@@ -193,7 +201,7 @@ def _limit_memory(size: int) -> None:
         resource.setrlimit(resource.RLIMIT_AS, (size, size))
 
 
-def _read(data: bytes, wanted: list[str]) -> dict[str, Any]:
+def _read(data: bytes, wanted: list[str], limit: Callable[[int], None]) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     notes: list[str] = []
@@ -203,7 +211,7 @@ def _read(data: bytes, wanted: list[str]) -> dict[str, Any]:
     else:
         day_zero = _MAC_DAY_ZERO if (0x22, b"\1\0") in _xls_records(stream, 0) else _DAY_ZERO
     # Calamine fills the whole rectangle between a sheet's cells. For a small file with one far cell, fail at once.
-    _limit_memory(min(_BASE_MEMORY + 30 * len(data), MOST_MEMORY))
+    limit(min(_BASE_MEMORY + 30 * len(data), MOST_MEMORY))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = book.sheet_names
     if not wanted:
@@ -227,17 +235,25 @@ def _find_sheet(names: list[str], wanted: str) -> int | None:
     return found[0] if found else None
 
 
-def _main() -> None:
-    sys.path[:], wanted = json.loads(sys.stdin.buffer.readline())
-    _limit_memory(MOST_MEMORY)
+def answer(request: bytes, is_apart: bool = True) -> bytes:
+    """The request is a line of JSON and then the workbook. Limits are set only in a process of its own."""
+    line, _, data = request.partition(b"\n")
+    sys.path[:], wanted = json.loads(line)
+    held = _held_memory()
+
+    def limit(size: int) -> None:
+        if is_apart:
+            _limit_memory(held + size)
+
+    limit(MOST_MEMORY)
     try:
-        reply = _read(sys.stdin.buffer.read(), wanted)
+        reply = _read(data, wanted, limit)
     except RefusalError as error:
         reply = {"refusal": str(error)}
     except ImportError as error:
         reply = {"refusal": f"reading a workbook needs python-calamine ({error})"}
-    sys.stdout.write(json.dumps(reply))
+    return json.dumps(reply).encode()
 
 
 if __name__ == "__main__":
-    _main()
+    sys.stdout.buffer.write(answer(sys.stdin.buffer.read()))

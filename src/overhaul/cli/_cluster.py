@@ -29,7 +29,7 @@ def solver(study: Study, scheduler: str | None) -> Iterator[Callable[[Jobs], Sol
     try:
         import distributed
     except ImportError:
-        raise ValueError("--scheduler needs Dask: pip install 'overhaul[dask]'") from None
+        raise ValueError("--scheduler needs Dask: pip install 'dask[dataframe,distributed]'") from None
     if not scheduler.strip():
         raise ValueError("--scheduler needs an address, such as tcp://HOST:8786")
     try:

@@ -17,7 +17,7 @@ from overhaul.models.standby_system import Decision
 from overhaul.plots._axes import require_matplotlib, spell
 from overhaul.plots._objective import draw_objective
 from overhaul.plots._savings import Tally
-from overhaul.results import AccuracyWarning, Optimum
+from overhaul.results import Optimum, _collected_misses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -147,14 +147,14 @@ def _save(path: str | os.PathLike[str], panels: Sequence[_Panel]) -> None:
 
     rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
     figure = Figure(figsize=(10, 4.3 * rows) if columns == 2 else (8, 4.8), layout="constrained")
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", AccuracyWarning)
+    # Matplotlib tells of a missing letter only by a warning.
+    with _collected_misses() as misses, warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing")
         for place, panel in enumerate(panels, 1):
             panel(ax=figure.add_subplot(rows, columns, place))
         with destination(os.fspath(path)) as file:
             figure.savefig(file.buffer, format=_format(Path(path)), dpi=100)
-    notes = (str(warning.message) for warning in caught)
+    notes = [*misses, *(str(warning.message) for warning in caught)]
     no_glyph = "the font lacks some letters of the labels"
     for note in dict.fromkeys(no_glyph if note.startswith("Glyph") else note for note in notes):
         complain(f"note: in {path}, {note}")

@@ -5,11 +5,13 @@ arguments to the exit code.
 """
 
 import argparse
+import errno
 import os
 import sys
 from collections.abc import Sequence
-from importlib.metadata import version
+from contextlib import suppress
 
+from overhaul import __version__
 from overhaul._files.messages import spelled_for
 from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
@@ -27,13 +29,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return code
     except SystemExit as stop:  # from argparse, which has printed the help or the error
         return 2 if stop.code else 0
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Keep Python from complaining when it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 141
     except KeyboardInterrupt:
         return 130
     except OSError as error:
+        if _is_closed_pipe(error):
+            with suppress(OSError, ValueError):  # keep Python from complaining when it flushes at exit
+                os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
         complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except ValueError as error:
         complain(str(error))
@@ -45,9 +47,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 2
 
 
+def _is_closed_pipe(error: OSError) -> bool:
+    """Whether the reader has gone, as `head` does. Windows calls that an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and error.filename is None)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="overhaul", description="When to inspect, repair or replace equipment.")
-    parser.add_argument("--version", action="version", version=f"overhaul {version('overhaul')}")
+    parser.add_argument("--version", action="version", version=f"overhaul {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in _COMMANDS:
         command.add_parser(subparsers)

@@ -20,7 +20,6 @@ from overhaul.cli._solve_report import Answer, report, strategies
 from overhaul.cli._solve_table import solve_table
 from overhaul.cli._writers import write_rows
 from overhaul.data import _settings
-from overhaul.data._batch import NOT_CONVERGED
 from overhaul.data._study import Study, load_study
 from overhaul.results import Optimum, _collected_misses
 
@@ -59,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.table is not None or output_format(arguments):
         for note in (*study.notes, *(caution.text for caution in study.cautions)):
             complain(f"note: {note}")
+    if arguments.table is not None and study.settings.get("method") == "published":
+        complain('note: these are the paper\'s approximate values; method = "exact" gives the true ones')
     return _solve_one(study, arguments) if arguments.table is None else solve_table(study, arguments)
 
 
@@ -80,7 +81,7 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     except ValueError as error:
         raise ValueError(f"{arguments.study}: {error}") from None
     status = result.status if isinstance(result, Optimum) else "not_converged" if doubts else "optimal"
-    answer, form = Answer(study, model, result, status), output_format(arguments)
+    answer, form = Answer(study, model, result, status, *doubts[:1]), output_format(arguments)
     with destination(arguments.output) as file:
         if form == "json":
             write_json(_as_json(answer), file)
@@ -92,7 +93,7 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     if arguments.plot is not None:
         save_study_figure(arguments.plot, model, result, _settings.parts(study.settings, "policy"), study.time_unit)
     if status == "not_converged" and (form or arguments.output):
-        complain(NOT_CONVERGED)
+        complain(answer.why)
     return 1 if status == "not_converged" else 0
 
 
@@ -109,8 +110,9 @@ def _as_json(answer: Answer) -> dict[str, Any]:
         "model": answer.study.model.__name__,
         **answer.policy,
         **found,
+        **({} if answer.exact is None else {"exact_value": answer.exact_value}),
         "status": answer.status,
-        "message": NOT_CONVERGED if answer.status == "not_converged" else "",
+        "message": answer.why if answer.status == "not_converged" else "",
         "advice": answer.advice,
         "cautions": [{"kind": caution.kind, "text": caution.text} for caution in answer.cautions],
     }

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,16 @@ from overhaul._files.messages import Doubt
 from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
-from overhaul.data._batch import NOT_CONVERGED
-from overhaul.data._settings import parts
+from overhaul.data._batch import NIL_UTILITY, NOT_CONVERGED
+from overhaul.data._settings import parts, solve
 from overhaul.data._study import Study
 from overhaul.models import Decision
-from overhaul.results import Optimum
+from overhaul.results import Optimum, _collected_misses
 
 _STATUSES = {
     "optimal": "optimal",
     "never": "never: no finite policy does better",
     "at_bound": "at_bound: the search stopped at [bounds], and wider ones may do better",
-    "not_converged": f"not_converged: {NOT_CONVERGED}, so do not rely on it",
 }
 
 
@@ -39,6 +39,8 @@ class Answer:
     model: Any
     result: Optimum | Decision
     status: str
+    why: str = NOT_CONVERGED
+    """If it has not converged."""
 
     @property
     def policy(self) -> dict[str, float]:
@@ -48,7 +50,43 @@ class Answer:
 
     @property
     def cautions(self) -> list[Doubt]:
-        return list(self.study.cautions)
+        found = list(self.study.cautions)
+        if isinstance(self.result, Decision) and self.result.ignores_cost:
+            found.append(Doubt("nil_utility", f"T{NIL_UTILITY[1:]}.", "the costs play no part in the choice"))
+        if exact := self.exact:
+            found.append(self._against_the_paper(exact))
+        return found
+
+    @cached_property
+    def exact(self) -> "Answer | None":
+        """Where the study asks for a paper's formulas, its best policy under the exact ones."""
+        if self.study.settings.get("method") != "published":
+            return None
+        model = replace(self.model, method="exact")
+        study = replace(self.study, settings={**self.study.settings, "method": "exact"}, cautions=())
+        with _collected_misses() as misses:
+            result = solve(model, study.settings)
+        return Answer(study, model, result, "not_converged" if misses else getattr(result, "status", "optimal"))
+
+    @cached_property
+    def exact_value(self) -> float | None:
+        """What the paper's policy really gives."""
+        if self.exact is None:
+            return None
+        with _collected_misses():
+            value = getattr(self.exact.model, self.model._objective)(**self.policy)
+        return float(getattr(value, "mean", value) if isinstance(self.result, Decision) else value)
+
+    def _against_the_paper(self, exact: "Answer") -> Doubt:
+        best, value = exact.result, self.exact_value or 0.0
+        if isinstance(best, Decision):
+            gravely = "the exact utility prefers another strategy" * (exact.policy != self.policy)
+        elif value > best.baseline * (1 + 1e-9) and (self.gain or 0) > 0:
+            gravely = "the saving is the paper's approximation, and this policy really loses money"
+        else:
+            gravely = ""
+        text = f"This is the paper's method. The exact one values this policy at {_figure(value)}, and says:"
+        return Doubt("published_method", f"{text} {exact.advice}", gravely)
 
     @property
     def gain(self) -> float | None:
@@ -86,7 +124,9 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
             yield Line(label, _spelled(values))
     yield Line()
     yield from _optimum(answer, result) if isinstance(result, Optimum) else _decision(study, result)
-    yield Line("Status", _STATUSES[answer.status])
+    if (exact := answer.exact_value) is not None:
+        yield Line("Exact value", _figure(exact) + _really(exact, result))
+    yield Line("Status", _STATUSES.get(answer.status) or f"not_converged, so do not rely on it: {answer.why}")
     yield from (Line("Caution", caution.text, "yellow") for caution in answer.cautions)
     yield Line("Advice", answer.advice, "bold")
 
@@ -116,7 +156,15 @@ def _optimum(answer: Answer, best: Optimum) -> Iterator[Line]:
     yield Line(study.model._objective.replace("_", " ").capitalize(), rate)
     yield Line("Baseline", f"{_figure(best.baseline)}, with no planned action")
     if (gain := answer.gain) is not None:
-        yield Line("Loss" if gain < 0 else "Gain" if study.model._maximises() else "Saving", f"{abs(gain):.1%}")
+        share = f"{abs(gain):.1%}" + ", by the paper's approximation" * (answer.exact is not None)
+        yield Line("Loss" if gain < 0 else "Gain" if study.model._maximises() else "Saving", share)
+
+
+def _really(exact: float, result: Optimum | Decision) -> str:
+    if isinstance(result, Decision) or not 0 < result.baseline < math.inf:
+        return ""
+    change = exact / result.baseline - 1
+    return f", which is really a {'loss' if change > 0 else 'saving'} of {abs(change):.1%}"
 
 
 def _decision(study: Study, decision: Decision) -> Iterator[Line]:

@@ -124,6 +124,8 @@ def _progress(shown: bool) -> Iterator[Callable[[float, int], None]]:
     from rich.console import Console
 
     columns = progress.BarColumn(), "{task.fields[rows]:,} rows", progress.TimeElapsedColumn()
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with progress.Progress(
+        *columns, console=Console(stderr=True, force_jupyter=False), transient=True, redirect_stdout=False
+    ) as bar:
         task = bar.add_task("", total=1.0, rows=0)
         yield lambda share, rows: bar.update(task, completed=share, rows=rows)

@@ -23,6 +23,10 @@ from overhaul.results import _collected_misses
 Rows: TypeAlias = NDArray[np.intp]
 
 NOT_CONVERGED = "the result did not reach its accuracy"
+NIL_UTILITY = (
+    "the costs are so large beside 1 / cost_aversion that their utility is nil, so a dearer strategy wins as if it "
+    "cost no more; set cost_aversion to 0.69 over the cost that is to lose half of cost_weight"
+)
 _INDEX = re.compile(r",? at (?:flat )?index \(?(\d+)[\d, ]*\)?$")
 
 
@@ -192,6 +196,7 @@ class _Solver:
         listed = {name: policy[f"policy.{name}"] for name in self.model._policy} | {"value": decision.mean}
         self._store(rows, {name: np.broadcast_to(x, shape)[chosen] for name, x in listed.items()})
         self.results["status"][rows] = "optimal"
+        self.messages[rows[np.broadcast_to(decision.ignores_cost, rows.shape)]] = NIL_UTILITY
         if self.warnings:
             raise _Inaccurate
 

@@ -1,7 +1,6 @@
 """A study applied to every row of a pandas or Dask frame. Neither library is imported until its frame is given."""
 
 import os
-import sys
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from math import nan
@@ -11,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import Array, describe
+from overhaul._files.frames import is_frame
 from overhaul._threads import thread_count
 from overhaul.data._batch import Batch, read_words, solve_batch
 from overhaul.data._columns import Layout, lay_out
@@ -58,8 +58,8 @@ def optimize_table(
     1     200.0  optimal
     2       NaN  invalid
     """
-    lazy = _is_frame(table, "dask.dataframe")
-    if not lazy and not _is_frame(table, "pandas"):
+    lazy = is_frame(table, "dask.dataframe")
+    if not lazy and not is_frame(table):
         raise ValueError(f"table must be a pandas or Dask DataFrame, got {type(table).__name__}")
     if workers is None:
         workers = 1 if lazy else -1
@@ -67,10 +67,6 @@ def optimize_table(
     loaded = load_study(study)
     solve = _FrameSolver(loaded, lay_out(loaded, [str(title) for title in table.columns], keep), workers)
     return table.map_partitions(solve, meta=solve(table._meta)) if lazy else solve(table)
-
-
-def _is_frame(table: Any, module: str) -> bool:
-    return module in sys.modules and isinstance(table, sys.modules[module].DataFrame)
 
 
 class _FrameSolver:
@@ -92,7 +88,8 @@ class _FrameSolver:
             else:
                 cells[name], bad = _numbers(name, column)
             faults = bad | faults
-        result = frame.copy(deep=False)
+        # Before pandas 3 a shallow copy shares its data, so that a change to the result would reach the caller's frame.
+        result = frame.copy(deep=int(pd.__version__.partition(".")[0]) < 3)
         if self.layout.renamed:
             result.columns = [self.layout.renamed.get(index, title) for index, title in enumerate(frame.columns)]
         for name, values in solve_batch(self.study, Batch(len(frame), cells, faults), self.workers).items():

@@ -18,6 +18,8 @@ from overhaul._checks import POSITIVE, Domain, Numbers, as_generator, common_sha
 from overhaul._ext.model_core import ModelCore
 from overhaul._fleet import Fleet
 from overhaul._frozen import Frozen
+from overhaul.laws import Law
+from overhaul.models._rules import is_law
 from overhaul.results import Estimate, Optimum, _warn_unless
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
@@ -25,6 +27,12 @@ Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | No
 _STATUSES = {0.0: "optimal", 1.0: "never", 2.0: "at_bound", 3.0: "not_converged"}
 _WORDS = np.array(list(_STATUSES.values()), dtype=object)
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
+
+
+def _is_tabulated(value: Any) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_tabulated, value))
+    return is_law(value) and not isinstance(value, Law)
 
 
 def _all_optimal(shape: tuple[int, ...]) -> Numbers:
@@ -39,8 +47,6 @@ def _statuses(codes: Numbers, words: Numbers) -> Numbers:
     if other.size:
         found = codes.ravel()[other].astype(int)
         words.ravel()[other] = _WORDS[found]
-        if found.max() == 3:
-            _warn_unless(codes != 3, "optimize")
     return words
 
 
@@ -52,8 +58,9 @@ class Model(ModelCore, Frozen):
     """The policy variables, in the order that the kernels take them."""
     _objective: ClassVar[str] = "cost_rate"
     """The name of the method that `optimize` optimises."""
+    _search_limit: ClassVar[str] = "the search ended while the objective was still improving; give bounds"
+    """Why `optimize` may stop short, and what to change."""
     _fleet_type = Fleet
-    _warn_unless = staticmethod(_warn_unless)
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -67,10 +74,31 @@ class Model(ModelCore, Frozen):
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
         policy, value, baseline, error, code, words = self._search(workers, fixed, ends, _all_optimal)
         if type(code) is not float:
+            if code.max(initial=0) == 3:
+                self._warn_of(code != 3, error, "optimize")
             return Optimum(policy, value, baseline, error, _statuses(code, words))
         if code == 3:
-            _warn_unless(False, "optimize")
+            self._warn_of(False, error, "optimize")
         return Optimum(policy, value, baseline, error, _STATUSES[code])
+
+    def _warn_of(self, accurate: Numbers, error: Numbers, what: str) -> None:
+        """Warn once if any asset missed its accuracy, with the limit that the first of them met."""
+        if np.all(accurate):
+            return
+        tabulated = [name for name in self._rules if _is_tabulated(getattr(self, name))]
+        if what == "optimize" and not np.ravel(error)[np.argmin(accurate)] < np.inf:
+            why = self._search_limit + f", or a built-in law for {' and '.join(tabulated)}" * bool(tabulated)
+        elif tabulated:
+            why = (
+                f"the values that SciPy gives for {' or '.join(tabulated)} are too rough, or end too soon, for this "
+                "policy; give the law an sf and a pdf that keep their digits in the tails, or use a built-in law"
+            )
+        else:
+            why = (
+                "a curve met the limit of rounding or of 200,000 panels; bring a very narrow or very heavy-tailed law, "
+                "or a policy of very many lives, nearer to ordinary sizes"
+            )
+        _warn_unless(accurate, what, why=why)
 
     def _check_bounds(self, bounds: Any, fixed: dict[str, Any]) -> dict[str, list[tuple[str, Numbers]]]:
         if not isinstance(bounds, Mapping):

@@ -2,6 +2,8 @@
 
 from typing import Annotated, Any, Literal, TypeAlias
 
+import numpy as np
+
 from overhaul._checks import NON_NEGATIVE, one_of
 from overhaul._ext.laws import KINDS
 from overhaul._ext.model_core import LawSlot, Words
@@ -13,6 +15,12 @@ from overhaul.numerics._binding import law_columns
 def is_law(value: Any) -> bool:
     """Whether a value is meant as a law, be it a suitable one or not."""
     return hasattr(value, "cdf") and callable(value.cdf)
+
+
+def median(law: Any) -> Any:
+    """Of a law or a fixed duration. None is no time at all."""
+    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
+    return quantile(0.5) if quantile else np.asarray(0.0 if law is None else law, float)
 
 
 class LawRule(LawSlot):

@@ -72,6 +72,9 @@ class MinorFailureReplacement(Model):
     update_replacement_cost: Annotated[ArrayLike | None, _CostOrPreventive()] = None
 
     _kernels: ClassVar[ModuleType] = minor_failure
+    _search_limit: ClassVar[str] = (
+        "the best count may lie past the limit of 1,000,000 updates; give updates an upper bound, or hold it at inf"
+    )
     _policy: ClassVar = {"age": TIME, "updates": _UPDATES}
 
     def cost_rate(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> Numbers:

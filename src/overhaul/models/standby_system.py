@@ -12,10 +12,11 @@ from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, common_shape, 
 from overhaul._ext import standby_system
 from overhaul._frozen import NonNegative
 from overhaul.models._model import Model, model_class
-from overhaul.models._rules import AnyLaw, Duration, Method
+from overhaul.models._rules import AnyLaw, Duration, Method, median
 from overhaul.results import Estimate
 
 _CONFIDENCE = Domain("at least 0 and below 1", 0.0, 1 - 1e-16)
+_NIL = np.log(1000)
 _SAMPLE_SIZE = Domain("at least 1", 1.0, np.inf)
 
 
@@ -39,6 +40,8 @@ class Decision:
     variance: Numbers
     lower: Numbers
     upper: Numbers
+    ignores_cost: Numbers = False
+    """Whether a cheaper strategy lost although both cost so much that their utility for cost is nil."""
 
 
 @model_class
@@ -53,10 +56,17 @@ class StandbySystem(Model):
 
     Parameters
     ----------
-    life : the law of T
-    repair_time : the law of R, or a fixed duration
-    downtime_weight, downtime_aversion, cost_weight, cost_aversion : K₁, K₂, K₃ and K₄
+    life : the law of T, in any unit of time
+    repair_time : the law of R, or a fixed duration, in the same unit
+    downtime_weight, cost_weight : K₁ and K₃, in points of utility: the worth of no downtime at all, and of no cost
+    downtime_aversion : K₂, per unit of time: ln 2 over the downtime that loses half of K₁
+    cost_aversion : K₄, per unit of money: ln 2 over the cost that loses half of K₃
     method : "exact" for the true mean and variance of U, or "published" for the paper's formulas
+
+    Notes
+    -----
+    In a strategy, `delay` is a time and `fixed_cost` is money. Despite its name, `repair_cost_rate` is plain money too:
+    the cost of a repair that lasted a whole mean life. For a crew at c an hour, give c times the mean life in hours.
 
     Examples
     --------
@@ -142,6 +152,7 @@ class StandbySystem(Model):
         leads = (mean == mean.max(axis=-1, keepdims=True)) & (variance == variance.min(axis=-1, keepdims=True))
         dominant = leads.any(axis=-1)
         best = np.where(dominant, leads.argmax(axis=-1), (mean - margin).argmax(axis=-1))
+        ignored = self._ignores_cost(best, mean.shape, policy)
         return Decision(
             best if best.ndim else int(best),
             dominant if best.ndim else bool(dominant),
@@ -149,7 +160,18 @@ class StandbySystem(Model):
             variance,
             mean - margin,
             mean + margin,
+            ignored if best.ndim else bool(ignored),
         )
+
+    def _ignores_cost(self, best: Numbers, shape: tuple[int, ...], policy: dict[str, Numbers]) -> Numbers:
+        fleet = self._fleet.shape()
+        by_asset = fleet if len(fleet) > 1 and fleet[-1] == 1 else (*fleet, 1)
+        with np.errstate(all="ignore"):
+            typical = self.cost_aversion, self.cost_weight, median(self.repair_time) / median(self.life)
+            aversion, weight, share = (np.broadcast_to(x, fleet).reshape(by_asset) for x in typical)
+            exponent = np.broadcast_to(aversion * (policy["fixed_cost"] + policy["repair_cost_rate"] * share), shape)
+        chosen = np.take_along_axis(exponent, best[..., None], -1)
+        return ((exponent < chosen) & (exponent > _NIL) & (weight > 0)).any(axis=-1)
 
     def simulate(
         self,

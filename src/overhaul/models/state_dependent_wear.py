@@ -129,6 +129,10 @@ class StateDependentWear(Inspection):
     down_cost_rate: NonNegative = 0.0
 
     _kernels: ClassVar[ModuleType] = state_dependent_wear
+    _search_limit: ClassVar[str] = (
+        "the best interval may lie past the limit of 3,000 visits while a new unit wears out; give visit_cost its true "
+        "size, or give the interval a lower bound"
+    )
     _policy: ClassVar = {
         "interval": Domain("positive", float_info.min, inf),
         "threshold": NON_NEGATIVE.capped(Cap("initial_state", "at most initial_state")),

@@ -6,6 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from overhaul._checks import describe
+from overhaul.models import _rules
 from overhaul.models._model import Model
 
 if TYPE_CHECKING:
@@ -18,7 +19,7 @@ def require_matplotlib() -> None:
     try:
         import_module("matplotlib")
     except ImportError as error:
-        raise ImportError('plots need Matplotlib: install it with pip install "overhaul[plot]"') from error
+        raise ImportError("plots need Matplotlib: pip install matplotlib") from error
 
 
 def given_or_new(ax: "Axes | None") -> "Axes":
@@ -55,9 +56,7 @@ def require_one_asset(model: Model, method: str, **policy: Any) -> None:
 
 def median(law: Any) -> float:
     """Of a law, a fixed duration, or the first in a list of them."""
-    law = law[0] if isinstance(law, tuple) else law
-    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
-    return float(quantile(0.5) if quantile else law)
+    return float(_rules.median(law[0] if isinstance(law, tuple) else law))
 
 
 def number(value: float) -> str:
