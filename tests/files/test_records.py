@@ -140,6 +140,8 @@ def test_a_named_encoding(read):
         (CLEAN + "3,5,F\n", "line 5 has 3 cells"),
         (CLEAN + '3,"F\n4,F\n', "line 5 has a quotation mark"),
         (CLEAN + "3\n", "line 5 ends before column 'status'"),
+        ("id,time,status\nA,n/a,failed\nB,7,failed\nC,9,running\n", "line 2, column 'time'"),
+        ("id,time,status\nA,inf,failed\nB,7,failed\nC,9,running\n", "line 2, column 'time'"),
         ("7,F\n" + CLEAN, "line 1 looks like a record"),
         ("time,failed,entry\n5,1,6\n", "line 2, column 'entry'"),
         ("time,failed,count\n5,1,1.5\n", "line 2, column 'count'"),

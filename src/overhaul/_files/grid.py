@@ -148,7 +148,7 @@ def possible_headers(rows: list[Row], single: bool, recognized: Recognizer) -> I
             below = below[1:]
         names = recognized(cells)
         # A record may hold a word such as "hours" or "failed", but only a header has it above numbers.
-        if names and below and any(numeric[: index + 1]):
+        if names and below and (any(numeric[: index + 1]) or len(cells) in full_widths):
             under = (rows[i][1] for i in below if numeric[i])
             places = {place for row in islice(under, 5) for place, cell in enumerate(row[:1000]) if is_value(cell)}
             if places and not recognized([cell for place, cell in enumerate(cells) if place in places]):

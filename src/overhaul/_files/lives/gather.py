@@ -99,6 +99,8 @@ def _without_unit_row(sheet: Sheet, notes: list[str]) -> Sheet:
     line = sheet.columns[0].lines[0]
     first = [column.cells[0] for column in sheet.columns]
     numeric = [place for place, column in enumerate(sheet.columns) if any(map(is_value, column.cells[1:6]))]
+    if all(set(cell) <= set("-–—") for cell in first):  # the units of numbers that have none
+        return sheet.without([line])
     if sheet.grid.header is None or not is_unit_row(first):
         return sheet
     if sheet.grid.aligned and line in sheet.widths:  # the gaps hide which columns the units belong to

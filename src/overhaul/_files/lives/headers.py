@@ -10,7 +10,7 @@ from overhaul._files.ages import column_unit, holds_ages, is_age
 from overhaul._files.cells import Column
 from overhaul._files.lives.legends import legend
 from overhaul._files.numerals import is_number
-from overhaul._files.phrases import Header, header, status
+from overhaul._files.phrases import Header, header, meanings, status
 from overhaul._files.units import YEARS
 
 TIMES = ("age", "time", "duration", "unit")
@@ -215,6 +215,9 @@ def recognized(cells: list[str], named: Collection[str]) -> int:
     roles = (*AGE_KINDS[:2], *STATUS_KINDS, *LOWER_KINDS, *UPPER_KINDS, "count", "entry", "failed count", "at risk")
     names = [cell for cell in cells[:1000] if len(cell) > 1 or cell in "tTnN" or not cell.isascii()]
     names = [cell for cell in names if not re.match(r"\W*\d", cell) or any(legend(cell).values())]
+    names = [
+        cell for cell in names if not meanings("cell", cell) & {"infinite", "missing"} or "sup" in map(str.lower, cells)
+    ]
     kinds = {found if (found := name_kind(cell)) in roles else _date_kind(parsed(cell)) for cell in names} - {None}
     if kinds.isdisjoint(AGE_KINDS) and any(is_age(cell) or dates.looks_like_date(cell) for cell in cells[:1000]):
         kinds.clear()  # a record, with a status such as "failed"

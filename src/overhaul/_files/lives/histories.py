@@ -118,6 +118,7 @@ def _labels(roles: Roles) -> Iterator[tuple[Column, list[str], bool]]:
     ]
     named = [x for x in named if not all(header(cell).is_just("thing", "part") for cell in x.distinct[:20])]
     parts = [column for column in free if parsed(column.name).is_just("part", beside=("number", "type"))]
+    parts = [column for column in parts if roles.kinds[column] != "things"]
     places = [column for column in free if roles.kinds[column] == "group" and not holds_ages(column)]
     others = [
         column for column in free if roles.kinds[column] is None and 2 * len(column.distinct) <= len(column.cells) + 2
@@ -157,7 +158,12 @@ def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
         return True
     if repeated[units.label].mean() < 0.3:
         return False
-    if (failures <= 1).all() and units.is_last[events.failed].all() and (units.run_on or repeated.sum() > 2):
+    if (
+        failures[repeated].any()
+        and (failures <= 1).all()
+        and units.is_last[events.failed].all()
+        and (units.run_on or repeated.sum() > 2)
+    ):
         return True  # every inspection of each unit, up to its failure
     if (units.total(events.ended * events.count) > 1)[repeated].mean() > 0.25:
         return False

@@ -161,6 +161,11 @@ def _stack_ages(
             )
     elif any(kinds[column] in ("unit", "number") for column in order):
         failed.refuse(~rows[0] & ~rows[1], f"has no age, and nor has column {quote(suspended.name)}")
+    for column, filled in zip((failed, suspended), rows, strict=True) if (rows[0] & rows[1]).any() else ():
+        if (gaps := np.flatnonzero(~filled[:-1] & filled[1:])).size:
+            notes.append(
+                f"The list in column {quote(column.name)} has a gap at {column.place} {column.lines[gaps[0]]}."
+            )
     units = column_unit(failed), column_unit(suspended)
     if all(units) and units[0] != units[1]:
         raise ValueError(
