@@ -222,6 +222,7 @@ def test_names_of_counts(read, name):
         six("Hours,Status", "{},0", "{},1", "||0 = failed; 1 = censored"),
         *(six("Hours,Failed", "{}," + yes, "{}," + no) for yes, no in ["SN", "JN", "ON", "TF", "OX", ("x", "")]),
         six("Hours,Suspended", "{},", "{},x"),
+        six("Hours,Status,Active", "{},F,Y", "{},S,Y"),
         six("T,E", "{},1", "{},0"),
         "Age at failure,Current age|410,900|730,1600|1150,|1320,",
         six("Tag,Age at failure,Current age", "P{1},{0},2000", "P{1},,{0}"),

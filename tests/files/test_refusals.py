@@ -168,6 +168,9 @@ LOGS = [
     *(log(f"{name},Hours,Event") for name in ("Unit ID", "Asset", "Tag", "Anlage", "Équipement", "설비", "Kiln", "ID")),
     *(log(failure=failure, end=end) for failure, end in [("1", "0"), ("Repair", "End"), ("-1", "1"), ("F", "")]),
     log("Kiln,Hours", end=""),
+    "Machine,Shift,Hours,Status|A,x,250,F|A,y,1250,F|A,z,3000,S|B,y,500,F|B,z,1500,F|B,x,3000,S",
+    "Machine,Running hours,Start,End|A,200,2020-01-13,2020-09-14|A,900,2021-01-15,2021-09-16"
+    "|B,300,2020-01-17,2020-09-18|B,700,2021-01-19,2021-09-20",
     log("Fleet no,Hours,Event"),
     "Machine,Hours,Status|A,250,F|,1250,F|,3000,S|B,500,F|,1500,F|,3000,S",
     log(names=lambda unit: 100 + ord(unit)),
@@ -183,7 +186,7 @@ LOGS = [
 def test_a_log_is_refused_until_the_user_vouches_for_it(plan, content):
     message = plan(content)
     assert f"column '{content.partition(',')[0]}'" in message and "repair log" in message and "--kind lives" in message
-    flags = ["--all-failed"] * (content.partition("|")[0].count(",") == 1)
+    flags = ["--all-failed"] * (content.partition("|")[0].lower().endswith(("hours", "end")))
     flags += ["--failed-values", "Repair"] * ("Repair" in content) + ["--failed-values", "-1"] * (",-1" in content)
     _, result = plan(content, "--kind", "lives", *flags)
     assert result["cautions"][0]["kind"] == "repeated_units" and result["advice"].startswith("Do not act")

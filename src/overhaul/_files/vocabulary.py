@@ -277,7 +277,7 @@ WORDS = {
         fr: série, pièce(s), composant(s), roulement(s), joint(s), vanne(s), courroie(s), organe(s)
         es: pieza(s), componente(s), rodamiento(s), sello(s), válvula(s), correa(s)
         ko: 일련, 시리얼, 부품, 베어링, 밸브, 벨트""",
-    "serial": "en: serial, s n, sn, position  de: serien  fr: série  es: serie  ko: 일련, 시리얼",
+    "serial": "en: serial, s n, sn  de: serien  fr: série  es: serie  ko: 일련, 시리얼",
     "group": """
         en: part number, part no, pn, p n, catalog, catalogue
             site, plant, model, type, make, manufacturer, maker, vendor, supplier, brand, batch, lot, group, region

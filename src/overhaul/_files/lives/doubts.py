@@ -10,10 +10,11 @@ from overhaul._files.ages import holds_ages, rough_values
 from overhaul._files.cells import Column, Mask
 from overhaul._files.grid import is_value
 from overhaul._files.lives import statuses
+from overhaul._files.lives.choosing import looks_counted
 from overhaul._files.lives.headers import LOWER_KINDS, UPPER_KINDS, name_kind, parsed
 from overhaul._files.lives.layouts import is_row_number
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles, looks_counted
+from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found
 from overhaul._files.messages import listing, option, quote
 from overhaul._files.phrases import header, is_missing, status, terms

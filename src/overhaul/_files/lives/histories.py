@@ -5,91 +5,24 @@ A repeated label makes no log by itself: it may be a site or a model, or the row
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
-from numpy.typing import NDArray
 
 from overhaul._files import dates
 from overhaul._files.ages import holds_ages, rough_values
-from overhaul._files.cells import Column, Floats, Mask, labels
+from overhaul._files.cells import Column, labels
 from overhaul._files.lives import statuses
 from overhaul._files.lives.headers import DATE_KINDS, parsed
 from overhaul._files.lives.layouts import is_row_number
 from overhaul._files.lives.options import Options
+from overhaul._files.lives.repeats import Events, Units, is_one_way
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Found
 from overhaul._files.messages import Doubt, option, quote
 from overhaul._files.phrases import header, is_missing
 
 _INVENTS_WEAR = "Read as the lives of so many new units, they would show wear-out that is not there."
-
-
-@dataclass(frozen=True)
-class Events:
-    """What is known of the rows before they are read."""
-
-    time: Floats
-    failed: Mask
-    ended: Mask
-    """Said in words to be running, or to end a unit's history."""
-    spared: Mask
-    """Not failed, for that or any other reason."""
-    count: Floats
-
-
-class Units:
-    """The rows under each label, in the order of the file."""
-
-    def __init__(self, names: list[str], events: Events) -> None:
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        label = np.fromiter(map(numbers.__getitem__, names), np.intp, len(names))
-        unnamed = np.isin(label, [number for name, number in numbers.items() if is_missing(name)])
-        label[unnamed] = len(numbers) + np.arange(unnamed.sum())
-        self.label, self.events = np.unique(label, return_inverse=True)[1], events
-        self.sizes = np.bincount(self.label)
-        self.repeated = self.sizes > 1
-        self._order = np.argsort(self.label, kind="stable")
-        self._same = np.diff(self.label[self._order]) == 0
-
-    def total(self, values: Floats | Mask) -> NDArray[np.float64]:
-        return np.bincount(self.label, values).astype(np.float64)
-
-    def steps(self, values: Floats) -> Floats:
-        """The changes from each row to the next of its unit."""
-        with np.errstate(invalid="ignore"):
-            steps = np.diff(values[self._order])[self._same]
-        return np.asarray(steps[np.isfinite(steps)])
-
-    @cached_property
-    def is_last(self) -> Mask:
-        latest = np.zeros(len(self.sizes))
-        np.fmax.at(latest, self.label, self.events.time)
-        return ~(self.events.time < latest[self.label])
-
-    @property
-    def run_on(self) -> bool:
-        """Whether the ages of each unit are in order."""
-        return _is_one_way(self.steps(self.events.time), 0.95)
-
-    @property
-    def are_together(self) -> bool:
-        return int(np.count_nonzero(np.diff(self.label))) == len(self.sizes) - 1
-
-    @property
-    def are_closed(self) -> bool:
-        """Whether nearly every unit that failed also has one row, at its greatest age, that ends its history."""
-        events = self.events
-        ends, failures = self.total(events.spared * events.count), self.total(events.failed)
-        closed = (ends == 1) & (self.total(events.spared & self.is_last) == 1)
-        return bool(failures.any() and closed[failures > 0].mean() >= 0.9)
-
-
-def _is_one_way(steps: Floats, share: float) -> bool:
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    return rises + falls > 0 and max(rises, falls) >= share * (rises + falls)
 
 
 def events_of(roles: Roles, options: Options) -> Events:
@@ -110,43 +43,48 @@ def _event_columns(roles: Roles) -> list[Column]:
     return [column for column, _ in roles.statuses] or roles.free("status", "type", "reason", "work", "finding")
 
 
-def _labels(roles: Roles) -> Iterator[tuple[Column, list[str], bool]]:
+def _labels(roles: Roles, events: Events) -> Iterator[tuple[Column, list[str], bool]]:
     """Each column that could name a unit, the units' full names, and whether its header says that it does."""
     free = [*roles.unused, *([roles.columns["group"]] if "group" in roles.columns else [])]
-    named = [
-        x for x in free if roles.kinds[x] in ("unit", "number") or (roles.kinds[x] == "things" and not holds_ages(x))
+    named = [column for column in free if _names_units(column, roles.kinds[column])]
+    others = [x for x in free if roles.kinds[x] is None and 2 * len(x.distinct) <= len(x.cells) + 2]
+    parts = [
+        x for x in free if roles.kinds[x] != "things" and parsed(x.name).is_just("part", beside=("number", "type"))
     ]
-    named = [x for x in named if not all(header(cell).is_just("thing", "part") for cell in x.distinct[:20])]
-    parts = [column for column in free if parsed(column.name).is_just("part", beside=("number", "type"))]
-    parts = [column for column in parts if roles.kinds[column] != "things"]
     places = [column for column in free if roles.kinds[column] == "group" and not holds_ages(column)]
-    others = [
-        column for column in free if roles.kinds[column] is None and 2 * len(column.distinct) <= len(column.cells) + 2
-    ]
-    has_serials = any(len(column.distinct) == len(column.cells) for column in parts)
-    for column in [*named, *others]:
-        if len(column.distinct) < len(column.cells):
-            # Pump 1 at one site is not pump 1 at another, and a machine's seal is not its bearing.
-            names = labels(column.cells)
-            if names[0] and names.count("") > len(names) / 3:  # named only on its first row
-                names = [names[row] for row in accumulate((row * bool(name) for row, name in enumerate(names)), max)]
-            for other in [*places[:3], *(x for x in parts[:2] if len(x.distinct) < len(x.cells))]:
-                if other is not column and len(other.distinct) > 1:
-                    pairs = zip(names, labels(other.cells), strict=True)
-                    names = ["" if is_missing(name) else f"{name}\0{place}" for name, place in pairs]
-            name = parsed(column.name)
-            is_kind = (
-                name.has("part")
-                and not name.has("serial", "thing", "number")
-                and not any(map(str.isdigit, column.distinct[0]))
-            )
-            yield column, names, column in named and not has_serials and not is_kind and not statuses.is_sides(column)
+    has_serials = not all(map(_repeats, parts))
+    for column in filter(_repeats, [*named, *others]):
+        names = labels(column.cells)
+        if names[0] and names.count("") > len(names) / 3:  # named only on its first row
+            names = [names[row] for row in accumulate((row * bool(name) for row, name in enumerate(names)), max)]
+        # Pump 1 at one site is not pump 1 at another, and a machine's seal is not its bearing.
+        within = [x for x in (*places[:3], *parts[:2]) if x is not column and _repeats(x) and len(x.distinct) > 1]
+        for other in within if within and not Units(names, events).are_closed else ():
+            pairs = zip(names, labels(other.cells), strict=True)
+            names = ["" if is_missing(name) else f"{name}\0{place}" for name, place in pairs]
+        yield column, names, column in named and not has_serials and not _names_kinds(column)
+
+
+def _repeats(column: Column) -> bool:
+    return len(column.distinct) < len(column.cells)
+
+
+def _names_units(column: Column, kind: str | None) -> bool:
+    is_named = kind in ("unit", "number") or (kind == "things" and not holds_ages(column))
+    return is_named and not all(header(cell).is_just("thing", "part") for cell in column.distinct[:20])
+
+
+def _names_kinds(column: Column) -> bool:
+    """Under "Bearing" or "Position", labels with no number are more likely kinds of part than single ones."""
+    name = parsed(column.name)
+    is_part = name.has("part") and not name.has("serial", "thing", "number")
+    return (is_part and not any(map(str.isdigit, column.distinct[0]))) or statuses.is_sides(column)
 
 
 def _is_log(units: Units, is_named: bool, has_entry: bool) -> bool:
     events, repeated = units.events, units.repeated
     failures = units.total(events.failed * events.count)
-    is_sorted = _is_one_way(np.diff(events.time), 1)
+    is_sorted = is_one_way(np.diff(events.time), 1)
     in_order = units.run_on and not is_sorted
     if not is_named:
         if events.spared.any():
@@ -184,7 +122,7 @@ def _reading(roles: Roles, units: Units) -> Column | None:
             return column
     for column in numeric if units.run_on and not roles.statuses else ():
         steps = units.steps(rough_values(column))
-        if np.count_nonzero(steps) >= max(4, len(steps) / 2) and np.ptp(steps) > 0 and _is_one_way(steps, 0.9):
+        if np.count_nonzero(steps) >= max(4, len(steps) / 2) and np.ptp(steps) > 0 and is_one_way(steps, 0.9):
             return column
     return None
 
@@ -203,8 +141,8 @@ def _readings_without_units(roles: Roles, events: Events, has_status: bool) -> C
     reading = _reading(roles, units)
     if reading is None or not has_status:
         return reading if reading and (is_regular or roles.kinds[reading] == "reading") else None
-    fails_last = _is_one_way(np.diff(events.failed * 1.0), 1) and bool(events.failed[-1])
-    return reading if is_regular and fails_last and _is_one_way(units.steps(rough_values(reading)), 0.9) else None
+    fails_last = is_one_way(np.diff(events.failed * 1.0), 1) and bool(events.failed[-1])
+    return reading if is_regular and fails_last and is_one_way(units.steps(rough_values(reading)), 0.9) else None
 
 
 def _one_unit_log(roles: Roles, events: Events) -> str | None:
@@ -230,13 +168,15 @@ def _one_unit_log(roles: Roles, events: Events) -> str | None:
 def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool]]:
     """What repeats, and whether it makes the rows something other than lives."""
     time = roles.columns.get("time")
-    are_gaps = "installed" in roles.columns or roles.dates_beside or (time and parsed(time.name).has("between"))
+    installed = roles.columns.get("installed")
+    if roles.dates_beside and parsed(roles.dates_beside[0].name).has("install"):
+        installed = roles.dates_beside[0]
+    are_gaps = bool(installed or (time and parsed(time.name).has("between")))
     has_status = bool(roles.statuses or events.spared.any())
-    for column, names, is_named in () if roles.is_stacked else _labels(roles):
+    for column, names, is_named in () if roles.is_stacked else _labels(roles, events):
         units, name = Units(names, events), quote(column.name)
         if not units.repeated.any():
             continue
-        installed = roles.columns.get("installed") or (roles.dates_beside or [None])[0]
         if installed and is_named and _share_an_installation(names, installed, events):
             yield f"column {name} names units that fail several times after one installation, as in a repair log", True
         elif not roles.has_ages and is_named and roles.free(*DATE_KINDS) and units.repeated[units.label].mean() > 0.5:

@@ -8,10 +8,11 @@ import numpy as np
 from overhaul._files.ages import Ages, Form, read_ages
 from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
 from overhaul._files.lives import doubts, durations, findings, histories, spans
+from overhaul._files.lives.choosing import assign_roles
 from overhaul._files.lives.gather import Sheet
 from overhaul._files.lives.headers import UPPER_KINDS
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles, assign_roles
+from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found, read_findings
 from overhaul._files.lives.totals import without_totals
 from overhaul._files.messages import Doubt, counted, listing, option, quote, spelled_lines

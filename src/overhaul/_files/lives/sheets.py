@@ -9,11 +9,13 @@ import numpy as np
 from overhaul._files.cells import Floats, Mask, labels
 from overhaul._files.grid import Grid, Source
 from overhaul._files.lives import histories
+from overhaul._files.lives.choosing import assign_roles
 from overhaul._files.lives.gather import Sheet, gather
 from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.legends import code, explains_codes
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles, assign_roles, find_column
+from overhaul._files.lives.repeats import Events
+from overhaul._files.lives.roles import Roles, find_column
 from overhaul._files.lives.sheet import Table, read_sheet
 from overhaul._files.lives.statuses import Found, rough_findings
 from overhaul._files.messages import Doubt, listing, option, quote, repeated
@@ -53,7 +55,7 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
         tables = [read_sheet(sheet, options)]
         notes += tables[0].notes
     else:
-        tables = _read_together(grids, options, notes)
+        tables = _read_together(grids, _legends(source, grids), options, notes)
     group = [cell for table in tables if "group" in table.roles.columns for cell in table.roles.columns["group"].cells]
     if (merged := labels(group)) != group:
         cell, label = next(pair for pair in zip(group, merged, strict=True) if pair[0] != pair[1])
@@ -176,12 +178,12 @@ def _refuse_absent(sheets: Sequence[Sheet], options: Options) -> None:
             raise ValueError(f"the failed value {quote(value)} does not occur in {where}")
 
 
-def _read_together(grids: list[Grid], options: Options, notes: list[str]) -> list[Table]:
+def _read_together(grids: list[Grid], codes: list[str], options: Options, notes: list[str]) -> list[Table]:
     sheets, tables = {}, []
     own_notes: dict[str, list[str]] = {grid.name: [] for grid in grids}
     for grid in grids:
         with _in_sheet(grid.name):
-            sheets[grid.name] = gather(grid, own_notes[grid.name])
+            sheets[grid.name] = gather(grid, own_notes[grid.name], codes)
     _refuse_absent(list(sheets.values()), options)
     for name, sheet in sheets.items():
         with _in_sheet(name):
@@ -230,5 +232,5 @@ def _check_shared_units(tables: dict[str, Table], options: Options) -> None:
     time, count = (np.concatenate([table.arrays[role] for table in tables.values()]) for role in ("time", "count"))
     failed = np.concatenate([table.failed for table in tables.values()])
     roles = Roles({unit: "unit", first.roles.first: "time"}, {"time": first.roles.first})
-    if doubt := histories.check_histories(roles, histories.Events(time, failed, ~failed, ~failed, count), options):
+    if doubt := histories.check_histories(roles, Events(time, failed, ~failed, ~failed, count), options):
         first.doubts.append(doubt)
