@@ -117,6 +117,8 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
         return 0
     survival(&p.life, p.delta, &p.survival, work)
     p.error = p.survival.error
+    if p.life.kind == TABLE and p.life.table.doubts.lower > 0 and p.cf > p.cp:
+        p.error += p.life.table.doubts.lower * p.cf / p.cp
     if p.delta == 0:
         return 0
     # D matters down to the least that the numerator can be, as a share of cf.

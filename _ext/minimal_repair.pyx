@@ -13,12 +13,15 @@ from overhaul._ext.laws cimport (
     GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_error, law_hazard_limit, law_hazards, law_middle, open_law,
 )
 from overhaul._ext.search cimport (
-    OPTIMAL, Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
+    NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
+    on_bound, scaled, unscaled,
 )
 from overhaul._ext.simulation cimport Cycle, Estimate, Run, Stream, expect_events, exponential, simulate_cycles
 from overhaul._ext.survival cimport hazard_grid, survival_curve
 from overhaul._ext.vector cimport BLOCK
 from overhaul._ext.work cimport Work
+
+cdef double ACCURACY = 1e-9
 
 cdef struct Asset:
     LawRow life
@@ -74,11 +77,39 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     return 0
 
 
-cdef double error_at(const Law* life, double T) noexcept nogil:
-    """Past the end of a table the cumulative hazard is extrapolated, which this model would notice."""
-    if life.kind == TABLE and not life.table.bounded and exp(life.table.edges[life.table.n]) < T < INFINITY:
-        return 1e-6
-    return 4 * law_error(life)
+cdef double table_end(const Law* life) noexcept nogil:
+    """The time past which the cumulative hazard is only extrapolated."""
+    if life.kind != TABLE or life.table.bounded:
+        return INFINITY
+    return life.shift + life.scale * exp(life.table.edges[life.table.n])
+
+
+cdef double error_at(const Problem* p, double T) noexcept nogil:
+    """The relative error of C(T). Unlike the other models, this one feels the tail however little mass it has."""
+    cdef double error = 4 * law_error(&p.life), H, h, noise
+    if p.life.kind != TABLE or p.cr == 0:
+        return error
+    if T == INFINITY:
+        return error + p.life.table.doubts.limit
+    if T > table_end(&p.life):
+        return INFINITY
+    if T > p.life.shift and (p.life.table.doubts.lower > 0 or p.life.table.doubts.upper > 0):
+        law_hazards(&p.life, &T, 1, &H, &h)
+        noise = p.life.table.doubts.lower if H < 1 else p.life.table.doubts.upper
+        if noise > 0 and H < INFINITY:
+            error += noise * exp(H) / (p.cp / p.cr + H)
+    return error
+
+
+cdef double least_past_table(const Problem* p, double high) noexcept nogil:
+    """A lower bound on C from the end of the table to `high`, if the hazard goes on to its limit without a turn."""
+    cdef double end = table_end(&p.life), H, h
+    if high <= end or p.cr == 0:
+        return INFINITY
+    law_hazards(&p.life, &end, 1, &H, &h)
+    h = min(h, law_hazard_limit(&p.life)) if p.life.table.doubts.limit <= ACCURACY else 0
+    # C(T) is a weighted mean of C(end), which the search has seen, and of cr times the hazard since.
+    return (p.cp + p.cr * H) / high + p.cr * h * (1 - end / high)
 
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
@@ -86,7 +117,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef Problem p = pose(&job.asset, work)
     cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
     objective(&p, &T, 1, &value, &slope)
-    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p.life, T)), slope / job.interval / job.interval)
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)), slope / job.interval / job.interval)
     return 0
 
 
@@ -115,14 +146,19 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef double unit = job.asset.life.scale, baseline = p.cr * law_hazard_limit(&p.life) if p.cr > 0 else 0
     cdef Best best
     search(&p, scaled(job.interval, unit), &best, work)
-    cdef double error = error_at(&p.life, best.x), further = 1.001 * best.x, value, slope
+    cdef double error = error_at(&p, best.x), further = 1.001 * best.x, value, slope
     if 0 < further < job.interval.high / unit:
         objective(&p, &further, 1, &value, &slope)
         if value < best.value * (1 - 1e-12):  # still falling where the grid ends
             error = INFINITY
+    if job.interval.low < job.interval.high and beats(least_past_table(&p, job.interval.high / unit), best.value,
+                                                      ACCURACY):
+        error = INFINITY
     result.interval = unscaled(best.x, job.interval, unit)
     conclude(&result.outcome, best.value / unit, baseline / unit, error, result.interval == INFINITY,
              on_bound(result.interval, job.interval, 0, INFINITY))
+    if not error_at(&p, INFINITY) <= ACCURACY:  # the baseline
+        result.outcome.status = NOT_CONVERGED
     return 0
 
 

@@ -9,7 +9,7 @@ from overhaul._ext.laws cimport (
     LOGNORMAL, TABLE, family_mean, law_end, law_error, law_hazards, law_key, law_middle, standard,
 )
 from overhaul._ext.panels cimport ORDER
-from overhaul._ext.search cimport geometric_grid
+from overhaul._ext.tables cimport Table
 from overhaul._ext.vector cimport BLOCK, block_exp
 from overhaul._ext.work cimport Entry, attach, recall, scratch
 
@@ -70,6 +70,8 @@ cdef int survival(const Law* law, double discount, Survival* out, Work* work) ex
             entry.notes[0] += tail_area(law, min(law_end(law), 1e250), job.last)
         entry.ready = True
     out[0] = Survival(curve, curve + 1, entry.notes[0], curve.error + law_error(law) + 2e-14)
+    if law.kind == TABLE and discount == 0:
+        out.error += law.table.doubts.area
     return 0
 
 
@@ -104,7 +106,7 @@ cdef double mean_error(const Law* law, Work* work) except -1 nogil:
     if law.kind != TABLE:
         return 1e-14
     cdef Law plain = standard(law)
-    return survival_curve(&plain, work).error + law_error(law) + 2e-14
+    return survival_curve(&plain, work).error + law_error(law) + law.table.doubts.area + 2e-14
 
 
 cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil:
@@ -139,6 +141,26 @@ cdef Stops* thinned(const Law* law, const Stops* fine, Entry* entry, Work* work)
     return kept
 
 
+cdef Stops* upper_half(const Law* law, Work* work) except NULL nogil:
+    """Times from the median to the end of a table: several in each panel, and at most a factor of 3 apart."""
+    cdef const Table* table = law.table
+    cdef Stops* stops = new_stops(8 * table.n + <int>(table.edges[table.n] - table.edges[0]) + 2, work)
+    cdef double width, z, t, last = law_middle(law)
+    cdef int i, j, parts
+    for i in range(table.n):
+        width = table.edges[i + 1] - table.edges[i]
+        parts = 8 + <int>width
+        for j in range(parts - 1, -1, -1):
+            z = exp(table.edges[i + 1] - width * j / parts)
+            t = law.shift + law.scale * (z / (1 + z) if table.bounded else z)
+            if t > last:
+                add_stop(stops, t)
+                last = t
+    if last < law_end(law) < INFINITY:
+        add_stop(stops, law_end(law))
+    return stops
+
+
 cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work* work) except NULL nogil:
     if law.kind != TABLE:  # the built-in hazards are monotone, but for the lognormal's one peak
         return breaks(curve, 4 if law.kind == LOGNORMAL else 1, work)
@@ -146,12 +168,10 @@ cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work
     key[0], key[1] = <double><size_t>curve, far
     cdef Entry* entry = recall(work, &GRID, key, 2)
     cdef Stops* fine
-    cdef double middle
     if not entry.ready:
-        fine, middle = breaks(curve, 8, work), law_middle(law)
+        fine = breaks(curve, 8, work)
         if far:
-            fine = merge_stops(fine, geometric_grid(middle, 1e14 * middle, 10, work) if law.table.bounded else
-                               geometric_grid(middle, exp(law.table.edges[law.table.n]), 3, work), work)
+            fine = merge_stops(fine, upper_half(law, work), work)
         thinned(law, fine, entry, work)
         entry.ready = True
     return <const Stops*>entry.block

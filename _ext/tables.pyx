@@ -37,11 +37,15 @@ cdef inline int layer_size(int panels) noexcept nogil:
     return 2 + (1 + 2 * ORDER) * panels
 
 
+cdef Doubts read_doubts(doubts):
+    return Doubts(doubts.limit, doubts.area, doubts.lower, doubts.upper)
+
+
 cdef class Tables(Resource):
     """The laws of one argument, each with a row of `places`.
 
-    A table is (edges, series, kinks, bounded, power_tail, hazard_limit, error), and a blend is
-    (panels, degrees, layers, bounded, power_tail, error).
+    A table is (edges, series, kinks, bounded, power_tail, hazard_limit, error, doubts), and a blend is
+    (panels, degrees, layers, bounded, power_tail, error, doubts).
     """
 
     cdef Shelf shelf
@@ -54,7 +58,7 @@ cdef class Tables(Resource):
         cdef Blend* blend = <Blend*>zeros(len(blends), sizeof(Blend))
         self.shelf.blends = blend
         self.shelf.places = <const Place*>doubles(places, 3 * len(places))
-        for edges, series, kinks, bounded, power_tail, hazard_limit, error in tables:
+        for edges, series, kinks, bounded, power_tail, hazard_limit, error, doubts in tables:
             table.n = len(edges) - 1
             table.n_kinks = len(kinks)
             table.edges = doubles(edges, 2)
@@ -62,9 +66,10 @@ cdef class Tables(Resource):
             table.kinks = doubles(kinks, table.n_kinks)
             table.bounded, table.power_tail = bounded, power_tail
             table.hazard_limit, table.error = hazard_limit, error
+            table.doubts = read_doubts(doubts)
             table += 1
-        for panels, degrees, layers, bounded, power_tail, error in blends:
-            blend.facts = Table(panels, 0, NULL, NULL, NULL, bounded, power_tail, 0, error)
+        for panels, degrees, layers, bounded, power_tail, error, doubts in blends:
+            blend.facts = Table(panels, 0, NULL, NULL, NULL, bounded, power_tail, 0, error, read_doubts(doubts))
             blend.terms = min(len(degrees), ORDER * ORDER)
             blend.degrees = doubles(degrees, 2 * blend.terms)
             blend.layers = doubles(layers, blend.terms * layer_size(panels))

@@ -1,6 +1,5 @@
 """How a law, built in or from SciPy, becomes columns of a fleet."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,9 @@ from overhaul._ext.tables import Tables
 from overhaul._fleet import Fleet
 from overhaul.laws import Law
 from overhaul.numerics._blends import blend
+from overhaul.numerics._quiet import quietly
 from overhaul.numerics._scipy_laws import open_scipy_law
-from overhaul.numerics._source import Source, members
+from overhaul.numerics._source import Source
 from overhaul.numerics._tables import describe, mesh
 from overhaul.numerics._twins import twin_columns
 
@@ -23,13 +23,18 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
         return law._columns()
     if twin := twin_columns(name, law):
         return twin
-    source = open_scipy_law(name, law)
-    with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
-        tables, start, width = _tabulate(name, source)
+    try:
+        with quietly():
+            source = open_scipy_law(name, law)
+            tables, start, width = _tabulate(name, source)
+    except Exception as error:
+        if not str(error).startswith(name):
+            error.add_note(f"This arose while sampling the law given as {name}. Its methods must take arrays.")
+        raise
     columns = (
         source.index.astype(float),
         source.scale * width[source.index],
-        source.loc + source.scale * start[source.index],
+        np.maximum(source.loc + source.scale * start[source.index], 0),  # a start at 0 may be rounded below it
     )
     return KINDS["table"] + fleet.add_resource(tables), *(
         column if column.ndim else float(column) for column in columns
@@ -41,7 +46,7 @@ def _tabulate(name: str, source: Source) -> tuple[Tables, Array, Array]:
     blends, places, width = blend(source)
     start, tables, alone = source.low.copy(), [], np.flatnonzero(places[:, 0] >= 0)
     if len(alone):
-        sampler, panels = mesh(name, members(source.family, source.shapes[alone]) if blends else source)
+        sampler, panels = mesh(name, source.relatives(source.shapes[alone]) if blends else source)
         places[alone, 0], start[alone], width[alone] = np.arange(len(alone)), sampler.start, sampler.width
         tables = describe(sampler, panels)
     return Tables(tables, blends, places), start, width

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from overhaul._checks import Array
-from overhaul.numerics._sampling import EPSILON, Sampler
+from overhaul.numerics._sampling import Sampler
+from overhaul.numerics._series import AT_START, EPSILON, NODES, ORDER, TO_SERIES
 from overhaul.numerics._source import Indices, Source
-from overhaul.numerics._tables import AT_START, NODES, ORDER, TO_SERIES, Panels, Trial, describe, mesh, try_panels
+from overhaul.numerics._tables import Doubts, Panels, Trial, describe, mesh, try_panels
 
 _AT_NODES = chebyshev.chebvander(NODES, ORDER - 1).T
 _MOST_NOISE = 3e-12
@@ -40,12 +41,14 @@ class Blend(NamedTuple):
     bounded: bool
     power_tail: bool
     error: float
+    doubts: Doubts
 
     def describe(self) -> tuple[Any, ...]:
         """As `Tables` takes it."""
         _, limit, edges, series = self.terms
         layers = np.hstack([limit[:, None], edges, series.reshape(len(edges), -1)])
-        return series.shape[1], self.degrees.astype(float), layers, self.bounded, self.power_tail, self.error
+        facts = self.bounded, self.power_tail, self.error, self.doubts
+        return series.shape[1], self.degrees.astype(float), layers, *facts
 
 
 def fit_blend(nodes: Source, axes: int) -> Blend:
@@ -60,6 +63,8 @@ def fit_blend(nodes: Source, axes: int) -> Blend:
     which = np.repeat(np.arange(count), panels)
     tables = describe(sampler, Panels(which, edges[:, :-1].ravel(), edges[:, 1:].ravel(), trial.series, errors))
     _require(len({(table.power_tail, table.hazard_limit > 0, table.hazard_limit < np.inf) for table in tables}) == 1)
+    doubts = np.array([table.doubts for table in tables])
+    _require((doubts > 1e-11) == (doubts[0] > 1e-11))  # or one node's doubt would fall on every law
 
     limit = np.array([table.hazard_limit for table in tables])
     values = Parts(
@@ -74,7 +79,8 @@ def fit_blend(nodes: Source, axes: int) -> Blend:
     if limit[0] == np.inf:
         terms.hazard_limit[0] = np.inf
     error = 3 * max(table.error for table in tables) + 2e-13 * axes
-    return Blend(degrees[kept], Parts(*(part[kept] for part in terms)), bounded, tables[0].power_tail, error)
+    facts = bounded, tables[0].power_tail, error, Doubts(*doubts.max(axis=0))
+    return Blend(degrees[kept], Parts(*(part[kept] for part in terms)), *facts)
 
 
 def _require(condition: Any) -> None:

@@ -16,8 +16,8 @@ from numpy.polynomial import chebyshev
 
 from overhaul._checks import Array
 from overhaul.numerics._blend_fit import Blend, UnevenError, fit_blend
-from overhaul.numerics._source import Indices, Source, members
-from overhaul.numerics._tables import AT_START, NODES, ORDER
+from overhaul.numerics._series import AT_START, NODES, ORDER
+from overhaul.numerics._source import Indices, Source
 
 _CHECKED_AT = (-7.0, -2.0, 0.0, 1.5)  # values of y
 _REFUSALS = ArithmeticError, AssertionError, LookupError, RuntimeError, TypeError, ValueError
@@ -62,7 +62,7 @@ def blend(source: Source) -> tuple[list[tuple[Any, ...]], Array, Array]:
     count = len(source.low)
     blends: list[tuple[Any, ...]] = []
     places, width = np.zeros((count, 3)), np.empty(count)
-    ranges = deque([np.arange(count)] if count > 1 and source.family is not None else [])
+    ranges = deque([np.arange(count)] if count > 1 and source.family is not None and source.has_density else [])
     budget = count / 2  # what may be spent on attempts, in units of one law's own table
     while ranges and budget > 0:
         laws = ranges.popleft()
@@ -76,7 +76,7 @@ def blend(source: Source) -> tuple[list[tuple[Any, ...]], Array, Array]:
             continue
         budget -= cost
         try:
-            found = fit_blend(members(source.family, box.grid()), len(box.axes))
+            found = fit_blend(source.relatives(box.grid()), len(box.axes))
         except UnevenError as uneven:
             axis = box.widest if uneven.axis is None else uneven.axis
             ranges += laws[x[:, axis] < 0], laws[x[:, axis] >= 0]

@@ -7,22 +7,41 @@ give the same laws; otherwise every call is made on the whole fleet.
 import copy
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from overhaul._checks import Array
+from overhaul.numerics._density import DensityIntegral
 from overhaul.numerics._source import Indices, Source, open_family
 
 _NAMES = {"sf": "ccdf", "logsf": "logccdf", "ppf": "icdf"}
 
 
-def open_new_style(law: Any) -> Source:
-    middle = np.asarray(law.median(), dtype=float)
+def open_new_style(name: str, law: Any) -> Source:
+    middle, finish = np.asarray(law.median(), dtype=float), partial(_with_spare_tails, name)
     with suppress(AttributeError, TypeError, ValueError):
         if middle.size and (source := _take_apart(law, middle)):
-            return source
-    return _open_whole(law, middle)
+            return source.finished(finish)
+    return _open_whole(law, middle).finished(finish)
+
+
+def _with_spare_tails(name: str, source: Source) -> Source:
+    """The tails come from the density where SciPy's own fail, as those of a truncated law do in SciPy 1.15."""
+    integral = DensityIntegral(name, source)
+
+    def method(key: str, x: Array, which: Indices) -> Array:
+        try:
+            return source(key, x, which)
+        except (TypeError, IndexError):
+            if key not in ("cdf", "sf", "logsf"):
+                raise
+        tail = integral.tail(key != "cdf", x, which)
+        return np.asarray(np.log(tail)) if key == "logsf" else tail
+
+    return replace(source, method=method)
 
 
 def _is(law: Any, kind: str) -> bool:

@@ -4,7 +4,8 @@ The variable is u = log z with z = (x - start) / width, or u = log(z / (1 - z)) 
 straight line for a Weibull law and a gentle curve for most others, over hundreds of orders of magnitude.
 
 Many SciPy laws compute one tail as 1 minus the other, which leaves no digits far out. The density is nearly always
-sound, so such a tail is replaced by the integral of the density.
+sound, so such a tail is replaced by the integral of the density. A law without a density keeps the noise of such a
+tail, and its table ends sooner.
 """
 
 from dataclasses import dataclass
@@ -14,9 +15,9 @@ from numpy.typing import NDArray
 from scipy.special import roots_laguerre
 
 from overhaul._checks import Array
+from overhaul.numerics._series import EPSILON
 from overhaul.numerics._source import Indices, Source
 
-EPSILON = float(np.finfo(float).eps)
 _TAIL = 1e-3
 
 
@@ -71,7 +72,12 @@ class Sampler:
     def resolution(self, u: Array, which: Indices) -> Array:
         """How far u moves when x is rounded."""
         x, rate = self.position(u, which)
-        return np.asarray(EPSILON * (abs(x) / rate + abs(u)))
+        size = np.maximum(abs(x), abs(self.start[which]))
+        if not self.source.has_density:  # a formula for the upper tail may begin with end - x
+            size = np.maximum(
+                size, np.where(self._noisy[0] & np.isfinite(self.source.high), abs(self.source.high), 0)[which]
+            )
+        return np.asarray(EPSILON * (size / rate + abs(u)))
 
     def _log_density(self, u: Array, which: Indices) -> Array:
         x, rate = self.position(u, which)
@@ -82,6 +88,13 @@ class Sampler:
         logpdf = self.source("logpdf", self.position(u, which)[0], which)
         self._least_logpdf[which[np.isfinite(logpdf) & (logpdf < -750)]] = -np.inf
         return np.asarray(logpdf < self._least_logpdf[which])
+
+    def empty(self, u: Array, which: Indices) -> NDArray[np.bool_]:
+        """Where the law has ended: it has no density, and only rounding is left of the tail."""
+        tail = self._tail(u, which)[1]
+        if not self.source.has_density:
+            return np.asarray(tail <= 4 * EPSILON * self._noisy[(u > self.centre[which]).astype(int), which])
+        return np.asarray((tail < 1e-13) & (self._log_density(u, which) == -np.inf))
 
     def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> tuple[Array, Array]:
         """The logarithm of the tail beyond u, and its error.
@@ -112,6 +125,12 @@ class Sampler:
 
     def find_noisy_tails(self, u: Array, which: Indices) -> None:
         """Compare SciPy's tails with the density's at some trial points, and remember which tails to distrust."""
+        if not self.source.has_density:  # a tail that is 1 minus the other cannot take so small a value
+            laws, tiny = np.arange(len(self.start)), np.full(len(self.start), 1e-25)
+            for side, (inverse, name) in enumerate((("ppf", "cdf"), ("isf", "sf"))):
+                found = self.source(name, self.source(inverse, tiny, laws), laws)
+                self._noisy[side] = ~(abs(found / tiny - 1) < 1e-3)
+            return
         _, tail = self._tail(u, which)
         log_density = self._log_density(u, which)
         far = (log_density < np.log(_TAIL)) & (log_density > -600) & (self.resolution(u, which) < 1e-9)
@@ -120,6 +139,12 @@ class Sampler:
         allowed = (3e-13 + 40 * self.resolution(u, which) / self.spread[which]) * np.maximum(1, -other / 10)
         differs = (other < np.log(_TAIL)) & ~(abs(np.log(tail[far]) - other) < allowed + 10 * error)
         self.distrust(u[differs], which[differs])
+
+    def tail_noise(self) -> Array:
+        """For each law, the absolute error of F in its lower tail and of S in its upper, if no density mends it."""
+        noise = 2 * EPSILON * (self._noisy & (not self.source.has_density))
+        noise[0] += self.source.neglected
+        return np.asarray(noise)
 
     def distrust(self, u: Array, which: Indices) -> None:
         """From now on, take the tails in which these points lie from the density."""
@@ -134,6 +159,9 @@ class Sampler:
         log_tail[underflow] = self.source("logsf", self.position(u[underflow], which[underflow])[0], which[underflow])
         underflow &= ~(log_tail < -746) | np.isinf(log_tail)
         tail_noise = np.where(noisy, 2 * EPSILON / tail, 0.0)
+        if not self.source.has_density:  # unless the law has a logarithm of its own, its tail fades into the subnormals
+            faded = upper & (tail < 1e-290) & (log_tail == np.log(tail))
+            tail_noise[faded] += 5e-324 / tail[faded]
 
         # A CDF found by quadrature can miss all the mass far out, so a vanishing density also calls for a look.
         look = np.flatnonzero(np.isfinite(log_density) & (underflow | noisy & ~((tail > _TAIL) & (log_density > -30))))
@@ -153,11 +181,3 @@ class Sampler:
         rounding = 2 * EPSILON * (abs(y) + 1) + 2 * self.resolution(u, which) * np.nan_to_num(slope, posinf=0)
         y_noise = rounding + tail_noise / np.where(upper, hazard, 1.0)
         return Samples(y, slope, y_noise, (y_noise + 4 * EPSILON) * (1 + hazard))
-
-    def hazard_limit(self, last_slope: Array, last_hazard: Array) -> Array:
-        """The limit of the hazard of z, from the density very far out, or else from the end of the table."""
-        laws = np.arange(len(self.start))
-        near, far = (-self.source("logpdf", self.start + self.width * z, laws) / z for z in (1e30, 1e60))
-        by_density = np.where(abs(far - near) <= 1e-9 * near, far, np.where(far > near, np.inf, 0.0))
-        by_table = np.where(abs(last_slope - 1) < 0.02, last_hazard, np.where(last_slope > 1, np.inf, 0.0))
-        return np.where(self.bounded, np.inf, np.where(np.isfinite(near) & np.isfinite(far), by_density, by_table))
