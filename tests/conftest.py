@@ -1,18 +1,18 @@
-"""SciPy's common laws have closed forms to test the tables against, so here they are not replaced by their twins."""
+"""Tests get the library as its users do, unless they carry the mark `tabulated`."""
 
 import pytest
 
-from overhaul.numerics import _binding, _twins
+from overhaul.numerics import _binding
 
 
-@pytest.fixture(autouse=True, scope="session")
-def _tabulate_every_scipy_law():
+def pytest_configure(config):
+    config.addinivalue_line("markers", "tabulated: every SciPy law gets a table, even one with a built-in twin")
+
+
+@pytest.fixture(autouse=True)
+def _tabulate_if_marked(request):
+    """SciPy's common laws have closed forms to test the tables against."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(_binding, "twin_columns", lambda name, law: None)
+        if request.node.get_closest_marker("tabulated"):
+            patch.setattr(_binding, "twin_columns", lambda name, law: None)
         yield
-
-
-@pytest.fixture
-def twins(monkeypatch):
-    """Replace them, as the library does."""
-    monkeypatch.setattr(_binding, "twin_columns", _twins.twin_columns)

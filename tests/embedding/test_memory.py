@@ -106,6 +106,7 @@ def test_other_calls_leak_nothing(name, growth):
     assert size < 2 * MB and objects < 100
 
 
+@pytest.mark.tabulated
 @each_case
 def test_calls_keep_no_references(case):
     law = stats.weibull_min(2.5, scale=case.scale)

@@ -38,6 +38,7 @@ def test_a_used_model_and_its_results_pickle(case):
     assert case.value(pickled(model)) == results[-1]
 
 
+@pytest.mark.tabulated
 @each_case
 def test_a_fleet_with_a_scipy_law_pickles(case):
     model = case.model(np.array([1, 2]), stats.weibull_min)

@@ -38,6 +38,7 @@ def test_one_model_in_several_threads(case):
     assert at_once(lambda _: case.answers(shared)) == [case.answers(case.model())] * THREADS
 
 
+@pytest.mark.tabulated
 @each_case
 def test_threads_with_their_own_policies_and_workers_share_a_scipy_law(case):
     name, start = next(iter(case.policy.items()))

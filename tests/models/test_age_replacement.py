@@ -19,6 +19,7 @@ def exact_cost(life, cp, cf, rate, age):
     return (cp * w + cf * (1 - w - rate * length)) / length
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize(
     ("life", "cp", "cf", "rate"),
     [
@@ -83,6 +84,7 @@ def test_discounted_baseline():
     assert model(oh.Weibull(2, 1), 1, 5, 0.5).optimize().baseline == close(2.5 * transform / (1 - transform))
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize(("shape", "rate"), [(30, 2.9), (20, 4), (50, 1), (3, 1e6), (0.5, 1e20), (200, 0.2), (100, 1)])
 @pytest.mark.parametrize("form", [lambda life: life, twin])
 def test_discounting_that_leaves_next_to_nothing(form, shape, rate):
@@ -101,6 +103,7 @@ def test_discounting_that_leaves_next_to_nothing(form, shape, rate):
     assert best.value == close(exact(mp.mpf(best.policy["age"])), 1e-11)
 
 
+@pytest.mark.tabulated
 def test_discounting_that_reaches_below_a_table_warns():
     assert model(oh.Gamma(300, 1), 1, 5, 1).optimize().baseline == close(5 / 2.0**300, 1e-11)
     with pytest.warns(oh.AccuracyWarning):
@@ -135,6 +138,7 @@ def test_free_replacements():
     assert model(oh.Weibull(2, 1), 0, 0).optimize().status == "never"
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize("rate", [0, 1e-8, 0.3, 5])
 def test_the_weibull_shortcut_agrees_with_the_general_route_up_to_its_limits(rate):
     shape = np.array([0.4, 1, 1.002, 1.05, 1.4, 2, 3.3, 9, 60])[:, None]

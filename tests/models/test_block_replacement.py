@@ -25,6 +25,7 @@ def gamma_optimum(shape, cp, low, high):
     return interval, gamma_cost(shape, cp, interval)[0]
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize("scale", [1e-6, 1, 1e9])
 @pytest.mark.parametrize(("shape", "cp"), [(1.3, 0.02), (2, 0.24), (4, 1e-8), (100, 0.6)])
 def test_gamma_optima(shape, cp, scale):

@@ -163,6 +163,7 @@ def test_convolution_matches_inversion(model, repairs):
     assert model.availability([0, 1e6, 1e300, inf], repairs) == close([1, *[model.steady_availability(repairs)] * 3])
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_scipy_laws_match_residues_at_sixty_repairs(unit):
     life, repair = oh.Gamma(2, unit), oh.Exponential(1e4 / unit)

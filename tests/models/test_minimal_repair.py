@@ -1,9 +1,11 @@
 import mpmath as mp
+import numpy as np
 import pytest
 from numpy import inf
 from scipy import stats
 
 import overhaul as oh
+from own_laws import from_hazard
 from truth import close, exact_sf, twin
 
 
@@ -11,6 +13,7 @@ def model(life, cp=1, cr=5):
     return oh.MinimalRepair(life=life, preventive_cost=cp, repair_cost=cr)
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize(
     ("life", "cp"),
     [
@@ -31,6 +34,7 @@ def test_optimum_matches_mpmath(life, cp):
         assert (best.policy["interval"], best.value) == close((float(interval), float(cost(interval))), 1e-9)
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize(
     ("life", "status", "baseline"),
     [
@@ -53,3 +57,60 @@ def test_the_baseline_is_the_limit_of_the_hazard(life, status, baseline):
 def test_bounds_bring_a_local_minimum_back():
     best = model(stats.fisk(2), 5 * (0.4 - float(mp.log(1.25)))).optimize(bounds={"interval": (0, 0.9)})
     assert (best.status, best.policy["interval"]) == ("optimal", close(0.5))
+
+
+@pytest.mark.parametrize(("scale", "power"), [(1000, 3), (1e4, 2), (1e6, 4)])
+def test_a_hazard_that_rises_after_its_density_has_underflowed(scale, power):
+    laws = [
+        from_hazard(lambda x: x + (x / scale) ** power, lambda x: 1 + power * (x / scale) ** (power - 1) / scale, logs)
+        for logs in (False, True)
+    ]
+    with pytest.warns(oh.AccuracyWarning):
+        assert model(laws[0], 5, 1).optimize().status == "not_converged"
+    with pytest.warns(oh.AccuracyWarning):
+        model(laws[0]).cost_rate(inf)
+    interval = scale * (5 / (power - 1)) ** (1 / power)
+    best = model(laws[1], 5, 1).optimize()
+    assert (best.status, best.value, best.baseline) == ("optimal", close(1 + 5 * power / (power - 1) / interval), inf)
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        from_hazard(lambda x: x**0.5 + (x / 1e9) ** 3, lambda x: 0.5 * x**-0.5 + 3 * x * x / 1e27),
+        from_hazard(lambda x: x + x**0.9, lambda x: 1 + 0.9 * x**-0.1, logarithms=True),
+        from_hazard(lambda x: x - 50 * np.log1p(x / 50), lambda x: x / (50 + x)),
+    ],
+    ids=["falls and then rises", "falls slowly to 1", "rises slowly to 1"],
+)
+def test_a_guessed_baseline_warns_whatever_the_bounds(life):
+    for bounds in (None, {"interval": (0, 2)}):
+        with pytest.warns(oh.AccuracyWarning):
+            assert model(life).optimize(bounds=bounds).status == "not_converged"
+
+
+@pytest.mark.parametrize(
+    ("life", "limit"),
+    [
+        (stats.ncx2(21, 1.06), 0.5),
+        (stats.geninvgauss(2, 3), 1.5),
+        (stats.rice(2), inf),
+        (stats.fisk(2000), 0),
+        (stats.weibull_min(1.001, loc=1), inf),
+        (stats.weibull_min(0.999, loc=1), 0),
+        (from_hazard(lambda x: x**0.5 + x**3, lambda x: 0.5 * x**-0.5 + 3 * x * x), inf),
+        (from_hazard(lambda x: np.log1p(x**3), lambda x: 3 * x * x / (1 + x**3)), 0),
+    ],
+)
+def test_limits_that_are_established(life, limit):
+    assert model(life, cr=1).cost_rate(inf) == close(limit, 1e-9)
+
+
+@pytest.mark.parametrize(("shape", "shift"), [(20, 5), (200, 1000), (2, 1e4)])
+def test_a_narrow_law_with_a_shift(shape, shift):
+    def slope(log_z):  # log(T h) - log(cp + H)
+        return mp.log((shift + mp.exp(log_z)) * shape) + (shape - 1) * log_z - mp.log(1 + mp.exp(shape * log_z))
+
+    z = mp.exp(mp.findroot(slope, -mp.log(shift * shape) / (shape - 1)))
+    best = model(stats.weibull_min(shape, loc=shift), cr=1).optimize()
+    assert (best.status, best.value) == ("optimal", close(float((1 + z**shape) / (shift + z)), 1e-11))

@@ -48,6 +48,7 @@ def restoring_cost(interval, threshold):
     return cost(interval, failed, below - failed)
 
 
+@pytest.mark.tabulated
 @pytest.mark.parametrize(
     "rate", [lambda x: 5 * np.exp(-x / 3), lambda x: 1 + np.sqrt(x), lambda x: np.where(x < 3.3, 5, 1.0)]
 )

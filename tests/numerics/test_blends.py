@@ -11,6 +11,8 @@ from cases import cumulative_hazard, each_case, mean_life
 from overhaul.numerics import _binding, _new_style
 from truth import close
 
+pytestmark = pytest.mark.tabulated
+
 ASSETS = 3000
 QUANTILES = np.array([1e-4, 0.013, 0.2, 0.45, 0.7, 0.99])[:, None]
 new_style = pytest.mark.skipif(not hasattr(stats, "make_distribution"), reason="needs SciPy 1.15")

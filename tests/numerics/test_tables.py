@@ -8,6 +8,8 @@ import overhaul as oh
 from cases import cumulative_hazard, mean_life
 from truth import close
 
+pytestmark = pytest.mark.tabulated
+
 
 class DensityOnly(stats.rv_continuous):
     def _pdf(self, x):
@@ -92,7 +94,7 @@ def test_an_infinite_mean_makes_running_to_failure_free():
 @pytest.mark.parametrize(
     ("law", "message"),
     [
-        (stats.norm(10, 1), "life .* below zero"),
+        (stats.norm(5, 1), "life .* below zero"),
         (stats.expon(loc=[0, -1]), "life .* below zero.* index 1"),
         (stats.gamma(-1), "life .* valid parameters"),
         (stats.gamma(2, scale=0), "life.scale"),

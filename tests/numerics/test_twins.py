@@ -7,8 +7,6 @@ from overhaul.numerics import convolution_cdf
 from overhaul.numerics._twins import twin_columns
 from truth import close, landmarks, quad
 
-pytestmark = pytest.mark.usefixtures("twins")
-
 BUILT_IN = [
     stats.expon(scale=3),
     stats.weibull_min(2.5, 0, 40),

@@ -2,6 +2,7 @@
 
 import mpmath as mp
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
@@ -26,6 +27,7 @@ def test_laws(law):
     assert built.cdf(built.ppf([0.001, 0.5, 0.99])) == close([0.001, 0.5, 0.99], 1e-11)
 
 
+@pytest.mark.tabulated
 @given(law=laws(1e-6, 1e9), n=spread(1, 300).map(round))
 def test_sums_have_cdfs_that_fall_with_their_terms(law, n):
     first, second = numerics.convolution_cdf(law.build(), [[n], [n + 1]], T * n * law.size)

@@ -67,6 +67,7 @@ def test_units_change_nothing_else(kind, data, time, money):
         assert second.baseline / factor == close(first.baseline, 1e-10, 1e-10 * size(scenario, 0))
 
 
+@pytest.mark.tabulated
 @every_model
 @given(data=st.data())
 def test_scipy_twins_agree_within_the_stated_errors(kind, data):
@@ -150,6 +151,7 @@ def test_downtime_has_a_law(scenario):
     assert cdf[0] >= 0 and cdf[-1] == close(1) and np.diff(cdf).min() > -1e-11
 
 
+@pytest.mark.tabulated
 @given(scenario=SCENARIOS["imperfect"])
 def test_availability_is_a_probability_with_twins_and_a_limit(scenario):
     t = np.append(0, np.geomspace(1e-6, 30, 30))
