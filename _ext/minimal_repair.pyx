@@ -10,7 +10,8 @@ from overhaul._ext.age_batch cimport AgeBatch, gamma_minimal_optima
 from overhaul._ext.curves cimport Stops, merge_stops
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_error, law_hazard_limit, law_hazards, law_middle, open_law,
+    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_end, law_error, law_hazard_limit, law_hazards, law_middle,
+    open_law,
 )
 from overhaul._ext.search cimport (
     NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
@@ -79,9 +80,13 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
 
 cdef double table_end(const Law* life) noexcept nogil:
     """The time past which the cumulative hazard is only extrapolated."""
-    if life.kind != TABLE or life.table.bounded:
+    if life.kind != TABLE:
         return INFINITY
-    return life.shift + life.scale * exp(life.table.edges[life.table.n])
+    cdef double z = exp(life.table.edges[life.table.n])
+    if not life.table.bounded:
+        return life.shift + life.scale * z
+    # Next to the end of the support, S is a power of the time that is left, and that is how the table goes on.
+    return life.shift + life.scale * z / (1 + z) if life.scale / (1 + z) > 1e-8 * law_end(life) else INFINITY
 
 
 cdef double error_at(const Problem* p, double T) noexcept nogil:
@@ -91,7 +96,7 @@ cdef double error_at(const Problem* p, double T) noexcept nogil:
         return error
     if T == INFINITY:
         return error + p.life.table.doubts.limit
-    if T > table_end(&p.life):
+    if table_end(&p.life) < T < law_end(&p.life):
         return INFINITY
     if T > p.life.shift and (p.life.table.doubts.lower > 0 or p.life.table.doubts.upper > 0):
         law_hazards(&p.life, &T, 1, &H, &h)

@@ -5,7 +5,7 @@ from numpy import inf
 from scipy import stats
 
 import overhaul as oh
-from own_laws import from_hazard
+from own_laws import from_hazard, own_law
 from truth import close, exact_sf, twin
 
 
@@ -114,3 +114,12 @@ def test_a_narrow_law_with_a_shift(shape, shift):
     z = mp.exp(mp.findroot(slope, -mp.log(shift * shape) / (shape - 1)))
     best = model(stats.weibull_min(shape, loc=shift), cr=1).optimize()
     assert (best.status, best.value) == ("optimal", close(float((1 + z**shape) / (shift + z)), 1e-11))
+
+
+def test_a_table_that_stops_short_of_the_end_of_the_support():
+    life = own_law(b=2000, cdf=lambda x: -np.expm1(-x), sf=lambda x: np.exp(-x), pdf=lambda x: np.exp(-x))
+    assert model(life).cost_rate([500, 2000]) == close([5.002, inf])
+    with pytest.warns(oh.AccuracyWarning):
+        model(life).cost_rate(1500)
+    with pytest.warns(oh.AccuracyWarning):
+        assert model(life).optimize().status == "not_converged"
