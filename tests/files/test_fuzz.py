@@ -113,6 +113,12 @@ def test_any_bytes(reader, tmp_path):
     assert {reader(tmp_path / "a.csv", rng) is None for _ in range(600)} == {True, False}
 
 
+@pytest.mark.parametrize("seed", [10730, 15354, 17700, 73312])
+def test_what_longer_runs_found(seed, tmp_path):
+    found = text(tmp_path / "a.csv", random.Random(seed))
+    assert found is None or found.units > 0
+
+
 if __name__ == "__main__":
     warnings.simplefilter("error")
     stop, trials, faults = time.monotonic() + float(sys.argv[2]), 0, 0

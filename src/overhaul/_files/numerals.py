@@ -53,7 +53,7 @@ def rough_value(cell: str) -> float:
     """A number under whichever decimal mark explains it, or NaN. It serves to judge a column, never to read one."""
     cell = _narrow(cell)
     value = next((float(cell.translate(_TO_PLAIN[mark])) for mark in ".," if _NUMBER[mark].fullmatch(cell)), np.nan)
-    return value if abs(value) < np.inf else np.nan
+    return min(max(value, -1e100), 1e100)  # so that no sum overflows
 
 
 def is_plain(cells: Sequence[str]) -> bool:

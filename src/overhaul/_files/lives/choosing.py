@@ -38,9 +38,9 @@ def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) 
     kinds = {column: headers.kind(column) for column in columns if column not in ignored}
     kinds = {column: kind for column, kind in kinds.items() if kind or any(column.cells) or column in chosen.values()}
     if chosen.keys() <= {"time", "group", "entry"} and not options.all_failed and "installed" not in kinds.values():
-        became, kinds = restack(kinds, chosen.get("time"), notes)
+        became, stacked = restack(kinds | dict.fromkeys(chosen.values()), chosen.get("time"), notes)
+        kinds = stacked | {became.get(column, column): kinds[column] for column in chosen.values()}
         chosen = {role: became.get(column, column) for role, column in chosen.items()}
-        kinds |= {column: None for column in chosen.values() if column not in kinds}
     named_statuses = [(chosen.pop(role), _YES_MEANS_FAILED[role]) for role in ("failed", "censored") if role in chosen]
     roles = Roles(kinds, chosen, list(named_statuses))
     if not _choose_dates(roles, options):
