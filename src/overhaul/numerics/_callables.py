@@ -1,6 +1,8 @@
 """Calling a user's function on arrays."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,12 +12,38 @@ from numpy.typing import ArrayLike
 from overhaul._checks import FINITE, NUMBER, Array, Domain, as_numbers, describe
 from overhaul._ext.domains import call_on_arrays
 
+# What Python and NumPy say when code for one number is given an array.
+_FOR_ONE_NUMBER = re.compile(
+    r"truth value of an array|arrays can be converted to|numpy\.ndarray|from array|array element with a sequence"
+)
+
 
 def vectorised(name: str, function: Any, *, domain: Domain | None = FINITE) -> Callable[..., Array]:
-    """Wrap a function so that it returns one float64 for each point. Its own exceptions pass through."""
+    """Wrap a function so that it returns one float64 for each point."""
+    return partial(call_on_arrays, noted(name, function), domain or NUMBER, partial(_examine, name, domain))
+
+
+def noted(name: str, function: Any) -> Callable[..., Any]:
+    """Wrap a function so that its exceptions, which pass through, gain a note that names our argument."""
     if not callable(function):
         raise ValueError(f"{name} must be a function, got {describe(function)}")
-    return partial(call_on_arrays, function, domain or NUMBER, partial(_examine, name, domain))
+    return partial(_call_noting, name, function)
+
+
+def _call_noting(name: str, function: Callable[..., Any], *points: Any) -> Any:
+    try:
+        return function(*points)
+    except Exception as error:
+        note = f"This came from the function that overhaul was given as `{name}`."
+        if isinstance(error, TypeError | ValueError | AttributeError) and _FOR_ONE_NUMBER.search(str(error)):
+            note += (
+                " It must take arrays: use NumPy's functions in place of math's and np.where in place of `if`, or "
+                "wrap it in np.vectorize."
+            )
+        if note not in getattr(error, "__notes__", ()):
+            with suppress(AttributeError, TypeError):  # an exception may be frozen
+                error.add_note(note)
+        raise
 
 
 def _examine(name: str, domain: Domain | None, returned: Any, points: tuple[Array, ...]) -> Array:

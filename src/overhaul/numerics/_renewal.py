@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._checks import NUMBER, TIME, TOLERANCE, Domain, Numbers
@@ -12,6 +13,8 @@ from overhaul.results import _warn_unless
 
 _TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
 _FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
+_ROUNDING = "the law's own values, or rounding, allow no more"
+_PANELS = "it met the limit of 200,000 panels in a curve"
 
 
 def _fleet_of(law: Any) -> Fleet:
@@ -35,7 +38,12 @@ def convolution_cdf(
     rtol, atol = TOLERANCE.check_scalar("rtol", rtol), _FLOOR.check_scalar("atol", atol)
     columns = ("n", _TERMS.check("n", n)), ("rtol", rtol), ("atol", atol), ("t", NUMBER.check("t", t))
     value, miss = _fleet_of(law).run(sum_cdf.cdf, *columns, workers=workers)
-    _warn_unless(miss <= 1, "convolution_cdf", rtol)
+    if (accurate := miss <= 1) is not True and not np.all(accurate):
+        worst = float(np.max(miss))
+        why = f"{_PANELS}; use a smoother law, or loosen rtol and atol"
+        if worst < np.inf:
+            why = f"{_ROUNDING}; loosen rtol and atol by a factor of {2 * worst:.1g}, or use a built-in law"
+        _warn_unless(accurate, "convolution_cdf", rtol, why=why)
     return value
 
 
@@ -50,5 +58,13 @@ def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int
     """
     rtol = TOLERANCE.check_scalar("rtol", rtol)
     value, error = _fleet_of(law).run(renewal.function, ("t", TIME.check("t", t)), ("rtol", rtol), workers=workers)
-    _warn_unless(error <= rtol, "renewal_function", rtol)
+    if (accurate := error <= rtol) is not True and not np.all(accurate):
+        worst = float(np.max(error))
+        why = (
+            f"{_PANELS}, or of 1e290 times the law's scale, before the renewals settled; shorten t, or use "
+            "t / mean + (variance / mean² - 1) / 2 for a far horizon"
+        )
+        if worst < np.inf:
+            why = f"{_ROUNDING}; loosen rtol to {2 * worst:.1g}, or use a built-in law"
+        _warn_unless(accurate, "renewal_function", rtol, why=why)
     return value
