@@ -4,5 +4,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 def integrate(
-    f: Callable[[NDArray[Any]], NDArray[Any]], starts: list[tuple[float, float, float, int]], rtol: float, atol: float
-) -> tuple[float, float, float, float | None]: ...
+    f: Callable[[NDArray[Any]], NDArray[Any]],
+    starts: list[tuple[float, float, float, int, float]],
+    half_range: float,
+    rtol: float,
+    atol: float,
+) -> tuple[float, float, float, str, float]: ...

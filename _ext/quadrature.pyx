@@ -4,10 +4,14 @@ Every finite end is approached, and every infinite one run toward, by a chain of
 from the end as the one before. So no scale is missed, and a power singularity is smooth on each shell. Shells are
 bisected until their Clenshaw-Curtis sums converge. Floating point stops a chain 1e-16 short of an end that is not
 0, which leaves out 1e-8 of an inverse square root; what lies beyond is extrapolated from the sums of the shells.
+
+Bisection finds only what a sample has touched, so shells start in pieces. No two nodes of a piece are more than 0.105
+of its width apart, which puts one in every stretch wider than 1/1000 of a finite range, or than 1/100 of its distance
+from the nearest origin (a finite limit, or 0).
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, fabs, isfinite, ldexp
+from libc.math cimport INFINITY, NAN, ceil, fabs, isfinite, ldexp
 
 from overhaul._ext.curves cimport append, interpolate, last_terms, panel_area, panel_nodes
 from overhaul._ext.fleet cimport Workspace, doubles
@@ -20,11 +24,17 @@ cdef enum:
     MOST_SHELLS = 2100
     MOST_PIECES = 200000
     WINDOW = 7   # of partial sums, for the extrapolation
+    RANGE_PIECES = 112   # at the least, in a finite range
+    SHELL_PIECES = 11    # at the least, between a distance from an origin and twice that
+
+cdef double NEAREST = 1e-6, FARTHEST = 1e12   # the distances from an origin between which SHELL_PIECES holds
 
 cdef struct Chain:
     double anchor, sign   # t = anchor + sign * distance
     double start          # the distance at which the first shell begins
     int direction         # -1 toward the anchor, 1 away from it
+    double offset         # of the anchor from the nearest origin
+    double widest         # piece
     int shells            # so far
     int usable            # the first shell with a value that is not finite
     double bad_point
@@ -39,6 +49,18 @@ cdef double distance(const Chain* chain, int shell) noexcept nogil:
     return ldexp(chain.start, chain.direction * shell)
 
 
+cdef int add_shell(Chain* chain, double low, double high, Work* work) except -1 nogil:
+    cdef double widest = chain.widest, from_origin = max(low, chain.offset - high)
+    if chain.offset + high >= NEAREST and from_origin <= FARTHEST:
+        widest = min(widest, from_origin / SHELL_PIECES)
+    cdef int i, n = <int>ceil((high - low) / widest) if high - low > widest > 0 else 1
+    cdef double step = (high - low) / n
+    for i in range(n):
+        append(chain.pieces, low + i * step, low + (i + 1) * step if i + 1 < n else high, work).base = chain.shells
+    chain.shells += 1
+    return 0
+
+
 cdef bint extend(Chain* chain, double reach, Work* work) except -1 nogil:
     """Add shells until they pass the distance `reach`. Say whether any could be added."""
     cdef int before = chain.shells
@@ -47,8 +69,7 @@ cdef bint extend(Chain* chain, double reach, Work* work) except -1 nogil:
         near, far = distance(chain, chain.shells), distance(chain, chain.shells + 1)
         if (far < least and chain.shells > 0) if chain.direction < 0 else far > 1e280:
             break
-        append(chain.pieces, min(near, far), max(near, far), work).base = chain.shells
-        chain.shells += 1
+        add_shell(chain, min(near, far), max(near, far), work)
     return chain.shells > before
 
 
@@ -194,10 +215,29 @@ cdef Sum chain_sum(const Chain* chain, double negligible, Sum* shells) noexcept 
     return total
 
 
-def integrate(f, list starts not None, double rtol, double atol):
-    """Return the value, its error, the integral of |f| and a point at which f was not finite, or None.
+cdef tuple worst_place(const Chain* chains, int n, double negligible, Sum* shells):
+    """Where most of the error lies: beyond the last shell at an "end", or in a piece "inside"."""
+    cdef const Chain* chain
+    cdef const Panel* piece
+    cdef double beyond, inside = 0, worst_end = 0, worst_piece = -1, end = NAN, point = NAN
+    for chain in chains[:n]:
+        beyond = chain_sum(chain, negligible, shells).error
+        for piece in chain.pieces.panels[:chain.pieces.n]:
+            if piece.base < chain.usable:
+                beyond -= piece_error(piece)
+                inside += piece_error(piece)
+                if piece_error(piece) > worst_piece:
+                    worst_piece, point = piece_error(piece), chain.anchor + chain.sign * piece.a
+        if beyond > worst_end:
+            worst_end, end = beyond, chain.anchor if chain.direction < 0 else chain.sign * INFINITY
+    return ("end", end) if worst_end > inside else ("inside", point)
 
-    Each of `starts` is the (anchor, sign, start, direction) of a chain. f maps an array to a float64 array.
+
+def integrate(f, list starts not None, double half_range, double rtol, double atol):
+    """Return the value, its error, the integral of |f|, what stopped the work, and where.
+
+    That is "tolerance", "not finite", "pieces", or as in `worst_place`. Each of `starts` is the (anchor, sign, start,
+    direction, offset) of a chain. f maps an array to a float64 array.
     """
     cdef Workspace space = Workspace()
     cdef Work* work = &space.work
@@ -208,8 +248,9 @@ def integrate(f, list starts not None, double rtol, double atol):
     cdef Sum total, part
     cdef double allowed
     cdef bint busy = True
-    for i, (anchor, sign, start, direction) in enumerate(starts):
-        chains[i] = Chain(anchor, sign, start, direction, 0, MOST_SHELLS, 0, scratch_curve(work), 0)
+    for i, (anchor, sign, start, direction, offset) in enumerate(starts):
+        chains[i] = Chain(anchor, sign, start, direction, offset, half_range / RANGE_PIECES * 2, 0, MOST_SHELLS, 0,
+                          scratch_curve(work), 0)
         extend(chains + i, 1e30 * start if direction > 0 else 1e-30 * min(start, 1), work)
     while busy:
         sample(f, chains, n)
@@ -232,6 +273,12 @@ def integrate(f, list starts not None, double rtol, double atol):
         # A formula may break down where it no longer counts, as t**20 * exp(-t) does at 1e30.
         if chain.usable < chain.shells and (chain.usable < 3 or not part.error <= allowed
                                             or chain.usable < 20 and shells[chain.usable - 1].size > allowed):
-            return NAN, NAN, NAN, chain.bad_point
+            return NAN, NAN, NAN, "not finite", chain.bad_point
         total = Sum(total.value + part.value, total.error + part.error, total.size + part.size)
-    return total.value, total.error + 32 * DBL_EPSILON * total.size, total.size, None
+    if total.error <= allowed:
+        stop = "tolerance", NAN
+    elif pieces >= MOST_PIECES + n * MOST_SHELLS:
+        stop = "pieces", NAN
+    else:
+        stop = worst_place(chains, n, 1e-4 * allowed, shells)
+    return total.value, total.error + 32 * DBL_EPSILON * total.size, total.size, *stop

@@ -15,6 +15,7 @@ class Solution:
         rtol: float,
         singular: float,
         first_step: float,
+        widest: float = ...,
     ) -> None: ...
     @property
     def error(self) -> float: ...

@@ -53,7 +53,7 @@ cdef class Solution:
     cdef readonly double error
 
     def __cinit__(self, kernel, forcing, Solution source, double a, double b, breakpoints, double rtol,
-                  double singular, double first_step):
+                  double singular, double first_step, double widest=INFINITY):
         cdef const Panel* last
         cdef double unresolved = 0, noise = 0
         self.space = Workspace()
@@ -71,6 +71,7 @@ cdef class Solution:
                 raise ValueError(f"the solution needs more than {<int>MOST_PANELS:,} panels or {<int>MOST_POINTS:,} "
                                  f"values of the kernel, and stopped at x = {a + curve_end(self.u):.6g}: shorten "
                                  "[a, b], give the breakpoints of kernel and forcing, or loosen rtol")
+            self.u.step = min(self.u.step, widest)
             advance(self.u, trial, <void*>self, rtol, self.stops, b - a, self.work)
             noise = max(noise, self.noise)
             last = self.u.panels + self.u.n - 1

@@ -213,3 +213,24 @@ def test_a_nan_kernel_is_named(solve, kernel):
 def test_bad_input_is_named(message, call):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize("left", np.random.default_rng(0).uniform(0, 0.98, 12))
+def test_a_step_in_x_a_hundredth_of_the_range_wide_is_seen(left):
+    def step(x):
+        return 1.0 * ((x > left) & (x < left + 0.01))
+
+    assert solve_volterra(one, lambda x: 1 + step(x), 0, 1)(1) == close(
+        np.e + np.exp(1 - left) * -np.expm1(-0.01), 1e-9
+    )
+    inside = solve_volterra(lambda x, y: step(x), one, 0, 1)(left + 0.005)
+    assert inside == close((1 + left) * np.exp(0.005), 1e-9)
+    assert resolvent(lambda x, y: step(x), 0, 1)(left + 0.005, 0) == close(np.exp(0.005), 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("kernel", "a", "advice"), [(one, 1e9, "so that a is 0"), (lambda x, y: y**-0.5, 0, "change of variable.*rtol to")]
+)
+def test_a_warning_names_the_remedy(kernel, a, advice):
+    with pytest.warns(oh.AccuracyWarning, match=advice):
+        solve_volterra(kernel, one, a, a + 1)

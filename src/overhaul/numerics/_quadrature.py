@@ -33,9 +33,12 @@ def integrate(
 ) -> Integral:
     """The integral of f, which is called with arrays, from a to b. Either limit may be infinite, or an array.
 
-    f may be singular at the ends and at 0, and its mass may lie at any distance from them. Name other singular
-    points, and peaks narrower than a hundredth of their distance from an end, in `breakpoints`. An
-    `AccuracyWarning` says that the error is above both `atol` and `rtol` times the value.
+    f may be singular at the ends and at 0, and its mass may lie at any distance from them. An `AccuracyWarning` says
+    that the error is above both `atol` and `rtol` times the value.
+
+    A step or a peak is sure to be seen if it is as wide as a thousandth of a finite range. In any range, so is one as
+    wide as a hundredth of its distance from the nearest finite limit or 0, if that distance is from 1e-6 to 1e12. A
+    narrower one can be missed without a warning: give its middle in `breakpoints`, with any other singular point.
 
     >>> import numpy as np
     >>> round(integrate(lambda t: np.exp(-t) / np.sqrt(t), 0, np.inf).value ** 2, 9)
@@ -49,17 +52,41 @@ def integrate(
         _integrate(function, float(low), float(high), breakpoints, rtol, atol)
         for low, high in np.broadcast(*limits.values())
     ]
-    value, error, size = np.reshape(results, (-1, 3)).T.reshape(3, *shape)
+    value, error, size = np.reshape([result[:3] for result in results], (-1, 3)).T.reshape(3, *shape)
     # An integral that cancels to nothing cannot be had to a relative accuracy.
-    _warn_unless(error <= np.maximum(np.maximum(rtol * abs(value), atol), 3e-14 * size), "integrate", rtol)
+    accurate = error <= np.maximum(np.maximum(rtol * abs(value), atol), 3e-14 * size)
+    if not accurate.all():
+        _warn_unless(accurate, "integrate", rtol, why=_advice(*results[np.argmin(accurate)][3:]))
     return Integral(value, error) if shape else Integral(float(value), float(error))
+
+
+def _advice(stop: str, place: float) -> str:
+    if stop == "pieces":
+        return "it met the limit of about 200,000 subintervals; split the range among several calls, or loosen rtol"
+    if stop == "inside":
+        return (
+            f"f changes faster near {place:.15g} than floats can follow; if it is singular there, add the exact point "
+            "to breakpoints or shift it to 0, and otherwise loosen rtol"
+        )
+    if stop == "end" and isfinite(place):
+        return (
+            f"floats end before the integral settles at {place:.15g}; check that it converges there, and remove the "
+            "singularity by a change of variable or loosen rtol"
+        )
+    if stop == "end":
+        return (
+            f"floats end before the integral settles toward {place}; check that it converges, and use a finite limit "
+            "or a change of variable"
+        )
+    return "rounding limits it; loosen rtol, or give atol if the integral is near 0"
 
 
 def _integrate(
     f: Callable[[Array], Array], a: float, b: float, breakpoints: ArrayLike, rtol: float, atol: float
-) -> tuple[float, float, float]:
+) -> tuple[float, float, float, str, float]:
     low, high = min(a, b), max(a, b)
-    edges = sorted({low, high, *inner_points(breakpoints, low, high).tolist(), *inner_points(0.0, low, high).tolist()})
+    origins = {low, high, 0.0} if low < 0 < high else {low, high}
+    edges = sorted({*origins, *inner_points(breakpoints, low, high).tolist()})
     chains: list[tuple[float, float, float, int]] = []
     for left, right in pairwise(edges):
         if isfinite(left) and isfinite(right):
@@ -68,10 +95,11 @@ def _integrate(
             anchor, sign = (left, 1.0) if right == inf else (right, -1.0)
             chains += [(anchor, sign, max(abs(anchor), 1.0), direction) for direction in (-1, 1)]
     if not chains:
-        return 0.0, 0.0, 0.0
-    value, error, size, bad_point = quadrature.integrate(f, chains, rtol, atol)
-    if bad_point is not None:
+        return 0.0, 0.0, 0.0, "tolerance", a
+    starts = [(*chain, min(abs(chain[0] - origin) for origin in origins)) for chain in chains]
+    value, error, size, stop, place = quadrature.integrate(f, starts, high / 2 - low / 2, rtol, atol)
+    if stop == "not finite":
         raise ValueError(
-            f"f is NaN or infinite at {bad_point!r}; if it has an integrable singularity there, add it to breakpoints"
+            f"f is NaN or infinite at {place!r}; if it has an integrable singularity there, add it to breakpoints"
         )
-    return value if a < b else -value, error, size
+    return value if a < b else -value, error, size, stop, place

@@ -17,6 +17,9 @@ Kernel: TypeAlias = Callable[[Array, Array], ArrayLike]
 _Solver: TypeAlias = Callable[[float, float, float], Solution]
 
 _ITERATIONS = Domain("a whole number from 1 to 200", 1.0, 200.0, whole=True)
+# The widest panel, as a share of the range. The last may be a tenth wider, and no two nodes are more than 0.105 of a
+# panel apart, so every stretch of a hundredth of the range holds one.
+_WIDEST = 1 / 12
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,8 @@ class _Problem:
         points = self.breakpoints[self.breakpoints > start].tolist()
 
         def solve(rtol: float, diagonal: float, first_step: float) -> Solution:
-            settings = start, self.b, points, rtol, diagonal if self.singular else 0.0, first_step * (self.b - start)
+            steps = first_step * (self.b - start), _WIDEST * (self.b - self.a)
+            settings = start, self.b, points, rtol, diagonal if self.singular else 0.0, *steps
             solution = Solution(self.kernel if applications is None else None, forcing, None, *settings)
             for _ in range(applications or 0):
                 solution = Solution(self.kernel, None, solution, *settings)
@@ -60,7 +64,7 @@ class _Problem:
     def verified(self, solve: _Solver, what: str) -> tuple[Solution, float]:
         """Solve on two meshes. Their difference shows how the equation amplifies errors, which no panel can tell."""
         tolerance = max(1e-3 * self.rtol, 2e-14)
-        solution, rough = solve(tolerance, 2.0**-30, 0.125), solve(10 * tolerance, 2.0**-28, 0.3)
+        solution, rough = solve(tolerance, 2.0**-30, 0.08), solve(10 * tolerance, 2.0**-28, 0.05)
         mesh = solution.mesh()
         # Narrow panels lie on a jump or a singularity, where there is nothing to compare.
         wide = np.diff(mesh) > 1e-6 * (mesh[-1] - mesh[0])
@@ -71,8 +75,20 @@ class _Problem:
         # Far from 0, floats place x too coarsely for a steep solution.
         rises = abs(np.diff(values.reshape(-1, 4)) / np.diff(x.reshape(-1, 4)))
         error += float(np.max(rises.max(axis=1) * np.spacing(abs(x[::4]))))
-        _warn_unless(error <= self.rtol * size, what, self.rtol)
+        if not error <= self.rtol * size:
+            _warn_unless(False, what, self.rtol, why=self._advice(error / size if size else np.inf))
         return solution, error
+
+    def _advice(self, reached: float) -> str:
+        looser = f"loosen rtol to {2 * reached:.1g}" if reached < 0.05 else "shorten [a, b]"
+        if min(abs(self.a), abs(self.b)) > 10 * (self.b - self.a):
+            return f"floats are too coarse so far from 0; shift x and y so that a is 0, or {looser}"
+        if self.singular:
+            return f"floats cannot resolve the kernel's singularity on the diagonal; {looser}"
+        return (
+            "the equation amplifies rounding, or a function is too steep for floats; remove any singularity by a "
+            f"change of variable, or {looser}"
+        )
 
 
 class VolterraSolution:
@@ -142,6 +158,9 @@ def solve_volterra(
     Both functions are called with arrays, and the kernel only for y <= x. `breakpoints` are the values of x or y
     at which either jumps or bends; others are found, at some cost. The kernel may have a power or logarithmic
     singularity on the diagonal. An `AccuracyWarning` says that the error is above `rtol` times the largest |u|.
+
+    A step, peak or band in x, y or x - y is sure to be seen if it is as wide as a hundredth of b - a. A narrower one
+    can be missed without a warning, unless it is among the `breakpoints`.
 
     >>> u = solve_volterra(lambda x, y: x - y, lambda x: 1, 0, 2)
     >>> round(u(1), 9)  # cosh 1
