@@ -16,7 +16,9 @@ from overhaul._ext.work cimport poll, scratch
 import numpy as np
 
 cdef enum:
-    CONTOUR = 256
+    CONTOUR = 256    # points, and four times as many round a large cluster
+    SMALL = 4        # the most poles in a cluster that is not large
+    UNLISTED = 64    # terms after those of a large cluster, which count toward its error
     WIDTHS = 7
 
 cdef double[WIDTHS] CLUSTER_WIDTHS = [0, 1e-6, 1e-4, 3e-3, 3e-2, 0.1, 0.3]  # relative to the poles' size
@@ -53,21 +55,57 @@ cdef bint link(Problem* p, double width) except -1 nogil:
     return changed
 
 
-cdef double moments(const Problem* p, double anchor, double complex centre, double radius, int n,
+cdef double moments(const Problem* p, double anchor, double complex centre, double radius, int points, int n,
                     double complex* out) noexcept nogil:
     """out[m] = the contour integral of F ((s - centre) / radius)^m, over 2 pi i. Returns their rounding error."""
     cdef double complex turn, term
     cdef double largest = 0
     cdef int j, m
     memset(out, 0, n * sizeof(double complex))
-    for j in range(CONTOUR):
-        turn = cos(M_PI * (2 * j + 1) / CONTOUR) + 1j * sin(M_PI * (2 * j + 1) / CONTOUR)
-        term = p.transform(p.context, anchor, centre + radius * turn) * turn * (radius / CONTOUR)
+    for j in range(points):
+        turn = cos(M_PI * (2 * j + 1) / points) + 1j * sin(M_PI * (2 * j + 1) / points)
+        term = p.transform(p.context, anchor, centre + radius * turn) * turn * (radius / points)
         largest += norm(term)
         for m in range(n):
             out[m] = out[m] + term
             term = term * turn
     return 32 * DBL_EPSILON * largest
+
+
+cdef void drop_noise(double complex* mu, int n, double noise) noexcept nogil:
+    cdef int m
+    for m in range(n):
+        if norm(mu[m]) <= noise:
+            mu[m] = 0
+
+
+cdef double refine_series(const Problem* p, double anchor, double complex centre, double narrow, double radius,
+                          int points, int first, int n, double complex* mu) except? -1 nogil:
+    """Take the moments from `first` on from a narrower circle, in the units of `radius`. Returns that one's noise."""
+    cdef double complex* close = <double complex*>scratch(p.work, n * sizeof(double complex))
+    cdef double noise = moments(p, anchor, centre, narrow, points, n, close)
+    cdef int m
+    noise *= max(1., abs(centre) / narrow / 8)  # the rounding of the points
+    drop_noise(close, n, noise)
+    for m in range(first, n):
+        mu[m] = close[m] * pow(narrow / radius, m)
+    return noise
+
+
+cdef double quietest_radius(const Problem* p, double anchor, double complex centre, double spread, double gap,
+                            int size) noexcept nogil:
+    """The transform soars toward a large cluster, so find the circle whose noise counts least; 0 if none has room."""
+    cdef double complex unused
+    cdef double reach = abs(anchor + centre), decay = -(anchor + centre.real), best = 0, least = INFINITY, noise
+    cdef double radius = min(0.9 * gap, reach) if reach > 0 else min(0.6 * gap, 1.)
+    cdef int _
+    for _ in range(6):
+        noise = moments(p, anchor, centre, radius, 16, 0, &unused) if spread < 0.9 * radius else INFINITY
+        noise *= pow(radius / decay, size - 1) if 1e-9 * reach < decay < radius else 1
+        if noise < least:
+            best, least = radius, noise
+        radius *= 0.8
+    return best
 
 
 cdef int expand_cluster(const Problem* p, int first, Terms* out) except -1 nogil:
@@ -86,23 +124,36 @@ cdef int expand_cluster(const Problem* p, int first, Terms* out) except -1 nogil
     radius = radius if radius < INFINITY else 1
     if fabs(centre.imag) <= spread:
         centre = centre.real
-    if spread > 0.6 * radius or size + EXTRA_TERMS > CONTOUR // 2:
+    cdef bint large = size > SMALL and size + EXTRA_TERMS <= CONTOUR // 2
+    cdef int listed = size + EXTRA_TERMS, n = listed + UNLISTED * large, points = 4 * CONTOUR if large else CONTOUR
+    if large:
+        radius = quietest_radius(p, anchor, centre, spread, gap, size)
+    if radius == 0 or (not large and (spread > 0.6 * radius or listed > CONTOUR // 2)):
         out.error = INFINITY
         return 0
-    cdef double complex* mu = <double complex*>scratch(p.work, (size + EXTRA_TERMS) * sizeof(double complex))
-    cdef double noise = moments(p, anchor, centre, radius, size + EXTRA_TERMS, mu)
+    cdef double complex* mu = <double complex*>scratch(p.work, n * sizeof(double complex))
+    cdef double noise = moments(p, anchor, centre, radius, points, n, mu)
     # Rounding scatters the roots of a repeated pole, but its moments say where it is.
     shift = mu[size] / (size * mu[size - 1]) * radius
     if norm(shift) < min(2 * spread + 1e-14 * reach, 1e-4 * reach):
         centre = centre + (shift if centre.imag != 0 else shift.real)
-        noise = moments(p, anchor, centre, radius, size + EXTRA_TERMS, mu)
+        noise = moments(p, anchor, centre, radius, points, n, mu)
+    drop_noise(mu, n, noise)
     cdef double decay = -(anchor + centre.real)
-    for m in range(size + EXTRA_TERMS):
-        if not norm(mu[m]) <= noise:
+    # Terms beyond the cluster's size are a series in t, which must converge while the poles die away.
+    cdef bint converges = spread <= ((0.7 if large else 0.3) * decay if decay > 0 else -1e-4 * decay)
+    # In time the m-th moment counts (radius / decay)^m times, so a circle wider than the decay hides these in noise.
+    if 1e-9 * reach < decay < 0.9 * radius:
+        noise *= pow(radius / decay, size - 1)
+        noise += refine_series(p, anchor, centre, decay, radius, points, size, n, mu) if converges else INFINITY
+    for m in range(listed, n):
+        if mu[m] != 0:  # t^m exp(-decay t) / m! stays below decay^-m
+            out.error += norm(mu[m]) * pow(radius / decay, m) if converges and decay > 0 else INFINITY
+    for m in range(listed):
+        if mu[m] != 0:
             out.at[out.n] = Term(anchor + centre, mu[m] * factor, m)
             out.n += 1
-            # Terms beyond the cluster's size are a series in t, which must converge while the poles die away.
-            if m >= size and (m == size + EXTRA_TERMS - 1 or spread > (0.3 * decay if decay > 0 else -1e-4 * decay)):
+            if m >= size and (m == n - 1 or not converges):
                 out.error = INFINITY
         factor *= radius / (m + 1)
     out.error += noise
@@ -118,11 +169,13 @@ cdef double peak(const Term* term) noexcept nogil:
 cdef void check(const Problem* p, double start, Terms* terms) noexcept nogil:
     """Add to the error what the terms can lose to cancellation, and how far they miss f(0) and the transform."""
     cdef double complex total = 0, s
-    cdef double least = INFINITY, most = 0, miss, scale
+    cdef double least = INFINITY, most = 0, miss, scale, turns
     cdef const Term* term
     cdef int j
     for term in terms.at[:terms.n]:
-        terms.error += 8 * DBL_EPSILON * peak(term)
+        # A rounded frequency puts a wave out of phase, for as long as it lasts.
+        turns = fabs(term.pole.imag / term.pole.real) if term.pole.real < -1e-9 * norm(term.pole) else 0
+        terms.error += (8 + turns * (term.power + 0.4)) * DBL_EPSILON * peak(term)
         total = total + (term.coefficient if term.power == 0 else 0)
         if norm(term.pole) > 0:
             least, most = min(least, abs(term.pole)), max(most, abs(term.pole))

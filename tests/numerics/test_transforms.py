@@ -1,10 +1,13 @@
+import cmath
+
 import mpmath as mp
 import numpy as np
 import pytest
-from scipy import special
+from scipy import special, stats
 
 import overhaul as oh
 from overhaul.numerics import invert_laplace, partial_fractions
+from overhaul.numerics._expansion import expansion_from
 from truth import close
 
 T = np.array([0, 0.01, 0.3, 1, 2.5, 7, 20])
@@ -118,3 +121,111 @@ def test_an_abscissa_keeps_relative_accuracy_in_a_tail():
 def test_inversion_warns_next_to_a_jump():
     with pytest.warns(oh.AccuracyWarning, match="invert_laplace"):
         invert_laplace(lambda s: np.exp(-s) / s, 1 + 1e-7)
+
+
+@pytest.mark.parametrize(("order", "rate"), [(12, 1), (13, 0.3), (16, 7e3), (20, 1e-4), (20, 3), (30, 1), (40, 0.5)])
+def test_a_pole_of_high_order(order, rate):
+    t, law, factors = np.linspace(0, 4 * order / rate, 200), stats.gamma(order, scale=1 / rate), [[1, rate]] * order
+    # Rounding each coefficient moves the function by about eps times the order.
+    assert partial_fractions([rate**order], product(*factors))(t) == close(law.pdf(t), 0, 1e-12 * rate)
+    assert partial_fractions([rate**order], product([1, 0], *factors))(t) == close(law.cdf(t), 0, 1e-11)
+
+
+@pytest.mark.parametrize("factors", [[[1, 2, 5]] * 12, [[1, 1]] * 12 + [[1, 5]] * 12, [[1, 1]] * 14 + [[1, 2]]])
+def test_several_poles_of_high_order(factors):
+    def transform(s):
+        return 1 / mp.fprod(mp.polyval(factor[::-1], s, asc=True) for factor in factors)
+
+    t, expansion = [3, 8, 12, 20], partial_fractions([1], product(*factors))
+    exact = np.array([float(mp.invertlaplace(transform, time, degree=120)) for time in t])
+    assert abs(expansion(t) - exact).max() <= expansion.error <= 1e-9 * abs(exact).max()
+
+
+@pytest.mark.parametrize("decay", [0.45, 0.1])
+def test_the_error_covers_close_poles_that_oscillate(decay):
+    rates = decay * (1 + np.array([-0.06, -0.005, 0.017, 0.05]))
+    denominator, t = product(*([1, 2 * rate, rate**2 + 2.1] for rate in rates)), np.array([1, 4, 8, 12, 20]) / decay
+    expansion, exact = partial_fractions([1], denominator), by_mpmath([1], denominator, t)
+    assert abs(expansion(t) - exact).max() <= expansion.error < 1e-9 * abs(exact).max()
+
+
+@pytest.mark.parametrize(("decay", "order"), [(1e-2, 3), (1e-2, 5), (1e-3, 3), (1e-4, 2)])
+def test_a_repeated_pole_that_is_hardly_damped(decay, order):
+    denominator, t = product(*[[1, 2 * decay, 1.3]] * order), np.array([0.3, 1, 2, 3, 5, 8]) / decay
+    expansion, exact = partial_fractions([1], denominator), by_mpmath([1], denominator, t)
+    assert abs(expansion(t) - exact).max() <= expansion.error < 1e-9 * abs(exact).max()
+
+
+def test_powers_beyond_the_range_of_floats():
+    denominator = product([1, 1e9], [1] + [0] * 39 + [1])  # its terms reach 1e369 at the fast pole
+    expansion = partial_fractions([1] + [0] * 40, denominator)
+    assert (expansion.poles[-1], expansion.residues[-1]) == (close(-1e9), close(1))
+
+
+def test_rounded_coefficients_that_lose_a_pole_are_announced():
+    with pytest.warns(oh.AccuracyWarning, match="terms cancel.*invert_laplace"):
+        partial_fractions([1], product(*[[1, 0.3]] * 40))
+
+
+@pytest.mark.parametrize("decay", [0, *np.random.default_rng(0).uniform(0.1, 3, 10)])
+def test_equal_decays_go_by_frequency(decay):
+    denominator = product([1, decay], *([1, 2 * decay, decay**2 + w * w] for w in (1, 2, 3)))
+    assert partial_fractions([1], denominator).poles.imag == close([0, 1, -1, 2, -2, 3, -3], 1e-9)
+
+
+def test_rounding_does_not_decide_the_order():
+    rows = np.array([[-1, 0, 1, 0, 0], [-1, 2, 2, 0, 0], [-1, 5, 3, 0, 0], [-1.001, 0, 4, 0, 0]])
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        blurred = rng.permutation(rows) + np.outer(rng.normal(0, 1e-13, 4), [1, 0, 0, 0, 0])
+        assert expansion_from(blurred, 0).residues.tolist() == [1, 2, 2, 3, 3, 4]
+
+
+@pytest.mark.parametrize("t", [1e-3, 0.5, 20])
+@pytest.mark.parametrize(
+    ("transform", "message"),
+    [
+        (lambda s: np.exp(2 * s) / (s + 1), "transform (is not the Laplace|must be finite)"),
+        (lambda s: np.exp(s / 1000) / s, "transform is not the Laplace"),
+        (lambda s: np.exp(np.sqrt(s)) / s, "transform is not the Laplace"),
+        (lambda s: np.sin(s / 100) / s, "transform is not the Laplace"),
+        (lambda s: s, "transform is not the Laplace"),
+        (lambda s: 1 / (s.real + 1), "transform must be an analytic"),
+        (lambda s: 1 / (s - 1j), "transform must be that of a real function"),
+    ],
+)
+def test_what_is_no_transform_is_refused(transform, message, t):
+    with pytest.raises(ValueError, match=message):
+        invert_laplace(transform, t)
+
+
+def test_a_transform_may_level_off_or_rise_for_a_while():
+    assert invert_laplace(lambda s: s / (s + 1), 0.5) == close(-np.exp(-0.5), 1e-9)
+    assert invert_laplace(lambda s: 1 / (s + 1) + 1e9 * s / (s + 1e9) ** 2, 1) == close(np.exp(-1), 1e-9)
+
+
+def slab(s, module=np):
+    """Its inverse is 2 sqrt(t / pi), but for terms like exp(-1 / t)."""
+    return module.sinh(s**0.5) / (s**1.5 * module.cosh(s**0.5))
+
+
+@pytest.mark.parametrize("transform", [slab, np.vectorize(lambda s: slab(s, cmath))])
+def test_a_transform_that_overflows_far_away(transform):
+    t = np.array([2.5e-4, 5e-4, 1e-3, 0.02])
+    assert invert_laplace(transform, t) == close(2 * np.sqrt(t / np.pi), 1e-9)
+
+
+def test_overflow_close_by_warns_and_then_refuses():
+    assert invert_laplace(lambda s: np.exp(s) * special.exp1(s), 0.007) == close(1 / 1.007, 1e-9)
+    with pytest.warns(oh.AccuracyWarning, match="overflows before the series settles"):
+        assert invert_laplace(slab, 1e-4) == close(2 * np.sqrt(1e-4 / np.pi), 1e-7)
+    with pytest.raises(ValueError, match=r"transform must be finite.*tanh"):
+        invert_laplace(slab, 1e-7)
+
+
+def test_noise_is_not_taken_for_a_pole():
+    def cancelling(s):
+        return (np.cosh(s**0.5 / 2) - np.tanh(s**0.5) * np.sinh(s**0.5 / 2)) / s
+
+    exact = float(mp.invertlaplace(lambda s: mp.cosh(s**0.5 / 2) / mp.cosh(s**0.5) / s, 0.5))
+    assert invert_laplace(cancelling, 0.5, rtol=1e-4) == close(exact, 1e-4)

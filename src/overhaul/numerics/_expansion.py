@@ -8,9 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from overhaul._checks import FINITE, TIME, Array, Numbers
 from overhaul._ext import rational, residues
+from overhaul.numerics._roots import all_roots, repeated_roots
 from overhaul.results import _warn_unless
 
 _MOST_DEGREE = 500
+_SAME_DECAY = 1e-9  # of the poles' size
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,7 +21,8 @@ class Expansion:
 
     Call it for values, and print it for the formula; `f"{expansion:.8g}"` chooses the digits. Complex poles come in
     conjugate pairs. A repeated pole is listed once for each power, and poles too close to tell apart in floating
-    point are listed as one, with further powers.
+    point are listed as one, with further powers. The slowest decay comes first. Decays that agree to nine digits go by
+    rising frequency, then by power, and a pole above the real axis precedes its conjugate.
     """
 
     poles: NDArray[np.complex128]
@@ -65,7 +68,11 @@ def expansion_from(rows: Array, error: float, constant: float = 0.0) -> Expansio
     """From a kernel's rows of pole, coefficient and power. The slowest terms come first, in exact conjugate pairs."""
     rows = rows[rows[:, 1] >= 0]
     rows = np.vstack([rows, rows[rows[:, 1] > 0] * [1, -1, 1, -1, 1]])
-    rows = rows[np.lexsort((-rows[:, 1], rows[:, 4], abs(rows[:, 1]), -rows[:, 0]))]
+    rows = rows[np.argsort(-rows[:, 0])]
+    # Real parts that are equal differ by rounding, which must not decide the order.
+    size, rank = np.hypot(rows[:, 0], rows[:, 1]), np.zeros(len(rows))
+    rank[1:] = np.cumsum(-np.diff(rows[:, 0]) > _SAME_DECAY * np.maximum(size[1:], size[:-1]))
+    rows = rows[np.lexsort((-rows[:, 1], rows[:, 4], -rows[:, 0], abs(rows[:, 1]), rank))]
     parts: list[Any] = [rows[:, 0] + 1j * rows[:, 1], rows[:, 2] + 1j * rows[:, 3], rows[:, 4].astype(np.intp)]
     for part in parts:
         part.flags.writeable = False
@@ -97,9 +104,24 @@ def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion
         return expansion_from(np.empty((0, 5)), 0.0)
     with np.errstate(over="ignore"):
         FINITE.check("denominator, divided by its first coefficient,", bottom / bottom[0])
-    roots = np.roots(bottom).astype(complex)
+    expansion, size = _expand(top, bottom, all_roots(bottom))
+    if not expansion.error <= 1e-12 * size and (roots := repeated_roots(bottom)) is not None:
+        expansion, size = min((expansion, size), _expand(top, bottom, roots), key=lambda found: found[0].error)
+    if not expansion.error <= 1e-9 * size:
+        why = (
+            f"its poles are so many or so close that the terms cancel, and may be off by {expansion.error:.1g}; for "
+            "values, give invert_laplace the transform as a product of its factors"
+        )
+        _warn_unless(False, "partial_fractions", why=why)
+    return expansion
+
+
+def _expand(top: Array, bottom: Array, roots: NDArray[np.complex128]) -> tuple[Expansion, float]:
+    """The expansion, and the size of its function."""
     expansion = expansion_from(*rational.expand_ratio(top, bottom, roots.view(float)))
     sizes = abs(roots[roots != 0]) if roots.any() else np.ones(1)
     times = np.geomspace(0.01 / sizes.max(), len(roots) / sizes.min(), 200)
-    _warn_unless(expansion.error <= 1e-9 * np.max(abs(expansion(times))), "partial_fractions")
-    return expansion
+    decays = -expansion.poles.real
+    if (decays > _SAME_DECAY * abs(expansion.poles)).all() and len(decays):  # a wave may swell long after it starts
+        times = np.append(times, np.geomspace(0.1, len(roots), 50) / decays.min())
+    return expansion, float(np.max(abs(expansion(times))))
