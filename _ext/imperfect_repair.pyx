@@ -24,6 +24,8 @@ import numpy as np
 cdef enum:
     QUICK_STAGES = 300   # past so many, convolution is the quicker route
 
+cdef double LAST_COUNT = 2.0 ** 52
+
 cdef struct Asset:       # after the two sequences
     double life_ratio, repair_ratio
     LawRow replacement_time
@@ -150,19 +152,23 @@ cdef int steady_asset(const double* row, double* out, Work* work) except -1 nogi
     return long_run(row, False, <Rate*>out, work)
 
 
-cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:
-    """P(k + 1) is an average of P(k) and the profit rate of the repair and life that are added."""
+cdef double added_profit(Problem* p, double k) except? -1 nogil:
+    """The profit rate of the repair and the life that follow k repairs."""
     cdef double life = p.phases.lives.ratio * mean_of(p, p.phases.lives.laws)
-    cdef double repair = mean_of(p, p.phases.repairs.laws)
+    life *= exp(k * (log(p.phases.lives.ratio) - log(p.phases.repairs.ratio)))
+    return profit_of(p.asset, Totals(life, mean_of(p, p.phases.repairs.laws), 0, 0)).value
+
+
+cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:
+    """P(k + 1) is an average of P(k) and what is added."""
     cdef Profit now
     profit(p, k, &now)
-    life *= exp(k * (log(p.phases.lives.ratio) - log(p.phases.repairs.ratio)))
-    return profit_of(p.asset, Totals(life, repair, 0, 0)).value > now.value
+    return added_profit(p, k) > now.value
 
 
 cdef double geometric_optimum(Problem* p, Range span) except -1 nogil:
     """Where repairs grow faster than lives, what each adds falls, and P has one peak. Otherwise an end is best."""
-    cdef double low = span.low, high = low + 1, middle, last = min(span.high, 2.0 ** 52)
+    cdef double low = span.low, high = low + 1, middle, last = min(span.high, LAST_COUNT)
     if growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs) or not low < last or not next_repair_pays(p, low):
         return low
     while high < last and next_repair_pays(p, high):
@@ -171,6 +177,18 @@ cdef double geometric_optimum(Problem* p, Range span) except -1 nogil:
         middle = floor((low + high) / 2)
         low, high = (middle, high) if next_repair_pays(p, middle) else (low, middle)
     return high
+
+
+cdef bint peak_is_out_of_reach(Problem* p, Range span, double found) except -1 nogil:
+    """Whether P still rises where floats stop counting, and may fall again before its limit."""
+    cdef Profit there, limit
+    if found < LAST_COUNT or span.high <= found or growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs):
+        return False
+    profit(p, found, &there)
+    profit(p, INFINITY, &limit)
+    # What is added falls from here on, so it bounds every later P. And a P that has its limit here has no peak left.
+    return (added_profit(p, found) - max(there.value, limit.value) > 1e-12 * there.size
+            and fabs(limit.value - there.value) > 1e-12 * there.size)
 
 
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
@@ -184,6 +202,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     if p.phases.repairs.listed:
         most = min(most, <double>p.phases.repairs.listed)
     result.repairs = geometric_optimum(&p, span) if most == INFINITY else span.low
+    cdef bint unbounded = most == INFINITY and peak_is_out_of_reach(&p, span, result.repairs)
     profit(&p, result.repairs, &best)
     k = span.high if most == INFINITY else span.low + 1
     while k <= span.high:
@@ -195,8 +214,8 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
             break
         k += 1
     profit(&p, 0, &baseline)
-    conclude(&result.outcome, best.size, baseline.value, 4 * p.error, result.repairs == INFINITY,
-             on_bound(result.repairs, span, 0, most))
+    conclude(&result.outcome, best.size, baseline.value, INFINITY if unbounded else 4 * p.error,
+             result.repairs == INFINITY, on_bound(result.repairs, span, 0, most))
     result.outcome.value = best.value
     return 0
 

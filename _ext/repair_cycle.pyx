@@ -3,9 +3,14 @@
 With C_i the CDF of the time at which phase i ends, the unit is up in its first cycle with chance
 a = 1 - C_0 + C_1 - C_2 + ..., and A = a + a * m, where m is the renewal density of whole cycles. Phases are
 convolved only as far as the time asked for can reach.
+
+Without a limit on repairs, phases that shrink are followed until all the rest of them could hardly cover any given
+time. If only the lives shrink, the unit is down from then on; if only the repairs, it is up. If both do, they end in
+a finite time and the replacement follows, as it does in the limit of many repairs.
 """
 
-from libc.math cimport INFINITY, NAN, floor, pow
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, NAN, fabs, floor, hypot, ldexp, log, pow
 from libc.string cimport memcpy
 
 from overhaul._ext.convolution cimport convolve
@@ -13,7 +18,7 @@ from overhaul._ext.curves cimport (
     Stops, Tolerance, add_stop, append_constant, complement, curve_end, fit, new_stops, panel_area, sort_stops,
     value_at, values_at,
 )
-from overhaul._ext.laws cimport EXPONENTIAL, FIXED, GAMMA, WEIBULL, open_law
+from overhaul._ext.laws cimport EXPONENTIAL, FIXED, GAMMA, WEIBULL, law_middle, law_sf, open_law
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.renewal cimport Renewal, renew_until, renewal_error, start_renewal
 from overhaul._ext.residues cimport Term
@@ -21,8 +26,12 @@ from overhaul._ext.stage_poles cimport Stage, cycle_terms
 from overhaul._ext.sums cimport Sum, add, delay, single, usual_tolerance
 from overhaul._ext.work cimport Curve, Entry, attach, poll, recall, release, scratch, scratch_entry
 
+cdef enum:
+    MOST_FOLLOWED = 10000   # repairs, when their number has no limit
+
 cdef char LAWS, EXPANSION, CHAIN, PHASE, RENEWAL
 cdef double NEGLIGIBLE = 1e-15
+cdef double LEFT_OUT = 2e-11   # the chance of being in a phase that is not followed
 
 
 cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexcept nogil:
@@ -41,7 +50,9 @@ cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexc
 
 cdef double exponential_stages(const Law* law) noexcept nogil:
     """How many a phase is the sum of; infinite if it is no such sum."""
-    if law.kind == FIXED and law.shift == 0:
+    if law.shift != 0:
+        return INFINITY
+    if law.kind == FIXED:
         return 0
     if law.kind == EXPONENTIAL or (law.kind == WEIBULL and law.shape == 1):
         return 1
@@ -81,29 +92,107 @@ cdef struct Chain:
     Renewal* renewal     # once all are
     Curve* up            # a
     double error
-    Sum* ends[2 * MOST_REPAIRS + 2]
+    double law_error     # the largest of any one phase
+    double fit_error     # the root of the sum of the squares of those of the convolutions
+    double count         # of the repairs that are followed
+    int last             # the phase after which the state no longer changes, or -1
+    double peak          # a bound on the density of the end of every later phase
+    double left_out      # what the phases that are not followed add to the error
+    Sum* ends[2 * MOST_FOLLOWED + 2]
+
+
+cdef inline int most_followed(const Phases* cycle) noexcept nogil:
+    return MOST_FOLLOWED if cycle.count == INFINITY else <int>min(cycle.count, <double>MOST_REPAIRS)
+
+
+cdef bint shrinks(const Sequence* sequence) noexcept nogil:
+    return sequence.ratio < 1 or (sequence.laws.kind == FIXED and sequence.laws.shift == 0)
+
+
+cdef double cover(const Phases* cycle, int index, double peak, double unit, Work* work) noexcept nogil:
+    """A bound on the chance that a given time falls in this phase or a later one of its kind, which shrinks.
+
+    A phase of length T whose start has a density below `peak` covers it with chance E min(z, 1) at most, where
+    z = peak T. Over all the phases that sums to less than (1 - 1 / log ratio) int P(z > y) min(1, 1 / y) dy.
+    """
+    cdef Law law = phase(cycle, index, unit, work)
+    cdef double ratio = cycle.repairs.ratio if index % 2 else cycle.lives.ratio, total = ldexp(1, -70), y, beyond
+    cdef int power
+    if law.kind == FIXED:
+        return peak * law.shift / (1 - ratio) if law.shift > 0 else 0
+    for power in range(-70, 900):
+        y = ldexp(1, power)
+        beyond = law_sf(&law, y / peak) if law.scale > 0 else 0
+        total += beyond * min(y, 1.)
+        if beyond < 1e-30 or total > LEFT_OUT:
+            break
+    return total * (1 - 1 / log(ratio))
+
+
+cdef double highest(const Curve* curve) noexcept nogil:
+    cdef double most = 0, bound
+    cdef int i, j
+    for i in range(curve.n):
+        bound = 0
+        for j in range(ORDER):
+            bound += fabs(curve.panels[i].c[j])
+        most = max(most, bound)
+    return most
+
+
+cdef void cut_short(Chain* chain, const Phases* cycle, double unit, Work* work) noexcept nogil:
+    """Stop following repairs after the latest phase, if those that are left no longer count."""
+    cdef const Sum* end = chain.ends[chain.n - 1]
+    cdef bint lives = shrinks(&cycle.lives), repairs = shrinks(&cycle.repairs), after_life = chain.n % 2
+    cdef double chance = INFINITY
+    cdef Law replacement
+    if end.pdf != NULL:
+        chain.peak = min(chain.peak, highest(end.pdf))
+    if lives and repairs and after_life:
+        chance = cover(cycle, chain.n, chain.peak, unit, work) + cover(cycle, chain.n + 1, chain.peak, unit, work)
+        # Every cycle is short by what is left out, and that adds up for as long as the cycles keep in step.
+        replacement = open_law(cycle.replacement, unit, work)
+        chance *= 2 + chain.peak * (end.middle + (replacement.shift if replacement.kind == FIXED
+                                                  else law_middle(&replacement)))
+        if chance <= LEFT_OUT:
+            chain.count, chain.left_out = chain.n // 2, chance
+    elif lives != repairs and lives == after_life and cycle.count == INFINITY:
+        chance = cover(cycle, chain.n + 1, chain.peak, unit, work)
+        if chance <= LEFT_OUT:
+            chain.last, chain.left_out = chain.n - 1, chance
 
 
 cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) except -1 nogil:
-    if chain.n == 2 * MOST_REPAIRS + 2:
+    if chain.n == 2 * most_followed(cycle) + 2:
         with gil:
-            raise ValueError(f"repairs is too large for this t, by which more than {<int>MOST_REPAIRS:,} repairs can "
-                             "have happened")
-    cdef Law law = phase(cycle, chain.n, unit, work)
+            raise ValueError(f"repairs is too large for this t, by which more than {most_followed(cycle):,} repairs "
+                             "can have happened and still count; take an earlier t, or steady_availability")
+    cdef bint replacing = chain.n == 2 * chain.count + 1
+    cdef Law law = open_law(cycle.replacement, unit, work) if replacing else phase(cycle, chain.n, unit, work)
     cdef double key[2]
     key[0], key[1] = <double><size_t>chain, chain.n
     cdef Entry* entry = recall(work, &PHASE, key, 2)
     cdef Entry* mark = work.temporary
     cdef Sum* end = chain.ends[chain.n - 1] if chain.n else NULL
+    cdef Sum* step
     if end == NULL:
         end = single(entry, &law, usual_tolerance(), work)
+        chain.law_error, chain.fit_error = end.error, 0
     elif law.kind != FIXED and law.scale > 1e-100:
-        end = add(entry, end, single(scratch_entry(work), &law, usual_tolerance(), work), usual_tolerance(), work)
+        step = single(scratch_entry(work), &law, usual_tolerance(), work)
+        end = add(entry, end, step, usual_tolerance(), work)
+        # The estimate of `add` is for sums that double. One phase at a time, each adds the same rounding, and the
+        # errors of the fits have no common sign.
+        chain.law_error = max(chain.law_error, step.error)
+        chain.fit_error = hypot(chain.fit_error, end.cdf.error + fabs(1 - end.mass))
+        end.error = min(end.error, chain.law_error + chain.fit_error + 16 * DBL_EPSILON * end.terms)
     elif law.shift > 0:
         end = delay(entry, end, law.shift, work)
     release(work, mark)
     chain.ends[chain.n] = end
     chain.n += 1
+    if chain.count > MOST_REPAIRS:
+        cut_short(chain, cycle, unit, work)
     return 0
 
 
@@ -160,7 +249,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     survival.n -= 1
     for i in range(survival.n):
         mean += panel_area(survival.panels + i)
-    chain.error = chain.up.error + whole.error
+    chain.error = chain.up.error + whole.error + chain.left_out
     chain.renewal = start_renewal(recall(work, &RENEWAL, &key, 1), survival, NULL, &whole.kinks, mean, 0,
                                   Tolerance(2e-12, 1, False), work)
     return 0
@@ -174,11 +263,11 @@ cdef double availability_at(const Phases* cycle, double t, double* error, Work* 
     cdef Chain* chain = <Chain*>entry.block
     cdef int i = 0
     if chain == NULL:
-        chain = <Chain*>attach(entry, sizeof(Chain) - <size_t>(2 * max(MOST_REPAIRS - cycle.count, 0.)) * sizeof(Sum*),
-                               work)
-        chain.n, chain.renewal = 0, NULL
+        chain = <Chain*>attach(entry, sizeof(Chain) - 2 * (MOST_FOLLOWED - most_followed(cycle)) * sizeof(Sum*), work)
+        chain.n, chain.renewal, chain.count = 0, NULL, cycle.count
+        chain.last, chain.peak, chain.left_out = -1, INFINITY, 0
     t /= unit
-    while i < 2 * cycle.count + 2:
+    while i < 2 * chain.count + 2:
         poll(work)
         if i == chain.n:
             extend(chain, cycle, unit, work)
@@ -186,8 +275,11 @@ cdef double availability_at(const Phases* cycle, double t, double* error, Work* 
         if ended < NEGLIGIBLE:
             error[0] = 2 * chain.ends[i].error
             return up
-        if i <= 2 * cycle.count:
+        if i <= 2 * chain.count:
             up += ended if i % 2 else -ended
+        if i == chain.last:
+            error[0] = 2 * chain.ends[i].error + chain.left_out
+            return up
         i += 1
     if chain.renewal == NULL:
         close_cycle(chain, entry, work)

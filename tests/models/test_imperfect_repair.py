@@ -7,6 +7,7 @@ from numpy import inf
 from scipy import linalg, special, stats
 
 import overhaul as oh
+from overhaul.numerics import _binding, _twins
 from truth import close, quad, twin
 
 T = np.array([1e-7, 0.03, 0.4, 2, 9, 60])
@@ -253,3 +254,94 @@ def test_only_the_repairs_that_can_have_happened_count():
 def test_bad_input_is_named(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("life", "same"),
+    [
+        (stats.expon(scale=10), oh.Exponential(0.1)),
+        (stats.erlang(3, scale=2), oh.Gamma(3, 2)),
+        (stats.gamma(a=2.0), oh.Gamma(2, 1)),
+        (stats.chi2(4), oh.Gamma(2, 2)),
+        (stats.weibull_min(1, scale=4), oh.Exponential(0.25)),
+    ],
+)
+def test_scipy_laws_have_expansions(life, same, monkeypatch):
+    monkeypatch.setattr(_binding, "twin_columns", _twins.twin_columns)
+    model = paper(life=life, repair_time=[stats.expon(scale=0.05)] * 2, replacement_time=stats.erlang(2))
+    exact = by_matrix(paper(life=same, replacement_time=oh.Gamma(2, 1)), 2, T)
+    assert model.expansion(2)(T) == close(exact, 0, 1e-10)
+
+
+@pytest.mark.parametrize("life", [stats.expon(loc=1), stats.gamma(2.5), stats.fisk(3)])
+def test_other_scipy_laws_have_none(life):
+    with pytest.raises(ValueError, match="life has no rational transform"):
+        paper(life=life).expansion(1)
+
+
+@pytest.mark.parametrize("rate", np.random.default_rng(0).uniform(0.1, 10, 8))
+def test_the_slowest_poles_come_first_and_each_before_its_conjugate(rate):
+    model = paper(life=oh.Gamma(5, 1 / rate), life_ratio=1, replacement_time=oh.Exponential(rate))
+    turns = np.exp(1j * np.pi / 3 * np.array([1, -1, 2, -2, 3]))
+    assert model.expansion(0).poles == close(rate * (turns - 1))
+
+
+@pytest.mark.parametrize(
+    ("changes", "enough", "times"),
+    [
+        ({"life_ratio": 0.7}, 220, [0.5, 4]),
+        ({"life_ratio": 0.6, "repair_ratio": 1.2, "life": oh.Gamma(0.4, 2)}, 100, [0.5, 6, 300]),
+        ({"life_ratio": 0.6, "repair_ratio": 0.5, "replacement_time": oh.Gamma(1.5, 0.3)}, 80, [0.5, 3, 12]),
+        ({"life_ratio": 0.5, "repair_time": 0, "replacement_time": oh.Exponential(1)}, 60, [0.5, 3, 12]),
+        ({"life_ratio": 1, "repair_ratio": 0.5}, 120, [0.5, 30]),
+    ],
+)
+def test_unlimited_repairs_match_inversion(changes, enough, times):
+    model = paper(**changes)
+    assert model.availability(times, inf) == close(by_mpmath(model, enough, times), 0, 1e-10)
+    assert model.availability(1e12, inf) == close(model.steady_availability(inf), 0, 1e-10)
+
+
+def test_unlimited_repairs_of_a_fixed_length():
+    # The unit is in life j at t if its lives, laid end to end, are in life j at t - j * 0.25.
+    rates = 0.5 ** -np.arange(45)
+
+    def in_life(j, x):
+        own = [mp.mpf(rate) for rate in rates[: j + 1]]
+        weights = [mp.fprod(other / (other - rate) for other in own if other != rate) for rate in own]
+        return sum(weight * rate * mp.exp(-rate * x) for weight, rate in zip(weights, own, strict=True)) / own[-1]
+
+    times = [1.1, 4.1, 10.1]
+    exact = [float(sum(in_life(j, mp.mpf(t) - j / 4) for j in range(int(4 * t) + 1))) for t in times]
+    assert paper(repair_time=0.25).availability(times, inf) == close(exact, 0, 1e-10)
+
+
+def test_thousands_of_repairs_keep_their_accuracy():
+    model, n = paper(life_ratio=1 + 2**-52, repair_time=0.1), np.arange(4000)
+    assert model.availability(3000, inf) == close(stats.poisson.pmf(n, 3000 - 0.1 * n).sum(), 0, 1e-10)
+
+
+@pytest.mark.parametrize(("a", "b"), [(0.9, 0.95), (0.5, 0.6), (0.9, 0.8), (1, 1), (1.02, 1.01), (0.8, 1), (1, 1.001)])
+def test_never_is_right_on_both_sides_of_break_even(a, b):
+    def model(cost):
+        return paper(2, life_ratio=a, repair_ratio=b, replacement_cost=cost, replacement_time=0.3)
+
+    low, high = 1e-9, 1e9
+    for _ in range(60):
+        middle = (low * high) ** 0.5
+        low, high = (low, middle) if model(middle).optimize().status == "never" else (middle, high)
+    costs = high * (1 + np.outer([-1, 1], np.geomspace(1e-12, 0.5, 12)).ravel())
+    k = np.arange(20_000)[:, None]
+    up, repairing = np.cumsum(a**k)[:, None], np.append(0, np.cumsum(0.5 * b ** k[:-1]))[:, None]
+    brute = ((5 * up - 0.1 * repairing - costs) / (up + repairing + 0.3)).max(axis=0)
+    best = model(costs).optimize()
+    assert (best.value >= brute - 1e-11 * (5 + abs(brute))).all()
+    finite = best.policy["repairs"] < len(k)
+    assert best.value[finite] == close(brute[finite], 1e-11, 5e-11)
+    assert set(best.status) <= {"optimal", "never"}
+
+
+def test_a_peak_beyond_counting_is_not_called_never():
+    model = paper(life_ratio=1 - 2**-53, replacement_cost=1e17)
+    with pytest.warns(oh.AccuracyWarning, match="optimize"):
+        assert model.optimize().status == "not_converged"

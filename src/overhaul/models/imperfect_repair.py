@@ -9,12 +9,14 @@ from numpy.typing import ArrayLike
 
 from overhaul._checks import TIME, Cap, Domain, Numbers, require
 from overhaul._ext import imperfect_repair
+from overhaul._ext.laws import KINDS
 from overhaul._fleet import Fleet
 from overhaul._frozen import NonNegative, Positive
-from overhaul.laws import Exponential, Gamma, Weibull
+from overhaul.laws import Law
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import Duration, DurationRule, LawRule, is_law
 from overhaul.numerics._expansion import Expansion, expansion_from
+from overhaul.numerics._twins import twin_columns
 from overhaul.results import Estimate, Optimum, _warn
 
 _MOST_LISTED = imperfect_repair.REPAIR_LIMIT + 1
@@ -111,7 +113,11 @@ class ImperfectRepair(Model):
         return self._run(self._kernels.steady, "steady_availability", workers, {"repairs": repairs})[0]
 
     def availability(self, t: ArrayLike, repairs: ArrayLike, *, workers: int = 1) -> Numbers:
-        """The chance that a unit which was new at time 0 is up at t, to an absolute accuracy of 1e-9."""
+        """The chance that a unit which was new at time 0 is up at t, to an absolute accuracy of 1e-9.
+
+        For infinitely many repairs it is the limit. If lives and repairs both shrink, they end in a finite time, and
+        the replacement follows.
+        """
         time = "t", TIME.check("t", t)
         return self._run(self._kernels.availability, "availability", workers, {"repairs": repairs}, time)[0]
 
@@ -136,17 +142,23 @@ class ImperfectRepair(Model):
         rows, error = found
         constant = (rows[:, 0] == 0) & (rows[:, 1] == 0)
         if not error <= 1e-9:
-            _warn(f"the terms of this expansion cancel, so that it may be off by {error:.1g}; availability is accurate")
+            _warn(
+                f"the terms of this expansion cancel beyond the digits of floats, so it may be off by {error:.1g}; "
+                "take fewer repairs, or ask for values, as availability is accurate"
+            )
         return expansion_from(rows[~constant], error, float(rows[constant, 2].sum()))
 
 
 def _require_rational(name: str, law: Any) -> None:
-    match law:
-        case Exponential() | Weibull(shape=1.0) | 0.0:
+    if is_law(law):
+        kind, shape, _, shift = law._columns() if isinstance(law, Law) else twin_columns(name, law) or (None, 0, 0, 0)
+        whole = {KINDS["exponential"]: True, KINDS["weibull"]: shape == 1, KINDS["gamma"]: shape % 1 == 0}
+        if shift == 0 and whole.get(kind):
             return
-        case Gamma() if vars(law)["shape"].is_integer():
-            return
+    elif law == 0:
+        return
     raise ValueError(
-        f"{name} has no rational transform, so there is no expansion: that needs overhaul.Exponential, or "
-        "overhaul.Gamma with a whole shape. Use availability, which takes any law"
+        f"{name} has no rational transform, so there is no expansion: that needs an exponential law, or a gamma law "
+        "with a whole shape, from overhaul or frozen from scipy.stats, and with no shift. Use availability, which "
+        "takes any law"
     )
