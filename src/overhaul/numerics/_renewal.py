@@ -42,7 +42,7 @@ def convolution_cdf(
         worst = float(np.max(miss))
         why = f"{_PANELS}; use a smoother law, or loosen rtol and atol"
         if worst < np.inf:
-            why = f"{_ROUNDING}; loosen rtol and atol by a factor of {2 * worst:.1g}, or use a built-in law"
+            why = f"{_ROUNDING}; loosen rtol and atol by a factor of {2 * worst:,.0f}"
         _warn_unless(accurate, "convolution_cdf", rtol, why=why)
     return value
 
@@ -65,6 +65,6 @@ def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int
             "t / mean + (variance / mean² - 1) / 2 for a far horizon"
         )
         if worst < np.inf:
-            why = f"{_ROUNDING}; loosen rtol to {2 * worst:.1g}, or use a built-in law"
+            why = f"{_ROUNDING}; loosen rtol to {2 * worst:.1g}"
         _warn_unless(accurate, "renewal_function", rtol, why=why)
     return value
