@@ -30,8 +30,9 @@ lint: setup
 	$(BIN)/cython-lint _ext
 	$(BIN)/mypy
 
+# The tests run on up to four cores, on which OpenBLAS's own threads would only get in each other's way.
 test: lint
-	$(BIN)/pytest -q $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 # Another build of the core, $(1), with the Meson options $(2). It is installed under build/ and takes the place of
 # the editable one, which the loader's variable turns off.

@@ -176,6 +176,8 @@ def test_costs_as_people_type_them(run, cost):
         (["--preventive-cost", "€1.200"], "thousands separator"),
         (["--preventive-cost", "12 hours"], "must be an amount"),
         (["--preventive-cost", "$5", "--failure-cost", "9 €"], "one cost is in $"),
+        (["--failure-cost", "9.000"], "thousands separator"),
+        (["--preventive-cost", "1.200", "--failure-cost", "9.000,00"], "thousands separator"),
         (["--discount-rate", "5%"], "5%/year"),
         (["--discount-rate", "5%/cycle"], "yearly rate"),
         (["--time-unit", "days"], "gives hours and --time-unit gives days"),
@@ -234,6 +236,8 @@ def test_cautions_and_what_they_do_to_the_advice(run):
 def test_skipped_rows_are_listed(run):
     plan = first(run, PUMPS.read_text() + "P-998,North,n/a,failed\n", "--skip-bad-rows")
     assert plan == first(run, PUMPS) | {"skipped": ["line 63"]}
+    lost = first(run, weibull_quantiles(3, 30) + "\nn/a", "--skip-bad-rows")
+    assert "may be the survivors" in lost["advice"]
 
 
 def test_the_best_family_shows_its_rivals_and_keeps_the_doubt(run):

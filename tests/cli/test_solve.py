@@ -202,6 +202,7 @@ def test_bad_input(run, flags, table, message, tmp_path, monkeypatch):
         "beta,eta,Breakdown cost",
         "Weibull shape,Weibull scale (h),Corrective maintenance cost",
         "β,η,c_f",
+        "Formfaktor,Durée de vie caractéristique,Coût de panne",
         "beta,eta,Breakdown ($)",
         "beta,eta,CMCost",
         "Shape parameter,Characteristic life,CM cost ($)",
@@ -243,6 +244,8 @@ def test_a_column_that_may_be_a_setting_is_refused(run, column):
 
 def test_other_columns_still_pass_through(run):
     table = "tag,Purchase cost,Cost centre,MTBF,beta,life.shape,life.scale\na,1,2,3,4,2.5,1000\n"
+    assert run(AGE, table="tag,alpha,beta\na,2000,3\n")[0] == 2
+    assert rows(run(AGE, table="beta,eta,Distribution\n3,2000,Lognormal\n")[1])[0]["status"] == "invalid"
     assert float(rows(run(AGE, table=table)[1])[0]["age"]) == least(age_cost, 100, 1000)[0]
     assert run(EXAMPLES / "block-replacement.toml", table="tag,beta\na,3\n")[0] == 2  # its law is not Weibull's
 
@@ -252,7 +255,7 @@ def test_other_columns_still_pass_through(run):
     [
         ("age-replacement", "", ["preventive_cost 1, failure_cost 5", "Advice Replace at age 493.047, or at failure"]),
         ("age-replacement", "policy.age = 20", ["worse than no planned action"]),
-        ("age-replacement", "discount_rate = 1\nbounds.age = [inf, inf]", ["Advice Run to failure"]),
+        ("age-replacement", "bounds.age = [inf, inf]", ["Advice Run to failure"]),
         ("minimal-repair", "", ["Baseline without limit", "Overhaul at intervals of 500"]),
         ("minor-failure", "", ["Replace at age 17.0", "Updates never call for it"]),
         ("imperfect-repair", "", ["revenue_rate 5", "Repair the first 2 failures"]),
@@ -301,3 +304,20 @@ def test_costs_whose_utility_is_nil_draw_a_caution(run, tmp_path):
     assert (result["best"], [caution["kind"] for caution in result["cautions"]]) == (0, ["nil_utility"])
     first, second = rows(run(study, table="cost_aversion\n3.82\n0.0003\n")[1])
     assert "utility is nil" in first["message"] and (second["message"], second["fixed_cost"]) == ("", "100.0")
+
+
+def test_a_currency_in_a_table(run):
+    assert len({row["age"] for row in rows(run(AGE, table='failure_cost\n"$8,000.00"\n8000\n8000 EUR\n')[1])}) == 1
+
+
+def test_the_discount_rate_of_a_study(run, tmp_path):
+    study = f"model = 'AgeReplacement'\npreventive_cost = 2\nfailure_cost = 9\nlife.records = '{EXAMPLES}/pumps.csv'\n"
+
+    def solved(rate):
+        (path := tmp_path / "s.toml").write_text(f"{study}discount_rate = {rate}")
+        return json.loads(run(path, "--json")[1])
+
+    (caution,) = solved(0.05)["cautions"]
+    assert caution["kind"] == "heavy_discounting" and 'discount_rate = "5%/year"' in caution["text"]
+    assert solved('"5%/year"')["age"] == pytest.approx(solved(np.log(1.05) / 8766)["age"], rel=1e-9)
+    assert solved('"5%/year"')["cautions"] == []

@@ -155,7 +155,15 @@ def test_months_in_other_languages(read, cells):
 
 
 @pytest.mark.parametrize(
-    "header", ["Year installed,Year failed", "Installed,Failed", "Baujahr,Ausfalljahr", "설치년도,고장년도"]
+    "header",
+    [
+        "Year installed,Year failed",
+        "Installed,Failed",
+        "Year in,Year out",
+        "Vintage,Year of first break",
+        "Baujahr,Ausfalljahr",
+        "설치년도,고장년도",
+    ],
 )
 def test_years_for_dates(read, header):
     records = read(f"{header}|1958,2011|1891,2013|1972,", as_of="2020-07-02")

@@ -218,6 +218,8 @@ def test_a_log_is_refused_until_the_user_vouches_for_it(plan, content):
         ("Months,Total,Failed|6,40,0|12,39,1|18,37,1", "'Total' counts"),
         ("Age,UOM,Status|410,H,F|730,TAG,F", "column 'UOM'"),
         ("Installed,End|2018-01-20,2021-03-14" + "|2019-02-20,2024-12-31" * 3, "where the records end"),
+        ("Year installed,Year failed,Duration (h)|1958,2011,4|1931,2013,6", "'Duration \\(h\\)'.* does not agree"),
+        ("Installed,Last seen,Status|2015-01-20,2017-03-14,Failed", "'Last seen', 'Status' with --removed-column"),
         ("Downtime|4|6|3", "'Downtime'"),
         ("Work order,Hours|7001,4|7002,6|7003,3", "'Hours', beside column 'Work order'"),
         ("Pump,Failure date,Duration (h)|A,2020-01-15,4|B,2019-02-15,6|C,2020-03-15,3", "'Duration \\(h\\)'"),
@@ -253,6 +255,10 @@ def test_all_failed_does_not_pass_over_planned_work_or_marks(plan):
     assert "leave out --all-failed" in plan(six("Hours", "{}", "{}+"), "--all-failed")
 
 
+def test_years_are_not_ages(plan):
+    assert "holds dates and not ages" in plan("Main,Failure year|A,2011|B,2013|C,2016", "--time-column", "2")
+
+
 def test_naming_the_dates_of_a_job_does_not_make_them_a_life(plan):
     flags = "--installed-column", "Raised", "--removed-column", "Done"
     assert "start and end of a job" in plan("Work order,Raised,Done|" + JOBS, *flags)
@@ -280,6 +286,7 @@ def test_naming_the_dates_of_a_job_does_not_make_them_a_life(plan):
         ("Tag,Installed,Removed,Age (years)|" + DATED.format(3.1, 3.2, 1.7), False),
         ("Tag,Installed,Removed,Running hours|" + DATED.format(90, 120, 70), False),
         ("Tag,Installed,Removed,Duration|" + DATED.format(1149, 1179, 631), False),
+        ("Year installed,Year failed,Age (years)|1958,2011,52.2|1931,2013,82.9", False),
         ("Tag,Installed,Removed,Cycles|" + DATED.format(4, 6, 3), False),
         ("Unit,Start,End|A,2022-02-14 08:00,2022-02-14 12:40|B,2022-02-14 08:00,2022-02-15 19:15", False),
     ],

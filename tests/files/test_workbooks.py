@@ -242,6 +242,8 @@ def dated(rows, *header):
         ({"Notes": [["Read me"]], "Removals": FAILURES, "In service": SURVIVORS}, {}),
         ({"Survivors": SURVIVORS, "Sheet1": FAILURES, "Summary": [["Count", "Status"], [4, "F"]]}, {}),
         ({"Ausfälle": FAILURES, "In Betrieb": SURVIVORS}, {"time_column": "Hours"}),
+        ({"Out": [["Hours", "Reason"], *([age, "failed"] for _, age in FAILURES[1:])], "Running": SURVIVORS}, {}),
+        ({"Failed": FAILURES, "Running": SURVIVORS, "Summary": [["Item", "Hours"], ["Mean", 973], ["Max", 1600]]}, {}),
         ({"Corrective": FAILURES, "Preventive": SURVIVORS}, {}),
         (
             {
@@ -271,6 +273,7 @@ def test_records_on_several_sheets(save, sheets, options):
     [
         ({"Failures": FAILURES, "Other": SURVIVORS}, {}, r"sheet=\['Failures', 'Other'\]"),
         ({"Failures": FAILURES, "Other": SURVIVORS}, {"sheet": [1, 2]}, "'Other' does not say what became"),
+        ({"Failures": FAILURES, "Running": [["Odometer"], [9], [7]]}, {}, "has distances"),
         ({"Failures": FAILURES, "Running": [["Days"], [9], [7]]}, {}, "'Running' is in days"),
         ({"Failures": FAILURES, "Running": [["Hours"], [9], ["x"], [7]]}, {}, "sheet 'Running', line 3"),
         ({"Failures": FAILURES, "Running": [["Tag", "Hours"], *([tag, 2000] for tag in "ABDE")]}, {}, "repair log"),

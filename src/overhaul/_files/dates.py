@@ -165,6 +165,9 @@ def is_blank(cell: str) -> bool:
 
 def rough_days(column: Column) -> list[Days]:
     """The column's dates under each order that explains most of them, with NaN for other cells."""
+    if holds_years(column):
+        middles = {cell: date(found, 7, 2).toordinal() for cell in column.distinct if (found := year(cell))}
+        return [np.array([middles.get(cell, np.nan) for cell in column.cells])] * len(ORDERS)
     readings = {cell: _readings(cell, column.day_zero) for cell in column.distinct}
     votes = {order: sum(order in found for found in readings.values()) for order in ORDERS}
     return [

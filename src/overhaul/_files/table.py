@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._files import numerals
+from overhaul._files.amounts import without_currency
 from overhaul._files.cells import Column, header_words
 from overhaul._files.grid import Grid, is_value
 from overhaul._files.messages import counted, listing, option
@@ -32,10 +33,13 @@ class Chunk:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def numbers(self, index: int) -> tuple[NDArray[np.float64], dict[int, str]]:
+    def numbers(self, index: int, is_money: bool = False) -> tuple[NDArray[np.float64], dict[int, str]]:
         """A column's values, NaN where empty or bad, and a message for each bad or ragged row. "inf" is a number."""
         column = Column(self.header[index] or str(index + 1), self.columns[index], self.lines, self.place)
         values, reasons = numerals.parse(column, self.decimal or ".", infinite=True)
+        if reasons and is_money:
+            column = replace(column, cells=list(map(without_currency, column.cells)))
+            values, reasons = numerals.parse(column, self.decimal or ".", infinite=True)
         if self.decimal is None and any(map("".join(column.cells).__contains__, ".,")):
             reasons |= {
                 row: numerals.ambiguous() for row, cell in enumerate(column.cells) if numerals.is_doubtful(cell)

@@ -72,6 +72,8 @@ WORDS = {
         fr: entre
         es: entre
         ko: 간격, 간""",
+    "distance": "en: odometer, mileage, distance  de: kilometerstand, laufleistung  fr: kilométrage  es: kilometraje",
+    "summary": "en: summary, totals, overview, pivot  de: übersicht  fr: résumé, synthèse  es: resumen  ko: 요약",
     "current": """
         en: current, present, now, today, so far, to date
         de: aktuell(e), aktuelles, aktueller
@@ -169,6 +171,7 @@ WORDS = {
     # Headers of a status.
     "fail": """
         en: fail(s), failure(s), failed, failing, broken, dead, died, death(s), breakdown(s), bad, cracked, defective
+            break, burst
         de: ausfall, ausfälle, ausfällen, ausgefallen(e), defekt(e), störung(en), schaden, versagen
         fr: panne(s), défaillance(s), défaillant(s), défaillante(s), rupture(s), casse
         es: falla(s), fallo(s), avería(s), fallado(s), fallada(s), fallido(s), averiado(s), rotura(s)
@@ -320,20 +323,21 @@ WORDS = {
         ko: 일자, 날짜, 일시, 일""",
     "install": """
         en: install, installed, installation, commission, commissioned, commissioning, fitted, fitment, in service
-            put in service, inservice, laid, mounted, deployed, startup, start up
-        de: einbau, eingebaut, inbetriebnahme, montage, installiert, in betrieb seit
+            put in service, put into service, date in, year in, inservice
+            laid, mounted, deployed, startup, start up
+        de: verlege, einbau, eingebaut, inbetriebnahme, montage, installiert, in betrieb seit
         fr: mise en service, pose, posé(e), installé(e)
         es: instalación, instalado, instalada, puesta en servicio, puesta en marcha, montaje, alta
-        ko: 설치, 장착, 가동개시, 도입""",
+        ko: 매설, 설치, 장착, 가동개시, 도입""",
     "made": """
-        en: built, build, manufactured, manufacture, constructed, construction
+        en: vintage, purchased, purchase, built, build, manufactured, manufacture, constructed, construction
         de: bau, herstellung
         fr: fabrication
         es: fabricación, construcción
         ko: 제조, 제작""",
     "remove": """
         en: removal(s), removed, remove, replaced, replacement(s), retired, retirement(s), decommission, decommissioned
-            decommissioning, out of service, scrapped, changeout(s), change out(s)
+            decommissioning, date out, year out, out of service, scrapped, changeout(s), change out(s)
         de: ausbau(ten), ausgebaut(e), austausch, ausgetauscht, tausch, außerbetriebnahme, demontage
         fr: dépose(s), déposé(e), retrait(s), remplacement(s), remplacé(e), mise hors service, démontage
         es: retiro(s), retirada, retirado(s), reemplazo(s), sustitución, desmontaje, baja(s), cambio(s)
@@ -455,7 +459,7 @@ WORDS = {
         es: s d
         ko: 없음, 해당없음""",
     "cell not yet": """
-        en: not yet, ongoing, present, current, not removed, still installed, open
+        en: not yet, tbd, no, ongoing, present, current, not removed, still installed, open
         de: noch nicht, offen
         fr: pas encore, en cours
         es: aún no, todavía no, en curso
@@ -527,22 +531,28 @@ WORDS = {
     # Settings.
     "setting weibull": "en: weibull  ko: 와이블",
     "setting greek": "en: beta, β, η",
-    "setting parameter": "en: parameter, param, factor, fitted, estimate  fr: paramètre  es: parámetro  ko: 모수",
-    "setting shape": "en: beta, β, shape, slope  de: form  fr: forme  es: forma  ko: 형상",
+    "setting parameter": """
+        en: parameter, param, factor, fitted, estimate, estimated, est
+        de: faktor
+        fr: paramètre, taux
+        es: parámetro, tasa
+        ko: 모수, 파라미터""",
+    "setting shape": "en: beta, β, shape, slope  de: form  fr: forme  es: forma  ko: 형상, 베타",
     "setting weibull scale": """
         en: eta, η, scale, characteristic life, char life
         de: charakteristische lebensdauer, skalen
-        fr: échelle, vie caractéristique
+        fr: échelle, durée de vie caractéristique, vie caractéristique
         es: escala, vida característica
-        ko: 척도, 특성수명""",
+        ko: 척도, 특성수명, 에타""",
     "setting law": """
         en: alpha, α, lambda, λ, theta, θ, k, gamma, γ, μ, σ, mtbf, mttf, mean life, average life, median life, b10, l10
             b 10, l 10, t 63, expected life
-            failure rate, hazard rate, mean time to failure, mean time between failures, distribution, law
-        de: verteilung, ausfallrate, mittlere lebensdauer
-        fr: loi, taux de défaillance, durée de vie moyenne
-        es: distribución, tasa de fallos, tasa de fallas, vida media
-        ko: 분포, 고장률, 평균수명""",
+            failure rate, hazard rate, mean time to failure, mean time between failures
+        de: ausfallrate, mittlere lebensdauer
+        fr: taux de défaillance, durée de vie moyenne
+        es: tasa de fallos, tasa de fallas, vida media
+        ko: 고장률, 평균수명""",
+    "setting family": "en: distribution, law  de: verteilung  fr: loi  es: distribución  ko: 분포",
     "setting cost": "en: cost(s), price  de: kosten  fr: coût(s)  es: costo(s), coste(s)  ko: 비용, 비",
     "setting money": "en: usd, eur, gbp, chf, krw, dollars, euros, per, each, unit, average, avg, rate",
     "setting overhaul": "en: ratio, overhaul, service, spare, part(s), renewal  de: überholung  fr: révision",

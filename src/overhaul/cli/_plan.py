@@ -1,9 +1,10 @@
 """`overhaul plan`: the best replacement age from a file of failure records."""
 
 import argparse
+from collections.abc import Callable
 
+from overhaul._files.amounts import Rate, money, rate, shared_currency
 from overhaul._files.messages import Doubt, option, quote
-from overhaul.cli._amounts import Rate, money, rate, shared_currency
 from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import (
     add_output_options,
@@ -33,12 +34,18 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     )
     add = parser.add_argument
     add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
-    add("--preventive-cost", metavar="X", type=money, required=True, help="the cost of a planned replacement")
-    add("--failure-cost", metavar="Y", type=money, required=True, help="the whole cost of a failure and its repair")
+    add("--preventive-cost", metavar="X", type=_typed(money), required=True, help="the cost of a planned replacement")
+    add(
+        "--failure-cost",
+        metavar="Y",
+        type=_typed(money),
+        required=True,
+        help="the whole cost of a failure and its repair",
+    )
     add(
         "--discount-rate",
         metavar="R",
-        type=rate,
+        type=_typed(rate),
         default=Rate(0.0),
         help="such as 5%%/year; a plain number is continuous, per unit of the records' time",
     )
@@ -55,6 +62,18 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add_output_options(parser)
     add_record_options(parser)
     parser.set_defaults(run=run)
+
+
+def _typed(read: Callable[[str], object]) -> Callable[[str], object]:
+    """Argparse shows the message of no other error than its own."""
+
+    def checked(text: str) -> object:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,11 +1,12 @@
 """A replacement plan, put into words for a person."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
+from overhaul._files.amounts import Money, Rate
 from overhaul._files.messages import counted, figure
 from overhaul._files.units import HOURS_A_YEAR, per_unit
-from overhaul.cli._amounts import Money, Rate
 from overhaul.cli._plan_result import Result, parameters
 from overhaul.cli._report import Line, table
 from overhaul.data import Records
@@ -18,7 +19,10 @@ def report(path: str, records: Records, results: Sequence[Result], money: Money,
     costs, doubts = results[0].costs, {text for _, text, _ in records._doubts}
     yield Line("Records", f"{path}: {records}")
     yield from (Line("", note) for note in records.notes if note not in doubts)
-    planned, failure = (money.spell(f"{cost:,.12g}") for cost in (costs.preventive_cost, costs.failure_cost))
+    planned, failure = (
+        money.spell(re.sub(r"\.\d$", lambda cents: cents[0] + "0" * bool(money.currency), f"{cost:,.12g}"))
+        for cost in (costs.preventive_cost, costs.failure_cost)
+    )
     discount = f"{costs.discount_rate:.4g} {per_unit(records.time_unit)}"
     discount = f", discount rate {f'{rate.text} ({discount})' if rate.hours else discount}" * (costs.discount_rate > 0)
     yield Line("Costs", f"{planned} planned, {failure} on failure{discount}")
@@ -63,7 +67,7 @@ def _costs(result: Result, plan: Plan, money: Money) -> Iterator[Line]:
         best, baseline = (money.spell(figure(factor * rate)) for rate in (plan.cost_rate, plan.baseline))
         return f"{best} {unit}" + f", against {baseline} when running to failure" * (plan.age < math.inf)
 
-    year, discounted = units_a_year(result.records), ", discounted" if result.costs.discount_rate else ""
+    year, discounted = units_a_year(result.records.time_unit), ", discounted" if result.costs.discount_rate else ""
     yield Line("Cost rate", against(1, per_unit(result.records.time_unit) + discounted))
     if year and year != 1:
         # Ages in hours are often running hours, which a year has fewer of.

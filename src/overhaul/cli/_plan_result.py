@@ -41,7 +41,7 @@ class Result:
             return None
         plan = self.plan
         if self.costs.failure_cost <= self.costs.preventive_cost:
-            return "Run to failure. Preventive replacement does not pay, as a failure costs no more than it does."
+            return "Run to failure. Preventive replacement does not pay: a failure costs no more than planned work."
         if reasons := [caution.gravely for caution in self.cautions if caution.gravely]:
             best = "running to failure" if plan.age == math.inf else f"replacing at age {self.age(plan.age)}"
             return f"Do not act on this yet: {'; and '.join(reasons)}. Taken as it stands, it points to {best}."
@@ -75,7 +75,7 @@ class Result:
         return True, f"Replace at age {self.age(plan.age)}, or at failure if that comes first.{little}"
 
     def as_json(self) -> dict[str, Any]:
-        plan, year = self.plan, units_a_year(self.records)
+        plan, year = self.plan, units_a_year(self.records.time_unit)
         found: dict[str, Any] = {
             "group": self.group,
             "units": self.records.units,

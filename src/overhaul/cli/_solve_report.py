@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._files.messages import Doubt
-from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
+from overhaul._files.messages import Doubt, spelled_for
+from overhaul._files.units import HOURS_A_YEAR, per_unit
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
 from overhaul.data._batch import NIL_UTILITY, NOT_CONVERGED
+from overhaul.data._cautions import discounting, units_a_year
 from overhaul.data._settings import parts, solve
 from overhaul.data._study import Study
-from overhaul.models import Decision
+from overhaul.models import AgeReplacement, Decision
 from overhaul.results import Optimum, _collected_misses
 
 _STATUSES = {
@@ -48,9 +49,12 @@ class Answer:
             return {name: float(value) for name, value in self.result.policy.items()}
         return {name: strategies(self.study, self.result)[self.result.best][name] for name in self.model._policy}
 
-    @property
+    @cached_property
     def cautions(self) -> list[Doubt]:
         found = list(self.study.cautions)
+        if isinstance(self.model, AgeReplacement):
+            with spelled_for("study"):
+                found += discounting(self.model, self.study.time_unit)
         if isinstance(self.result, Decision) and self.result.ignores_cost:
             found.append(Doubt("nil_utility", f"T{NIL_UTILITY[1:]}.", "the costs play no part in the choice"))
         if exact := self.exact:
@@ -149,10 +153,8 @@ def _optimum(answer: Answer, best: Optimum) -> Iterator[Line]:
         text = _figure(value) if not is_time else "never" if value == math.inf else answer.time(value)
         yield Line(name, f"{text}, held fixed") if f"policy.{name}" in study.settings else Line(f"Best {name}", text)
     rate = _figure(best.value) + (f" {per_unit(unit)}" if unit else "")
-    if unit and unit != "years" and (hours := given_unit(unit).hours) and math.isfinite(best.value):
-        rate += f", or {_figure(best.value * HOURS_A_YEAR / hours)} a year" + f" of {HOURS_A_YEAR:,.0f} hours" * (
-            hours < 24
-        )
+    if unit and unit != "years" and (year := units_a_year(unit)) and math.isfinite(best.value):
+        rate += f", or {_figure(best.value * year)} a year" + f" of {HOURS_A_YEAR:,.0f} hours" * (year > 366)
     yield Line(study.model._objective.replace("_", " ").capitalize(), rate)
     yield Line("Baseline", f"{_figure(best.baseline)}, with no planned action")
     if (gain := answer.gain) is not None:

@@ -85,7 +85,10 @@ def _is_setting(study: Study, names: Collection[str], title: str) -> bool:
 def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> Batch:
     cells, faults = {}, dict(chunk.ragged)
     for name, index in layout.used.items():
-        cells[name], bad = read_words(name, words[name], chunk.columns[index]) if words[name] else chunk.numbers(index)
+        if words[name]:
+            cells[name], bad = read_words(name, words[name], chunk.columns[index])
+        else:
+            cells[name], bad = chunk.numbers(index, is_money="cost" in name)
         faults = bad | faults
     return Batch(len(chunk), cells, faults)
 

@@ -4,21 +4,26 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from overhaul._files.messages import Doubt, counted, figure, option, quote
 from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
 from overhaul.data._fitting import Fit
 from overhaul.data._goodness import differing_groups, poor_fit
-from overhaul.data._planning import Costs, Plan, best_age
+from overhaul.data._planning import Costs, Plan
 from overhaul.data._records import Records
+from overhaul.models import AgeReplacement
+from overhaul.models._rules import median
+from overhaul.results import _collected_misses
 
 _FEW_FAILURES, _VERY_FEW_FAILURES = 10, 5
 _HIGHEST_YEARLY_RATE = 0.3
 _HEAVY_DISCOUNTING = math.log(1000)
 
 
-def units_a_year(records: Records) -> float | None:
-    """How many of the records' units make a year, if they are of the calendar."""
-    hours = given_unit(records.time_unit).hours if records.time_unit else None
+def units_a_year(unit: str | None) -> float | None:
+    """How many of a unit make a year, if it is of the calendar."""
+    hours = given_unit(unit).hours if unit else None
     return hours and HOURS_A_YEAR / hours
 
 
@@ -56,7 +61,10 @@ def fit_cautions(records: Records, fit: Fit, file_has_survivors: bool = False) -
 
 
 def plan_cautions(records: Records, plan: Plan, costs: Costs, file_has_survivors: bool) -> list[Doubt]:
-    found = [*_discounting(records, plan, costs), *fit_cautions(records, plan.fit, file_has_survivors)]
+    found = [
+        *discounting(costs.model(plan.fit.distribution), records.time_unit),
+        *fit_cautions(records, plan.fit, file_has_survivors),
+    ]
     for name, labels in records._factors:
         if pair := differing_groups(records, plan.fit, labels):
             text = (
@@ -78,29 +86,25 @@ def plan_cautions(records: Records, plan: Plan, costs: Costs, file_has_survivors
     return found
 
 
-def _discounting(records: Records, plan: Plan, costs: Costs) -> Iterator[Doubt]:
+def discounting(model: AgeReplacement, unit: str | None) -> Iterator[Doubt]:
     """A yearly rate that was given as one for each hour makes every later cost vanish."""
-    rate, year = costs.discount_rate, units_a_year(records)
-    over_a_life = rate * float(plan.fit.distribution.ppf(0.5))
-    if not (
-        rate * year > math.log1p(_HIGHEST_YEARLY_RATE) and over_a_life > 0.1
-        if year
-        else over_a_life > _HEAVY_DISCOUNTING
-    ):
+    rate, year = float(np.max(model.discount_rate)), units_a_year(unit)
+    over_a_life = rate * float(median(model.life))
+    is_heavy = rate * year > math.log1p(_HIGHEST_YEARLY_RATE) and over_a_life > 0.1 if year else None
+    if not (over_a_life > _HEAVY_DISCOUNTING if is_heavy is None else is_heavy):
         return
-    age = best_age(plan.fit, replace(costs, discount_rate=0))
+    with _collected_misses():
+        age = float(replace(model, discount_rate=0).optimize().policy["age"])
     without = "running to failure is best" if age == math.inf else f"the best age is {figure(age)}"
-    yearly = f"{100 * rate:g}%/year" if 0.005 <= rate <= _HIGHEST_YEARLY_RATE else "5%/year"
+    yearly = option("discount_rate", f"{100 * rate:g}%/year" if 0.005 <= rate <= _HIGHEST_YEARLY_RATE else "5%/year")
+    cure = f"Divide a yearly rate by the {unit or 'units of time'} that a unit runs in a year."
     if year:
-        cure = f"For a yearly rate, give it as in {option('discount_rate', yearly)}."
-    elif records.time_unit:
-        cure = f"Divide a yearly rate by the {records.time_unit} that a unit runs in a year."
-    else:
-        cure = f"For a yearly rate, give it as in {option('discount_rate', yearly)}, with {option('time_unit')}."
+        cure = f"For a yearly rate, give it as in {yearly}."
+    elif not unit:
+        cure += f" For records in calendar time, {option('time_unit')} with {yearly} does that."
     yield Doubt(
         "heavy_discounting",
-        f"The discount rate is {rate:.3g} {per_unit(records.time_unit)}, so money loses half its worth in "
-        f"{figure(math.log(2) / rate)} {records.time_unit or 'units of time'}. {cure} "
-        f"Without discounting, {without}.",
-        "the discount rate is so high that it, and not the records, decides the answer",
+        f"The discount rate is {rate:.3g} {per_unit(unit)}, so money loses half its worth in "
+        f"{figure(math.log(2) / rate)} {unit or 'units of time'}. {cure} Without discounting, {without}.",
+        "the discount rate is so high that it decides the answer by itself",
     )

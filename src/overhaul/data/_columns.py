@@ -39,7 +39,7 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     for index, title in free.items():
         name, doubt = exact.get(index), None
         if name is None and not (doubt := _doubt(study, title, names)) and (found := others[index]):
-            if _is_given(found, [*exact.values(), *(() if found.is_sure else meant.values())]):
+            if _is_given(study, found, [*exact.values(), *(() if found.is_sure else meant.values())]):
                 notes.append(f"column {quote(title)} is passed through, since other columns give those settings")
             elif found.is_sure:
                 name = found.settings[0]
@@ -72,9 +72,10 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     return Layout(used, renamed, outputs, notes)
 
 
-def _is_given(found: Synonym, given: list[str]) -> bool:
+def _is_given(study: Study, found: Synonym, given: list[str]) -> bool:
     """Whether other columns give what this one might, so that it is only a remark."""
-    return found.settings[0] in given if found.is_sure else not set(given).isdisjoint(found.settings)
+    needed = [name for name in found.settings if name in study.settings and not name.endswith(".family")]
+    return found.settings[0] in given if found.is_sure else set(needed or found.settings[:1]) <= set(given)
 
 
 def _choices(study: Study, found: Synonym) -> str:

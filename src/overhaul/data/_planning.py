@@ -81,11 +81,6 @@ def plan(records: Records, costs: Costs, family: str) -> Plan:
     return chosen
 
 
-def best_age(fit: Fit, costs: Costs) -> float:
-    with _collected_misses():
-        return float(costs.model(fit.distribution).optimize().policy["age"])
-
-
 def _under(fit: Fit, maximum: Maximum, costs: Costs) -> Plan:
     best = costs.model(fit.distribution).optimize()
     age = float(best.policy["age"])

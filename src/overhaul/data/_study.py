@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._checks import NUMBER, TIME, describe
+from overhaul._files.amounts import rate
 from overhaul._files.messages import Doubt, spelled_for
 from overhaul.data import _settings
 from overhaul.data._cautions import fit_cautions
@@ -76,7 +77,9 @@ class _Loader:
         _check_keys(f"key for {model.__name__}", study, ["version", "model", "policy", "bounds", *model._rules])
         settings: dict[str, Any] = {}
         for name, rule in model._rules.items():
-            if study.get(name) is not None:
+            if name == "discount_rate" and isinstance(study.get(name), str) and "/" in study[name]:
+                settings[name] = self._yearly_rate(study[name])
+            elif study.get(name) is not None:
                 settings |= self._argument(name, rule, study[name])
         _check_stages(settings)
         settings |= _policy(model, study.get("policy", {})) | _bounds(model, study.get("bounds", {}))
@@ -110,6 +113,20 @@ class _Loader:
             if callable(value):
                 return {name: value}
         return {name: _number(name, value)}
+
+    def _yearly_rate(self, text: str) -> float:
+        """Laws come first among the arguments, so the unit of their records is known by now."""
+        if not self.units:
+            raise ValueError(
+                f"discount_rate {describe(text)} needs a law fitted to records in a known unit of calendar time; "
+                "otherwise give a plain number, the rate for one unit of the law's time"
+            )
+        with spelled_for("study"):
+            try:
+                found = rate(text)
+            except ValueError as error:
+                raise ValueError(f"discount_rate {error}") from None
+            return found.per(next(iter(self.units)))
 
     def _stage(self, name: str, rule: Any, value: Any) -> Any:
         settings = self._argument(name, rule, value)

@@ -25,7 +25,7 @@ def synonym(study: Study, title: str, names: Collection[str]) -> Synonym | None:
     if not name.terms:
         name = header(" ".join(name.asides), "setting", "status")
     found = _parameter(study, name) or _cost(name, names)
-    if found is None and name.is_just("discount", beside=("property", "use", "calendar", *_UNITS)):
+    if found is None and name.is_just("discount", beside=("property", "use", "calendar", "parameter", *_UNITS)):
         found = Synonym(["discount_rate"], False)
     settings = [setting for setting in found.settings if setting in names] if found else []
     return Synonym(settings, found.is_sure and settings[0] == found.settings[0]) if found and settings else None
@@ -35,6 +35,8 @@ def _parameter(study: Study, name: Header) -> Synonym | None:
     laws = [argument for argument, rule in study.model._rules.items() if takes_law(rule)]
     beside = ("weibull", "parameter", "age", "fail", "thing", "part", *_UNITS)
     parts = [part for part in ("shape", "weibull scale") if name.has(part)]
+    if len(laws) == 1 and name.is_just("family", beside=("age", "fail")):
+        return Synonym([f"{laws[0]}.family"], True)
     is_known = name.is_just("shape", "weibull scale", "law", "weibull", beside=beside)
     if not laws or not (is_known or name.has("weibull", "greek")):
         return None

@@ -249,4 +249,4 @@ def _speaks_for_itself(column: Column, kind: str | None) -> bool:
         return False
     found = set(statuses.worded(column).values())
     is_mixed = len(found) > 1 and not found.isdisjoint((Found.RUNNING, Found.INTERVAL))
-    return kind == "finding" or (is_mixed and not statuses.is_sides(column))
+    return kind in ("finding", "reason") or (is_mixed and not statuses.is_sides(column))

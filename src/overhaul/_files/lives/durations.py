@@ -96,7 +96,9 @@ def refuse_contradiction(roles: Roles, options: Options) -> None:
     unit = options.time_unit or column_unit(time) or next((read_cell(cell).unit for cell in time.distinct[:1]), None)
     if unit and unit.hours is None:
         return
-    misfits = [_misfits(rough_values(time), 24 * span, time, unit) for _, span in spans]
+    misfits = [
+        _misfits(time, 24 * span, HOURS_A_YEAR if any(map(dates.holds_years, pair)) else 24, unit) for _, span in spans
+    ]
     if all(rows.any() for rows in misfits):
         row = int(misfits[0].argmax())
         raise time.fault(
@@ -107,8 +109,9 @@ def refuse_contradiction(roles: Roles, options: Options) -> None:
         )
 
 
-def _misfits(ages: Floats, hours: Floats, time: Column, unit: Unit | None) -> Mask:
-    name = parsed(time.name)
+def _misfits(time: Column, hours: Floats, blur: float, unit: Unit | None) -> Mask:
+    """The dates give `hours`, to within `blur`."""
+    name, ages = parsed(time.name), rough_values(time)
     known = np.isfinite(ages) & np.isfinite(hours) & (hours > 0)
     if not known.any():
         return known
@@ -116,11 +119,11 @@ def _misfits(ages: Floats, hours: Floats, time: Column, unit: Unit | None) -> Ma
         share = float(np.median(ages[known] / hours[known]))
         if unit is None or unit.hours is None:
             lengths = _UNIT_HOURS[:, None]
-            is_calendar = (abs(ages * lengths - hours) <= lengths + 24 + 0.05 * hours)[:, known].mean(axis=1) >= 0.8
+            is_calendar = (abs(ages * lengths - hours) <= lengths + blur + 0.05 * hours)[:, known].mean(axis=1) >= 0.8
             is_calendar &= abs(np.log(share * _UNIT_HOURS)) < 0.7
             is_running = name.has("use") or (share >= 0.01 and not name.has("duration"))
             return known & (not is_calendar.any() and not is_running)
-        slack = unit.hours + 24 + 0.02 * hours
+        slack = unit.hours + blur + 0.02 * hours
         too_old = known & (ages * unit.hours > hours + slack)
         if name.has("use"):
             return too_old

@@ -10,10 +10,10 @@ from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
 from overhaul._files.lives import doubts, durations, findings, histories, spans
 from overhaul._files.lives.choosing import assign_roles
 from overhaul._files.lives.gather import Sheet
-from overhaul._files.lives.headers import UPPER_KINDS
+from overhaul._files.lives.headers import DATE_KINDS, UPPER_KINDS, parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
-from overhaul._files.lives.statuses import Findings, Found, read_findings
+from overhaul._files.lives.statuses import Findings, Found, read_findings, rough_findings
 from overhaul._files.lives.totals import without_totals
 from overhaul._files.messages import Doubt, counted, listing, option, quote, spelled_lines
 from overhaul._files.phrases import is_missing
@@ -60,7 +60,7 @@ def read_sheet(sheet: Sheet, options: Options, survivors: bool = False) -> Table
     """`survivors` says that the sheet lists units in service, unless its columns say otherwise."""
     size, place = len(sheet.columns[0].lines), sheet.grid.place
     skipped: list[int] = []
-    reasons: list[str] = []
+    reasons: list[tuple[int, str]] = []
     while True:
         try:
             table = _read(sheet, options, survivors)
@@ -72,14 +72,21 @@ def read_sheet(sheet: Sheet, options: Options, survivors: bool = False) -> Table
             if not options.skip_bad_rows:
                 raise ValueError(f"{error}{_more(len(lines), size)}") from None
             skipped += lines
-            reasons.append(str(error).partition("; ")[0] + (f" ({len(lines) - 1:,} more like it)" * (len(lines) > 1)))
+            more = f" ({len(lines) - 1:,} more like it)" * (len(lines) > 1)
+            reasons.append((min(lines), str(error).partition("; ")[0] + more))
             sheet = sheet.without(error.lines)
     if skipped:
         skipped.sort()
         table.skipped = [f"{place} {line}" for line in skipped]
         table.notes.append(f"Left out {counted(len(skipped), 'bad row')} of {size:,}: {spelled_lines(place, skipped)}.")
-        table.notes += [f"In {reason}." for reason in reasons[:_MOST_REASONS]]
-        if len(skipped) > size / 10:
+        table.notes += [f"{reason[0].upper()}{reason[1:]}." for _, reason in sorted(reasons)[:_MOST_REASONS]]
+        if table.failed.all():
+            text = (
+                f"{counted(len(skipped), 'row')} could not be read, and all the others are failures. If any of those "
+                "is a unit that had not failed, the fit makes lives look too short."
+            )
+            table.doubts.append(Doubt("skipped_rows", text, "the rows that were left out may be the survivors"))
+        elif len(skipped) > size / 10:
             text = f"{len(skipped):,} of {size:,} rows were left out. If they differ from the rest, the fit is biased."
             table.doubts.append(Doubt("skipped_rows", text, "many rows were left out" * (len(skipped) > size / 3)))
     return table
@@ -137,6 +144,11 @@ def _from_ages(sheet: Sheet, roles: Roles, options: Options, survivors: bool, no
             f"the ages come from column {quote(roles.first.name)}; leave out {option('as_of')}, "
             f"or name dates with {option('installed_column')}"
         )
+    if roles.kind("time") in DATE_KINDS and parsed(roles.first.name).has("calendar"):
+        raise ValueError(
+            f"column {quote(roles.first.name)} holds dates and not ages; name the dates of installation and removal "
+            f"with {option('installed_column')} and {option('removed_column')}, in place of {option('time_column')}"
+        )
     doubts.refuse_possible_roles(roles)
     if "after" in roles.columns and roles.kind("time") in UPPER_KINDS:
         findings.refuse_unknown_ends(roles.first)
@@ -166,7 +178,8 @@ def _from_ages(sheet: Sheet, roles: Roles, options: Options, survivors: bool, no
 
 
 def _from_dates(sheet: Sheet, roles: Roles, options: Options, survivors: bool, notes: list[str]) -> Table:
-    if "removed" not in roles.columns and not survivors and not roles.statuses:
+    rough = rough_findings(roles.statuses, options)
+    if "removed" not in roles.columns and (not survivors if rough is None else (rough >= Found.FAILED).any()):
         raise doubts.missing_date(roles, "removed")
     doubts.refuse_possible_roles(roles)
     if roles.age_beside:
@@ -177,8 +190,6 @@ def _from_dates(sheet: Sheet, roles: Roles, options: Options, survivors: bool, n
     in_service = spans.blank_rows(dated["removed"])
     if roles.statuses:
         said = np.maximum(read_findings(roles.statuses, in_service, options, notes), Found.RUNNING).astype(np.int8)
-        if "removed" not in roles.columns and (said >= Found.FAILED).any():
-            raise doubts.missing_date(roles, "removed")
     else:
         _without_status(roles, True, options)
         if not options.all_failed:

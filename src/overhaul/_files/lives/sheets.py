@@ -47,8 +47,7 @@ def _in_sheet(name: str) -> Iterator[None]:
 def read_source(source: Source, options: Options, is_chosen: bool, notes: list[str]) -> Reading:
     """`is_chosen` if the user has named the sheets."""
     grids = source.grids if is_chosen or not source.names else _choose(source, options)
-    if not is_chosen:
-        source.note_choice([grid.name for grid in grids], notes)
+    source.note_choice([grid.name for grid in grids], notes)
     if len(grids) == 1:
         sheet = gather(grids[0], notes, _legends(source, grids))
         _refuse_absent([sheet], options)
@@ -75,7 +74,7 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
             for name in factors[0]
             if all(name in found for found in factors)
         },
-        {role: " and ".join(dict.fromkeys(names)) for role, names in sources.items()},
+        {role: ", and from ".join(dict.fromkeys(names)) for role, names in sources.items()},
         next((table.unit for table in tables if table.unit), None),
         all("installed" in table.roles.columns for table in tables),
         list({doubt.kind: doubt for table in reversed(tables) for doubt in table.doubts}.values()),
@@ -135,6 +134,7 @@ def _lists_survivors(grid: Grid, roles: Roles, options: Options) -> bool:
 def _choose(source: Source, options: Options) -> list[Grid]:
     """The one sheet with ages, or one of failures together with those of survivors."""
     grids = [*source.grids, *(grid for grid in source.others if _names_survivors(grid.name))]
+    grids = [grid for grid in grids if not header(grid.name).is_just("summary")] or grids
     if len(grids) == 1:
         return grids
     survivors: list[Grid] = []
@@ -207,6 +207,9 @@ def _read_together(grids: list[Grid], codes: list[str], options: Options, notes:
     if len(units := {table.unit: name for name, table in named.items() if table.unit}) > 1:
         found = " and ".join(f"sheet {quote(name)} is in {unit}" for unit, name in units.items())
         raise ValueError(f"{found}; convert the ages to one unit")
+    far = [name for name, table in named.items() if parsed(table.roles.first.name).has("distance")]
+    if far and any(unit.hours for unit in units):
+        raise ValueError(f"sheet {quote(far[0])} has distances and another has times; convert the ages to one unit")
     if any("installed" in table.roles.columns for table in tables) and not all(table.unit for table in tables):
         raise ValueError(f"one sheet has dates and another ages in no stated unit; give it with {option('time_unit')}")
     _check_shared_units(named, options)

@@ -98,7 +98,7 @@ def ages(
         for column, when in ((removed, end), (installed, start)):
             column.refuse(when >= int(as_of) + 1 + slack, f"is after {last}, the date given with {option('as_of')}")
         end = np.where(in_service, as_of, end)
-        note += f" {counted(in_service.sum(), 'row')} still in service ran until {last}."
+        note += f" {counted(in_service.sum(), 'row')} still in service ran until {last}." * bool(in_service.any())
     elif in_service.any():
         raise ValueError(
             f"{installed.place} {installed.lines[int(in_service.argmax())]} is a unit still in service, with no date "

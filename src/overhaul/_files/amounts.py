@@ -1,6 +1,5 @@
 """Costs and rates of discount, as people type them."""
 
-import argparse
 import math
 import re
 import unicodedata
@@ -16,12 +15,14 @@ _RATE = re.compile(
     r"(?P<number>[\d.,]+(?:e-?\d+)?) ?(?P<percent>%)? ?(?:(?:/|per |a |pro |par |por |al )? ?(?P<unit>\D+))?"
 )
 _YEARLY = re.compile(r"p\.? ?a\.?|annum|annual(?:ly)?|yearly|a")
+_CURRENCY = re.compile(r"^\s*[$€£₩¥]|(?:[$€£₩¥원]|USD|EUR|GBP|CHF|KRW)\s*$")
 _CODES = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "KRW": "₩", "원": "₩", "JPY": "¥"}
 
 
 class Money(NamedTuple):
     amount: float
     currency: str = ""
+    text: str = ""
 
     def spell(self, number: str) -> str:
         """A figure in this currency."""
@@ -37,36 +38,48 @@ def _is_currency(text: str) -> bool:
 def money(text: str) -> Money:
     """A cost: 1200, $1,200.00, 1.200,50 €, 1 200, USD 1.2k."""
     try:
-        found = Money(float(text))
+        found = Money(float(text), text=text.strip())
     except ValueError:
         found = _typed_money(" ".join(unicodedata.normalize("NFKC", text[:100]).split()))
     if not 0 < found.amount < math.inf:
         quoting = "; put a cost with $ between single quotes" if re.match(r"0\d", text) else ""
-        raise argparse.ArgumentTypeError(f"must be positive and finite, not {text}{quoting}")
+        raise ValueError(f"must be positive and finite, not {text}{quoting}")
     return found
 
 
 def _typed_money(text: str) -> Money:
     problem = f"must be an amount such as 1200 or '$1,200.00', not {text!r}"
     if not (match := _MONEY.fullmatch(text)) or not is_number(number := match["number"].strip()) or number[0] == ",":
-        raise argparse.ArgumentTypeError(problem + ("; put a cost with $ between single quotes" * (text[:1] in ",.")))
+        raise ValueError(problem + ("; put a cost with $ between single quotes" * (text[:1] in ",.")))
     after, factor = match["after"], 1.0
     if after[:1] in _MULTIPLES and not _is_currency(after):
         after, factor = after[1:].strip(), _MULTIPLES[after[0]]
     currencies = list(filter(None, (match["before"].strip(), after)))
     if len(currencies) > 1 or not all(map(_is_currency, currencies)):
-        raise argparse.ArgumentTypeError(problem)
+        raise ValueError(problem)
     currency = next((_CODES.get(name, name) for name in currencies), "")
     # Money has no third decimal, so 1,200 is whole. But 1.200 is also a plain number, which a currency puts in doubt.
     if is_doubtful(number) and ("." in number) != (factor != 1):
-        raise argparse.ArgumentTypeError(f"{text!r} may have a decimal mark or a thousands separator; write it without")
-    return Money(rough_value(number) * factor, currency)
+        raise ValueError(f"{text!r} may have a decimal mark or a thousands separator; write it without")
+    return Money(rough_value(number) * factor, currency, number)
 
 
 def shared_currency(first: Money, second: Money) -> Money:
+    """Of a planned replacement and of a failure."""
     if first.currency and second.currency and first.currency != second.currency:
         raise ValueError(f"one cost is in {first.currency} and the other in {second.currency}; give both in one")
+    # A bare 9.000 is a plain number, unless the other cost makes that unlikely.
+    for cost, other in ((first, second), (second, first)):
+        is_odd = re.search(r",\d\d?$", other.text) or (cost is second and second.amount <= first.amount)
+        if "." in cost.text and is_doubtful(cost.text) and is_odd and not is_doubtful(other.text):
+            raise ValueError(
+                f"the cost {cost.text} may have a decimal point or a thousands separator; write it without"
+            )
     return first if first.currency else second
+
+
+def without_currency(cell: str) -> str:
+    return _CURRENCY.sub("", cell).strip() if type(cell) is str else cell
 
 
 class Rate(NamedTuple):
@@ -95,22 +108,20 @@ class Rate(NamedTuple):
 
 def rate(text: str) -> Rate:
     """A plain number is continuous. A percentage is compounded once in its period, as a bank's is."""
-    problem = f"must be a yearly rate such as 5%%/year, or a number that is not negative, not {text!r}".replace(
-        "%%", "%"
-    )
+    problem = f"must be a yearly rate such as 5%/year, or a number that is not negative, not {text!r}"
     try:
         found = Rate(float(text))
     except ValueError:
         match = _RATE.fullmatch(" ".join(unicodedata.normalize("NFKC", text[:100]).casefold().split()))
         if not match or not is_number(match["number"]) or is_doubtful(match["number"].replace(".", "0")):
-            raise argparse.ArgumentTypeError(problem) from None
+            raise ValueError(problem) from None
         value, period = rough_value(match["number"]), match["unit"]
         if match["percent"] and not period:
-            raise argparse.ArgumentTypeError(f"needs its period, as in {text.strip()}/year") from None
+            raise ValueError(f"needs its period, as in {text.strip()}/year") from None
         unit = period and unit_named("year" if _YEARLY.fullmatch(period) else period)
         if period and not (unit and unit.hours):
-            raise argparse.ArgumentTypeError(problem) from None
+            raise ValueError(problem) from None
         found = Rate(math.log1p(value / 100) if match["percent"] else value, unit.hours if unit else None, text.strip())
     if not 0 <= found.continuous < math.inf:
-        raise argparse.ArgumentTypeError(problem)
+        raise ValueError(problem)
     return found
