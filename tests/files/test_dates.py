@@ -198,3 +198,8 @@ def test_ages_from_dates_in_another_unit(read):
     assert (records.time.tolist(), records.time_unit) == ([2], "weeks")
     with pytest.raises(ValueError, match="cannot be in cycles"):
         read("Installed,Removed|2020-01-01,2020-01-15", time_unit="cycles")
+
+
+def test_a_removal_before_its_installation_says_nothing_of_the_order_of_dates(read):
+    with pytest.raises(ValueError, match="is before the date of installation"):
+        read("Installed;Removed|1985-05-02;1983-09-09")

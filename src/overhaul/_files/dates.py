@@ -145,7 +145,8 @@ def read_dates(
         if (never := days >= _LATEST).any():  # these are the survivors, which must not be left out as bad rows
             raise column.fault(int(never.argmax()), unreal)
         column.refuse(days < _EARLIEST, unreal)
-    if order is None and len(orders) < len(ORDERS):
+    has_order = any(len(readings) < len(ORDERS) or len(set(readings.values())) > 1 for _, readings in cells.values())
+    if order is None and has_order:
         _refuse_half_converted(cells)
         notes.append(f"Dates were read as {ORDERS[orders[0]]}.")
     if any(map(_SERIAL.fullmatch, cells)):
@@ -182,7 +183,7 @@ def _refuse_half_converted(cells: dict[str, tuple[Column, dict[str, float]]]) ->
     """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
     converted = [cell for cell in cells if re.fullmatch(r"\d{4}-\d\d-(?:0\d|1[012])", cell)]
     text = [cell for cell, (_, readings) in cells.items() if len(readings) == 1]
-    if len(converted) > 1 and len(converted) + len(text) == len(cells):
+    if text and len(converted) > 1 and len(converted) + len(text) == len(cells):
         raise cells[converted[0]][0].fault_at(
             converted[0],
             f"may have had its day and month swapped by a spreadsheet, which left {quote(text[0])} as text; "
