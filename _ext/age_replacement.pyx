@@ -183,11 +183,11 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
 
 
 cdef Stops* plain_grid(const Law* life, Work* work) except NULL nogil:
-    """Out to where nothing survives. A gamma hazard is monotone, and a lognormal one has a peak to resolve."""
+    """Out to where nothing survives. A gamma hazard is monotone, and a lognormal one peaks above exp(-k^2)."""
     cdef double k = life.shape
     if life.kind == GAMMA:
         return geometric_grid(k / 8, k + 10 * sqrt(k) + 45, 2, work)
-    return geometric_grid(exp(-k * min(k + 5, 9.)), exp(9 * k), exp(max(k / 2, 1e-15)), work)
+    return geometric_grid(exp(-k * (k + 5)), exp(9 * k), exp(max(k / 2, 1e-15)), work)
 
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:

@@ -73,10 +73,11 @@ cdef struct Problem:
     Integrals now
     double bound_for, gap, late   # see none_better
     bint one_count                # N is held fixed, so its integrals are worth storing
-    bint beyond_limit             # the best age to replace at the cost of an update lies past the limit on updates
+    bint beyond_limit             # a good age to replace at the cost of an update lies past the limit on updates
     Work* work
 
 cdef char TROUBLED, FAILURES, UPDATES, AREAS
+cdef double EVERY_COUNT = 16   # up to which a search tries each N
 
 
 cdef int sample_troubled(void* context, const double* t, double* values) except -1 nogil:
@@ -231,6 +232,10 @@ cdef struct Policy:
     double age, updates, value, error
     double reached   # the chance that the N-th update ends a cycle that runs to the top of the ages
 
+cdef struct Valley:
+    Best bottom
+    double start, end   # the ages of the peaks beside it
+
 
 cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 nogil:
     cdef Entry* mark = p.work.temporary
@@ -249,13 +254,12 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     return 0
 
 
-cdef Stops* update_grid(Problem* p, Range ages, Range counts) except NULL nogil:
-    """Every N up to 16, then steps of an eighth; and closer ones where many updates act like a fixed age."""
+cdef Stops* update_grid(Problem* p, Range ages, Range counts, double fixed_age) except NULL nogil:
+    """Every N at first, then steps of an eighth; and closer ones where many updates act like a fixed age."""
     cdef Stops* grid = new_stops(256, p.work)
-    cdef double N = 1, step = 1, last = min(counts.high, <double>MOST_TERMS), cT = p.cT, centre
+    cdef double N = 1, step = 1, last = min(counts.high, <double>MOST_TERMS), centre
     cdef double mean = law_mean(&p.update, p.work)
     cdef double landmarks[2]
-    cdef Policy fixed
     cdef int j
     add_stop(grid, counts.low)
     add_stop(grid, last)
@@ -263,16 +267,13 @@ cdef Stops* update_grid(Problem* p, Range ages, Range counts) except NULL nogil:
         if N > counts.low:
             add_stop(grid, N)
         N += step
-        step *= 2 if N >= 16 * step else 1
-    p.cT = p.cN
-    best_age(p, Range(0, ages.high), INFINITY, &fixed)
-    p.cT = cT
-    p.beyond_limit = MOST_TERMS < 1.1 * fixed.age / mean < INFINITY
-    landmarks[0], landmarks[1] = fixed.age, ages.high
+        step *= 2 if N >= EVERY_COUNT * step else 1
+    p.beyond_limit = MOST_TERMS < 1.1 * fixed_age / mean < INFINITY
+    landmarks[0], landmarks[1] = fixed_age, ages.high
     for centre in landmarks:
         for j in range(-8, 16):
             N = floor(centre / mean + j * max(1., sqrt(centre / mean) / 2))
-            if max(counts.low, 16.) < N < last:
+            if max(counts.low, EVERY_COUNT) < N < last:
                 add_stop(grid, N)
     return sort_stops(grid)
 
@@ -335,16 +336,104 @@ cdef bint none_better(Problem* p, double N, double least, double by_age) except 
     return (p.cT - p.cN) * early < p.gap
 
 
+cdef int narrow_minima(Problem* p, Range ages, const Policy* tried, int n, double top, Policy* best) except -1 nogil:
+    """Also those that lose to `top`, the cost with the most updates: a saving can lie wholly between two counts."""
+    cdef Policy trial
+    cdef int i, left, right
+    for i in range(n):
+        trial, left, right = tried[i], max(i - 1, 0), min(i + 1, n - 1)
+        if not trial.value <= min(tried[left].value, tried[right].value):
+            continue
+        if beats(trial.value, top, 1e-13) or beats(trial.value, max(tried[left].value, tried[right].value), 1e-11):
+            narrow(p, ages, tried[left].updates, &trial, tried[right].updates)
+            if trial.value < best.value and beats(trial.value, top, 1e-12):
+                best[0] = trial
+    return 0
+
+
+cdef Valley* find_valleys(Problem* p, double oldest, int* n) except NULL nogil:
+    """The local minima of the cost of a fixed age, at the price of an update."""
+    cdef Stops* ages = breaks(p.troubled_area, 3, p.work)
+    cdef Valley* valleys = <Valley*>scratch(p.work, ages.n * sizeof(Valley))
+    cdef double value[BLOCK]
+    cdef double slope[BLOCK]
+    cdef double cT = p.cT, age = 0, peak = 0
+    cdef bint falling = True
+    cdef int i
+    set_updates(p, INFINITY, False)
+    p.cT, n[0] = p.cN, 0
+    for i in range(ages.n):
+        if age >= oldest:
+            break
+        if i % BLOCK == 0:
+            objective(p, ages.at + i, min(<int>BLOCK, ages.n - i), value, slope)
+        if falling and slope[i % BLOCK] >= 0:
+            valleys[n[0]].start, valleys[n[0]].end = peak, INFINITY
+            minimize(objective, p, NULL, Range(age, min(ages.at[i], oldest)), 0, &valleys[n[0]].bottom, p.work)
+            n[0] += 1
+        elif not falling and slope[i % BLOCK] < 0:
+            peak = valleys[n[0] - 1].end = ages.at[i]
+        age, falling = ages.at[i], not slope[i % BLOCK] >= 0
+    p.cT = cT
+    return valleys
+
+
+cdef int search_valley(Problem* p, Range ages, Range counts, double centre, double top, Policy* best) except -1 nogil:
+    """Steps that double away from the count `centre` suit updates of any regularity."""
+    cdef Stops* grid = new_stops(64, p.work)
+    cdef double step = 1, last = min(counts.high, <double>MOST_TERMS)
+    cdef int i
+    add_stop(grid, max(counts.low, min(centre, last)))
+    while step < max(centre / 2, 8 * sqrt(centre)):
+        add_stop(grid, max(counts.low, min(centre - step, last)))
+        add_stop(grid, max(counts.low, min(centre + step, last)))
+        step *= 2
+    sort_stops(grid)
+    cdef Policy* tried = <Policy*>scratch(p.work, grid.n * sizeof(Policy))
+    for i in range(grid.n):
+        best_age(p, ages, grid.at[i], tried + i)
+    return narrow_minima(p, ages, tried, grid.n, top, best)
+
+
+cdef int search_valleys(Problem* p, Range ages, Range counts, double most, double top, Policy* best) except -1 nogil:
+    """A policy is a mixture of fixed ages, so it can win only by updates that fall where a fixed age would.
+
+    Each such valley is searched, but for the one that holds the best policy. Ages before it are left out, since their
+    cost does not vary with N there, and could hide its slopes. No N above `most` can win.
+    """
+    cdef int n
+    cdef Valley* valleys = find_valleys(p, ages.high, &n)
+    cdef Valley valley
+    cdef double mean = law_mean(&p.update, p.work), centre
+    for valley in valleys[:n]:
+        centre = floor(valley.bottom.x / mean)
+        if not beats(valley.bottom.value, best.value, 1e-12):
+            continue
+        if valley.start < best.updates * mean < valley.end and best.age > valley.start:
+            continue
+        if 1.1 * centre > MOST_TERMS and min(most, counts.high) > MOST_TERMS:
+            p.beyond_limit = True
+        elif EVERY_COUNT / 2 < centre < 2 * min(most, counts.high, <double>MOST_TERMS):
+            search_valley(p, Range(max(ages.low, valley.start), ages.high), counts, centre, top, best)
+    return 0
+
+
 cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 nogil:
     best_age(p, ages, counts.high, best)
     # Replacing at an update is replacing at a random age. Unless it is cheaper, the best fixed age does as well.
     if counts.low == counts.high or (p.cN >= p.cT and ages.low == 0 and counts.high == INFINITY):
         return 0
-    cdef Policy top = best[0], trial
-    cdef Stops* grid = update_grid(p, ages, counts)
+    cdef Policy top = best[0], fixed
+    cdef double cT = p.cT, least = top.value
+    p.cT = p.cN
+    best_age(p, Range(0, ages.high), INFINITY, &fixed)
+    p.cT = cT
+    # Nor can a random age win if no fixed one does at the same price.
+    if counts.high == INFINITY and not beats(fixed.value, top.value, 1e-13):
+        return 0
+    cdef Stops* grid = update_grid(p, ages, counts, fixed.age)
     cdef Policy* tried = <Policy*>scratch(p.work, grid.n * sizeof(Policy))
-    cdef int i, left, right, n = 0
-    cdef double least = top.value
+    cdef int n = 0
     cdef bint hopeless = False
     while n < grid.n and not hopeless:
         best_age(p, ages, grid.at[n], tried + n)
@@ -354,12 +443,8 @@ cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 no
         elif ages.low == 0 and counts.high == INFINITY and beats(least, top.value, 1e-9):
             hopeless |= none_better(p, grid.at[n], least, top.value)
         n += 1
-    for i in range(n):
-        trial, left, right = tried[i], max(i - 1, 0), min(i + 1, n - 1)
-        if trial.value <= min(tried[left].value, tried[right].value) and beats(trial.value, top.value, 1e-13):
-            narrow(p, ages, tried[left].updates, &trial, tried[right].updates)
-            if trial.value < best.value and beats(trial.value, top.value, 1e-12):
-                best[0] = trial
+    narrow_minima(p, ages, tried, n, top.value, best)
+    search_valleys(p, ages, counts, grid.at[n - 1] if hopeless else INFINITY, top.value, best)
     if counts.high > MOST_TERMS and not hopeless and (best.updates == MOST_TERMS or p.beyond_limit):
         best.error = INFINITY
     return 0
