@@ -1,4 +1,3 @@
-import contextlib
 import io
 import os
 import random
@@ -209,8 +208,12 @@ def test_a_damaged_workbook_gives_records_or_a_message(save, write):
         content = bytearray(whole)
         for _ in range(3):
             content[generator.randrange(4, len(content))] = generator.randrange(256)
-        with contextlib.suppress(ValueError):
-            assert (read_records(save(content)).time >= 0).all()
+        try:
+            times = read_records(save(content)).time.tolist()
+        except ValueError as error:
+            assert "damaged" in str(error)
+        else:
+            assert times == [1200.5, 800, 1.234]
 
 
 @formats

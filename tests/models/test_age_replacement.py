@@ -5,7 +5,7 @@ from numpy import inf
 from scipy import stats
 
 import overhaul as oh
-from truth import close, exact_sf, twin
+from truth import close, exact_sf, own
 
 
 def model(life, cp=1, cf=5, rate=0):
@@ -44,7 +44,7 @@ def test_optimum_matches_mpmath(life, cp, cf, rate):
     assert abs(best.value - value) <= best.error < 1e-11 * value
     assert abs(h * (above - below) / (2 * (above - 2 * value + below))) < 1e-11  # Newton's step to the true optimum
     for other in (
-        model(twin(life), cp, cf, rate).optimize(),
+        model(own(life), cp, cf, rate).optimize(),
         model(life, cp, cf, rate).optimize(bounds={"age": (float(age) / 9, inf)}),
     ):
         assert (other.policy["age"], other.value, other.baseline) == close((float(age), best.value, best.baseline))
@@ -65,7 +65,7 @@ def test_an_optimum_at_a_kink():
     [
         (oh.Weibull(0.7, 1000), 1, 5),
         (oh.Exponential(2), 1, 5),
-        (stats.expon(), 1e-9, 5),
+        (own(stats.expon()), 1e-9, 5),
         (oh.Weibull(2.5, 1000), 5, 5),
         (oh.Weibull(1.05, 1000), 1, 1.5),
         (oh.Gamma(2, 1), 1, 1.9),
@@ -86,7 +86,7 @@ def test_discounted_baseline():
 
 @pytest.mark.tabulated
 @pytest.mark.parametrize(("shape", "rate"), [(30, 2.9), (20, 4), (50, 1), (3, 1e6), (0.5, 1e20), (200, 0.2), (100, 1)])
-@pytest.mark.parametrize("form", [lambda life: life, twin])
+@pytest.mark.parametrize("form", [lambda life: life, own])
 def test_discounting_that_leaves_next_to_nothing(form, shape, rate):
     def exact(age):
         decay = 1 + mp.mpf(rate)
@@ -107,8 +107,11 @@ def test_discounting_that_leaves_next_to_nothing(form, shape, rate):
 def test_discounting_that_reaches_below_a_table_warns():
     assert model(oh.Gamma(300, 1), 1, 5, 1).optimize().baseline == close(5 / 2.0**300, 1e-11)
     with pytest.warns(oh.AccuracyWarning):
-        best = model(stats.gamma(300), 1, 5, 1).optimize()
-    assert abs(best.value - 5 / 2.0**300) < best.error
+        best = model(own(stats.gamma(300)), 1, 5, 1).optimize()
+    assert (best.policy["age"], best.status) == (inf, "not_converged")
+    assert abs(best.value - 5 / 2.0**300) < best.error < 1e-4 * best.value
+    best = model(own(stats.gamma(150)), 1, 5, 1).optimize()
+    assert (best.value, best.status) == (close(5 / 2.0**150), "never")
 
 
 def test_a_life_that_starts_after_the_discount_has_taken_everything():
@@ -143,7 +146,7 @@ def test_free_replacements():
 def test_the_weibull_shortcut_agrees_with_the_general_route_up_to_its_limits(rate):
     shape = np.array([0.4, 1, 1.002, 1.05, 1.4, 2, 3.3, 9, 60])[:, None]
     cf = np.array([0.5, 1.02, 1.3, 2, 4, 30, 1e4, 1e9])
-    fast, general = (model(life, 1, cf, rate) for life in (oh.Weibull(shape, 1), stats.weibull_min(shape)))
+    fast, general = (model(life, 1, cf, rate) for life in (oh.Weibull(shape, 1), own(stats.weibull_min(shape))))
     ages = np.array([1e-9, 1e-3, 0.1, 0.9, 3, 11.9, 30, 35.9]) ** (1 / shape)
     assert fast.cost_rate(ages) == close(general.cost_rate(ages), 1e-12)
     first, second = fast.optimize(), general.optimize()

@@ -4,7 +4,7 @@ from numpy import inf
 from scipy import optimize, special, stats
 
 import overhaul as oh
-from truth import close
+from truth import close, own
 
 
 def model(life, cp=1, cf=5):
@@ -30,7 +30,7 @@ def gamma_optimum(shape, cp, low, high):
 @pytest.mark.parametrize(("shape", "cp"), [(1.3, 0.02), (2, 0.24), (4, 1e-8), (100, 0.6)])
 def test_gamma_optima(shape, cp, scale):
     interval, value = gamma_optimum(shape, cp, 1e-3 * shape, 10 * shape)
-    for life in (oh.Gamma(shape, scale), stats.gamma(shape, scale=scale)):
+    for life in (oh.Gamma(shape, scale), own(stats.gamma(shape, scale=scale))):
         best = model(life, 7e3 * cp, 7e3).optimize()
         assert best.status == "optimal"
         assert best.policy["interval"] == close(interval * scale, 1e-9)
@@ -83,7 +83,7 @@ def test_a_later_minimum_can_win(cp, before_first_mode):
         (oh.Exponential(2), 1e-9),
         (oh.Weibull(0.5, 3), 0.1),
         (oh.Gamma(2, 1), 0.25),
-        (stats.gamma(2), 0.26),
+        (own(stats.gamma(2)), 0.26),
         (oh.Weibull(9, 1), 1),
         (oh.Lognormal(0, 2), 0.1),
         (stats.lomax(0.8), 0.1),

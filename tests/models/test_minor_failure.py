@@ -4,7 +4,7 @@ from numpy import inf
 from scipy import optimize, special, stats
 
 import overhaul as oh
-from truth import close, landmarks, quad, twin
+from truth import close, landmarks, own, quad, twin
 
 PHONE = oh.Weibull(2, 50), oh.Exponential(0.1), oh.Exponential(0.2)
 
@@ -51,7 +51,7 @@ def exact_cost(life, minor, arrival, age, c1, cT, cF, cN):
         (oh.Exponential(1), 3, stats.gamma(3)),
         (oh.Weibull(0.6, 4), 1, stats.weibull_min(0.6, scale=4)),
         (oh.Uniform(1, 4), 2, stats.triang(0.5, loc=2, scale=6)),
-        (stats.gamma(2, scale=0.005), 600, stats.gamma(1200, scale=0.005)),
+        (own(stats.gamma(2, scale=0.005)), 600, stats.gamma(1200, scale=0.005)),
         (stats.gamma(0.5, loc=1), 4, stats.gamma(2, loc=4)),
     ],
 )
@@ -81,7 +81,13 @@ def test_exponential_laws_have_a_closed_form(unit):
 def test_two_tails_that_outrun_floats_are_announced(laws, c1, updates, expected):
     with pytest.warns(oh.AccuracyWarning):
         best = model(*laws, c1).optimize(age=inf, updates=updates)
-    assert abs(best.value - expected) <= best.error
+    assert best.status == "not_converged"
+    assert abs(best.value - expected) <= best.error < 1e-4 * expected
+
+
+def test_two_heavy_tails_that_floats_can_follow():
+    assert model(stats.lomax(2), oh.Exponential(1), stats.lomax(0.6), 0).cost_rate(inf, 1) == close(5 * 1.6)
+    assert model(stats.lomax(1.3), stats.lomax(0.2), oh.Exponential(1)).cost_rate(inf, inf) == close(1 + 0.3 * (5 - 2))
 
 
 @pytest.mark.parametrize("n", [2, 6, inf])
@@ -93,7 +99,7 @@ def test_the_best_age_solves_the_equation_of_lemma_1(n):
         return -np.expm1(-((t / 9) ** 0.7))
 
     age = optimize.brentq(lambda T: quad(lambda t: w(t) * (H(T) - H(t)), 0, T) - 2 / 3, 0.1, 100, xtol=1e-14)
-    best = model(oh.Weibull(3, 30), oh.Weibull(0.7, 9), stats.gamma(1.5, scale=4), 3, 2).optimize(updates=n)
+    best = model(oh.Weibull(3, 30), oh.Weibull(0.7, 9), own(stats.gamma(1.5, scale=4)), 3, 2).optimize(updates=n)
     assert best.status == "optimal"
     assert (best.policy["age"], best.value) == close((age, 3 * H(age)), 1e-9)
 
@@ -179,6 +185,22 @@ def test_an_optimum_past_the_limit_on_updates_is_announced():
     with pytest.warns(oh.AccuracyWarning):
         best = model(*PHONE[:2], oh.Exponential([0.2, 1e6]), 1, 5, 5, 3).optimize()
     assert best.status.tolist() == ["optimal", "not_converged"]
+    # What is returned is the best policy within the limit: there the paper's age, with no help from updates.
+    assert best.policy["updates"].tolist() == [3, inf]
+    assert best.value[0] == close(exact_cost(*PHONE[:2], stats.gamma(3, scale=5), inf, 1, 5, 5, 3))
+    assert (best.value[1], best.error[1]) == close((-np.expm1(-1.701840269293719), inf))
+
+
+def test_an_optimum_just_within_the_limit_on_updates():
+    """So many updates act as a fixed age, and the best one solves the equation of lemma 1."""
+
+    def excess(T):
+        return quad(lambda t: np.exp(-((t / 50) ** 2)) * (np.exp(-t / 10) - np.exp(-T / 10)), 0, T) - 3
+
+    best = model(*PHONE[:2], oh.Exponential(5e4), 1, 5, 3, 3).optimize()
+    n = best.policy["updates"]
+    assert (best.status, n) == ("optimal", close(5e4 * optimize.brentq(excess, 1, 50), 1e-4))
+    assert best.value == close(exact_cost(*PHONE[:2], stats.gamma(n, scale=2e-5), inf, 1, 5, 3, 3), 1e-9)
 
 
 def test_fleets_equal_their_members():

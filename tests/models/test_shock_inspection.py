@@ -5,7 +5,7 @@ from numpy import inf
 from scipy import optimize, special, stats
 
 import overhaul as oh
-from truth import close, slope
+from truth import close, own, slope
 
 KINDS = [{"schedule": "random"}, {"method": "published"}, {}]
 
@@ -51,8 +51,8 @@ def least(f, grid):
         (oh.Exponential(1), 1e-6, gamma_chances(1, 1e-6)),
         (oh.Exponential(1), 40, gamma_chances(1, 40)),
         (oh.Gamma(50, 1), 520, gamma_chances(50, 520)),
-        (stats.gamma(0.2), 3, gamma_chances(0.2, 3)),
-        (stats.gamma(3), 900, gamma_chances(3, 900)),
+        (own(stats.gamma(0.2)), 3, gamma_chances(0.2, 3)),
+        (own(stats.gamma(3)), 900, gamma_chances(3, 900)),
         (stats.gamma(0.5, loc=1), 6.01, gamma_chances(0.5, 6.01, 1)),
         (oh.Uniform(0, 1), 1, 1 / special.factorial(np.arange(22))),
         (oh.Uniform(2, 3), 5, np.array([1, 1, 0.5])),
@@ -73,7 +73,7 @@ def test_cost_rates(damage, margin, p):
 def test_an_optimum_in_any_units(time, state):
     p = gamma_chances(2.5, 12)
     truth = least(lambda x: periodic_cost(p, 0.4, x), np.geomspace(0.5, 30, 30))
-    best = model(stats.gamma(2.5, scale=state), 15 * state, 1 / time, 0.4, 0.7 / state, 1 / time).optimize(
+    best = model(own(stats.gamma(2.5, scale=state)), 15 * state, 1 / time, 0.4, 0.7 / state, 1 / time).optimize(
         threshold=3 * state
     )
     assert best.policy["interval"] == close(truth.x * time, 1e-6)
@@ -218,8 +218,8 @@ def inverse_gaussian_chances(mean, margin):
         *((oh.Weibull(k, 1), m, weibull_chances(k, m)) for k, m in [(0.6, 1.41), (1.5, 2), (1.5, 2.01), (3, 2.3)]),
         *((oh.Weibull(1, 1), m, gamma_chances(1, m)) for m in (1e-9, 29, 31, 255, 499, 501)),
         *((stats.invgauss(mu), n * mu, inverse_gaussian_chances(mu, n * mu)) for mu in (2, 0.01) for n in (3, 40)),
-        (stats.gamma(2000), 6010, gamma_chances(2000, 6010)),
-        (stats.gamma(40_000), 120_100, gamma_chances(40_000, 120_100)),
+        (own(stats.gamma(2000)), 6010, gamma_chances(2000, 6010)),
+        (own(stats.gamma(40_000)), 120_100, gamma_chances(40_000, 120_100)),
     ],
 )
 def test_smooth_damage_whether_or_not_its_transform_can_be_inverted(damage, margin, p):

@@ -4,7 +4,7 @@ from numpy import inf
 from scipy import integrate, optimize, special, stats
 
 import overhaul as oh
-from truth import close, twin
+from truth import close, own
 
 COSTS = {"visit_cost": 1, "repair_cost": 4, "replacement_cost": 30, "down_cost_rate": 50}
 
@@ -57,7 +57,7 @@ def restoring_cost(interval, threshold):
     [(None, "clip"), (oh.Exponential(0.5), "clip"), (oh.Exponential(8), "clip"), (oh.Exponential(0.5), "skip")],
 )
 def test_the_stationary_law_matches_an_ode(rate, amount, rule):
-    systems = model(rate, amount, rule), model(rate, twin(amount), rule)
+    systems = model(rate, amount, rule), model(rate, amount and own(amount), rule)
     for interval, threshold in [(0.2, 4), (3, 0), (3, 10)]:
         failed, repairable = by_ode(rate, amount, rule, interval, threshold)
         for system in systems:
@@ -144,7 +144,8 @@ def test_narrow_repairs_that_must_land_in_a_sliver():
 def test_wear_that_starts_very_slowly():
     assert model(oh.Piecewise([0, 10], [1, 1e-6])).mean_life(1, 0) == close(10 * np.log(1e6) / (1 - 1e-6), 1e-9)
     with pytest.warns(oh.AccuracyWarning):  # here one float's step in the state moves the rate by 2e-4 of itself
-        model(oh.Piecewise([0, 10], [1, 1e-12])).mean_life(1, 0)
+        life = model(oh.Piecewise([0, 10], [1, 1e-12])).mean_life(1, 0)
+    assert life == close(10 * np.log(1e12), 2e-4 / np.log(1e12))
 
 
 def test_a_rate_that_touches_zero_is_refused():
@@ -204,12 +205,18 @@ def test_bounds(name, bounds, end):
 
 def test_free_visits_have_no_best_interval():
     with pytest.warns(oh.AccuracyWarning):
-        assert model(visit_cost=0).optimize(threshold=0).status == "not_converged"
+        best = model(visit_cost=0).optimize(threshold=0)
+    # The search ends at 3,000 visits in a life of 5. Each cycle then costs a replacement and one interval down.
+    assert (best.policy["interval"], best.error, best.status) == (close(5 / 3000), inf, "not_converged")
+    assert best.value == close((30 + 50 * 5 / 3000) / (5 + 5 / 3000))
 
 
 def test_with_a_cost_for_downtime_alone_there_is_no_best_policy():
     with pytest.warns(oh.AccuracyWarning):
-        assert model(visit_cost=0, repair_cost=0, replacement_cost=0).optimize().status == "not_converged"
+        best = model(visit_cost=0, repair_cost=0, replacement_cost=0).optimize()
+    assert (best.policy["threshold"], best.error, best.status) == (10, inf, "not_converged")
+    assert best.value == close(50 * np.exp(-5 / best.policy["interval"]), 1e-9)
+    assert best.value < 1e-20
 
 
 def test_fleets():

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 import overhaul as oh
 from overhaul.numerics import convolution_cdf, renewal_function
-from truth import close, quad
+from truth import close, own, quad
 
 
 @cache
@@ -36,6 +36,13 @@ def inverted(series, shape, t):
     ]
 
 
+def weibull_sum(shape, n, t):
+    one = series = weibull_transform(shape)
+    for _ in range(n - 1):
+        series = [mp.fdot(series[: j + 1], one[j::-1]) for j in range(len(one))]
+    return inverted(series, shape, t)
+
+
 def gamma_renewals(shape, shift, t):
     n = np.arange(1, 2 * t.max() / (shape + shift) + 300)[:, None]
     return special.gammainc(n * shape, np.maximum(t - n * shift, 0)).sum(axis=0)
@@ -49,10 +56,7 @@ def as_promised(expected):
 @pytest.mark.parametrize("n", [2, 5])
 def test_weibull_sums_match_their_power_series(shape, n):
     t = np.array([1e-6, 0.02, 0.5, 1.5, 4]) ** (1 / shape)
-    one = series = weibull_transform(shape)
-    for _ in range(n - 1):
-        series = [mp.fdot(series[: j + 1], one[j::-1]) for j in range(len(one))]
-    expected = inverted(series, shape, t)
+    expected = weibull_sum(shape, n, t)
     assert convolution_cdf(oh.Weibull(shape, 1), n, t, atol=1e-9 * expected[0]) == close(expected, 1e-9)
 
 
@@ -69,7 +73,7 @@ def test_gamma_sums_by_the_numerical_route(shape, shift):
     n = np.array([[1], [2], [7], [15], [1000]])
     t = n * shift + stats.gamma.ppf([1e-10, 1e-3, 0.3, 0.9, 1 - 1e-9], n * shape)
     expected = special.gammainc(n * shape, np.maximum(t - n * shift, 0))
-    assert convolution_cdf(stats.gamma(shape, loc=shift), n, t) == as_promised(expected)
+    assert convolution_cdf(own(stats.gamma(shape, loc=shift)), n, t) == as_promised(expected)
 
 
 def test_gamma_sums_in_closed_form():
@@ -100,7 +104,7 @@ def test_a_law_without_a_mean():
 
 def test_a_lower_atol_follows_the_left_tail():
     t = [0.1, 1, 10]
-    assert convolution_cdf(stats.gamma(3), 20, t, atol=1e-200) == close(special.gammainc(60, t), 1e-9)
+    assert convolution_cdf(own(stats.gamma(3)), 20, t, atol=1e-200) == close(special.gammainc(60, t), 1e-9)
 
 
 @pytest.mark.parametrize("shape", [0.3, 0.8, 1.7, 6, 50])
@@ -116,7 +120,7 @@ def test_weibull_renewals_match_their_power_series(shape):
 def test_gamma_renewals(shape, shift):
     t = (shape + shift) * np.array([1e-9, 0.5, 0.9, 1.001, 1.5, 2.0001, 3.01, 7.7, 13.001, 60])
     expected = gamma_renewals(shape, shift, t)
-    assert renewal_function(stats.gamma(shape, loc=shift), t) == close(expected, 1e-9)
+    assert renewal_function(own(stats.gamma(shape, loc=shift)), t) == close(expected, 1e-9)
     if not shift:
         assert renewal_function(oh.Gamma(shape, 1), t) == close(expected, 1e-9)
 
@@ -146,7 +150,7 @@ def test_a_million_mean_lives(law, mean, square):
 @pytest.mark.parametrize("scale", [1e-6, 1e9])
 def test_the_unit_of_time_does_not_matter(scale):
     t = np.array([1e-3, 0.5, 4, 30])
-    law = stats.gamma(0.6, scale=scale)
+    law = own(stats.gamma(0.6, scale=scale))
     assert renewal_function(law, t * scale) == close(gamma_renewals(0.6, 0, t), 1e-9)
     assert convolution_cdf(law, 6, t * scale) == as_promised(special.gammainc(3.6, t))
 
@@ -170,9 +174,16 @@ def test_a_density_that_is_infinite_at_both_ends():
     assert convolution_cdf(stats.beta(0.5, 0.5), [2, 3], [1, 1.5]) == close([0.5, 0.5])
 
 
-def test_a_miss_is_announced():
+def test_a_law_that_reaches_below_the_least_float_is_announced_and_still_close():
+    assert [convolution_cdf(oh.Weibull(0.05, 1), 3, 3.5)] == close(weibull_sum(0.05, 3, [3.5]))
     with pytest.warns(oh.AccuracyWarning, match="convolution_cdf"):
-        convolution_cdf(oh.Weibull(0.004, 1), 3, 3.5)
+        value = convolution_cdf(oh.Weibull(0.004, 1), 3, 3.5)
+    assert [value] == close(weibull_sum(0.004, 3, [3.5]), 1e-6)
+
+
+def test_renewals_without_a_mean_are_right_or_else_announced_as_unknown():
+    # M tends to 2 sqrt(t) / pi.
+    assert renewal_function(stats.lomax(0.5), [1e30, 1e100]) == close([2e15 / np.pi, 2e50 / np.pi])
     with pytest.warns(oh.AccuracyWarning, match="renewal_function"):
         assert np.isnan(renewal_function(stats.lomax(0.5), 1e300))
 
