@@ -1,21 +1,25 @@
-"""Hypothesis strategies for the eight models. A scenario can be built in any units, and with SciPy twins for laws."""
+"""Hypothesis strategies for the eight models. A scenario can be built in any units, and with tabulated laws."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 from hypothesis import strategies as st
 from numpy import inf
+from scipy import stats
 
 import overhaul as oh
-from truth import twin
+from truth import TwoModes, mixture, own, twin
+
+# Hypothesis favours small integers. Steps of the golden ratio scatter them from 0 to 1.
+SHARE = st.integers(0, 1000).map(lambda i: i * 619 % 1001 / 1000)
 
 
 def spread(low, high):
     """Evenly on a logarithmic scale."""
-    return st.integers(0, 10_000).map(lambda i: float(low * (high / low) ** (i / 10_000)))
+    return SHARE.map(lambda u: float(low * (high / low) ** u))
 
 
-SHARE = st.integers(0, 1000).map(lambda i: i / 1000)
 FAMILIES = {
     "exponential": lambda u, m: oh.Exponential(1 / m),
     "weibull": lambda u, m: oh.Weibull(0.3 * (50 / 0.3) ** u, m),
@@ -27,19 +31,47 @@ FAMILIES = {
 }
 
 
+@cache
+def two_waves(u):
+    """A user's own law. Its hazard has a narrow bump before the wear sets in, which gives costs several minima."""
+    early = stats.lognorm(0.01 * 10**u, scale=0.2 + 0.4 * u)
+    return mixture((0.3 - 0.25 * u, early), (0.7 + 0.25 * u, stats.weibull_min(4))).dist
+
+
+# Laws that have no built-in form.
+HARD_FAMILIES = {
+    "shifted": lambda u, m: stats.weibull_min(0.7 * 5**u, loc=0.4 * m, scale=0.6 * m),
+    "kinked": lambda u, m: stats.triang(0.1 + 0.8 * u, scale=2 * m),
+    "heavy": lambda u, m: stats.burr12(3 * 3**u, 1, scale=m),
+    "two waves": lambda u, m: two_waves(round(u, 1))(scale=m),
+}
+
+
 @dataclass(frozen=True)
 class Law:
     family: str
     shape: float  # from 0 to 1 across the family's range
     size: float
 
-    def build(self, unit=1.0, scipy=False):
-        law = FAMILIES[self.family](self.shape, self.size * unit)
-        return twin(law) if scipy else law
+    def build(self, unit=1.0, tabulated=False):
+        law = (FAMILIES | HARD_FAMILIES)[self.family](self.shape, self.size * unit)
+        return own(law) if tabulated and self.family in FAMILIES else law
+
+    def in_scipy(self):
+        return twin(self.build())
 
 
-def laws(low=1.0, high=1.0):
-    return st.builds(Law, st.sampled_from(list(FAMILIES)), SHARE, spread(low, high))
+def laws(low=1.0, high=1.0, families=(*FAMILIES, *HARD_FAMILIES)):
+    return st.builds(Law, st.sampled_from(list(families)), SHARE, spread(low, high))
+
+
+SHIFT = st.just(0.0) | spread(0.3, 30)
+TWO_MODES = st.builds(
+    TwoModes,
+    spread(0.01, 0.9),
+    st.tuples(spread(0.7, 10), spread(1, 300).map(round)),
+    st.tuples(SHIFT, SHIFT).map(lambda steps: (steps[0], sum(steps))),
+)
 
 
 # The powers of time and of money in each argument and policy variable. A law that is not listed is one of time.
@@ -62,20 +94,25 @@ class Scenario:
     def _repr_pretty_(self, printer, cycle):
         printer.text(f"{self.model.__name__}({self.arguments}, {self.policy})")
 
-    def convert(self, name, value, time=1.0, money=1.0, scipy=False):
+    def convert(self, name, value, time=1.0, money=1.0, tabulated=False):
         default = (1, 0) if isinstance(value, Law) else (-name.endswith("_cost_rate"), "_cost" in name)
         powers = DIMENSIONS.get(name, default)
         if name == "repair_cost_rate" and self.model is oh.StandbySystem:
             powers = 0, 1  # it multiplies a ratio of times
         factor = time ** powers[0] * (money ** powers[1] if powers[1] else 1)
         if isinstance(value, Law):
-            return value.build(factor, scipy)
+            return value.build(factor, tabulated)
         if isinstance(value, oh.Piecewise):
             return oh.Piecewise(value.states, value.values * factor)
         return value if value is None or isinstance(value, str) else value * factor
 
     def build(self, **how):
         return self.model(**{name: self.convert(name, value, **how) for name, value in self.arguments.items()})
+
+    def built_in(self):
+        """The same, with Weibull laws in place of those that must be tabulated."""
+        hard = {name: law for name, law in self.arguments.items() if getattr(law, "family", "") in HARD_FAMILIES}
+        return replace(self, arguments=self.arguments | {n: replace(law, family="weibull") for n, law in hard.items()})
 
     def converted_policy(self, **how):
         return {name: self.convert(name, value, **how) for name, value in self.policy.items()}

@@ -1,14 +1,17 @@
 """What must hold for every model, whatever its laws and costs."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from scipy import stats
 
 import overhaul as oh
-from scenarios import SCENARIOS, objective, spread
+from cases import each_case
+from scenarios import FAMILIES, HARD_FAMILIES, SCENARIOS, Law, Scenario, objective, spread
 from truth import close
 
 every_model = pytest.mark.parametrize("kind", SCENARIOS)
@@ -70,9 +73,9 @@ def test_units_change_nothing_else(kind, data, time, money):
 @pytest.mark.tabulated
 @every_model
 @given(data=st.data())
-def test_scipy_twins_agree_within_the_stated_errors(kind, data):
-    scenario = data.draw(SCENARIOS[kind])
-    model, other = scenario.build(), scenario.build(scipy=True)
+def test_tables_agree_with_built_in_laws_within_the_stated_errors(kind, data):
+    scenario = data.draw(SCENARIOS[kind]).built_in()
+    model, other = scenario.build(), scenario.build(tabulated=True)
     value = objective(model, scenario.policy)
     assert objective(other, scenario.policy) == close(value, 0, 1e-10 * size(scenario, value))
     if kind == "standby":
@@ -82,12 +85,13 @@ def test_scipy_twins_agree_within_the_stated_errors(kind, data):
         first, second = (each.optimize(**one_search(scenario)) for each in (model, other))
         tie = 1e-12 * abs(first.value) * (first.policy != second.policy and "never" in (first.status, second.status))
         assert abs(first.value - second.value) <= first.error + second.error + tie
+        assert max(first.error, second.error) <= 1e-9 * size(scenario, first.value)
 
 
 @every_model
 @given(data=st.data(), workers=st.sampled_from([1, 2, 5]))
 def test_a_fleet_equals_a_loop(kind, data, workers):
-    scenario = data.draw(SCENARIOS[kind])
+    scenario = data.draw(SCENARIOS[kind]).built_in()
     name = min(name for name in scenario.arguments if "cost" in name)
     units, factors = np.array([[1.0], [1.7]]), np.array([0.5, 1, 3])
 
@@ -105,17 +109,30 @@ def test_a_fleet_equals_a_loop(kind, data, workers):
         assert fleet[:, i, j] == close(results(build(units[i, 0], factors[j])), 1e-14)
 
 
-@every_model
-@given(data=st.data())
-def test_the_value_lies_within_the_error_of_a_simulation(kind, data):
-    scenario = data.draw(SCENARIOS[kind])
-    # A simulation cannot see events that are rarer than one in its cycles, so their costs must be modest.
-    arguments = {
-        name: min(value, 30.0) if name.endswith("_cost") else value for name, value in scenario.arguments.items()
-    }
-    model = replace(scenario, arguments=arguments).build()
-    value, estimate = objective(model, scenario.policy), model.simulate(**scenario.policy, cycles=20_000, rng=0)
-    assert estimate.value == close(value, 0, 6 * estimate.standard_error + 5e-3 * size(scenario, value))
+OTHER_RULES = {
+    oh.AgeReplacement: {"discount_rate": 0.1},
+    oh.MinorFailureReplacement: {"update_interval": oh.Uniform(1, 9)},
+    oh.ShockInspection: {"schedule": "random"},
+    oh.StateDependentWear: {"repair_rule": "skip", "wear_rate": oh.Piecewise([0, 3, 3, 10], [6, 4, 2, 1])},
+    oh.ImperfectRepair: {"repair_ratio": 1.5, "replacement_time": oh.Gamma(2, 1)},
+    oh.StandbySystem: {"repair_time": 2.0},
+}
+
+
+@each_case
+def test_simulations_scatter_about_the_value_by_their_standard_errors(case):
+    """The cases are fixed ones, because a standard error knows nothing of events that are too rare to occur."""
+    scores = []
+    for seed, (family, shape) in enumerate(product(FAMILIES | HARD_FAMILIES, (0.05, 0.3))):
+        law = Law(family, shape, case.scale * (0.45 if case.law_name == "life" else 1)).build()
+        rules = OTHER_RULES.get(case.kind, {}) if seed % 2 else {}
+        model = case.model(**{case.law_name: law}, **rules)
+        value, estimate = case.value(model), model.simulate(**case.policy, cycles=40_000, rng=seed)
+        assert 0 < estimate.standard_error < 0.015 * abs(value)
+        scores.append((estimate.value - value) / estimate.standard_error)
+    assert np.abs(scores).max() < 4
+    assert abs(np.sum(scores)) < 3.3 * len(scores) ** 0.5
+    assert 1e-3 < stats.chi2.cdf(np.square(scores).sum(), len(scores)) < 1 - 1e-3
 
 
 @every_model
@@ -151,14 +168,13 @@ def test_downtime_has_a_law(scenario):
     assert cdf[0] >= 0 and cdf[-1] == close(1) and np.diff(cdf).min() > -1e-11
 
 
-@pytest.mark.tabulated
-@given(scenario=SCENARIOS["imperfect"])
-def test_availability_is_a_probability_with_twins_and_a_limit(scenario):
+@given(scenario=SCENARIOS["imperfect"].map(Scenario.built_in))
+def test_availability_is_a_probability_in_any_units_and_has_a_limit(scenario):
     t = np.append(0, np.geomspace(1e-6, 30, 30))
     model = scenario.build()
     availability = model.availability(t, **scenario.policy)
     assert availability[0] == 1 and availability.min() >= 0 and availability.max() <= 1
-    assert scenario.build(scipy=True, time=1e4).availability(1e4 * t, **scenario.policy) == close(
+    assert scenario.build(tabulated=True, time=1e4).availability(1e4 * t, **scenario.policy) == close(
         availability, 0, 5e-10
     )
     assume(isinstance(model.life, oh.Gamma | oh.Exponential | oh.Gompertz))
