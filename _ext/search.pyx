@@ -8,6 +8,7 @@ from overhaul._ext.vector cimport BLOCK
 from overhaul._ext.work cimport Entry, poll, release, scratch
 
 cdef double ACCURACY = 1e-9
+cdef int END_STEPS = 7
 
 cdef struct Point:
     double x, value, slope
@@ -79,6 +80,29 @@ cdef int examine(Search* search, Point left, Point right, int depth) except -1 n
     return 0
 
 
+cdef int examine_end(Search* search, Point inner, Point end) except -1 nogil:
+    """A shallow valley and the hill beside it can both lie between two points. That matters only next to an end.
+
+    Elsewhere the objective goes on falling. For the valley to beat the end, the stretch on which the slope is
+    reversed must reach three times as far from the end as it starts, so steps that shrink by less than that meet it.
+    """
+    cdef Point point
+    cdef int i
+    for i in range(END_STEPS + 1):
+        point = end
+        if i < END_STEPS:
+            probe(search, end.x + 0.4 * (inner.x - end.x), &point)
+            # A parabola that reaches 0 between these points would vary among them by more than a factor of 5.
+            if 0.5 < inner.slope / end.slope < 2 and 0.5 < point.slope / end.slope < 2:
+                break
+        if inner.x < point.x:
+            examine(search, inner, point, 0)
+        else:
+            examine(search, point, inner, 0)
+        inner = point
+    return 0
+
+
 cdef double* points_in(const Stops* grid, Range span, int* n, Work* work) except NULL nogil:
     """Both ends, and the grid between them."""
     cdef double* x = <double*>scratch(work, (count(grid) + 2) * sizeof(double))
@@ -113,7 +137,7 @@ cdef Best decide(Best refined, const double* x, const double* value, int n, doub
 cdef int minimize(Objective f, void* context, const Stops* grid, Range span, double margin, Best* out,
                   Work* work) except -1 nogil:
     cdef Entry* mark = work.temporary
-    cdef int i, n
+    cdef int i, n, end
     cdef double* x = points_in(grid, span, &n, work)
     cdef double* value = <double*>scratch(work, 2 * n * sizeof(double))
     cdef double* slope = value + n
@@ -127,6 +151,11 @@ cdef int minimize(Objective f, void* context, const Stops* grid, Range span, dou
         if x[i] < INFINITY:
             examine(&search, Point(x[i - 1], value[i - 1], slope[i - 1]), Point(x[i], value[i], slope[i]), 6)
     out[0] = decide(search.best, x, value, n, margin)
+    if grid != NULL and n > 1 and 0 < out.x < INFINITY and (out.x == x[0] or out.x == x[n - 1]):
+        end = 0 if out.x == x[0] else n - 1
+        i = max(end - 2, 0) if end else min(2, n - 1 - (x[n - 1] == INFINITY))
+        examine_end(&search, Point(x[i], value[i], slope[i]), Point(x[end], value[end], slope[end]))
+        out[0] = decide(search.best, x, value, n, margin)
     release(work, mark)
     return 0
 

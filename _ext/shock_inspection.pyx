@@ -154,6 +154,10 @@ cdef Stops* tooth_grid(Problem* p, Range span) except NULL nogil:
     cdef double high = min(p.health.late, span.high, longest)
     cdef Stops* grid = geometric_grid(low, high, 1 + 1 / sqrt(p.health.stop + 8), p.work)
     cdef Stops trials = Stops(&start, 1)
+    cdef double spread = sqrt(p.A)
+    if p.health.first:  # the first, faint teeth are closer together: at x, they are x / A of it apart
+        grid = merge_stops(grid, geometric_grid(max(low, spread), min(high, 4 * spread), 1 + 0.3 / spread, p.work),
+                           p.work)
     if not low < start < high:
         grid = merge_stops(grid, &trials, p.work)
     if start > 0.5 and not shortest > 0.5:

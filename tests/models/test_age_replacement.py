@@ -2,7 +2,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 from numpy import inf
-from scipy import stats
+from scipy import optimize, special, stats
 
 import overhaul as oh
 from truth import close, exact_sf, own
@@ -127,6 +127,39 @@ def test_the_better_of_two_local_minima_wins(cf, before_first_mode):
     best = pump.optimize()
     assert (best.policy["age"] < 1) == before_first_mode
     assert best.value <= pump.cost_rate(np.linspace(0.01, 7, 3000)).min()
+
+
+@pytest.mark.parametrize("form", [lambda life: life, own])
+@pytest.mark.parametrize("depth", [1e-1, 1e-2, 1e-3, 1e-4, 1e-5])
+@pytest.mark.parametrize("sigma", [0.4, 0.6, 0.9])
+def test_a_shallow_valley_just_before_a_bound(sigma, depth, form):
+    """The slope is positive only for a short stretch around the peak of the hazard."""
+    law = stats.lognorm(sigma)
+
+    def length(t):
+        return t * law.sf(t) + law.mean() * special.ndtr(np.log(t) / sigma - sigma)
+
+    def gain(t):
+        return law.pdf(t) / law.sf(t) * length(t) - law.cdf(t)
+
+    peak = optimize.minimize_scalar(lambda t: -gain(t), bounds=(0.05, 9), method="bounded").x
+    target = gain(peak) * (1 - depth)
+    valley, hill = (optimize.brentq(lambda t: gain(t) - target, peak, end) for end in (1e-3, 60))
+    pump = model(form(oh.Lognormal(0, sigma)), target, 1 + target)
+    best = pump.optimize(bounds={"age": (0, hill + np.array([0.01, 0.1, 0.4]) * (hill - valley))})
+    assert best.status.tolist() == ["optimal"] * 3
+    assert best.value == close(np.full(3, (target + law.cdf(valley)) / length(valley)))
+
+
+@pytest.mark.parametrize("shape", [1.5, 5, 60])
+def test_a_gamma_optimum_that_one_unit_in_a_million_reaches(shape):
+    law = stats.gamma(shape)
+    age = law.isf(1e-6)
+    length = age * law.sf(age) + shape * special.gammainc(shape + 1, age)
+    gain = law.pdf(age) / law.sf(age) * length - law.cdf(age)
+    best = model(oh.Gamma(shape, 1), gain, 1 + gain).optimize()
+    assert (best.status, best.policy["age"]) == ("optimal", close(age, 1e-7))
+    assert best.value == close((gain + law.cdf(age)) / length)
 
 
 def test_cost_rate_over_the_whole_range():

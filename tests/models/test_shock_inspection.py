@@ -51,6 +51,7 @@ def least(f, grid):
         (oh.Exponential(1), 1e-6, gamma_chances(1, 1e-6)),
         (oh.Exponential(1), 40, gamma_chances(1, 40)),
         (oh.Gamma(50, 1), 520, gamma_chances(50, 520)),
+        (oh.Gamma(500, 1), 55_250, gamma_chances(500, 55_250)),  # at 11, the wait is all but half the interval
         (own(stats.gamma(0.2)), 3, gamma_chances(0.2, 3)),
         (own(stats.gamma(3)), 900, gamma_chances(3, 900)),
         (stats.gamma(0.5, loc=1), 6.01, gamma_chances(0.5, 6.01, 1)),
@@ -86,6 +87,14 @@ def test_the_deepest_tooth_wins(c1):
     truth = least(lambda x: periodic_cost(p, c1, x), np.geomspace(25, 600, 200))
     best = model(oh.Gamma(30, 1), 9000, c1=c1).optimize(threshold=0)
     assert best.policy["interval"] == close(truth.x, 1e-6)
+    assert best.value == close(truth.fun, 1e-9)
+
+
+@pytest.mark.parametrize("longest", [25.165, 40.545])
+def test_the_deepest_of_faint_teeth_wins(longest):
+    p = gamma_chances(860, 860 * 170)
+    truth = least(lambda x: periodic_cost(p, 1.354, x), np.linspace(18, longest, 120))
+    best = model(oh.Gamma(860, 1), 860 * 170, c1=1.354).optimize(threshold=0, bounds={"interval": (0, longest)})
     assert best.value == close(truth.fun, 1e-9)
 
 
