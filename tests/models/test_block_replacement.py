@@ -4,7 +4,7 @@ from numpy import inf
 from scipy import optimize, special, stats
 
 import overhaul as oh
-from truth import close, own
+from truth import TwoModes, close, own
 
 
 def model(life, cp=1, cf=5):
@@ -75,6 +75,15 @@ def test_a_later_minimum_can_win(cp, before_first_mode):
     costs = (cp + special.gammainc(shapes, t[:, None]) @ weights) / t
     assert (t[-1] < 40) == before_first_mode
     assert best.value == close(costs.min(), 1e-9)
+
+
+def test_a_good_early_minimum_does_not_end_the_search():
+    """Most units die young, so the better minimum lies past fifty median lives."""
+    modes, cp = TwoModes(0.6, (40, 3000)), np.geomspace(0.01, 0.02, 7)
+    best = model(modes.law(), cp, 1).optimize()
+    t = np.r_[15:40, 2600:3000:10, best.policy["interval"]]
+    assert best.value == close(((cp[:, None] + modes.renewals(t)) / t).min(axis=1), 1e-9)
+    assert best.policy["interval"][0] < 40 < 2600 < best.policy["interval"][-1]
 
 
 @pytest.mark.parametrize(

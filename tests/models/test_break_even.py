@@ -26,6 +26,10 @@ def bump(at, width):
     return stats.lognorm(width, scale=at)
 
 
+def with_bumps(base, bumps):
+    return mixture((1 - sum(weight for weight, *_ in bumps), base), *((weight, bump(*at)) for weight, *at in bumps))
+
+
 SMOOTH = {
     "lognormal": oh.Lognormal(0, 0.6),
     "heavy tail": stats.burr12(3, 1),
@@ -96,6 +100,28 @@ def test_a_valley_far_down_the_lower_tail(sigma):
     price = np.exp(-3.2 * sigma**2)
     best = oh.AgeReplacement(life=oh.Lognormal(0, sigma), preventive_cost=price, failure_cost=1).optimize()
     assert (best.status, best.value) == ("optimal", close(lowest(cost, np.linspace(-2.6 * sigma - 1, 0, 200))))
+
+
+@pytest.mark.parametrize(("height", "frequency"), [(1e-4, 40), (1e-6, 5), (1e-6, 12)])
+def test_faint_ripples_in_a_constant_hazard(height, frequency):
+    def ripple(t):
+        return height / frequency * np.exp(1j * frequency * t - 4 * (t - 1) ** 2)
+
+    class Rippled(stats.rv_continuous):
+        def _sf(self, t):
+            return np.exp(-t - ripple(t).imag)
+
+        def _cdf(self, t):
+            return -np.expm1(-t - ripple(t).imag)
+
+        def _pdf(self, t):
+            return self._sf(t) * (1 + (ripple(t) * (1j * frequency - 8 * (t - 1))).imag)
+
+    law, grid = Rippled(a=0)(), np.r_[0:4:0.01, 4:40]
+    length, prices = integral(law.sf, grid), height / frequency * np.array([0.02, 0.15, 0.4, 0.7, 1.1])
+    best = oh.AgeReplacement(life=law, preventive_cost=prices, failure_cost=1).optimize()
+    least = [lowest(lambda t, price=price: (price * law.sf(t) + law.cdf(t)) / length(t), grid[1:]) for price in prices]
+    assert best.value == close(least)
 
 
 def check_block_replacement(life, mean, renewals, intervals):
@@ -185,6 +211,46 @@ def test_minor_failure_replacement_by_updates(name, rate, shape):
     best = minor_model(LIVES[name], oh.Gamma(shape, 1 / rate / shape), nuisance, 100, prices).optimize()
     check(best, baseline, costs.min(axis=1), costs.min(axis=1)[:3])
     assert best.policy["updates"][:3].tolist() == counts[costs.argmin(axis=1)[:3]].tolist()
+
+
+@pytest.mark.parametrize(
+    ("base", "bumps", "rate", "shape", "costs"),
+    [
+        (stats.weibull_min(2), [(0.2, 0.18, 0.0069), (0.014, 0.21, 0.066)], 27, 1300, (0.02, 0.52, 0.179)),
+        (
+            stats.lognorm(0.8),
+            [(0.0099, 0.11, 0.0032), (0.11, 1.8, 0.049), (0.076, 0.56, 0.22)],
+            180,
+            1,
+            (0.02, 0.52, 0.179),
+        ),
+        (stats.expon(), [(0.035, 0.084, 0.004), (0.01, 1.8, 0.0082)], 77, 2100, (0, 0.028, 0.0276)),
+    ],
+    ids=["a later valley wins", "irregular updates", "an early age hides a late count"],
+)
+def test_the_best_of_several_valleys_in_the_count(base, bumps, rate, shape, costs):
+    model = minor_model(with_bumps(base, bumps), oh.Gamma(shape, 1 / rate / shape), *costs)
+    best, each = model.optimize(), model.optimize(updates=np.arange(1, 2 * rate))
+    assert (best.policy["updates"], best.value) == close((1 + each.value.argmin(), each.value.min()))
+
+
+@pytest.mark.parametrize(
+    ("base", "bumps", "price", "oldest"),
+    [
+        (stats.lomax(3), [(0.2, 0.16, 0.24), (0.012, 0.38, 0.14), (0.018, 0.57, 0.0034)], 0.2533, 0.1649),
+        (stats.lognorm(0.8), [(0.0075, 1.4, 0.006), (0.029, 0.15, 0.072), (0.12, 0.39, 0.25)], 0.2256, 0.4212),
+    ],
+)
+def test_a_valley_that_only_the_values_on_a_grid_give_away(base, bumps, price, oldest):
+    law = with_bumps(base, bumps)
+    grid = fine_grid(law, stats.expon(scale=0.5))
+    length, troubled = integral(law.sf, grid), integral(lambda t: -law.sf(t) * np.expm1(-2 * t), grid)
+
+    def cost(age):
+        return (price * law.sf(age) + law.cdf(age) + 0.1 * troubled(age)) / length(age)
+
+    best = minor_model(law, oh.Exponential(1), 0.1, price, price).optimize(bounds={"age": (0, oldest)})
+    assert best.value == close(lowest(cost, np.linspace(0.01, oldest, 300)))
 
 
 @pytest.mark.parametrize("threshold", [{"threshold": 0}, {}], ids=["fixed", "free"])

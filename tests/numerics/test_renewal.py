@@ -132,6 +132,13 @@ def test_uniform_renewals(low):
     assert renewal_function(oh.Uniform(low, 1), t) == close(expected, 1e-9)
 
 
+@pytest.mark.parametrize("low", [0, 0.25, 0.5])
+def test_renewals_while_their_last_ripples_die_away(low):
+    t = np.arange(5.25, 24, 1.625)
+    expected = [sum(irwin_hall(n, (x - n * low) / (1 - low)) for n in range(1, 110)) for x in t]
+    assert renewal_function(oh.Uniform(low, 1), t) == close(expected)
+
+
 @pytest.mark.parametrize(
     ("law", "mean", "square"),
     [
@@ -179,6 +186,13 @@ def test_a_law_that_reaches_below_the_least_float_is_announced_and_still_close()
     with pytest.warns(oh.AccuracyWarning, match="convolution_cdf"):
         value = convolution_cdf(oh.Weibull(0.004, 1), 3, 3.5)
     assert [value] == close(weibull_sum(0.004, 3, [3.5]), 1e-6)
+
+
+def test_a_tail_that_reaches_past_the_largest_float_is_announced_and_still_close():
+    law = stats.lomax(0.02)
+    with pytest.warns(oh.AccuracyWarning, match="convolution_cdf"):
+        value = convolution_cdf(law, 2, 5)
+    assert value == close(quad(lambda x: law.pdf(x) * law.cdf(5 - x), 0, 5), 2 * law.sf(1e300))
 
 
 def test_renewals_without_a_mean_are_right_or_else_announced_as_unknown():

@@ -109,6 +109,8 @@ def test_a_fleet_equals_a_loop(kind, data, workers):
         assert fleet[:, i, j] == close(results(build(units[i, 0], factors[j])), 1e-14)
 
 
+# Of the case's own scale, so that even a narrow law can fall on either side of the policy.
+SIZES = {oh.StandbySystem: 0.8, oh.ShockInspection: 1, oh.StateDependentWear: 1}
 OTHER_RULES = {
     oh.AgeReplacement: {"discount_rate": 0.1},
     oh.MinorFailureReplacement: {"update_interval": oh.Uniform(1, 9)},
@@ -124,7 +126,7 @@ def test_simulations_scatter_about_the_value_by_their_standard_errors(case):
     """The cases are fixed ones, because a standard error knows nothing of events that are too rare to occur."""
     scores = []
     for seed, (family, shape) in enumerate(product(FAMILIES | HARD_FAMILIES, (0.05, 0.3))):
-        law = Law(family, shape, case.scale * (0.45 if case.law_name == "life" else 1)).build()
+        law = Law(family, shape, case.scale * SIZES.get(case.kind, 0.45)).build()
         rules = OTHER_RULES.get(case.kind, {}) if seed % 2 else {}
         model = case.model(**{case.law_name: law}, **rules)
         value, estimate = case.value(model), model.simulate(**case.policy, cycles=40_000, rng=seed)
