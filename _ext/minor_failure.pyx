@@ -16,7 +16,7 @@ from overhaul._ext.curves cimport (
 )
 from overhaul._ext.fleet cimport kernel
 from overhaul._ext.laws cimport (
-    Law, LawRow, hazards_to_values, law_error, law_hazards, law_key, law_middle, law_sf, law_values, open_law,
+    Law, LawRow, hazards_to_values, law_end, law_error, law_hazards, law_key, law_middle, law_sf, law_values, open_law,
 )
 from overhaul._ext.panels cimport ORDER
 from overhaul._ext.search cimport (
@@ -237,6 +237,17 @@ cdef struct Valley:
     double start, end   # the ages of the peaks beside it
 
 
+cdef Stops* before_last_update(const Problem* p) except NULL nogil:
+    """Just before a dear update is sure to come, the cost rises. At that age itself the slope no longer shows it."""
+    cdef Stops* ages = new_stops(36, p.work)
+    cdef double gap = p.now.updates * p.update.scale
+    cdef int _
+    for _ in range(36):
+        gap /= 2
+        add_stop(ages, p.now.end - gap)
+    return ages
+
+
 cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 nogil:
     cdef Entry* mark = p.work.temporary
     cdef Stops* grid = NULL
@@ -245,6 +256,8 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     set_updates(p, N, p.one_count)
     if ages.low < ages.high:
         grid = breaks(p.now.nuisance, 3 if N == INFINITY else 2, p.work)
+        if N < INFINITY and p.cN > p.cT and law_end(&p.update) < INFINITY:
+            grid = merge_stops(grid, before_last_update(p), p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
     policy[0] = Policy(best.x, N, best.value, error_at(p, best.x), 0)
     if N < INFINITY:

@@ -153,7 +153,12 @@ SCENARIOS = {
     ),
     "minimal": scenario(
         oh.MinimalRepair,
-        {"life": laws(), "preventive_cost": ONE, "repair_cost": spread(0.1, 1e5)},
+        # Its grid goes on far past where the survival function of a user's own law underflows.
+        {
+            "life": laws(families=[*FAMILIES, "shifted", "kinked"]),
+            "preventive_cost": ONE,
+            "repair_cost": spread(0.1, 1e5),
+        },
         {"interval": spread(0.03, 1)},
         {"interval": times(1e-5, 100, 3000)},
     ),

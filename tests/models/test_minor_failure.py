@@ -104,6 +104,17 @@ def test_the_best_age_solves_the_equation_of_lemma_1(n):
     assert (best.policy["age"], best.value) == close((age, 3 * H(age)), 1e-9)
 
 
+@pytest.mark.parametrize("cN", [1.001, 1.1, 1.5])
+@pytest.mark.parametrize(("n", "arrival"), [(1, stats.uniform(1, 2)), (2, stats.triang(0.5, loc=2, scale=4))])
+def test_an_age_just_before_the_last_update_is_due_avoids_its_higher_price(n, arrival, cN):
+    laws, end = (oh.Uniform(20, 50), oh.Exponential(0.1)), arrival.support()[1]
+    truth = optimize.minimize_scalar(
+        lambda gap: exact_cost(*laws, arrival, end - gap, 0.01, 1, 5, cN), bounds=(0, 2.9), options={"xatol": 1e-8}
+    )
+    best = model(*laws, oh.Uniform(1, 3), 0.01, 1, 5, cN).optimize(updates=n)
+    assert best.value == close(truth.fun, 1e-9)
+
+
 def test_the_papers_example():
     assert model(*PHONE).optimize().policy == close({"age": 17.01840269293719, "updates": inf}, 1e-9)
 

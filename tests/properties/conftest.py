@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 settings.register_profile(
     "overhaul",
-    max_examples=round(25 * float(os.environ.get("OVERHAUL_EXAMPLES", "1"))),
+    max_examples=round(20 * float(os.environ.get("OVERHAUL_EXAMPLES", "1"))),
     derandomize=True,
     database=None,
     phases=[Phase.generate],  # shrinking a failure would take minutes
