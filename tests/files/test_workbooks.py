@@ -211,7 +211,7 @@ def test_a_damaged_workbook_gives_records_or_a_message(save, write):
         try:
             times = read_records(save(content)).time.tolist()
         except ValueError as error:
-            assert "damaged" in str(error)
+            assert any(words in str(error) for words in ("is damaged", "is not an xlsx or ods", "unpacks to more than"))
         else:
             assert times == [1200.5, 800, 1.234]
 
