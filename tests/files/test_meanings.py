@@ -124,6 +124,7 @@ STATUSES = [
         "고장_발생 운전_중",
         "Failed_(seal) Did_not_fail",
         "Observed Censored",
+        "failure end_of_observation",
         "파손 사용중",
     ),
 ]

@@ -186,8 +186,7 @@ LOGS = [
 def test_a_log_is_refused_until_the_user_vouches_for_it(plan, content):
     message = plan(content)
     assert f"column '{content.partition(',')[0]}'" in message and "repair log" in message and "--kind lives" in message
-    flags = ["--all-failed"] * (content.partition("|")[0].lower().endswith(("hours", "end")))
-    flags += ["--failed-values", "Repair"] * ("Repair" in content) + ["--failed-values", "-1"] * (",-1" in content)
+    flags = ["--failed-values", "Repair"] * ("Repair" in content) + ["--failed-values", "-1"] * (",-1" in content)
     _, result = plan(content, "--kind", "lives", *flags)
     assert result["cautions"][0]["kind"] == "repeated_units" and result["advice"].startswith("Do not act")
 

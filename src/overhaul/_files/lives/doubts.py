@@ -127,7 +127,7 @@ def _mentions(column: Column, *meanings: str) -> bool:
     return any(not term.isdisjoint(meanings) for cell in found for term in cell)
 
 
-def refuse_possible_status(roles: Roles, rows_say: bool) -> None:
+def refuse_possible_status(roles: Roles, rows_say: bool, are_lives: bool) -> None:
     """With no status column, one that could be it. `rows_say` if dates, marks or bounds tell which units still run."""
     dated = "installed" in roles.columns
     free = [x for x in roles.unused if roles.kinds[x] not in ("installed", "removed", "made") and any(x.cells)]
@@ -155,7 +155,7 @@ def refuse_possible_status(roles: Roles, rows_say: bool) -> None:
             may_be = False
         elif rows_say and not dated:
             may_be = may_be or (roles.kinds[column] == "type" and holds_ages(column))
-        elif not dated:
+        elif not dated and not (are_lives and roles.kinds[column] not in ("reason", "finding", "type", "work")):
             may_be = may_be or len(cells) < len(column.cells) or not all(cells) or statuses.is_all_answers(column)
         if may_be:
             last = every if dated or not rows_say else f"if it is not, give {option('ignore_columns', [column.name])}"

@@ -224,7 +224,7 @@ def _without_status(roles: Roles, rows_say: bool, options: Options) -> None:
     if options.failed_values or options.left_values:
         raise ValueError(f"name the column that holds the failed values with {option('failed_column')}")
     if not options.all_failed:
-        doubts.refuse_possible_status(roles, rows_say)
+        doubts.refuse_possible_status(roles, rows_say, options.are_lives)
 
 
 def _one_unit(ages: list[Ages], measure: Column | None, options: Options) -> Unit | None:

@@ -30,7 +30,7 @@ Status = tuple[Column, bool | None]
 """A column, and whether 1 and yes mean a failure in it, if that is known."""
 
 _WORDS = {"failed": Found.FAILED, "corrective": Found.FAILED, "exact": Found.EXACT, "left": Found.LEFT}
-_WORDS |= {"interval": Found.INTERVAL} | dict.fromkeys(("running", "preventive", "right"), Found.RUNNING)
+_WORDS |= {"interval": Found.INTERVAL} | dict.fromkeys(("running", "preventive", "right", "end"), Found.RUNNING)
 _SIDES = frozenset({"left", "interval", "right", "exact"})
 _BIT = re.compile(r"\+?([01])(?:[.,]0*)?(?:e[-+]?0+)?")
 _MOST_LISTED = 12
