@@ -132,5 +132,8 @@ def _maximise(first: _Index, last: _Index, count: Array, survivors: Array) -> Ar
             if gain(odds, share * step) > 0 and sums(hazard + share * step).min() > 0:
                 hazard = hazard + share * step
                 break
-    _warn("the Turnbull estimate did not converge, so the points of the probability plot are approximate")
+    _warn(
+        f"the Turnbull estimate did not converge within its limit of {_MOST_STEPS:,} steps, so the points of the "
+        "probability plot are approximate; round the ages of inspection, so that there are fewer distinct intervals"
+    )
     return hazard
