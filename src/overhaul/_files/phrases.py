@@ -133,10 +133,6 @@ class Header:
     def is_just(self, *wanted: str, beside: tuple[str, ...] = ()) -> bool:
         return self.has(*wanted) and self.only(*wanted, *beside)
 
-    @property
-    def is_known(self) -> bool:
-        return bool(self.terms) and all(self.terms)
-
 
 @lru_cache(maxsize=4096)
 def _header(name: str, sections: tuple[str, ...]) -> Header:

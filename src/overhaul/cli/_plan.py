@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 
 from overhaul._files.amounts import Rate, money, rate, shared_currency
-from overhaul._files.messages import Doubt, option, quote
+from overhaul._files.messages import option, quote
 from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import (
     add_output_options,
@@ -20,7 +20,7 @@ from overhaul.cli._record_options import add_record_options, read
 from overhaul.cli._report import write_report
 from overhaul.cli._writers import write_rows
 from overhaul.data import Records
-from overhaul.data._cautions import plan_cautions
+from overhaul.data._cautions import plan_cautions, reading_cautions
 from overhaul.data._fitting import CHOICES
 from overhaul.data._planning import Costs, plan
 
@@ -120,5 +120,5 @@ def _result(label: str | None, records: Records, costs: Costs, family: str, whol
     except ValueError as error:
         if label is None:
             raise
-        return Result(label, records, costs, None, [Doubt(*doubt) for doubt in records._doubts], str(error))
+        return Result(label, records, costs, None, reading_cautions(records), str(error))
     return Result(label, records, costs, found, plan_cautions(records, found, costs, whole.failures < whole.units))

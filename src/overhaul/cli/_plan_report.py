@@ -10,15 +10,15 @@ from overhaul._files.units import HOURS_A_YEAR, per_unit
 from overhaul.cli._plan_result import Result, parameters
 from overhaul.cli._report import Line, table
 from overhaul.data import Records
-from overhaul.data._cautions import units_a_year
+from overhaul.data._cautions import plain_notes, units_a_year
 from overhaul.data._planning import Plan
 
 
 def report(path: str, records: Records, results: Sequence[Result], money: Money, rate: Rate) -> Iterator[Line]:
     """`money` gives the currency, and `rate` the discount rate as it was typed."""
-    costs, doubts = results[0].costs, {text for _, text, _ in records._doubts}
+    costs = results[0].costs
     yield Line("Records", f"{path}: {records}")
-    yield from (Line("", note) for note in records.notes if note not in doubts)
+    yield from (Line("", note) for note in plain_notes(records))
     planned, failure = (
         money.spell(re.sub(r"\.\d$", lambda cents: cents[0] + "0" * bool(money.currency), f"{cost:,.12g}"))
         for cost in (costs.preventive_cost, costs.failure_cost)

@@ -27,9 +27,19 @@ def units_a_year(unit: str | None) -> float | None:
     return hours and HOURS_A_YEAR / hours
 
 
+def reading_cautions(records: Records) -> list[Doubt]:
+    return [Doubt(*doubt) for doubt in records._doubts]
+
+
+def plain_notes(records: Records) -> list[str]:
+    """The reader's notes, less those that a report gives as cautions."""
+    doubts = {doubt.text for doubt in reading_cautions(records)}
+    return [note for note in records.notes if note not in doubts]
+
+
 def fit_cautions(records: Records, fit: Fit, file_has_survivors: bool = False) -> Iterator[Doubt]:
     """`file_has_survivors` is for a group: whether any other group has."""
-    yield from (Doubt(*doubt) for doubt in records._doubts)
+    yield from reading_cautions(records)
     if misfit := poor_fit(records, fit):
         unit = f" {records.time_unit}" if records.time_unit else ""
         pace = f"{misfit.factor:.2g} times as often as" if misfit.factor > 0.01 else "far less often than"

@@ -15,7 +15,7 @@ from overhaul._checks import NUMBER, TIME, describe
 from overhaul._files.amounts import rate
 from overhaul._files.messages import Doubt, spelled_for
 from overhaul.data import _settings
-from overhaul.data._cautions import fit_cautions
+from overhaul.data._cautions import fit_cautions, plain_notes
 from overhaul.data._record_file import read_records
 from overhaul.data._settings import ENDS, PARAMETERS, Settings, make_law, parts, takes_law, takes_number, unknown
 from overhaul.data._study_file import read_toml
@@ -165,8 +165,7 @@ class _Loader:
         except ValueError as error:
             raise ValueError(f"{name}.records: {error}") from None
         self.sources.append(str(path))
-        doubts = {text for _, text, _ in records._doubts}
-        self.notes += [f"{name} is fitted to {path}: {records}", *(x for x in records.notes if x not in doubts)]
+        self.notes += [f"{name} is fitted to {path}: {records}", *plain_notes(records)]
         for caution in fit_cautions(records, fitted):
             if is_life or caution.kind not in ("no_survivors", "repeated_units"):
                 self.cautions.append(caution._replace(text=f"{name}: {caution.text}"))
