@@ -1,7 +1,6 @@
 project(
   'overhaul',
   'c',
-  'cython',
   meson_version: '>=1.3',
   # The limited API slows every short call, so only the portable wheel asks for it.
   default_options: ['buildtype=release', 'c_std=c11', 'python.allow_limited_api=false'],
@@ -9,18 +8,25 @@ project(
 
 py = import('python').find_installation(pure: false)
 
-install_subdir(
-  'src/overhaul',
-  install_dir: py.get_install_dir(),
-  exclude_directories: [
-    '__pycache__',
-    '_files/__pycache__',
-    '_files/lives/__pycache__',
-    'cli/__pycache__',
-    'data/__pycache__',
-    'models/__pycache__',
-    'numerics/__pycache__',
-    'plots/__pycache__',
-  ],
-)
+# Each package of the Python source, so that the bytecode in it can be left out.
+packages = [
+  '_core',
+  'laws',
+  'laws/_scipy',
+  'numerics',
+  'fitting',
+  'models',
+  '_files',
+  '_files/lives',
+  '_planning',
+  'studies',
+  'plots',
+  'cli',
+  'data',
+]
+bytecode = ['__pycache__']
+foreach package : packages
+  bytecode += package / '__pycache__'
+endforeach
+install_subdir('src/overhaul', install_dir: py.get_install_dir(), exclude_directories: bytecode)
 subdir('_ext')

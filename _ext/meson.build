@@ -1,3 +1,19 @@
+# The Cython modules of each layer. They are loaded in this order, and each may use only those before it.
+# All are linked into one library, so no two may have the same name.
+layers = {
+  'simd': [],
+  'runtime': ['work', 'fleet', 'arrays', 'domains', 'columns', 'decimals'],
+  'laws': ['tables', 'laws'],
+  'curves': ['curves', 'convolution', 'quadrature', 'search', 'survival'],
+  'equations': ['sums', 'fourier_sums', 'successive_sums', 'sum_cdf', 'renewal', 'volterra', 'user_kernels'],
+  'transforms': ['residues', 'stage_poles', 'rational'],
+  'fitting': ['log_likelihood', 'likelihood'],
+  'models': ['model_core', 'simulation', 'age_replacement', 'block_replacement', 'minimal_repair', 'minor_failure', 'shock_cycle', 'shock_inspection', 'wear_rate', 'wear_law', 'wear_search', 'wear_bound', 'state_dependent_wear', 'repair_cycle', 'imperfect_repair', 'standby_system'],
+}
+# The interfaces that have no .pyx, and the C sources.
+interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd']
+sources = ['laws/other_ages.c', 'laws/weibull_age.c', 'laws/families.c', 'simd/panels.c', 'simd/vector.c']
+
 fs = import('fs')
 cc = meson.get_compiler('c')
 libm = cc.find_library('m', required: false)
@@ -20,39 +36,46 @@ if get_option('checks')
   c_args += cc.get_supported_arguments('-fsanitize=bounds-strict', '-fsanitize=float-cast-overflow')
 endif
 
-blocks = static_library(
-  'blocks',
-  ['vector.c', 'families.c', 'panels.c', 'weibull_age.c', 'other_ages.c'],
+loops = static_library(
+  'loops',
+  sources,
   c_args: c_args,
   pic: true,
   gnu_symbol_visibility: 'hidden',
 )
 
-# Every .pyx here is a module. After adding one, run `make rebuild`.
-listing = 'import os, sys; print(*sorted(os.listdir(sys.argv[1])))'
-sources = meson.current_source_dir()
-names = run_command(py, '-c', listing, sources, check: true).stdout().split()
-subdir('interfaces/overhaul/_ext')
-
-cython_args = [
-  '-I' + meson.current_build_dir() / 'interfaces',
-  '-Xlanguage_level=3,cdivision=True,cpow=True,wraparound=False,autotestdict=False,auto_pickle=False,binding=False',
-  '-Xboundscheck=' + get_option('checks').to_string('True', 'False'),
-]
-foreach name : names
-  if name.endswith('.pyx')
-    py.extension_module(
-      fs.stem(name),
-      [name, interfaces],
-      cython_args: cython_args + ['--module-name=overhaul._ext.' + fs.stem(name)],
-      c_args: c_args + cc.get_supported_arguments('-Wno-unused-function', '-Wno-maybe-uninitialized'),
-      link_with: blocks,
-      dependencies: libm,
-      limited_api: '3.11',
-      subdir: 'overhaul/_ext',
-      install: true,
-    )
-  elif name.endswith('.pyi') or name.endswith('.py')
-    py.install_sources(name, subdir: 'overhaul/_ext')
-  endif
+modules = []
+inputs = []
+outputs = ['library.c']
+foreach layer, names : layers
+  py.install_sources(layer / '__init__.py', subdir: 'overhaul/_ext' / layer)
+  foreach name : names
+    modules += layer / name
+    outputs += name + '.c'
+    inputs += layer / name + '.pyx'
+    if fs.exists(layer / name + '.pxd')
+      inputs += layer / name + '.pxd'
+    endif
+    if fs.exists(layer / name + '.pyi')
+      py.install_sources(layer / name + '.pyi', subdir: 'overhaul/_ext' / layer)
+    endif
+  endforeach
 endforeach
+
+translated = custom_target(
+  'translate',
+  output: outputs,
+  depend_files: inputs + interfaces,
+  command: [py, files('translate.py'), '@OUTDIR@', get_option('checks').to_string(), modules],
+)
+py.extension_module(
+  'library',
+  translated,
+  c_args: c_args + cc.get_supported_arguments('-Wno-unused-function', '-Wno-maybe-uninitialized'),
+  link_with: loops,
+  dependencies: libm,
+  limited_api: '3.11',
+  subdir: 'overhaul/_ext',
+  install: true,
+)
+py.install_sources('__init__.py', subdir: 'overhaul/_ext')

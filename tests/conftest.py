@@ -2,7 +2,7 @@
 
 import pytest
 
-from overhaul.numerics import _binding
+from overhaul.laws import _binding
 
 
 def pytest_configure(config):

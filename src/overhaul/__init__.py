@@ -1,7 +1,9 @@
 """When to inspect, repair or replace equipment."""
 
 from overhaul import numerics
-from overhaul.data import Fit, Records, fit, optimize_table, read_records
+from overhaul._core import AccuracyWarning, Estimate, Optimum
+from overhaul._files import read_records
+from overhaul.fitting import Fit, Records, fit
 from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
 from overhaul.models import (
     AgeReplacement,
@@ -14,7 +16,7 @@ from overhaul.models import (
     StandbySystem,
     StateDependentWear,
 )
-from overhaul.results import AccuracyWarning, Estimate, Optimum
+from overhaul.studies import optimize_table
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from overhaul._ext.decimals import reprs
+from overhaul._ext.runtime.decimals import reprs
 
 RNG = np.random.default_rng(0)
 STEPS = 1 + np.arange(-9, 10)[:, None] * 2.0**-52

@@ -7,7 +7,8 @@ from numpy import inf
 from scipy import linalg, special, stats
 
 import overhaul as oh
-from overhaul.numerics import _binding, _twins
+from overhaul.laws import _binding
+from overhaul.laws._scipy import twins
 from truth import close, quad, twin
 
 T = np.array([1e-7, 0.03, 0.4, 2, 9, 60])
@@ -267,7 +268,7 @@ def test_bad_input_is_named(call, message):
     ],
 )
 def test_scipy_laws_have_expansions(life, same, monkeypatch):
-    monkeypatch.setattr(_binding, "twin_columns", _twins.twin_columns)
+    monkeypatch.setattr(_binding, "twin_columns", twins.twin_columns)
     model = paper(life=life, repair_time=[stats.expon(scale=0.05)] * 2, replacement_time=stats.erlang(2))
     exact = by_matrix(paper(life=same, replacement_time=oh.Gamma(2, 1)), 2, T)
     assert model.expansion(2)(T) == close(exact, 0, 1e-10)

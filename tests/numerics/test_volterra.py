@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import overhaul as oh
-from overhaul._ext.user_kernels import Solution
+from overhaul._ext.equations.user_kernels import Solution
 from overhaul.numerics import iterated_kernel, resolvent, solve_volterra
 from truth import close
 

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose
 
 import overhaul as oh
 from overhaul import plots
-from overhaul._checks import TIME
-from overhaul._frozen import Positive
+from overhaul._core.checks import TIME
+from overhaul._core.frozen import Positive
 from overhaul.models._model import Model
 
 

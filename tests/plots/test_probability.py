@@ -6,7 +6,7 @@ from scipy import stats
 
 import overhaul as oh
 from overhaul import plots
-from overhaul.plots import _empirical
+from overhaul.fitting import _empirical
 
 ANY_FIT = oh.fit([1, 2, 3, 5])
 

@@ -1,1 +1,31 @@
-"""Text, workbooks and frames to columns of numbers, dates and words. Nothing here knows a model."""
+"""Text, workbooks and frames to columns and records. Nothing here knows a model."""
+
+from overhaul._files.amounts import Money, Rate, money, rate, shared_currency
+from overhaul._files.frames import is_frame
+from overhaul._files.messages import Doubt, figure, option, quote, spelled_for
+from overhaul._files.phrases import Header, header
+from overhaul._files.records import read_records
+from overhaul._files.table import Chunk, open_table
+from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
+
+__all__ = [
+    "HOURS_A_YEAR",
+    "Chunk",
+    "Doubt",
+    "Header",
+    "Money",
+    "Rate",
+    "figure",
+    "given_unit",
+    "header",
+    "is_frame",
+    "money",
+    "open_table",
+    "option",
+    "per_unit",
+    "quote",
+    "rate",
+    "read_records",
+    "shared_currency",
+    "spelled_for",
+]

@@ -5,10 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
+from overhaul._core import counted
 from overhaul._files.ages import is_age
 from overhaul._files.cells import Column
 from overhaul._files.dates import looks_like_date
-from overhaul._files.messages import counted, listing
+from overhaul._files.messages import listing
 from overhaul._files.phrases import is_missing
 from overhaul._files.units import unit_named
 

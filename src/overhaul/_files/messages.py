@@ -65,10 +65,6 @@ def listing(texts: Sequence[str]) -> str:
     return ", ".join(map(quote, texts[:12])) + (", ..." if len(texts) > 12 else "")
 
 
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"
-
-
 def spelled_lines(place: str, lines: Sequence[int]) -> str:
     """Sorted numbers in words, with runs joined: "lines 3, 7-9"."""
     runs = [[line for _, line in run] for _, run in groupby(enumerate(lines), lambda pair: pair[1] - pair[0])]

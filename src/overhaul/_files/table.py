@@ -8,11 +8,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul._core import counted
 from overhaul._files import numerals
 from overhaul._files.amounts import without_currency
 from overhaul._files.cells import Column, header_words
 from overhaul._files.grid import Grid, is_value
-from overhaul._files.messages import counted, listing, option
+from overhaul._files.messages import listing, option
 from overhaul._files.source import naming, open_source
 
 _SCAN_ROWS = 4096

@@ -10,14 +10,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from overhaul import plots
-from overhaul._files.units import per_unit
+from overhaul._core import Optimum, collected_misses
+from overhaul._files import per_unit
 from overhaul.cli._output import complain, destination, printable
 from overhaul.cli._plan_result import Result
-from overhaul.models.standby_system import Decision
-from overhaul.plots._axes import require_matplotlib, spell
-from overhaul.plots._objective import draw_objective
-from overhaul.plots._savings import Tally
-from overhaul.results import Optimum, _collected_misses
+from overhaul.models import Decision
+from overhaul.plots._internal import Tally, draw_objective, require_matplotlib, spell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -148,7 +146,7 @@ def _save(path: str | os.PathLike[str], panels: Sequence[_Panel]) -> None:
     rows, columns = (len(panels) + 1) // 2, min(len(panels), 2)
     figure = Figure(figsize=(10, 4.3 * rows) if columns == 2 else (8, 4.8), layout="constrained")
     # Matplotlib tells of a missing letter only by a warning.
-    with _collected_misses() as misses, warnings.catch_warnings(record=True) as caught:
+    with collected_misses() as misses, warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph .* missing")
         for place, panel in enumerate(panels, 1):
             panel(ax=figure.add_subplot(rows, columns, place))

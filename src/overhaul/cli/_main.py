@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from overhaul import __version__
-from overhaul._files.messages import spelled_for
+from overhaul._files import spelled_for
 from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
 

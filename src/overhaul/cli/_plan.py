@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Callable
 
-from overhaul._files.amounts import Rate, money, rate, shared_currency
-from overhaul._files.messages import option, quote
+from overhaul._files import Rate, money, option, quote, rate, shared_currency
+from overhaul._planning import Costs, plan, plan_cautions, reading_cautions
 from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import (
     add_output_options,
@@ -19,10 +19,8 @@ from overhaul.cli._plan_result import Result
 from overhaul.cli._record_options import add_record_options, read
 from overhaul.cli._report import write_report
 from overhaul.cli._writers import write_rows
-from overhaul.data import Records
-from overhaul.data._cautions import plan_cautions, reading_cautions
-from overhaul.data._fitting import CHOICES
-from overhaul.data._planning import Costs, plan
+from overhaul.fitting import Records
+from overhaul.fitting._internal import CHOICES
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:

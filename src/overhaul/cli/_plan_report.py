@@ -4,14 +4,12 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from overhaul._files.amounts import Money, Rate
-from overhaul._files.messages import counted, figure
-from overhaul._files.units import HOURS_A_YEAR, per_unit
+from overhaul._core import counted
+from overhaul._files import HOURS_A_YEAR, Money, Rate, figure, per_unit
+from overhaul._planning import Plan, plain_notes, units_a_year
 from overhaul.cli._plan_result import Result, parameters
 from overhaul.cli._report import Line, table
-from overhaul.data import Records
-from overhaul.data._cautions import plain_notes, units_a_year
-from overhaul.data._planning import Plan
+from overhaul.fitting import Records
 
 
 def report(path: str, records: Records, results: Sequence[Result], money: Money, rate: Rate) -> Iterator[Line]:

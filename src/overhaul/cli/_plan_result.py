@@ -5,10 +5,9 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from overhaul._files.messages import Doubt, figure
-from overhaul.data import Fit, Records
-from overhaul.data._cautions import units_a_year
-from overhaul.data._planning import Costs, Plan
+from overhaul._files import Doubt, figure
+from overhaul._planning import Costs, Plan, units_a_year
+from overhaul.fitting import Fit, Records
 
 _SMALL_SAVING = 0.01
 

@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from overhaul.data import Records, read_records
+from overhaul._files import read_records
+from overhaul.fitting import Records
 
 _COLUMNS = {
     "time_column": "the age at failure, or when last seen working",

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from overhaul._core import Optimum, collected_misses
 from overhaul.cli._figures import check_plot_target, save_study_figure
 from overhaul.cli._output import (
     add_output_options,
@@ -19,9 +20,7 @@ from overhaul.cli._report import write_report
 from overhaul.cli._solve_report import Answer, report, strategies
 from overhaul.cli._solve_table import solve_table
 from overhaul.cli._writers import write_rows
-from overhaul.data import _settings
-from overhaul.data._study import Study, load_study
-from overhaul.results import Optimum, _collected_misses
+from overhaul.studies._internal import Study, load_study, model_classes, parts, solve
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
@@ -29,7 +28,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "solve",
         help="find the best policy for a study, or for each asset of a table",
         description="Find the best policy for the model that a study file describes. "
-        f"The models are {', '.join(_settings.model_classes())}.",
+        f"The models are {', '.join(model_classes())}.",
         usage="%(prog)s STUDY [--table FLEET] [options]",
     )
     add = parser.add_argument
@@ -75,9 +74,9 @@ def _check_flags(arguments: argparse.Namespace) -> None:
 
 def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     try:
-        with _collected_misses() as doubts:
+        with collected_misses() as doubts:
             model = study.build()
-            result = _settings.solve(model, study.settings)
+            result = solve(model, study.settings)
     except ValueError as error:
         raise ValueError(f"{arguments.study}: {error}") from None
     status = result.status if isinstance(result, Optimum) else "not_converged" if doubts else "optimal"
@@ -91,7 +90,7 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
         else:
             write_report(report(arguments.study, answer), file)
     if arguments.plot is not None:
-        save_study_figure(arguments.plot, model, result, _settings.parts(study.settings, "policy"), study.time_unit)
+        save_study_figure(arguments.plot, model, result, parts(study.settings, "policy"), study.time_unit)
     if status == "not_converged" and (form or arguments.output):
         complain(answer.why)
     return 1 if status == "not_converged" else 0

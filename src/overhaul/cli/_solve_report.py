@@ -8,16 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._files.messages import Doubt, spelled_for
-from overhaul._files.units import HOURS_A_YEAR, per_unit
+from overhaul._core import Optimum, collected_misses
+from overhaul._files import HOURS_A_YEAR, Doubt, per_unit, spelled_for
+from overhaul._planning import discounting, units_a_year
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
-from overhaul.data._batch import NIL_UTILITY, NOT_CONVERGED
-from overhaul.data._cautions import discounting, units_a_year
-from overhaul.data._settings import parts, solve
-from overhaul.data._study import Study
 from overhaul.models import AgeReplacement, Decision
-from overhaul.results import Optimum, _collected_misses
+from overhaul.studies._internal import NIL_UTILITY, NOT_CONVERGED, Study, parts, solve
 
 _STATUSES = {
     "optimal": "optimal",
@@ -68,7 +65,7 @@ class Answer:
             return None
         model = replace(self.model, method="exact")
         study = replace(self.study, settings={**self.study.settings, "method": "exact"}, cautions=())
-        with _collected_misses() as misses:
+        with collected_misses() as misses:
             result = solve(model, study.settings)
         return Answer(study, model, result, "not_converged" if misses else getattr(result, "status", "optimal"))
 
@@ -77,7 +74,7 @@ class Answer:
         """What the paper's policy really gives."""
         if self.exact is None:
             return None
-        with _collected_misses():
+        with collected_misses():
             value = getattr(self.exact.model, self.model._objective)(**self.policy)
         return float(getattr(value, "mean", value) if isinstance(self.result, Decision) else value)
 

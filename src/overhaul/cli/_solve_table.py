@@ -11,19 +11,25 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._files.messages import counted
-from overhaul._files.table import Chunk, open_table
-from overhaul.cli._cluster import Results, solver
+from overhaul._core import counted
+from overhaul._files import Chunk, open_table
 from overhaul.cli._figures import save_savings_figure
 from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import table_writer
-from overhaul.data._batch import Batch, read_words
-from overhaul.data._columns import Layout, lay_out
-from overhaul.data._settings import chooses, column_names
-from overhaul.data._study import Study
-from overhaul.data._synonyms import synonym
-from overhaul.plots._savings import Tally
+from overhaul.plots._internal import Tally
+from overhaul.studies._internal import (
+    Batch,
+    Layout,
+    Results,
+    Study,
+    chooses,
+    column_names,
+    lay_out,
+    read_words,
+    solver,
+    synonym,
+)
 
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
@@ -49,7 +55,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
         chunks = table.chunks(_ROWS if arguments.scheduler is None else _ROWS_A_TASK)
         jobs = ((_batch(chunk, layout, words), (chunk, table.progress())) for chunk in chunks)
         with (
-            solver(study, arguments.scheduler) as solve,
+            solver(study, arguments.scheduler, complain) as solve,
             destination(arguments.output) as file,
             _progress(shown=sys.stderr.isatty() and not file.isatty()) as advance,
         ):

@@ -13,8 +13,8 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._checks import Array
-from overhaul._ext.decimals import reprs
+from overhaul._core import Array
+from overhaul._ext.runtime.decimals import reprs
 from overhaul.cli._output import printable
 
 _FORMULA_START = r"[\t\r]|\s*+[=+\-@＝＋－＠]"

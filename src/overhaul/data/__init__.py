@@ -1,8 +1,7 @@
-"""From failure records to a fitted law, and from a study to the policies of a fleet."""
+"""The names for records, fits and tables, gathered under the path that programs know them by."""
 
-from overhaul.data._fitting import Fit, fit
-from overhaul.data._frames import optimize_table
-from overhaul.data._record_file import read_records
-from overhaul.data._records import Records
+from overhaul._files import read_records
+from overhaul.fitting import Fit, Records, fit
+from overhaul.studies import optimize_table
 
 __all__ = ["Fit", "Records", "fit", "optimize_table", "read_records"]

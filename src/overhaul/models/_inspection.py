@@ -4,9 +4,8 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import Numbers
+from overhaul._core import Estimate, Numbers, Optimum
 from overhaul.models._model import Bounds, Model
-from overhaul.results import Estimate, Optimum
 
 
 class Inspection(Model):

@@ -14,13 +14,25 @@ from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import POSITIVE, Domain, Numbers, as_generator, common_shape, describe, one_of, require, shapes_of
-from overhaul._ext.model_core import ModelCore
-from overhaul._fleet import Fleet
-from overhaul._frozen import Frozen
+from overhaul._core import (
+    POSITIVE,
+    Domain,
+    Estimate,
+    Fleet,
+    Frozen,
+    Numbers,
+    Optimum,
+    as_generator,
+    common_shape,
+    describe,
+    one_of,
+    require,
+    shapes_of,
+    warn_unless,
+)
+from overhaul._ext.models.model_core import ModelCore
 from overhaul.laws import Law
 from overhaul.models._rules import is_law
-from overhaul.results import Estimate, Optimum, _warn_unless
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
 
@@ -98,7 +110,7 @@ class Model(ModelCore, Frozen):
                 "a curve met the limit of rounding or of 200,000 panels; bring a very narrow or very heavy-tailed law, "
                 "or a policy of very many lives, nearer to ordinary sizes"
             )
-        _warn_unless(accurate, what, why=why)
+        warn_unless(accurate, what, why=why)
 
     def _check_bounds(self, bounds: Any, fixed: dict[str, Any]) -> dict[str, list[tuple[str, Numbers]]]:
         if not isinstance(bounds, Mapping):

@@ -4,9 +4,8 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import TIME, Numbers
+from overhaul._core import TIME, Estimate, Numbers, Optimum
 from overhaul.models._model import Bounds, Model
-from overhaul.results import Estimate, Optimum
 
 
 class PeriodicReplacement(Model):

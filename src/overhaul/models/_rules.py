@@ -4,12 +4,11 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 import numpy as np
 
-from overhaul._checks import NON_NEGATIVE, one_of
-from overhaul._ext.laws import KINDS
-from overhaul._ext.model_core import LawSlot, Words
-from overhaul._fleet import Fleet
+from overhaul._core import NON_NEGATIVE, Fleet, one_of
+from overhaul._ext.laws.laws import KINDS
+from overhaul._ext.models.model_core import LawSlot, Words
 from overhaul.laws import Law
-from overhaul.numerics._binding import law_columns
+from overhaul.laws._internal import law_columns
 
 
 def is_law(value: Any) -> bool:

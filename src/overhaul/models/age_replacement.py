@@ -5,12 +5,10 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import TIME, Numbers
-from overhaul._ext import age_replacement
-from overhaul._frozen import NonNegative
+from overhaul._core import TIME, Estimate, NonNegative, Numbers, Optimum
+from overhaul._ext.models import age_replacement
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import AnyLaw
-from overhaul.results import Estimate, Optimum
 
 
 @model_class

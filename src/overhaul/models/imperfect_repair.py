@@ -7,17 +7,15 @@ from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import TIME, Cap, Domain, Numbers, require
-from overhaul._ext import imperfect_repair
-from overhaul._ext.laws import KINDS
-from overhaul._fleet import Fleet
-from overhaul._frozen import NonNegative, Positive
+from overhaul._core import TIME, Cap, Domain, Estimate, Fleet, NonNegative, Numbers, Optimum, Positive, require, warn
+from overhaul._ext.laws.laws import KINDS
+from overhaul._ext.models import imperfect_repair
 from overhaul.laws import Law
+from overhaul.laws._internal import twin_columns
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import Duration, DurationRule, LawRule, is_law
-from overhaul.numerics._expansion import Expansion, expansion_from
-from overhaul.numerics._twins import twin_columns
-from overhaul.results import Estimate, Optimum, _warn
+from overhaul.numerics import Expansion
+from overhaul.numerics._internal import expansion_from
 
 _MOST_LISTED = imperfect_repair.REPAIR_LIMIT + 1
 _LISTED = Cap("_most_repairs", "at most {:g}, for which the listed stages are enough")
@@ -142,7 +140,7 @@ class ImperfectRepair(Model):
         rows, error = found
         constant = (rows[:, 0] == 0) & (rows[:, 1] == 0)
         if not error <= 1e-9:
-            _warn(
+            warn(
                 f"the terms of this expansion cancel beyond the digits of floats, so it may be off by {error:.1g}; "
                 "take fewer repairs, or ask for values, as availability is accurate"
             )

@@ -3,8 +3,8 @@
 from types import ModuleType
 from typing import ClassVar
 
-from overhaul._ext import minimal_repair
-from overhaul._frozen import NonNegative
+from overhaul._core import NonNegative
+from overhaul._ext.models import minimal_repair
 from overhaul.models._model import model_class
 from overhaul.models._periodic import PeriodicReplacement
 from overhaul.models._rules import AnyLaw

@@ -6,13 +6,11 @@ from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers
-from overhaul._ext import minor_failure, sum_cdf
-from overhaul._fleet import Fleet
-from overhaul._frozen import NonNegative
+from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, Fleet, NonNegative, Numbers, Optimum
+from overhaul._ext.equations import sum_cdf
+from overhaul._ext.models import minor_failure
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import AnyLaw
-from overhaul.results import Estimate, Optimum
 
 _UPDATES = Domain(
     f"a whole number from 1 to {sum_cdf.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True, most_finite=sum_cdf.TERM_LIMIT

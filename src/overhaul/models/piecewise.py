@@ -6,8 +6,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import FINITE, Array, Numbers, require
-from overhaul._frozen import Frozen
+from overhaul._core import FINITE, Array, Frozen, Numbers, require
 
 
 @dataclass(frozen=True, eq=False)

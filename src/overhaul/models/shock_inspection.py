@@ -5,9 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from overhaul._checks import NON_NEGATIVE, TIME, Cap, Numbers, require
-from overhaul._ext import shock_inspection
-from overhaul._frozen import NonNegative, Positive
+from overhaul._core import NON_NEGATIVE, TIME, Cap, NonNegative, Numbers, Positive, require
+from overhaul._ext.models import shock_inspection
 from overhaul.models._inspection import Inspection
 from overhaul.models._model import model_class
 from overhaul.models._rules import AnyLaw, Choice, Method

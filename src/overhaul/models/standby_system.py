@@ -8,12 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from overhaul._checks import NON_NEGATIVE, TIME, Domain, Numbers, common_shape, shapes_of
-from overhaul._ext import standby_system
-from overhaul._frozen import NonNegative
+from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, NonNegative, Numbers, common_shape, shapes_of
+from overhaul._ext.models import standby_system
 from overhaul.models._model import Model, model_class
 from overhaul.models._rules import AnyLaw, Duration, Method, median
-from overhaul.results import Estimate
 
 _CONFIDENCE = Domain("at least 0 and below 1", 0.0, 1 - 1e-16)
 _NIL = np.log(1000)

@@ -9,17 +9,27 @@ from typing import Annotated, Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NON_NEGATIVE, NUMBER, POSITIVE, TIME, Array, Cap, Domain, Numbers
-from overhaul._ext import state_dependent_wear
-from overhaul._ext.laws import KINDS
-from overhaul._ext.wear_rate import RateCurve
-from overhaul._fleet import Fleet
-from overhaul._frozen import NonNegative, Positive
+from overhaul._core import (
+    NON_NEGATIVE,
+    NUMBER,
+    POSITIVE,
+    TIME,
+    Array,
+    Cap,
+    Domain,
+    Fleet,
+    NonNegative,
+    Numbers,
+    Positive,
+    vectorised,
+)
+from overhaul._ext.laws.laws import KINDS
+from overhaul._ext.models import state_dependent_wear
+from overhaul._ext.models.wear_rate import RateCurve
 from overhaul.models._inspection import Inspection
 from overhaul.models._model import model_class
 from overhaul.models._rules import Choice, LawRule
 from overhaul.models.piecewise import Piecewise
-from overhaul.numerics._callables import vectorised
 
 _RATES = Domain("positive", 5e-324, float_info.max)
 

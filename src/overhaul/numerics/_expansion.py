@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from overhaul._checks import FINITE, TIME, Array, Numbers
-from overhaul._ext import rational, residues
+from overhaul._core import FINITE, TIME, Array, Numbers, warn_unless
+from overhaul._ext.transforms import rational, residues
 from overhaul.numerics._roots import all_roots, repeated_roots
-from overhaul.results import _warn_unless
 
 _MOST_DEGREE = 500
 _SAME_DECAY = 1e-9  # of the poles' size
@@ -112,7 +111,7 @@ def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion
             f"its poles are so many or so close that the terms cancel, and may be off by {expansion.error:.1g}; for "
             "values, give invert_laplace the transform as a product of its factors"
         )
-        _warn_unless(False, "partial_fractions", why=why)
+        warn_unless(False, "partial_fractions", why=why)
     return expansion
 
 

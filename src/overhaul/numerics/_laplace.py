@@ -12,10 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import erfc
 
-from overhaul._checks import FINITE, TOLERANCE, Array, Domain, Numbers
-from overhaul.numerics._callables import noted
+from overhaul._core import FINITE, TOLERANCE, Array, Domain, Numbers, noted, warn, warn_unless
 from overhaul.numerics._transforms import Transform, finite_count, require_transform, sample
-from overhaul.results import _warn, _warn_unless
 
 _TIMES = Domain("between 1e-100 and 1e100", 1e-100, 1e100)
 _HALF_PERIOD = 3  # in units of t
@@ -123,11 +121,11 @@ def invert_laplace(transform: Transform, t: ArrayLike, *, abscissa: float | None
         accurate[todo], cut[todo] = agreed & (needed[todo] <= used), used < terms
         terms *= 2
     if abscissa is None and _passes_a_pole(transform, shift, flat, peak):
-        _warn("invert_laplace is wrong for a function that grows while it oscillates; give its rate as abscissa")
+        warn("invert_laplace is wrong for a function that grows while it oscillates; give its rate as abscissa")
     elif not accurate.all():
         first = np.argmin(accurate)
         why = _advice(value[first], cut[first], needed[first])
-        _warn_unless(accurate.reshape(times.shape), "invert_laplace", rtol, why=why)
+        warn_unless(accurate.reshape(times.shape), "invert_laplace", rtol, why=why)
     return value.reshape(times.shape) if times.ndim else float(value[0])
 
 

@@ -8,10 +8,19 @@ from math import inf, isfinite
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NON_NEGATIVE, NUMBER, TOLERANCE, Array, Numbers, common_shape, shapes_of
-from overhaul._ext import quadrature
-from overhaul.numerics._callables import inner_points, vectorised
-from overhaul.results import _warn_unless
+from overhaul._core import (
+    NON_NEGATIVE,
+    NUMBER,
+    TOLERANCE,
+    Array,
+    Numbers,
+    common_shape,
+    inner_points,
+    shapes_of,
+    vectorised,
+    warn_unless,
+)
+from overhaul._ext.curves import quadrature
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,7 @@ def integrate(
     # An integral that cancels to nothing cannot be had to a relative accuracy.
     accurate = error <= np.maximum(np.maximum(rtol * abs(value), atol), 3e-14 * size)
     if not accurate.all():
-        _warn_unless(accurate, "integrate", rtol, why=_advice(*results[np.argmin(accurate)][3:]))
+        warn_unless(accurate, "integrate", rtol, why=_advice(*results[np.argmin(accurate)][3:]))
     return Integral(value, error) if shape else Integral(float(value), float(error))
 
 

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import NUMBER, TIME, TOLERANCE, Domain, Numbers
-from overhaul._ext import renewal, sum_cdf
-from overhaul._fleet import Fleet
-from overhaul.numerics._binding import law_columns
-from overhaul.results import _warn_unless
+from overhaul._core import NUMBER, TIME, TOLERANCE, Domain, Fleet, Numbers, warn_unless
+from overhaul._ext.equations import renewal, sum_cdf
+from overhaul.laws._internal import law_columns
 
 _TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
 _FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
@@ -43,7 +41,7 @@ def convolution_cdf(
         why = f"{_PANELS}; use a smoother law, or loosen rtol and atol"
         if worst < np.inf:
             why = f"{_ROUNDING}; loosen rtol and atol by a factor of {2 * worst:,.0f}"
-        _warn_unless(accurate, "convolution_cdf", rtol, why=why)
+        warn_unless(accurate, "convolution_cdf", rtol, why=why)
     return value
 
 
@@ -66,5 +64,5 @@ def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int
         )
         if worst < np.inf:
             why = f"{_ROUNDING}; loosen rtol to {2 * worst:.1g}"
-        _warn_unless(accurate, "renewal_function", rtol, why=why)
+        warn_unless(accurate, "renewal_function", rtol, why=why)
     return value

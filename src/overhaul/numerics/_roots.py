@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._checks import Array
+from overhaul._core import Array
 
 _Exact: TypeAlias = list[Fraction]  # highest power first
 

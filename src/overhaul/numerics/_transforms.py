@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from overhaul._checks import Array, describe
+from overhaul._core import Array, describe
 
 Transform: TypeAlias = Callable[[NDArray[np.complex128]], ArrayLike]
 

@@ -8,10 +8,20 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import FINITE, TOLERANCE, Array, Domain, Numbers, common_shape, require, shapes_of
-from overhaul._ext.user_kernels import Solution
-from overhaul.numerics._callables import inner_points, vectorised
-from overhaul.results import _warn_unless
+from overhaul._core import (
+    FINITE,
+    TOLERANCE,
+    Array,
+    Domain,
+    Numbers,
+    common_shape,
+    inner_points,
+    require,
+    shapes_of,
+    vectorised,
+    warn_unless,
+)
+from overhaul._ext.equations.user_kernels import Solution
 
 Kernel: TypeAlias = Callable[[Array, Array], ArrayLike]
 _Solver: TypeAlias = Callable[[float, float, float], Solution]
@@ -76,7 +86,7 @@ class _Problem:
         rises = abs(np.diff(values.reshape(-1, 4)) / np.diff(x.reshape(-1, 4)))
         error += float(np.max(rises.max(axis=1) * np.spacing(abs(x[::4]))))
         if not error <= self.rtol * size:
-            _warn_unless(False, what, self.rtol, why=self._advice(error / size if size else np.inf))
+            warn_unless(False, what, self.rtol, why=self._advice(error / size if size else np.inf))
         return solution, error
 
     def _advice(self, reached: float) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import POSITIVE
+from overhaul._core import POSITIVE
 from overhaul.plots._axes import finish, given_or_new, median, number, require_one_asset
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from importlib import import_module
 from math import inf
 from typing import TYPE_CHECKING, Any
 
-from overhaul._checks import describe
-from overhaul.models import _rules
-from overhaul.models._model import Model
+from overhaul._core import describe
+from overhaul.models._internal import Model
+from overhaul.models._internal import median as median_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ def require_one_asset(model: Model, method: str, **policy: Any) -> None:
 
 def median(law: Any) -> float:
     """Of a law, a fixed duration, or the first in a list of them."""
-    return float(_rules.median(law[0] if isinstance(law, tuple) else law))
+    return float(median_of(law[0] if isinstance(law, tuple) else law))
 
 
 def number(value: float) -> str:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from overhaul._checks import Array, Numbers, describe, one_of
-from overhaul.models._rules import is_law
+from overhaul._core import Array, Numbers, Optimum, collected_misses, describe, one_of
+from overhaul.models._internal import is_law
 from overhaul.plots._axes import (
     CHOSEN,
     CURVE,
@@ -20,7 +20,6 @@ from overhaul.plots._axes import (
     spell,
     words,
 )
-from overhaul.results import Optimum, _collected_misses
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +74,7 @@ def draw_objective(
 
     least, most = model._whole_range(name)
     if span is None:
-        with _collected_misses():  # these values only choose the range
+        with collected_misses():  # these values only choose the range
             free = model.optimize(**others).policy[name] if others or held or best.status != "optimal" else chosen
             low, high = least, _far_end(model, name, curve, (chosen, free))
     else:

@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from overhaul._checks import Array, describe
-from overhaul.data import Fit, Records
-from overhaul.data._fitting import search
-from overhaul.data._lifetimes import checked_lifetimes
+from overhaul._core import Array, describe
+from overhaul.fitting import Fit, Records
+from overhaul.fitting._internal import checked_lifetimes, estimate, search
 from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number, spell
-from overhaul.plots._empirical import estimate
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

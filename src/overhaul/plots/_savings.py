@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._checks import describe
-from overhaul.models._model import Model
+from overhaul._core import Optimum, describe
+from overhaul.models._internal import Model
 from overhaul.plots._axes import CURVE, REFERENCE, finish, given_or_new, number
-from overhaul.results import Optimum
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

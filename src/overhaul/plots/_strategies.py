@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from overhaul._checks import describe
-from overhaul.models.standby_system import Decision
+from overhaul._core import describe
+from overhaul.models import Decision
 from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new
 
 if TYPE_CHECKING:

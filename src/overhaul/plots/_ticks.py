@@ -9,7 +9,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from overhaul._checks import Array
+from overhaul._core import Array
 from overhaul.plots import _text
 
 _ROUND_STEPS = (1, 2, 2.5, 5, 10)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from overhaul._checks import Array
+from overhaul._core import Array
 from overhaul.models import Piecewise
 from overhaul.plots._axes import CHOSEN, CURVE, REFERENCE, finish, given_or_new, number, require_one_asset, spell
 

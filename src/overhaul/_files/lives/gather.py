@@ -6,10 +6,11 @@ from itertools import chain
 
 import numpy as np
 
+from overhaul._core import counted
 from overhaul._files.cells import BadRowsError, Column, keep_rows, strip
 from overhaul._files.grid import Grid, is_unit_row, is_value
 from overhaul._files.lives.legends import explains_codes
-from overhaul._files.messages import counted, quote
+from overhaul._files.messages import quote
 from overhaul._files.phrases import header
 
 MOST_CELLS = 50_000_000

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from overhaul._core import counted
 from overhaul._files.ages import Ages, Form, read_ages
 from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
 from overhaul._files.lives import doubts, durations, findings, histories, spans
@@ -15,7 +16,7 @@ from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found, read_findings, rough_findings
 from overhaul._files.lives.totals import without_totals
-from overhaul._files.messages import Doubt, counted, listing, option, quote, spelled_lines
+from overhaul._files.messages import Doubt, listing, option, quote, spelled_lines
 from overhaul._files.phrases import is_missing
 from overhaul._files.units import Unit, given_unit
 

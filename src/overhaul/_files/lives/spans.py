@@ -6,12 +6,13 @@ from datetime import date
 
 import numpy as np
 
+from overhaul._core import counted
 from overhaul._files import dates
 from overhaul._files.ages import column_unit
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.options import Options
-from overhaul._files.messages import counted, option, quote
+from overhaul._files.messages import option, quote
 from overhaul._files.units import DAYS, YEARS, Unit
 
 _DAYS_A_YEAR = 365.25

@@ -1,1 +1,0 @@
-"""Convolutions of curves. Their interface is in convolution.pxd."""

@@ -1,1 +1,0 @@
-"""Piecewise Chebyshev polynomials. Their interface is in curves.pxd."""

@@ -1,0 +1,1 @@
+"""Piecewise polynomials, quadrature, search and survival integrals."""

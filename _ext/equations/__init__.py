@@ -1,0 +1,1 @@
+"""Sums of draws, the renewal equation and Volterra equations."""

@@ -1,0 +1,34 @@
+# The renewal function M, which counts the expected replacements by time t, and its density m.
+
+from overhaul._ext.curves.curves cimport Stops, Tolerance
+from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.runtime.work cimport Curve, Entry, Work
+
+cdef struct Renewal:
+    Curve* density
+    Curve* count
+    Curve* survival     # of one cycle; zero past its last panel
+    Law law             # gives F to relative accuracy; kind FIXED means that 1 - survival has to do
+    double rate         # 1 / mean
+    double horizon      # past it the mesh is sure to run out
+    Tolerance tolerance
+    bint settled        # past its last panel M rises at `rate`
+    double error        # relative to the larger of M and the tolerance's floor, before that of `density`
+    Stops kinks
+
+# The stored renewal function of a law.
+cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) except NULL nogil
+
+# The same for a cycle known only by its survival curve, which must last as long as the entry. `law` may be NULL.
+cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops* kinks, double mean,
+                            double error, Tolerance tolerance, Work* work) except NULL nogil
+
+# Extend the curves to t, or until they settle. False means that the mesh has reached its limit.
+cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil
+
+# M and m at n <= BLOCK points, extending as needed. They are NaN where the mesh ran out.
+cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil
+
+
+cdef inline double renewal_error(const Renewal* renewal) noexcept nogil:
+    return renewal.error + 4 * renewal.density.error

@@ -1,0 +1,3 @@
+from overhaul._ext.runtime.fleet import Kernel
+
+function: Kernel

@@ -1,0 +1,191 @@
+"""The renewal function, by collocation on panels that widen as its oscillations die away.
+
+The usual equation, M = F + M * dF, subtracts numbers of the size of M to find steps of size 1. Integrated by parts,
+
+    int_0^t S(t - y) m(y) dy = F(t),
+
+it has positive terms only, and stays well conditioned over a million mean lives.
+"""
+
+from libc.math cimport INFINITY, NAN, fabs
+from libc.string cimport memset
+
+from overhaul._ext.curves.convolution cimport convolve, panel_moments
+from overhaul._ext.curves.curves cimport (
+    MOST_PANELS, advance, curve_end, excess, integrate, interpolate, node_basis, node_fractions, panel_nodes,
+    running_mean, values_at,
+)
+from overhaul._ext.curves.survival cimport Survival, kink_stops, survival
+from overhaul._ext.equations.sums cimport add_kinks
+from overhaul._ext.laws.laws cimport EXPONENTIAL, FIXED, LawRow, law_cdf, law_error, law_key, law_values, open_law
+from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.runtime.work cimport Panel, attach, recall
+from overhaul._ext.simd.panels cimport ORDER, series_solve
+
+cdef enum:
+    MOST_KINKS = 2048
+    KINK_ROUNDS = 12
+
+cdef char RENEWAL
+
+cdef struct Step:
+    Renewal* renewal
+    Work* work
+
+
+cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops* kinks, double mean,
+                            double error, Tolerance tolerance, Work* work) except NULL nogil:
+    cdef int room = MOST_KINKS if kinks.n else 0, first = 0, _
+    cdef Renewal* renewal = <Renewal*>attach(entry, sizeof(Renewal) + room * sizeof(double), work)
+    cdef Stops before
+    memset(renewal, 0, sizeof(Renewal))
+    renewal.density, renewal.count, renewal.survival = entry.curves, entry.curves + 1, sf
+    renewal.rate, renewal.tolerance, renewal.error = 1 / mean, tolerance, error
+    renewal.density.step = sf.panels[0].b
+    # Cycles that hardly vary give M a step each, for about 1 / spread^2 of them.
+    while first < sf.n - 1 and sf.panels[first].c[0] > 0.99:
+        first += 1
+    renewal.horizon = MOST_PANELS * mean if curve_end(sf) - sf.panels[first].a < 5e-3 * mean else INFINITY
+    renewal.law.kind = FIXED
+    if law != NULL:
+        renewal.law = law[0]
+    # M has a kink at every sum of the law's kinks, each time one derivative smoother.
+    renewal.kinks = Stops(<double*>(renewal + 1), 0)
+    for _ in range(KINK_ROUNDS if kinks.n else 0):
+        before = renewal.kinks
+        add_kinks(&renewal.kinks, room, &before, kinks)
+    entry.ready = True
+    return renewal
+
+
+cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
+    cdef double key[6]
+    cdef Survival sf
+    law_key(law, key)
+    key[4], key[5] = tolerance.rtol, tolerance.floor
+    cdef Entry* entry = recall(work, &RENEWAL, key, 6)
+    if entry.ready:
+        return <Renewal*>entry.block
+    survival(law, 0, &sf, work)
+    return start_renewal(entry, sf.curve, law, kink_stops(law, work), sf.total, sf.error, tolerance, work)
+
+
+cdef double collocate(void* context, Panel* panel) except -1 nogil:
+    cdef Renewal* renewal = (<Step*>context).renewal
+    cdef Work* work = (<Step*>context).work
+    cdef double matrix[ORDER * ORDER]
+    cdef double t[ORDER]
+    cdef double rise[ORDER]
+    cdef double mean[ORDER]
+    cdef double width = panel.b - panel.a, largest
+    cdef const double* fractions = node_fractions()
+    cdef const double* basis = node_basis()
+    cdef Panel count
+    cdef int i, j
+    panel_nodes(panel, t)
+    if renewal.law.kind != FIXED:
+        law_values(&renewal.law, t, ORDER, NULL, panel.c, NULL)
+    else:
+        values_at(renewal.survival, t, ORDER, panel.c)
+        for i in range(ORDER):
+            panel.c[i] = 1 - panel.c[i] if t[i] <= curve_end(renewal.survival) else 1
+    # The equation holds already at the first node. Its row drops the last term, so that M fits in a panel.
+    memset(matrix, 0, ORDER * sizeof(double))
+    matrix[ORDER - 1], panel.c[0] = width, 0
+    for i in range(1, ORDER):
+        panel.c[i] -= convolve(renewal.density, renewal.survival, t[i], work)
+        panel_moments(renewal.survival, width * fractions[i], width, matrix + i * ORDER, work)
+    series_solve(matrix, panel.c)
+
+    running_mean(panel.c, mean)
+    for i in range(ORDER):
+        rise[i] = 0
+        for j in range(ORDER):
+            rise[i] += basis[i * ORDER + j] * mean[j]
+        rise[i] *= width * fractions[i]
+    count.a, count.b = panel.a, panel.b
+    interpolate(rise, count.c)
+    # The tolerance stops growing with M, since differences of M, and so availabilities, must be accurate too.
+    largest = max(min(renewal.density.area, 10.), 0.05 * min(fabs(rise[ORDER - 1]), renewal.density.area))
+    return excess(&count, rise, max(largest, renewal.tolerance.floor), renewal.tolerance.rtol)
+
+
+cdef bint has_settled(const Renewal* renewal) noexcept nogil:
+    """Whether m has been flat for longer than any cycle lasts. From then on it is an average of its past."""
+    cdef const Panel* last = renewal.density.panels + renewal.density.n - 1
+    cdef double deviation = fabs(last.c[0] - renewal.rate)
+    cdef int j
+    for j in range(1, ORDER):
+        deviation += fabs(last.c[j])
+    return last.b - last.a >= curve_end(renewal.survival) and deviation < 1e-11 * renewal.rate
+
+
+cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil:
+    cdef Step step = Step(renewal, work)
+    cdef bint reached = t <= 1e290
+    if t > renewal.horizon:
+        return False
+    while not renewal.settled and (curve_end(renewal.density) < min(t, 1e290) or renewal.density.n == 0):
+        if not advance(renewal.density, collocate, &step, renewal.tolerance.rtol, &renewal.kinks, INFINITY, work):
+            reached = False
+            break
+        renewal.settled = has_settled(renewal)
+    integrate(renewal.count, renewal.density, work)
+    return reached or renewal.settled
+
+
+cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil:
+    cdef double furthest = 0, end
+    cdef int i
+    if renewal.law.kind == EXPONENTIAL:
+        for i in range(n):
+            M[i] = t[i] / renewal.law.scale
+            if m != NULL:
+                m[i] = 1 / renewal.law.scale
+        return 0
+    for i in range(n):
+        furthest = max(furthest, t[i] if t[i] < renewal.horizon else 0)
+    if furthest > curve_end(renewal.count) or renewal.count.n == 0:
+        renew_until(renewal, furthest, work)
+    end = curve_end(renewal.count)
+    values_at(renewal.count, t, n, M)
+    if m != NULL:
+        values_at(renewal.density, t, n, m)
+    for i in range(n):
+        if t[i] > end:
+            M[i] = t[i] if t[i] == INFINITY else M[i] + (t[i] - end) * renewal.rate if renewal.settled else NAN
+            if m != NULL:
+                m[i] = renewal.rate
+    return 0
+
+
+cdef struct Question:
+    LawRow law
+    double t, rtol
+
+cdef struct Answer:
+    double value, error   # relative
+
+
+cdef int function_row(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef Answer* answer = <Answer*>out
+    cdef Law law = open_law(&job.law, job.law.scale, work)
+    cdef double t = job.t / job.law.scale, F
+    cdef Tolerance tolerance = Tolerance(max(1e-14, min(1e-3 * job.rtol, 1e-9)), 1e-2, False)
+    cdef Renewal* renewal = law_renewal(&law, tolerance, work)
+    renewal_values(renewal, &t, 1, &answer.value, NULL, work)
+    if answer.value < tolerance.floor:
+        # F <= M <= F / (1 - F). Between that and the floor, a finer mesh keeps the relative accuracy.
+        F = law_cdf(&law, t)
+        if F < 1e-13:
+            answer[0] = Answer(F, F + law_error(&law))
+            return 0
+        tolerance.floor = 1e-13
+        renewal = law_renewal(&law, tolerance, work)
+        renewal_values(renewal, &t, 1, &answer.value, NULL, work)
+    answer.error = renewal_error(renewal) if answer.value >= 0 else INFINITY
+    return 0
+
+
+function = kernel(function_row, sizeof(Question), sizeof(Answer))

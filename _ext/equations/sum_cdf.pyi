@@ -1,0 +1,4 @@
+from overhaul._ext.runtime.fleet import Kernel
+
+TERM_LIMIT: int
+cdf: Kernel

@@ -1,0 +1,136 @@
+"""Sums of independent draws.
+
+CDFs are what is approximated. They are bounded and monotone, so no feature can hide between nodes, and an error
+passes through a convolution without growing.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, sqrt
+
+from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.curves cimport (
+    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, panel_area, sort_stops, stretch,
+    value_at,
+)
+from overhaul._ext.curves.survival cimport kink_stops
+from overhaul._ext.laws.laws cimport (
+    EXPONENTIAL, GAMMA, gamma_law, law_end, law_error, law_key, law_middle, law_values, standard,
+)
+from overhaul._ext.runtime.work cimport attach, recall
+from overhaul._ext.simd.panels cimport ORDER
+
+cdef char REPEATED
+cdef double SMOOTH_TERMS = 14  # a sum of more has no kink that a panel would notice
+
+cdef struct Pair:
+    const Sum* first
+    const Sum* second
+    Work* work
+
+
+cdef bint add_kinks(Stops* out, int room, const Stops* first, const Stops* second) noexcept nogil:
+    cdef int i, j
+    if (count(first) + 1.) * (count(second) + 1.) + out.n > room:
+        return False
+    for i in range(-1, count(first)):
+        for j in range(-1 if i >= 0 else 0, count(second)):
+            add_stop(out, (first.at[i] if i >= 0 else 0) + (second.at[j] if j >= 0 else 0))
+    sort_stops(out)
+    return True
+
+
+cdef Sum* start(Entry* entry, double middle, double terms, Work* work) except NULL nogil:
+    cdef Sum* total = <Sum*>attach(entry, sizeof(Sum), work)
+    total.cdf, total.pdf = entry.curves, entry.curves + 1
+    total.middle, total.terms = middle, terms
+    total.kinks = Stops(&total.kink_room[0], 0)
+    total.cdf.step = middle
+    return total
+
+
+cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, const Stops* stops, double end,
+                Work* work) except -1 nogil:
+    cdef Curve* cdf = total.cdf
+    cdef int i
+    end = min(end, 1e300)
+    while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - 4e-15:
+        if not fit_next(cdf, sample, context, tolerance, stops, end, work):
+            cdf.error = INFINITY
+            break
+    total.end = curve_end(cdf)
+    differentiate(total.pdf, cdf, 1, work)
+    if total.end >= end and end < 1e300:  # where the density is infinite, the last float holds some mass
+        total.pdf.panels[cdf.n - 1].c[0] += (1 - value_at(cdf, end)) / (end - cdf.panels[cdf.n - 1].a)
+    total.mass = 0
+    for i in range(total.pdf.n):
+        total.mass += panel_area(total.pdf.panels + i)
+    total.error = cdf.error
+    if not total.mass > 1 - 1e-10:  # a tail or a peak reaches beyond the range of floats
+        total.error = max(total.error, 1 - total.mass)
+    return append_constant(cdf, 1e306, 1, work)
+
+
+cdef int sample_law(void* context, const double* t, double* values) except -1 nogil:
+    law_values(<const Law*>context, t, ORDER, NULL, values, NULL)
+    return 0
+
+
+cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
+    if entry.ready:
+        return <Sum*>entry.block
+    cdef Sum* total = start(entry, law_middle(law), 1, work)
+    cdef Stops* kinks = kink_stops(law, work)
+    add_kinks(&total.kinks, MOST_KINKS, kinks, NULL)
+    finish(total, sample_law, <void*>law, tolerance, kinks, law_end(law), work)
+    total.error += law_error(law)
+    entry.ready = True
+    return total
+
+
+cdef int sample_pair(void* context, const double* t, double* values) except -1 nogil:
+    cdef Pair* pair = <Pair*>context
+    cdef int i
+    for i in range(ORDER):
+        values[i] = convolve(pair.first.cdf, pair.second.pdf, t[i], pair.work) / pair.second.mass
+    return 0
+
+
+cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance tolerance, Work* work) except NULL nogil:
+    if entry.ready:
+        return <Sum*>entry.block
+    cdef Sum* total = start(entry, first.middle + second.middle, first.terms + second.terms, work)
+    cdef Pair pair = Pair(first, second, work)
+    if total.terms <= SMOOTH_TERMS:
+        add_kinks(&total.kinks, MOST_KINKS, &first.kinks, &second.kinks)
+    finish(total, sample_pair, &pair, tolerance, &total.kinks, first.end + second.end, work)
+    # Errors of interpolation oscillate, so a convolution averages them away. What adds up is rounding, and the
+    # tails that were cut off.
+    total.error += max(first.error, second.error) + 16 * DBL_EPSILON * sqrt(total.terms) + DBL_EPSILON * total.terms / 2
+    entry.ready = True
+    return total
+
+
+cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except NULL nogil:
+    cdef Sum* total = start(entry, first.middle + shift, first.terms, work)
+    cdef int i
+    stretch(total.cdf, first.cdf, 1, shift, work)
+    total.cdf.panels[0].c[0] = 0
+    total.end, total.error, total.pdf = first.end + shift, first.error, NULL
+    add_stop(&total.kinks, shift)
+    for i in range(min(first.kinks.n, MOST_KINKS - 1)):
+        add_stop(&total.kinks, first.kinks.at[i] + shift)
+    return total
+
+
+cdef Sum* repeated(const Law* law, long n, Tolerance tolerance, Work* work) except NULL nogil:
+    cdef Law plain = standard(law)
+    cdef double key[7]
+    cdef long part = n & -n if n & (n - 1) else n // 2
+    if law.kind == EXPONENTIAL or law.kind == GAMMA:
+        plain, part = gamma_law(n * law.shape), 0
+    law_key(&plain, key)
+    key[4], key[5], key[6] = n if part else 1, tolerance.rtol, tolerance.floor
+    cdef Entry* entry = recall(work, &REPEATED, key, 7)
+    if entry.ready or not part:
+        return single(entry, &plain, tolerance, work)
+    return add(entry, repeated(law, n - part, tolerance, work), repeated(law, part, tolerance, work), tolerance, work)

@@ -1,1 +1,0 @@
-"""Sums of draws as Fourier series. Their interface is in fourier_sums.pxd."""

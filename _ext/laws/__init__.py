@@ -1,0 +1,1 @@
+"""The interface of a probability law, its families, tables and draws."""

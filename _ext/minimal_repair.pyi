@@ -1,5 +1,0 @@
-from overhaul._ext.fleet import Kernel
-
-evaluate: Kernel
-optimize: Kernel
-simulate: Kernel

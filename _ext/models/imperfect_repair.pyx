@@ -1,0 +1,310 @@
+"""Replacement after k imperfect repairs. In mean times a cycle,
+
+    P(k) = (revenue_rate * up - repair_cost_rate * repairing - replacement_cost) / (up + repairing + replacing).
+
+A row starts with the lives and then the repairs, each as the number of listed laws and those laws, or as 0 and one
+law. So its length varies, and `read` finds the parts.
+"""
+
+from libc.math cimport INFINITY, exp, expm1, fabs, floor, log
+
+from overhaul._ext.curves.search cimport Outcome, Range, Rate, conclude, on_bound
+from overhaul._ext.curves.survival cimport law_mean, mean_error
+from overhaul._ext.laws.laws cimport Law, LawRow, open_law
+from overhaul._ext.models.repair_cycle cimport (
+    MOST_REPAIRS, MOST_STAGES, Phases, Sequence, availability_at, cycle_expansion, phase,
+)
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
+from overhaul._ext.runtime.fleet cimport BATCH, Workspace, doubles, kernel, like_rows
+from overhaul._ext.runtime.work cimport Work, finish_asset, poll
+from overhaul._ext.transforms.residues cimport Terms, terms_at, terms_to_array
+
+import numpy as np
+
+cdef enum:
+    QUICK_STAGES = 300   # past so many, convolution is the quicker route
+
+cdef double LAST_COUNT = 2.0 ** 52
+
+cdef struct Asset:       # after the two sequences
+    double life_ratio, repair_ratio
+    LawRow replacement_time
+    double revenue_rate, repair_cost_rate, replacement_cost
+
+cdef struct Evaluation:
+    Asset asset
+    double repairs, with_gradient
+
+cdef struct Moment:
+    Asset asset
+    double repairs, t
+
+cdef struct Search:
+    Asset asset
+    Range repairs
+
+cdef struct Simulation:
+    Asset asset
+    double repairs
+    Run run
+
+cdef struct Optimum:
+    Outcome outcome
+    double repairs
+
+cdef struct Totals:      # mean times in a cycle, all multiplied by `weight` so that none overflows
+    double up, repairing, replacing, weight
+
+cdef struct Problem:
+    Phases phases
+    const Asset* asset
+    double error
+    Work* work
+
+
+cdef const double* read_sequence(const double* row, Sequence* sequence) noexcept nogil:
+    sequence.listed, sequence.laws = <int>row[0], <const LawRow*>(row + 1)
+    return <const double*>(sequence.laws + max(sequence.listed, 1))
+
+
+cdef const Asset* read(const double* row, Problem* p, Work* work) noexcept nogil:
+    p.asset = <const Asset*>read_sequence(read_sequence(row, &p.phases.lives), &p.phases.repairs)
+    p.phases.lives.ratio, p.phases.repairs.ratio = p.asset.life_ratio, p.asset.repair_ratio
+    p.phases.replacement, p.phases.count = &p.asset.replacement_time, (<const Moment*>p.asset).repairs
+    p.phases.key, p.phases.key_size = row, &p.asset.revenue_rate - row
+    p.error, p.work = 0, work
+    return p.asset
+
+
+cdef double mean_of(Problem* p, const LawRow* row) except -1 nogil:
+    cdef Law law = open_law(row, 1, p.work)
+    cdef double mean = law_mean(&law, p.work)
+    p.error = max(p.error, mean_error(&law, p.work))
+    if not mean < INFINITY:
+        with gil:
+            raise ValueError("life, repair_time and replacement_time must have finite means")
+    return mean
+
+
+cdef double growth(Problem* p, const Sequence* sequence) except? -1 nogil:
+    """The logarithm of the ratio, where that counts."""
+    return -INFINITY if sequence.listed or mean_of(p, sequence.laws) == 0 else log(sequence.ratio)
+
+
+cdef double sum_means(Problem* p, const Sequence* sequence, double k, int extra, double top) except -1 nogil:
+    """The sum over k + extra stages, times exp(-k top), where top >= 0 is the fastest growth of any sequence."""
+    cdef double rate = growth(p, sequence), total = 0, n = k + extra
+    cdef int i
+    if sequence.listed:
+        for i in range(<int>n):
+            total += mean_of(p, sequence.laws + i)
+        return total * exp(-k * top)
+    total = mean_of(p, sequence.laws)
+    if total == 0 or n == 0:
+        return 0
+    if rate > 0:
+        return total * exp(extra * rate + (k * (rate - top) if rate < top else 0)) * -expm1(-n * rate) / expm1(rate)
+    return total * (n if rate == 0 else expm1(n * rate) / expm1(rate)) * (exp(-k * top) if top > 0 else 1)
+
+
+cdef int totals(Problem* p, double k, Totals* out) except -1 nogil:
+    cdef double top = max(growth(p, &p.phases.lives), growth(p, &p.phases.repairs))
+    if top >= 0:
+        k = min(k, 1e100)  # the limit is reached to rounding, and 0 * infinity is avoided
+    top = max(top, 0.)
+    out.weight = exp(-k * top) if top > 0 else 1
+    out.up, out.repairing = sum_means(p, &p.phases.lives, k, 1, top), sum_means(p, &p.phases.repairs, k, 0, top)
+    out.replacing = out.weight * mean_of(p, p.phases.replacement)
+    return 0
+
+
+cdef struct Profit:
+    double value, size, availability   # `size` is that of the terms, which may cancel
+
+
+cdef Profit profit_of(const Asset* asset, Totals t) noexcept nogil:
+    cdef double length = t.up + t.repairing + t.replacing, revenue = asset.revenue_rate * t.up
+    cdef double costs = asset.repair_cost_rate * t.repairing + asset.replacement_cost * t.weight
+    return Profit((revenue - costs) / length, (revenue + costs) / length, t.up / length)
+
+
+cdef int profit(Problem* p, double k, Profit* out) except -1 nogil:
+    cdef Totals cycle
+    totals(p, k, &cycle)
+    out[0] = profit_of(p.asset, cycle)
+    return 0
+
+
+cdef int long_run(const double* row, bint profit_rate, Rate* out, Work* work) except -1 nogil:
+    cdef Problem p
+    cdef Profit at
+    read(row, &p, work)
+    profit(&p, p.phases.count, &at)
+    out[0] = Rate(at.value if profit_rate else at.availability, p.error)
+    return 0
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    return long_run(row, True, <Rate*>out, work)
+
+
+cdef int steady_asset(const double* row, double* out, Work* work) except -1 nogil:
+    return long_run(row, False, <Rate*>out, work)
+
+
+cdef double added_profit(Problem* p, double k) except? -1 nogil:
+    """The profit rate of the repair and the life that follow k repairs."""
+    cdef double life = p.phases.lives.ratio * mean_of(p, p.phases.lives.laws)
+    life *= exp(k * (log(p.phases.lives.ratio) - log(p.phases.repairs.ratio)))
+    return profit_of(p.asset, Totals(life, mean_of(p, p.phases.repairs.laws), 0, 0)).value
+
+
+cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:
+    """P(k + 1) is an average of P(k) and what is added."""
+    cdef Profit now
+    profit(p, k, &now)
+    return added_profit(p, k) > now.value
+
+
+cdef double geometric_optimum(Problem* p, Range span) except -1 nogil:
+    """Where repairs grow faster than lives, what each adds falls, and P has one peak. Otherwise an end is best."""
+    cdef double low = span.low, high = low + 1, middle, last = min(span.high, LAST_COUNT)
+    if growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs) or not low < last or not next_repair_pays(p, low):
+        return low
+    while high < last and next_repair_pays(p, high):
+        low, high = high, min(2 * high, last)
+    while high - low > 1:
+        middle = floor((low + high) / 2)
+        low, high = (middle, high) if next_repair_pays(p, middle) else (low, middle)
+    return high
+
+
+cdef bint peak_is_out_of_reach(Problem* p, Range span, double found) except -1 nogil:
+    """Whether P still rises where floats stop counting, and may fall again before its limit."""
+    cdef Profit there, limit
+    if found < LAST_COUNT or span.high <= found or growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs):
+        return False
+    profit(p, found, &there)
+    profit(p, INFINITY, &limit)
+    # What is added falls from here on, so it bounds every later P. And a P that has its limit here has no peak left.
+    return (added_profit(p, found) - max(there.value, limit.value) > 1e-12 * there.size
+            and fabs(limit.value - there.value) > 1e-12 * there.size)
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef Problem p
+    cdef Range span = (<const Search*>read(row, &p, work)).repairs
+    cdef Optimum* result = <Optimum*>out
+    cdef double k, most = INFINITY
+    cdef Profit best, trial, baseline
+    if p.phases.lives.listed:
+        most = p.phases.lives.listed - 1
+    if p.phases.repairs.listed:
+        most = min(most, <double>p.phases.repairs.listed)
+    result.repairs = geometric_optimum(&p, span) if most == INFINITY else span.low
+    cdef bint unbounded = most == INFINITY and peak_is_out_of_reach(&p, span, result.repairs)
+    profit(&p, result.repairs, &best)
+    k = span.high if most == INFINITY else span.low + 1
+    while k <= span.high:
+        poll(work)
+        profit(&p, k, &trial)
+        if trial.value - best.value > (1e-14 * best.size if k < INFINITY else -1e-12 * fabs(best.value) - 1e-300):
+            result.repairs, best = k, trial
+        if k == span.high:
+            break
+        k += 1
+    profit(&p, 0, &baseline)
+    conclude(&result.outcome, best.size, baseline.value, INFINITY if unbounded else 4 * p.error,
+             result.repairs == INFINITY, on_bound(result.repairs, span, 0, most))
+    result.outcome.value = best.value
+    return 0
+
+
+cdef void simplify(Problem* p) noexcept nogil:
+    """Repairs that change nothing, without end, make a cycle of one life and one repair."""
+    if p.phases.count == INFINITY and p.phases.lives.ratio == 1 and p.phases.repairs.ratio == 1:
+        p.phases.count, p.phases.replacement = 0, p.phases.repairs.laws
+        p.phases.key_size -= 4
+
+
+cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                            Work* work) except -1 nogil:
+    """Take each run of rows that differ only in their time through the expansion, if that is sound."""
+    cdef double t[BATCH]
+    cdef double values[BATCH]
+    cdef const Terms* terms
+    cdef Problem p
+    cdef int i, run, first = 0
+    while first < n:
+        run = like_rows(rows + first * width, width, n - first, work)
+        read(rows + first * width, &p, work)
+        simplify(&p)
+        cycle_expansion(&p.phases, QUICK_STAGES, &terms, work)
+        if terms != NULL and terms.error < 1e-10:
+            for i in range(run):
+                t[i] = min(rows[(first + i + 1) * width - 1], 1e300)
+            terms_at(terms, t, run, values)
+            for i in range(run):
+                (<Rate*>out)[first + i] = Rate(max(0., min(values[i], 1.)) if t[i] > 0 else 1, terms.error)
+                solved[first + i] = True
+        finish_asset(work)
+        first += run
+    return 0
+
+
+cdef int availability_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef Problem p
+    cdef double t = (<const Moment*>read(row, &p, work)).t
+    cdef Rate* result = <Rate*>out
+    if t == INFINITY:
+        return steady_asset(row, out, work)
+    simplify(&p)
+    result.value = availability_at(&p.phases, t, &result.error, work) if t > 0 else 1
+    result.value = 0 if result.value < 0 else 1 if result.value > 1 else result.value
+    result.error = result.error if t > 0 else 0
+    return 0
+
+
+def expansion(list columns not None, tuple resources not None):
+    """The terms and their error for one asset, or None if it has no expansion."""
+    cdef Workspace space = Workspace(resources)
+    cdef const Terms* terms
+    cdef Problem p
+    row = np.array(columns)
+    read(doubles(row, len(columns)), &p, &space.work)
+    with nogil:
+        simplify(&p)
+        cycle_expansion(&p.phases, MOST_STAGES, &terms, &space.work)
+    return None if terms == NULL else (terms_to_array(terms), terms.error)
+
+
+cdef int play(const void* context, const Law* unused, Stream* stream, Cycle* cycle) except -1 nogil:
+    cdef const Problem* p = <const Problem*>context
+    cdef double index = 0, duration
+    cdef Law law
+    cycle.reward = -p.asset.replacement_cost
+    while index <= 2 * p.phases.count + 1:
+        law = phase(&p.phases, index, 1, p.work)
+        duration = draw(&law, stream)
+        cycle.length += duration
+        if <long>index % 2 == 0:
+            cycle.reward += p.asset.revenue_rate * duration
+        elif index < 2 * p.phases.count:
+            cycle.reward -= p.asset.repair_cost_rate * duration
+        index += 1
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef Problem p
+    cdef Run run = (<const Simulation*>read(row, &p, work)).run
+    return simulate_cycles(play, &p, NULL, run, out, work)
+
+
+cdef size_t LAWS = 2 * (sizeof(double) + sizeof(LawRow))
+evaluate = kernel(evaluate_asset, LAWS + sizeof(Evaluation), sizeof(Rate))
+steady = kernel(steady_asset, LAWS + sizeof(Asset) + sizeof(double), sizeof(Rate))
+availability = kernel(availability_asset, LAWS + sizeof(Moment), sizeof(Rate), availability_batch)
+optimize = kernel(optimize_asset, LAWS + sizeof(Search), sizeof(Optimum))
+simulate = kernel(simulate_asset, LAWS + sizeof(Simulation), sizeof(Estimate))
+REPAIR_LIMIT, STAGE_LIMIT = <int>MOST_REPAIRS, <int>MOST_STAGES

@@ -1,0 +1,213 @@
+"""Periodic replacement with minimal repair. Time is in units of the life's scale.
+
+    C(T) = (cp + cr H(T)) / T,   C'(T) = (cr (T h - H) - cp) / T^2
+"""
+
+from libc.math cimport INFINITY, exp, pow
+from scipy.special.cython_special cimport gammaln
+
+from overhaul._ext.curves.curves cimport Stops, merge_stops
+from overhaul._ext.curves.search cimport (
+    NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
+    on_bound, scaled, unscaled,
+)
+from overhaul._ext.curves.survival cimport hazard_grid, survival_curve
+from overhaul._ext.laws.age_batch cimport AgeBatch, gamma_minimal_optima
+from overhaul._ext.laws.laws cimport (
+    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_end, law_error, law_hazard_limit, law_hazards, law_middle,
+    open_law,
+)
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, expect_events, exponential, simulate_cycles
+from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.simd.vector cimport BLOCK
+
+cdef double ACCURACY = 1e-9
+
+cdef struct Asset:
+    LawRow life
+    double preventive_cost, repair_cost
+
+cdef struct Evaluation:
+    Asset asset
+    double interval, with_gradient
+
+cdef struct Search:
+    Asset asset
+    Range interval
+
+cdef struct Simulation:
+    Asset asset
+    double interval
+    Run run
+    double exposure   # not a column: the cumulative hazard at the end of the interval
+
+cdef struct Gradient:
+    Rate rate
+    double interval
+
+cdef struct Optimum:
+    Outcome outcome
+    double interval
+
+cdef struct Problem:
+    Law life
+    double cp, cr
+
+
+cdef Problem pose(const Asset* asset, Work* work) noexcept nogil:
+    return Problem(open_law(&asset.life, asset.life.scale, work), asset.preventive_cost, asset.repair_cost)
+
+
+cdef int objective(void* context, const double* T, int n, double* value, double* slope) except -1 nogil:
+    cdef const Problem* p = <const Problem*>context
+    cdef double H[BLOCK]
+    cdef double h[BLOCK]
+    cdef int i
+    law_hazards(&p.life, T, n, H, h)
+    for i in range(n):
+        if p.cr == 0:
+            H[i] = h[i] = 0
+        if T[i] == 0:
+            value[i], slope[i] = INFINITY if p.cp > 0 else p.cr * h[i], -p.cp
+        elif T[i] == INFINITY:
+            value[i], slope[i] = p.cr * h[i], 0
+        else:
+            value[i] = (p.cp + p.cr * H[i]) / T[i]
+            slope[i] = p.cr * (T[i] * h[i] - H[i]) - p.cp if H[i] < INFINITY else INFINITY
+    return 0
+
+
+cdef double table_end(const Law* life) noexcept nogil:
+    """The time past which the cumulative hazard is only extrapolated."""
+    if life.kind != TABLE:
+        return INFINITY
+    cdef double z = exp(life.table.edges[life.table.n])
+    if not life.table.bounded:
+        return life.shift + life.scale * z
+    # Next to the end of the support, S is a power of the time that is left, and that is how the table goes on.
+    return life.shift + life.scale * z / (1 + z) if life.scale / (1 + z) > 1e-8 * law_end(life) else INFINITY
+
+
+cdef double error_at(const Problem* p, double T) noexcept nogil:
+    """The relative error of C(T). Unlike the other models, this one feels the tail however little mass it has."""
+    cdef double error = 4 * law_error(&p.life), H, h, noise
+    if p.life.kind != TABLE or p.cr == 0:
+        return error
+    if T == INFINITY:
+        return error + p.life.table.doubts.limit
+    if table_end(&p.life) < T < law_end(&p.life):
+        return INFINITY
+    if T > p.life.shift and (p.life.table.doubts.lower > 0 or p.life.table.doubts.upper > 0):
+        law_hazards(&p.life, &T, 1, &H, &h)
+        noise = p.life.table.doubts.lower if H < 1 else p.life.table.doubts.upper
+        if noise > 0 and H < INFINITY:
+            error += noise * exp(H) / (p.cp / p.cr + H)
+    return error
+
+
+cdef double least_past_table(const Problem* p, double high) noexcept nogil:
+    """A lower bound on C from the end of the table to `high`, if the hazard goes on to its limit without a turn."""
+    cdef double end = table_end(&p.life), H, h
+    if high <= end or p.cr == 0:
+        return INFINITY
+    law_hazards(&p.life, &end, 1, &H, &h)
+    h = min(h, law_hazard_limit(&p.life)) if p.life.table.doubts.limit <= ACCURACY else 0
+    # C(T) is a weighted mean of C(end), which the search has seen, and of cr times the hazard since.
+    return (p.cp + p.cr * H) / high + p.cr * h * (1 - end / high)
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef Problem p = pose(&job.asset, work)
+    cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
+    objective(&p, &T, 1, &value, &slope)
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)), slope / job.interval / job.interval)
+    return 0
+
+
+cdef int search(Problem* p, Range span, Best* best, Work* work) except -1 nogil:
+    cdef double k = p.life.shape, middle, slope
+    if p.life.kind == WEIBULL and k > 1 and p.cr > 0:
+        best.x = max(span.low, min(pow(p.cp / (p.cr * (k - 1)), 1 / k), span.high))
+        return objective(p, &best.x, 1, &best.value, &slope)
+    if p.life.kind == LOGNORMAL and span.high == INFINITY:  # its hazard falls to 0, and so does the cost
+        best.x = INFINITY
+        return objective(p, &best.x, 1, &best.value, &slope)
+    cdef const Stops* grid = NULL
+    if p.life.kind == TABLE or p.life.kind == LOGNORMAL:
+        grid = hazard_grid(&p.life, survival_curve(&p.life, work), True, work)
+    if p.life.kind != TABLE:
+        # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
+        middle = law_middle(&p.life)
+        grid = merge_stops(grid, geometric_grid(middle, 1e14 * middle, 10, work), work)
+    return minimize(objective, p, grid, span, least_margin(4 * law_error(&p.life)), best, work)
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Search* job = <const Search*>row
+    cdef Optimum* result = <Optimum*>out
+    cdef Problem p = pose(&job.asset, work)
+    cdef double unit = job.asset.life.scale, baseline = p.cr * law_hazard_limit(&p.life) if p.cr > 0 else 0
+    cdef Best best
+    search(&p, scaled(job.interval, unit), &best, work)
+    cdef double error = error_at(&p, best.x), further = 1.001 * best.x, value, slope
+    if 0 < further < job.interval.high / unit:
+        objective(&p, &further, 1, &value, &slope)
+        if value < best.value * (1 - 1e-12):  # still falling where the grid ends
+            error = INFINITY
+    if job.interval.low < job.interval.high and beats(least_past_table(&p, job.interval.high / unit), best.value,
+                                                      ACCURACY):
+        error = INFINITY
+    result.interval = unscaled(best.x, job.interval, unit)
+    conclude(&result.outcome, best.value / unit, baseline / unit, error, result.interval == INFINITY,
+             on_bound(result.interval, job.interval, 0, INFINITY))
+    if not error_at(&p, INFINITY) <= ACCURACY:  # the baseline
+        result.outcome.status = NOT_CONVERGED
+    return 0
+
+
+cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                        Work* work) except -1 nogil:
+    cdef const Search* jobs = <const Search*>rows
+    cdef AgeBatch batch
+    cdef double unit, interval, value
+    cdef int i
+    if jobs.asset.life.kind != GAMMA:
+        return 0
+    for i in range(n):
+        batch.k[i], batch.second[i], batch.delta[i] = jobs[i].asset.life.shape, gammaln(jobs[i].asset.life.shape + 1), 0
+        batch.cp[i], batch.cf[i], batch.age[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost, 0
+    gamma_minimal_optima(&batch, n)
+    for i in range(n):
+        unit = jobs[i].asset.life.scale
+        interval, value = batch.age[i] * unit, batch.value[i] / unit
+        solved[i] = value < INFINITY and jobs[i].interval.low < interval < jobs[i].interval.high
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] / unit, 1e-12 * value, OPTIMAL), interval)
+    return 0
+
+
+cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
+    # A minimal repair leaves the hazard as it was, so each failure comes one exponential further along it.
+    cdef const Simulation* job = <const Simulation*>row
+    cdef double reached = exponential(stream)
+    cycle.reward, cycle.length = job.asset.preventive_cost, job.interval
+    while reached < job.exposure:
+        cycle.reward += job.asset.repair_cost
+        reached += exponential(stream)
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* given = <const Simulation*>row
+    cdef Simulation job = Simulation(given.asset, given.interval, given.run, 0)
+    cdef Law life = open_law(&job.asset.life, 1, work)
+    cdef double h
+    law_hazards(&life, &job.interval, 1, &job.exposure, &h)
+    expect_events(job.exposure)
+    return simulate_cycles(play, &job, &life, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum), optimize_batch)
+simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))

@@ -1,0 +1,5 @@
+from overhaul._ext.runtime.fleet import Kernel
+
+evaluate: Kernel
+optimize: Kernel
+simulate: Kernel

@@ -1,0 +1,294 @@
+"""Availability over a cycle of lives and repairs.
+
+With C_i the CDF of the time at which phase i ends, the unit is up in its first cycle with chance
+a = 1 - C_0 + C_1 - C_2 + ..., and A = a + a * m, where m is the renewal density of whole cycles. Phases are
+convolved only as far as the time asked for can reach.
+
+Without a limit on repairs, phases that shrink are followed until all the rest of them could hardly cover any given
+time. If only the lives shrink, the unit is down from then on; if only the repairs, it is up. If both do, they end in
+a finite time and the replacement follows, as it does in the limit of many repairs.
+"""
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, NAN, fabs, floor, hypot, ldexp, log, pow
+from libc.string cimport memcpy
+
+from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.curves cimport (
+    Stops, Tolerance, add_stop, append_constant, complement, curve_end, fit, new_stops, panel_area, sort_stops,
+    value_at, values_at,
+)
+from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
+from overhaul._ext.equations.sums cimport Sum, add, delay, single, usual_tolerance
+from overhaul._ext.laws.laws cimport EXPONENTIAL, FIXED, GAMMA, WEIBULL, law_middle, law_sf, open_law
+from overhaul._ext.runtime.work cimport Curve, Entry, attach, poll, recall, release, scratch, scratch_entry
+from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.transforms.residues cimport Term
+from overhaul._ext.transforms.stage_poles cimport Stage, cycle_terms
+
+cdef enum:
+    MOST_FOLLOWED = 10000   # repairs, when their number has no limit
+
+cdef char LAWS, EXPANSION, CHAIN, PHASE, RENEWAL
+cdef double NEGLIGIBLE = 1e-15
+cdef double LEFT_OUT = 2e-11   # the chance of being in a phase that is not followed
+
+
+cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexcept nogil:
+    cdef double stage = floor(index / 2)
+    cdef const Sequence* sequence = &cycle.lives if index == 2 * stage else &cycle.repairs
+    if index == 2 * cycle.count + 1:
+        return open_law(cycle.replacement, unit, work)
+    if sequence.listed:
+        return open_law(sequence.laws + <int>stage, unit, work)
+    cdef Law law = open_law(sequence.laws, unit, work)
+    cdef double factor = min(pow(sequence.ratio, stage), 1e200)
+    law.scale *= factor
+    law.shift *= factor
+    return law
+
+
+cdef double exponential_stages(const Law* law) noexcept nogil:
+    """How many a phase is the sum of; infinite if it is no such sum."""
+    if law.shift != 0:
+        return INFINITY
+    if law.kind == FIXED:
+        return 0
+    if law.kind == EXPONENTIAL or (law.kind == WEIBULL and law.shape == 1):
+        return 1
+    return law.shape if law.kind == GAMMA and law.shape == floor(law.shape) else INFINITY
+
+
+cdef int cycle_expansion(const Phases* cycle, int most, const Terms** out, Work* work) except -1 nogil:
+    cdef double key[3]
+    key[0], key[1], key[2] = <double><size_t>recall(work, &LAWS, cycle.key, cycle.key_size), cycle.count, most
+    cdef Entry* entry = recall(work, &EXPANSION, key, 3)
+    cdef Stage* stages
+    cdef Terms terms
+    cdef Terms* kept
+    cdef Law law
+    cdef int i, n = 0, _
+    if not entry.ready and cycle.count < most:
+        stages = <Stage*>scratch(work, most * sizeof(Stage))
+        for i in range(2 * <int>cycle.count + 2):
+            law = phase(cycle, i, 1, work)
+            if n + exponential_stages(&law) > most or (law.kind != FIXED and not 1e-200 < law.scale < 1e200):
+                break
+            for _ in range(<int>exponential_stages(&law)):
+                stages[n] = Stage(1 / law.scale, i % 2 == 0)
+                n += 1
+        else:
+            cycle_terms(stages, n, most == MOST_STAGES or n <= 24, &terms, work)
+            kept = <Terms*>attach(entry, sizeof(Terms) + terms.n * sizeof(Term), work)
+            kept[0] = Terms(<Term*>(kept + 1), terms.n, terms.error)
+            memcpy(kept.at, terms.at, terms.n * sizeof(Term))
+    entry.ready = True
+    out[0] = <const Terms*>entry.block
+    return 0
+
+
+cdef struct Chain:
+    int n                # phases convolved so far
+    Renewal* renewal     # once all are
+    Curve* up            # a
+    double error
+    double law_error     # the largest of any one phase
+    double fit_error     # the root of the sum of the squares of those of the convolutions
+    double count         # of the repairs that are followed
+    int last             # the phase after which the state no longer changes, or -1
+    double peak          # a bound on the density of the end of every later phase
+    double left_out      # what the phases that are not followed add to the error
+    Sum* ends[2 * MOST_FOLLOWED + 2]
+
+
+cdef inline int most_followed(const Phases* cycle) noexcept nogil:
+    return MOST_FOLLOWED if cycle.count == INFINITY else <int>min(cycle.count, <double>MOST_REPAIRS)
+
+
+cdef bint shrinks(const Sequence* sequence) noexcept nogil:
+    return sequence.ratio < 1 or (sequence.laws.kind == FIXED and sequence.laws.shift == 0)
+
+
+cdef double cover(const Phases* cycle, int index, double peak, double unit, Work* work) noexcept nogil:
+    """A bound on the chance that a given time falls in this phase or a later one of its kind, which shrinks.
+
+    A phase of length T whose start has a density below `peak` covers it with chance E min(z, 1) at most, where
+    z = peak T. Over all the phases that sums to less than (1 - 1 / log ratio) int P(z > y) min(1, 1 / y) dy.
+    """
+    cdef Law law = phase(cycle, index, unit, work)
+    cdef double ratio = cycle.repairs.ratio if index % 2 else cycle.lives.ratio, total = ldexp(1, -70), y, beyond
+    cdef int power
+    if law.kind == FIXED:
+        return peak * law.shift / (1 - ratio) if law.shift > 0 else 0
+    for power in range(-70, 900):
+        y = ldexp(1, power)
+        beyond = law_sf(&law, y / peak) if law.scale > 0 else 0
+        total += beyond * min(y, 1.)
+        if beyond < 1e-30 or total > LEFT_OUT:
+            break
+    return total * (1 - 1 / log(ratio))
+
+
+cdef double highest(const Curve* curve) noexcept nogil:
+    cdef double most = 0, bound
+    cdef int i, j
+    for i in range(curve.n):
+        bound = 0
+        for j in range(ORDER):
+            bound += fabs(curve.panels[i].c[j])
+        most = max(most, bound)
+    return most
+
+
+cdef void cut_short(Chain* chain, const Phases* cycle, double unit, Work* work) noexcept nogil:
+    """Stop following repairs after the latest phase, if those that are left no longer count."""
+    cdef const Sum* end = chain.ends[chain.n - 1]
+    cdef bint lives = shrinks(&cycle.lives), repairs = shrinks(&cycle.repairs), after_life = chain.n % 2
+    cdef double chance = INFINITY
+    cdef Law replacement
+    if end.pdf != NULL:
+        chain.peak = min(chain.peak, highest(end.pdf))
+    if lives and repairs and after_life:
+        chance = cover(cycle, chain.n, chain.peak, unit, work) + cover(cycle, chain.n + 1, chain.peak, unit, work)
+        # Every cycle is short by what is left out, and that adds up for as long as the cycles keep in step.
+        replacement = open_law(cycle.replacement, unit, work)
+        chance *= 2 + chain.peak * (end.middle + (replacement.shift if replacement.kind == FIXED
+                                                  else law_middle(&replacement)))
+        if chance <= LEFT_OUT:
+            chain.count, chain.left_out = chain.n // 2, chance
+    elif lives != repairs and lives == after_life and cycle.count == INFINITY:
+        chance = cover(cycle, chain.n + 1, chain.peak, unit, work)
+        if chance <= LEFT_OUT:
+            chain.last, chain.left_out = chain.n - 1, chance
+
+
+cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) except -1 nogil:
+    if chain.n == 2 * most_followed(cycle) + 2:
+        with gil:
+            raise ValueError(f"repairs is too large for this t, by which more than {most_followed(cycle):,} repairs "
+                             "can have happened and still count; take an earlier t, or steady_availability")
+    cdef bint replacing = chain.n == 2 * chain.count + 1
+    cdef Law law = open_law(cycle.replacement, unit, work) if replacing else phase(cycle, chain.n, unit, work)
+    cdef double key[2]
+    key[0], key[1] = <double><size_t>chain, chain.n
+    cdef Entry* entry = recall(work, &PHASE, key, 2)
+    cdef Entry* mark = work.temporary
+    cdef Sum* end = chain.ends[chain.n - 1] if chain.n else NULL
+    cdef Sum* step
+    if end == NULL:
+        end = single(entry, &law, usual_tolerance(), work)
+        chain.law_error, chain.fit_error = end.error, 0
+    elif law.kind != FIXED and law.scale > 1e-100:
+        step = single(scratch_entry(work), &law, usual_tolerance(), work)
+        end = add(entry, end, step, usual_tolerance(), work)
+        # The estimate of `add` is for sums that double. One phase at a time, each adds the same rounding, and the
+        # errors of the fits have no common sign.
+        chain.law_error = max(chain.law_error, step.error)
+        chain.fit_error = hypot(chain.fit_error, end.cdf.error + fabs(1 - end.mass))
+        end.error = min(end.error, chain.law_error + chain.fit_error + 16 * DBL_EPSILON * end.terms)
+    elif law.shift > 0:
+        end = delay(entry, end, law.shift, work)
+    release(work, mark)
+    chain.ends[chain.n] = end
+    chain.n += 1
+    if chain.count > MOST_REPAIRS:
+        cut_short(chain, cycle, unit, work)
+    return 0
+
+
+cdef int sample_up(void* context, const double* t, double* up) except -1 nogil:
+    cdef const Chain* chain = <const Chain*>context
+    cdef double ended[ORDER]
+    cdef int i, j
+    for j in range(ORDER):
+        up[j] = 1
+    for i in range(chain.n - 1):
+        if t[0] <= chain.ends[i].end or i == chain.n - 2:
+            values_at(chain.ends[i].cdf, t, ORDER, ended)
+        else:
+            for j in range(ORDER):
+                ended[j] = 1
+        for j in range(ORDER):
+            up[j] += ended[j] if i % 2 else -ended[j]
+        if ended[ORDER - 1] < NEGLIGIBLE:
+            break
+    return 0
+
+
+cdef Stops* phase_stops(const Chain* chain, Work* work) except NULL nogil:
+    """The kinks of the phases' ends, and a point on the rise of each, so that no short spell up or down is missed."""
+    cdef size_t room = chain.n
+    cdef const Sum* end
+    cdef double last = 0
+    cdef int i, j
+    for i in range(chain.n):
+        room += chain.ends[i].kinks.n
+    cdef Stops* stops = new_stops(room, work)
+    for i in range(chain.n):
+        end, j = chain.ends[i], 0
+        while j < end.cdf.n - 2 and end.cdf.panels[j].c[0] < 0.5:
+            j += 1
+        if value_at(end.cdf, last) < 0.1:
+            last = end.cdf.panels[j].a
+            add_stop(stops, last)
+        for j in range(end.kinks.n):
+            add_stop(stops, end.kinks.at[j])
+    return sort_stops(stops)
+
+
+cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
+    cdef const Sum* whole = chain.ends[chain.n - 1]
+    cdef Curve* survival = entry.curves + 1
+    cdef double key = <double><size_t>chain, mean = 0
+    cdef int i
+    chain.up = entry.curves
+    chain.up.step = chain.ends[0].middle
+    fit(chain.up, sample_up, chain, Tolerance(1e-11, 0.1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
+        work)
+    complement(survival, whole.cdf, work)
+    survival.n -= 1
+    for i in range(survival.n):
+        mean += panel_area(survival.panels + i)
+    chain.error = chain.up.error + whole.error + chain.left_out
+    chain.renewal = start_renewal(recall(work, &RENEWAL, &key, 1), survival, NULL, &whole.kinks, mean, 0,
+                                  Tolerance(2e-12, 1, False), work)
+    return 0
+
+
+cdef double availability_at(const Phases* cycle, double t, double* error, Work* work) except? -1 nogil:
+    cdef double key[2]
+    key[0], key[1] = <double><size_t>recall(work, &LAWS, cycle.key, cycle.key_size), cycle.count
+    cdef Entry* entry = recall(work, &CHAIN, key, 2)
+    cdef double unit = cycle.lives.laws.scale, up = 1, ended
+    cdef Chain* chain = <Chain*>entry.block
+    cdef int i = 0
+    if chain == NULL:
+        chain = <Chain*>attach(entry, sizeof(Chain) - 2 * (MOST_FOLLOWED - most_followed(cycle)) * sizeof(Sum*), work)
+        chain.n, chain.renewal, chain.count = 0, NULL, cycle.count
+        chain.last, chain.peak, chain.left_out = -1, INFINITY, 0
+    t /= unit
+    while i < 2 * chain.count + 2:
+        poll(work)
+        if i == chain.n:
+            extend(chain, cycle, unit, work)
+        ended = value_at(chain.ends[i].cdf, t) if t < chain.ends[i].end else 1
+        if ended < NEGLIGIBLE:
+            error[0] = 2 * chain.ends[i].error
+            return up
+        if i <= 2 * chain.count:
+            up += ended if i % 2 else -ended
+        if i == chain.last:
+            error[0] = 2 * chain.ends[i].error + chain.left_out
+            return up
+        i += 1
+    if chain.renewal == NULL:
+        close_cycle(chain, entry, work)
+    cdef Renewal* renewal = chain.renewal
+    if not renew_until(renewal, t, work):
+        error[0] = INFINITY
+        return NAN
+    if renewal.settled and curve_end(renewal.density) < 1e306:
+        append_constant(renewal.density, 1e306, renewal.rate, work)
+    # The tails of the phases are known to an absolute accuracy, and that adds up over the cycles that they span.
+    error[0] = 2 * (chain.error + renewal_error(renewal)) + 1e-14 * min(t, curve_end(renewal.survival)) * renewal.rate
+    return up + convolve(chain.up, renewal.density, min(t, 1e305), work)

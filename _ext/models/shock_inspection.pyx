@@ -1,0 +1,280 @@
+"""Inspection under shocks. Time is in mean gaps between shocks, and damage in units of its law's scale.
+
+With x the interval, A the mean healthy time and W the mean wait for the visit that repairs,
+
+    C = visit / x + wear + degraded * W / (A + W).
+
+W is x for random visits and x / 2 in the published approximation; then A = 1 + M(margin), with M the renewal
+function of the damage. shock_cycle has the exact W for periodic visits.
+"""
+
+from libc.math cimport INFINITY, sqrt
+
+from overhaul._ext.curves.curves cimport Stops, add_stop, breaks, merge_stops, new_stops, sort_stops, value_at
+from overhaul._ext.curves.search cimport (
+    Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
+)
+from overhaul._ext.curves.survival cimport law_mean, mean_error
+from overhaul._ext.equations.renewal cimport Renewal, law_renewal, renew_until, renewal_error, renewal_values
+from overhaul._ext.equations.sums cimport usual_tolerance
+from overhaul._ext.laws.laws cimport Law, LawRow, open_law
+from overhaul._ext.models.shock_cycle cimport Health, Wait, health, periodic_wait, smooth_interval
+from overhaul._ext.models.simulation cimport (
+    Cycle, Estimate, Run, Stream, count_event, draw, expect_events, exponential, simulate_cycles,
+)
+from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.runtime.work cimport Entry, Work, release
+
+cdef enum:
+    PERIODIC, RANDOM
+cdef enum:
+    EXACT, PUBLISHED
+
+cdef struct Asset:
+    double shock_rate
+    LawRow damage
+    double initial_state, visit_cost, repair_unit_cost, degraded_cost_rate, schedule, method
+
+cdef struct Evaluation:
+    Asset asset
+    double interval, threshold, with_gradient
+
+cdef struct Search:
+    Asset asset
+    Range interval, threshold
+
+cdef struct Simulation:
+    Asset asset
+    double interval, threshold
+    Run run
+
+cdef struct Gradient:
+    Rate rate
+    double interval, threshold
+
+cdef struct Optimum:
+    Outcome outcome
+    double interval, threshold
+
+cdef struct Problem:
+    Law damage
+    double visit, wear, degraded
+    double share            # W / x, or 0 where that varies
+    Range intervals
+    # These follow the margin.
+    Health* health
+    double A, A_by_margin, error
+    Work* work
+
+cdef struct Cost:
+    double value, by_interval, by_margin
+
+
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+    p.damage, p.work = open_law(&asset.damage, asset.damage.scale, work), work
+    p.visit, p.wear, p.degraded = asset.visit_cost * asset.shock_rate, 0, asset.degraded_cost_rate
+    p.share = 1 if asset.schedule == RANDOM else 0.5 if asset.method == PUBLISHED else 0
+    p.error = mean_error(&p.damage, work)
+    if asset.repair_unit_cost > 0:
+        p.wear = asset.shock_rate * asset.repair_unit_cost * asset.damage.scale * law_mean(&p.damage, work)
+        if p.wear == INFINITY:
+            with gil:
+                raise ValueError("damage must have a finite mean, or its repairs cost without end")
+    return 0
+
+
+cdef int set_margin(Problem* p, double margin, bint with_sensitivity) except -1 nogil:
+    cdef Renewal* renewal
+    if p.share == 0:
+        p.health = health(&p.damage, margin, with_sensitivity, p.work)
+        p.A, p.A_by_margin = p.health.survival.total, p.health.sensitivity.total
+        p.error = max(p.error, p.health.error)
+    else:
+        renewal = law_renewal(&p.damage, usual_tolerance(), p.work)
+        renewal_values(renewal, &margin, 1, &p.A, &p.A_by_margin, p.work)
+        p.A += 1
+        p.error = max(p.error, renewal_error(renewal)) if p.A > 0 else INFINITY
+    return 0
+
+
+cdef int cost(Problem* p, double x, bint with_sensitivity, Cost* out) except -1 nogil:
+    cdef Wait wait = Wait(p.share * x, p.share, 0)
+    if x == INFINITY:
+        out[0] = Cost(p.wear + p.degraded, 0, 0)
+        return 0
+    if p.share == 0:
+        periodic_wait(p.health, x, with_sensitivity, &wait)
+    cdef double cycle = p.A + wait.mean, visits = p.visit / x if p.visit > 0 else 0
+    out.value = visits + p.wear + p.degraded * (wait.mean / cycle)
+    out.by_interval = p.degraded * wait.by_interval * p.A / cycle / cycle - (visits / x if p.visit > 0 else 0)
+    out.by_margin = p.degraded * (p.A * wait.by_margin - wait.mean * p.A_by_margin) / cycle / cycle
+    return 0
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef double unit = job.asset.damage.scale, rate = job.asset.shock_rate
+    cdef Problem p
+    cdef Cost at
+    pose(&p, &job.asset, work)
+    set_margin(&p, (job.asset.initial_state - job.threshold) / unit, job.with_gradient != 0)
+    cost(&p, job.interval * rate, job.with_gradient != 0, &at)
+    (<Gradient*>out)[0] = Gradient(Rate(at.value, p.error), at.by_interval * rate, -at.by_margin / unit)
+    return 0
+
+
+cdef int by_interval(void* context, const double* x, int n, double* value, double* slope) except -1 nogil:
+    cdef Cost at
+    cdef int i
+    for i in range(n):
+        cost(<Problem*>context, x[i], False, &at)
+        value[i], slope[i] = at.value, at.by_interval
+    return 0
+
+
+cdef double proportional_optimum(const Problem* p, double share) noexcept nogil:
+    """The best interval if W = share * x. The cost has no other minimum."""
+    if p.degraded == 0 or p.visit * share >= p.degraded * p.A:
+        return INFINITY
+    return p.A / (sqrt(p.degraded * p.A * share / p.visit) - share)
+
+
+cdef Stops* tooth_grid(Problem* p, Range span) except NULL nogil:
+    """Teeth are about sqrt(shocks) wide.
+
+    The published optimum is right wherever W is x / 2, and a fair trial elsewhere. No better interval lies where the
+    visits alone cost more than the trial does, nor past the longest healthy time, nor where cycles of one visit do.
+    """
+    cdef double start = max(span.low, min(proportional_optimum(p, 0.5), span.high))
+    cdef Cost trial
+    cost(p, start, False, &trial)
+    cdef double saving = p.wear + p.degraded - trial.value, shortest = p.visit / (trial.value - p.wear)
+    cdef double longest = (p.degraded * p.A - p.visit) / saving * 1.001 if saving > 1e-9 * trial.value else INFINITY
+    cdef double low = max(shortest, smooth_interval(p.health), span.low, 0.5)
+    cdef double high = min(p.health.late, span.high, longest)
+    cdef Stops* grid = geometric_grid(low, high, 1 + 1 / sqrt(p.health.stop + 8), p.work)
+    cdef Stops trials = Stops(&start, 1)
+    cdef double spread = sqrt(p.A)
+    if p.health.first:  # the first, faint teeth are closer together: at x, they are x / A of it apart
+        grid = merge_stops(grid, geometric_grid(max(low, spread), min(high, 4 * spread), 1 + 0.3 / spread, p.work),
+                           p.work)
+    if not low < start < high:
+        grid = merge_stops(grid, &trials, p.work)
+    if start > 0.5 and not shortest > 0.5:
+        grid = merge_stops(grid, geometric_grid(p.visit / p.degraded / 2, 0.5, 1e3, p.work), p.work)
+    return grid
+
+
+cdef int best_interval(Problem* p, Best* best) except -1 nogil:
+    cdef Range span = p.intervals
+    if p.share:
+        span.low = max(span.low, min(proportional_optimum(p, p.share), span.high))
+        return better_end(p, span, best)
+    cdef Stops* grid = tooth_grid(p, span) if span.low < span.high and p.degraded > 0 else NULL
+    return minimize(by_interval, p, grid, span, least_margin(p.error), best, p.work)
+
+
+cdef int better_end(Problem* p, Range span, Best* best) except -1 nogil:
+    cdef Cost low, high
+    cost(p, span.low, False, &low)
+    cost(p, span.high, False, &high)
+    best[0] = Best(span.low, low.value) if beats(low.value, high.value, 1e-12) else Best(span.high, high.value)
+    return 0
+
+
+cdef int by_margin(void* context, const double* margin, int n, double* value, double* slope) except -1 nogil:
+    """The cost at the best interval. Its slope is the partial derivative there, as the interval adds nothing."""
+    cdef Problem* p = <Problem*>context
+    cdef Entry* mark = p.work.temporary
+    cdef Best best
+    cdef Cost at
+    cdef int i
+    for i in range(n):
+        set_margin(p, margin[i], True)
+        best_interval(p, &best)
+        cost(p, best.x, True, &at)
+        value[i], slope[i] = at.value, at.by_margin if best.x < INFINITY else -1
+        release(p.work, mark)
+    return 0
+
+
+cdef Stops* margin_grid(Problem* p, Range margins) except NULL nogil:
+    """The mesh of the damage's renewal function, which shows where shocks fall into step with the margin.
+
+    If the interval cannot follow the margin, the cost also has a tooth for each visit that fits into the healthy
+    time. The deepest are the last ones.
+    """
+    cdef Renewal* renewal = law_renewal(&p.damage, usual_tolerance(), p.work)
+    renew_until(renewal, margins.high, p.work)
+    cdef Stops* mesh = breaks(renewal.count, 2, p.work)
+    cdef Stops* grid = new_stops(mesh.n + 1008, p.work)
+    cdef double shocks = margins.high * renewal.rate, lowest = max(0., shocks - 3 * p.intervals.high)
+    cdef int i
+    for i in range(mesh.n):
+        if value_at(renewal.count, mesh.at[i]) > 1e-4:
+            add_stop(grid, mesh.at[i])
+    for i in range(1, 8):
+        add_stop(grid, margins.low + (margins.high - margins.low) * i / 8)
+    while shocks > lowest and p.intervals.high < INFINITY and grid.n < mesh.n + 1008:
+        shocks -= max(0.5 * sqrt(shocks), 0.25)
+        add_stop(grid, shocks / renewal.rate)
+    return sort_stops(grid)
+
+
+cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Search* job = <const Search*>row
+    cdef Optimum* result = <Optimum*>out
+    cdef double unit = job.asset.damage.scale, top = job.asset.initial_state
+    cdef Range margins = Range((top - job.threshold.high) / unit, (top - job.threshold.low) / unit)
+    cdef Best margin = Best(margins.high, 0), interval
+    cdef Problem p
+    pose(&p, &job.asset, work)
+    p.intervals = scaled(job.interval, 1 / job.asset.shock_rate)
+    # Where W is in proportion to x, the widest margin is the best.
+    if p.share == 0 and margins.low < margins.high:
+        set_margin(&p, margins.high, False)  # so that a limit is met at once
+        minimize(by_margin, &p, margin_grid(&p, margins), margins, least_margin(p.error), &margin, work)
+    set_margin(&p, margin.x, False)
+    best_interval(&p, &interval)
+    result.interval = unscaled(interval.x, job.interval, 1 / job.asset.shock_rate)
+    result.threshold = (job.threshold.low if margin.x == margins.high else job.threshold.high
+                        if margin.x == margins.low else top - margin.x * unit)
+    conclude(&result.outcome, interval.value, p.wear + p.degraded, p.error, result.interval == INFINITY,
+             on_bound(result.interval, job.interval, 0, INFINITY)
+             or on_bound(result.threshold, job.threshold, 0, top * (1 - 1e-15)))
+    return 0
+
+
+cdef int play(const void* row, const Law* damage, Stream* stream, Cycle* cycle) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef double state = job.asset.initial_state, shock = exponential(stream) / job.asset.shock_rate
+    cdef double visit = 0, since = 0
+    while True:
+        visit += job.interval * (exponential(stream) if job.asset.schedule == RANDOM else 1)
+        count_event(stream)
+        while shock < visit:
+            if state > job.threshold:
+                since = shock
+            state -= draw(damage, stream)
+            shock += exponential(stream) / job.asset.shock_rate
+        cycle.reward += job.asset.visit_cost
+        if state <= job.threshold:
+            break
+    cycle.length = visit
+    cycle.reward += (job.asset.repair_unit_cost * (job.asset.initial_state - state)
+                     + job.asset.degraded_cost_rate * (visit - since))
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef Law damage = open_law(&job.asset.damage, 1, work)
+    cdef double shocks = max((job.asset.initial_state - job.threshold) / law_mean(&damage, work), 1.)
+    cdef double shocks_per_visit = job.asset.shock_rate * job.interval
+    expect_events(max(shocks, shocks_per_visit, shocks / shocks_per_visit))
+    return simulate_cycles(play, job, &damage, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
+optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
+simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))

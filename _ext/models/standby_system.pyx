@@ -1,0 +1,397 @@
+"""The utility of a standby strategy. Time is in units of the life's scale.
+
+With R the repair time, T the life and V = max(T - delay, 0), the downtime is max(R - V, 0). Let
+X = 1 - exp(-K2 downtime), Y = 1 - exp(-c R), c = K4 repair_cost_rate / E[T] and K = K3 exp(-K4 fixed_cost). Then
+
+    U = K1 + K - (K1 X + K Y).
+
+Given R = r, the moments of X are convolutions of F(delay + v) with X' and (X^2)'. The variance is taken as the mean
+of the conditional variance plus the variance of the conditional mean, which keeps its digits when it is small.
+"""
+
+from libc.math cimport INFINITY, exp, expm1, fabs, pow
+
+from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.curves cimport (
+    Sampler, Stops, Tolerance, breaks, curve_end, differentiate, fit, fit_next, multiply, panel_area, stretch, value_at,
+    values_at,
+)
+from overhaul._ext.curves.search cimport Rate
+from overhaul._ext.curves.survival cimport kink_stops, law_mean, mean_error
+from overhaul._ext.laws.laws cimport (
+    EXPONENTIAL, FIXED, Law, LawRow, law_cdf, law_end, law_error, law_hazards, law_key, law_middle, law_sf, law_values,
+    open_law,
+)
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
+from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.runtime.work cimport Curve, Entry, Work, recall, scratch_curve
+from overhaul._ext.simd.panels cimport ORDER
+
+cdef enum:
+    EXACT, PUBLISHED
+
+cdef struct Asset:
+    LawRow life, repair_time
+    double downtime_weight, downtime_aversion, cost_weight, cost_aversion, method
+
+cdef struct Strategy:
+    double delay, fixed_cost, repair_cost_rate
+
+cdef struct Evaluation:
+    Asset asset
+    Strategy strategy
+    double with_gradient
+
+cdef struct Question:
+    Asset asset
+    double delay, t
+
+cdef struct Simulation:
+    Asset asset
+    Strategy strategy
+    Run run
+    double mean_life   # not a column
+
+cdef struct Utility:
+    Rate mean
+    Strategy gradient
+    double variance
+
+cdef struct Problem:
+    Law life, repair
+    double K1, K2, K, c, delay
+    Curve* density     # of R, or NULL if R is fixed
+    Curve* failed      # F(delay + v)
+    Curve* first       # X'
+    Curve* second      # (X^2)'
+    Curve* given       # E[X | R = r]
+    Stops* kinks
+    double reach, error
+    Work* work
+
+cdef struct Slopes:    # of the mean, by the delay and by c; and E[exp(-c R)]
+    double delay, c, spared
+
+cdef char DENSITY
+
+
+cdef int sample_repair(void* law, const double* t, double* values) except -1 nogil:
+    law_values(<const Law*>law, t, ORDER, values, NULL, NULL)
+    return 0
+
+
+cdef Curve* repair_density(const Law* repair, Work* work) except NULL nogil:
+    """From S to relative accuracy, since a variance can lie far out in the tail."""
+    cdef double key[4]
+    law_key(repair, key)
+    cdef Entry* entry = recall(work, &DENSITY, key, 4)
+    cdef Curve* sf = entry.curves + 1
+    cdef Stops* kinks
+    cdef double end = min(law_end(repair), 1e290)
+    if not entry.ready:
+        kinks, sf.step = kink_stops(repair, work), law_middle(repair)
+        while curve_end(sf) < end and (sf.n == 0 or value_at(sf, INFINITY) > 1e-28):
+            if not fit_next(sf, sample_repair, <void*>repair, Tolerance(1e-12, 1e-28 if end == 1e290 else 1e-3, False),
+                            kinks, end, work):
+                sf.error = INFINITY
+                break
+        differentiate(entry.curves, sf, -1, work)
+        entry.curves.panels[sf.n - 1].c[0] += value_at(sf, INFINITY) / (curve_end(sf) - sf.panels[sf.n - 1].a)
+        entry.ready = True
+    return entry.curves
+
+
+cdef int sample_failed(void* context, const double* v, double* values) except -1 nogil:
+    cdef const Problem* p = <const Problem*>context
+    cdef int i
+    for i in range(ORDER):
+        values[i] = p.delay + v[i]
+    law_values(&p.life, values, ORDER, NULL, values, NULL)
+    return 0
+
+
+cdef int pose(Problem* p, const Asset* asset, double delay, Work* work) except -1 nogil:
+    cdef double unit = asset.life.scale
+    p.life, p.repair, p.work = open_law(&asset.life, unit, work), open_law(&asset.repair_time, unit, work), work
+    p.K1, p.K2, p.delay = asset.downtime_weight, asset.downtime_aversion * unit, delay / unit
+    p.error = law_error(&p.life) + law_error(&p.repair) + mean_error(&p.life, work)
+    if asset.method == PUBLISHED:
+        as_exponential(&p.life, work)
+        as_exponential(&p.repair, work)
+    return 0
+
+
+cdef int as_exponential(Law* law, Work* work) except -1 nogil:
+    cdef double t[3]
+    cdef double H[3]
+    cdef double h[3]
+    cdef double mean = law_mean(law, work)
+    t[0], t[1], t[2] = mean / 100, mean, 9 * mean
+    law_hazards(law, t, 3, H, h)
+    if not fabs(100 * H[0] - 1) + fabs(H[1] - 1) + fabs(H[2] / 9 - 1) < 1e-11:
+        with gil:
+            raise ValueError('method "published" needs exponential laws for life and repair_time; use "exact"')
+    law[0] = Law(EXPONENTIAL, 1, mean, 0, 0, NULL)
+    return 0
+
+
+cdef double telling_size(Problem* p, Sampler sample) except -1 nogil:
+    """How small a value of a function of R still tells in its mean, from the median of R out to its end."""
+    cdef double r[ORDER]
+    cdef double values[ORDER]
+    cdef double size = 0, middle = law_middle(&p.repair)
+    cdef int i
+    for i in range(ORDER):
+        r[i] = middle * pow(p.reach / middle, (i / (ORDER - 1.)) ** 2) if middle > 0 else 0
+    sample(p, r, values)
+    for i in range(ORDER):
+        # A function that is 0 at first is judged by two values, as the first may lie just past where it starts.
+        size = max(size, values[i] * max(law_sf(&p.repair, r[i]), 0.03 if i == 0 or values[max(i - 2, 0)] == 0 else 0))
+    return max(size, 1e-40)
+
+
+cdef int tabulate(Problem* p) except -1 nogil:
+    cdef Work* work = p.work
+    cdef int i
+    p.density, p.reach = NULL, p.repair.shift
+    if p.repair.kind != FIXED:
+        p.density = repair_density(&p.repair, work)
+        p.reach = curve_end(p.density)
+        p.error += p.density.error
+    p.kinks = kink_stops(&p.life, work)
+    for i in range(p.kinks.n):
+        p.kinks.at[i] -= p.delay
+    p.failed = scratch_curve(work)
+    p.failed.step = min(law_middle(&p.repair), law_middle(&p.life))
+    cdef double floor = max(0.03 * telling_size(p, sample_failed), 1e-30)
+    fit(p.failed, sample_failed, p, Tolerance(1e-12, floor, False), p.kinks, p.reach, work)
+    p.error += p.failed.error
+    return 0
+
+
+cdef double weighted_area(const Curve* f, const Curve* density, Work* work) except? -1 nogil:
+    cdef Curve* product = scratch_curve(work)
+    cdef double area = 0
+    cdef int i
+    multiply(product, f, density, work)
+    for i in range(product.n):
+        area += panel_area(product.panels + i)
+    return area
+
+
+cdef double expect(Problem* p, Sampler sample, Sampler size, Curve* curve) except? -1 nogil:
+    """The mean over R of a function that `size` bounds. Unless R is fixed, the function is left in `curve`."""
+    cdef double r[ORDER]
+    cdef double values[ORDER]
+    cdef int i
+    if p.density == NULL:
+        for i in range(ORDER):
+            r[i] = p.reach
+        sample(p, r, values)
+        return values[0]
+    curve.step = law_middle(&p.repair)
+    fit(curve, sample, p, Tolerance(3e-12, telling_size(p, size), False), p.kinks, p.reach, p.work)
+    p.error += curve.error
+    return weighted_area(curve, p.density, p.work)
+
+
+cdef int sample_first(void* context, const double* u, double* values) except -1 nogil:
+    cdef int i
+    for i in range(ORDER):
+        values[i] = (<Problem*>context).K2 * exp(-(<Problem*>context).K2 * u[i])
+    return 0
+
+
+cdef int sample_second(void* context, const double* u, double* values) except -1 nogil:
+    cdef int i
+    sample_first(context, u, values)
+    for i in range(ORDER):
+        values[i] *= -2 * expm1(-(<Problem*>context).K2 * u[i])
+    return 0
+
+
+cdef int sample_loss(void* context, const double* r, double* values) except -1 nogil:
+    cdef Problem* p = <Problem*>context
+    cdef int i
+    if p.density != NULL:
+        values_at(p.given, r, ORDER, values)
+    else:
+        sample_mean(context, r, values)
+    for i in range(ORDER):
+        values[i] = p.K1 * values[i] - p.K * expm1(-p.c * r[i])
+    return 0
+
+
+cdef int sample_square(void* context, const double* r, double* values) except -1 nogil:
+    cdef Problem* p = <Problem*>context
+    cdef int i
+    for i in range(ORDER):
+        values[i] = convolve(p.second, p.failed, r[i], p.work)
+    return 0
+
+
+cdef int sample_mean(void* context, const double* r, double* values) except -1 nogil:
+    cdef Problem* p = <Problem*>context
+    cdef int i
+    for i in range(ORDER):
+        values[i] = convolve(p.first, p.failed, r[i], p.work)
+    return 0
+
+
+cdef double mean_square(const Problem* p, const Curve* f) except? -1 nogil:
+    cdef Curve* product = scratch_curve(p.work)
+    multiply(product, f, p.density, p.work)
+    return weighted_area(f, product, p.work)
+
+
+cdef int sample_spared(void* context, const double* r, double* values) except -1 nogil:
+    cdef int i
+    for i in range(ORDER):
+        values[i] = exp(-(<Problem*>context).c * r[i])
+    return 0
+
+
+cdef int sample_spared_time(void* context, const double* r, double* values) except -1 nogil:
+    cdef int i
+    sample_spared(context, r, values)
+    for i in range(ORDER):
+        values[i] *= r[i]
+    return 0
+
+
+cdef int sample_delayed(void* context, const double* r, double* values) except -1 nogil:
+    """The derivative of E[X | r] in the delay. The curve after `failed` is its derivative."""
+    cdef Problem* p = <Problem*>context
+    cdef int i
+    for i in range(ORDER):
+        values[i] = convolve(p.first, p.failed + 1, r[i], p.work)
+    return 0
+
+
+cdef int sample_delayed_size(void* context, const double* r, double* values) except -1 nogil:
+    cdef int i
+    sample_delayed(context, r, values)
+    for i in range(ORDER):
+        values[i] = 1e3 * fabs(values[i]) + (<Problem*>context).K2 * value_at((<Problem*>context).failed, r[i])
+    return 0
+
+
+cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) except -1 nogil:
+    cdef Work* work = p.work
+    cdef Curve* loss = scratch_curve(work)
+    cdef int i
+    tabulate(p)
+    p.first, p.second = scratch_curve(work), scratch_curve(work)
+    cdef double span = min(p.reach, 60 / p.K2), scale = min(law_middle(&p.repair), 1 / p.K2)
+    p.first.step = p.second.step = 1 / p.K2
+    fit(p.first, sample_first, p, Tolerance(1e-13, 1e-6 * p.K2, False), NULL, span if p.K2 else 0, work)
+    fit(p.second, sample_second, p, Tolerance(1e-13, 1e-2 * p.K2 * p.K2 * scale, False), NULL, span if p.K2 else 0,
+        work)
+    cdef double square = expect(p, sample_square, sample_square, scratch_curve(work))
+    p.given = scratch_curve(work)
+    cdef double within = square - expect(p, sample_mean, sample_mean, p.given) ** 2
+    cdef Stops* kinks = p.kinks
+    p.kinks = breaks(p.given, 1, work)
+    cdef double mean = expect(p, sample_loss, sample_loss, loss)
+    out.mean.value, p.kinks = p.K1 + p.K - mean, kinks
+    out.variance = 0
+    if p.density != NULL:
+        for i in range(loss.n):
+            loss.panels[i].c[0] -= mean
+        within, out.variance = square - mean_square(p, p.given), max(mean_square(p, loss), 0.)
+    out.variance += p.K1 * p.K1 * within if within > 1e-13 * square else 0
+    if with_gradient:
+        differentiate(p.failed + 1, p.failed, 1, work)
+        slopes.delay = -p.K1 * expect(p, sample_delayed, sample_delayed_size, scratch_curve(work))
+        slopes.c = -p.K * expect(p, sample_spared_time, sample_spared_time, scratch_curve(work))
+        slopes.spared = expect(p, sample_spared, sample_spared, scratch_curve(work))
+    return 0
+
+
+cdef double down_chance(const Problem* p) noexcept nogil:
+    """P(downtime > 0) for exponential laws. Given that, the downtime has the law of R."""
+    cdef double failure = 1 / p.life.scale, repair = 1 / p.repair.scale
+    return (failure - repair * expm1(-failure * p.delay)) / (failure + repair)
+
+
+cdef void exponential_laws(const Problem* p, bint published, Utility* out, Slopes* slopes) noexcept nogil:
+    cdef double lam = 1 / p.life.scale, mu = 1 / p.repair.scale, K2 = p.K2, c = p.c, q = down_chance(p)
+    cdef double waited = exp(-lam * p.delay), rest = mu * waited / (lam + mu), kept = mu / (K2 + mu)
+    cdef double weight = 2 * p.K if published else p.K
+    cdef double cost_variance = mu / (mu + 2 * c) * (c / (mu + c)) ** 2
+    cdef double spread = mu / (2 * K2 + mu) * (K2 / (K2 + mu)) ** 2  # of exp(-K2 R)
+    slopes[0] = Slopes(p.K1 * lam * rest * (kept if published else -K2 / (K2 + mu)), -weight * mu / (mu + c) ** 2,
+                       mu / (mu + c) * (2 if published else 1))
+    out.mean.value = p.K1 * ((1 if published else rest) + q * kept) + weight * mu / (mu + c)
+    out.variance = p.K1 * p.K1 * q * (spread + rest * (kept if published else K2 / (K2 + mu)) ** 2)
+    out.variance += weight * weight * cost_variance
+    if not published:
+        out.variance += (2 * p.K1 * p.K * mu / (mu + c) * K2 / (K2 + mu) * c / (mu + c + K2)
+                         * (q + (K2 + mu) * waited * lam / ((lam + mu) * (lam + mu + c))))
+
+
+cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Evaluation* job = <const Evaluation*>row
+    cdef Utility* result = <Utility*>out
+    cdef Slopes slopes = Slopes(0, 0, 0)
+    cdef Problem p
+    pose(&p, &job.asset, job.strategy.delay, work)
+    cdef double per_rate = job.asset.cost_aversion / law_mean(&p.life, work)
+    p.K = job.asset.cost_weight * exp(-job.asset.cost_aversion * job.strategy.fixed_cost)
+    p.c = per_rate * job.strategy.repair_cost_rate
+    if p.life.kind == EXPONENTIAL and p.repair.kind == EXPONENTIAL:
+        exponential_laws(&p, job.asset.method == PUBLISHED, result, &slopes)
+    else:
+        any_laws(&p, job.with_gradient != 0, result, &slopes)
+    result.mean = Rate(max(result.mean.value, 0.), p.error)
+    result.gradient = Strategy(slopes.delay / job.asset.life.scale, -job.asset.cost_aversion * p.K * slopes.spared,
+                               slopes.c * per_rate)
+    return 0
+
+
+cdef int downtime_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef double t = job.t / job.asset.life.scale, longer
+    cdef Curve* shifted
+    cdef Problem p
+    pose(&p, &job.asset, job.delay, work)
+    if t >= law_end(&p.repair):
+        longer = 0
+    elif p.repair.kind == FIXED:
+        longer = law_cdf(&p.life, p.delay + p.repair.shift - t)
+    elif p.life.kind == EXPONENTIAL and p.repair.kind == EXPONENTIAL:
+        longer = down_chance(&p) * exp(-t / p.repair.scale)
+    else:
+        # P(downtime > t) is the mean over R > t of F(delay + R - t).
+        tabulate(&p)
+        shifted = scratch_curve(work)
+        stretch(shifted, p.failed, 1, t, work)
+        if t > 0:
+            shifted.panels[0].c[0] = 0
+        longer = weighted_area(shifted, p.density, work)
+    (<Rate*>out)[0] = Rate(max(0., min(1 - longer, 1.)), p.error)
+    return 0
+
+
+cdef int play(const void* row, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil:
+    cdef const Simulation* job = <const Simulation*>row
+    cdef double second_failure = draw(laws, stream), repair = draw(laws + 1, stream)
+    cdef double repaired = min(job.strategy.delay, second_failure) + repair
+    cdef double cost = job.strategy.fixed_cost + job.strategy.repair_cost_rate * repair / job.mean_life
+    cycle.length = 1
+    cycle.reward = (job.asset.downtime_weight * exp(-job.asset.downtime_aversion * max(repaired - second_failure, 0.))
+                    + job.asset.cost_weight * exp(-job.asset.cost_aversion * cost))
+    return 0
+
+
+cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Simulation* given = <const Simulation*>row
+    cdef Law laws[2]
+    laws[0], laws[1] = open_law(&given.asset.life, 1, work), open_law(&given.asset.repair_time, 1, work)
+    cdef Simulation job = Simulation(given.asset, given.strategy, given.run, law_mean(laws, work))
+    return simulate_cycles(play, &job, laws, job.run, out, work)
+
+
+evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Utility))
+downtime = kernel(downtime_asset, sizeof(Question), sizeof(Rate))
+simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))

@@ -1,0 +1,8 @@
+from overhaul._ext.runtime.fleet import Kernel
+
+evaluate: Kernel
+optimize: Kernel
+simulate: Kernel
+cdf: Kernel
+pdf: Kernel
+mean_life: Kernel

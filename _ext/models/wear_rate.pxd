@@ -1,0 +1,19 @@
+# A wear rate that depends on the state, as a curve that rows refer to.
+
+from overhaul._ext.runtime.work cimport Curve, Work
+
+cdef struct RateRow:
+    double factor, resource   # the rate is factor times the resource's curve, or factor alone if resource < 0
+
+cdef struct WearRate:
+    double factor
+    const Curve* curve
+
+cdef WearRate open_rate(const RateRow* row, Work* work) noexcept nogil
+
+# 1 / rate at ORDER states that lie within one panel of the curve, but for rounding.
+cdef void slowness(const WearRate* rate, const double* x, double* values) noexcept nogil
+
+# The stored time to wear down from x to 0, as an integral on [0, top]. The next curve is its integrand.
+# A rough one, good to six digits, is enough to size meshes and grids.
+cdef Curve* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil

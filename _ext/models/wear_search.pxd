@@ -1,0 +1,52 @@
+# The cost of a policy of the wear model, and the search for the best.
+
+from overhaul._ext.curves.curves cimport Stops
+from overhaul._ext.curves.search cimport Best, Range
+from overhaul._ext.laws.laws cimport LawRow
+from overhaul._ext.models.wear_law cimport Wear
+from overhaul._ext.models.wear_rate cimport RateRow
+from overhaul._ext.runtime.work cimport Work
+
+cdef enum:
+    WALK = 48
+    KEY = 10               # the numbers in a System, and a policy
+    SEARCH_VISITS = 3000   # the most that a search tries, in the time that a new unit takes to wear out
+
+cdef struct System:
+    double initial_state
+    RateRow wear_rate
+    LawRow repair_amount   # of kind FIXED if repairs restore
+    double repair_rule
+
+cdef struct Asset:
+    System system
+    double visit_cost, repair_cost, replacement_cost, down_cost_rate
+
+cdef struct Problem:
+    Wear wear
+    const Asset* asset
+    double interval, threshold
+    Range log_intervals
+    double error, upkeep   # of the last cost; upkeep is the part for visits and repairs
+    double down, up        # the shares of time failed and not
+    bint while_up          # cost gives that of visits, repairs and replacements for each unit of time not failed
+    Best walk[WALK]
+    int walked
+    bint at_floor
+
+cdef struct Policy:
+    double log_interval, threshold, value
+
+cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=*) except -1 nogil
+cdef const double* policy_key(const System* system, double interval, double threshold, double* key) noexcept nogil
+
+# The tag of a stored stationary law, which `cost` uses if it is there.
+cdef const void* shares_tag() noexcept nogil
+
+cdef double cost(Problem* p, double interval, double threshold) except -1 nogil
+cdef double by_log_interval(void* context, double log_interval) except? -1 nogil
+cdef double by_threshold(void* context, double threshold) except? -1 nogil
+cdef Stops* threshold_kinks(const Wear* wear) except NULL nogil
+cdef double threshold_at(const Wear* wear, Range span, double share, double by_time) noexcept nogil
+cdef Stops* threshold_grid(const Wear* wear, Range span) except NULL nogil
+cdef int search(Problem* p, Range thresholds, const Stops* grid, Policy* best) except -1 nogil

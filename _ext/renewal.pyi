@@ -1,3 +1,0 @@
-from overhaul._ext.fleet import Kernel
-
-function: Kernel

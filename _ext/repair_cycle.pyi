@@ -1,1 +1,0 @@
-"""Availability over a cycle of repairs. Its interface is in repair_cycle.pxd."""

@@ -1,0 +1,1 @@
+"""Memory, interrupts, columns of numbers, and the loop over assets."""

@@ -1,1 +1,0 @@
-"""Global search in one variable. Its interface is in search.pxd."""

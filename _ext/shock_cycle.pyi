@@ -1,1 +1,0 @@
-"""The healthy time under shocks. Its interface is in shock_cycle.pxd."""

@@ -1,0 +1,26 @@
+# Chebyshev series on one panel: see panels.h.
+
+cdef extern from "simd/panels.h" nogil:
+    enum: ORDER
+
+    ctypedef struct Stretch:
+        const double* f
+        const double* g
+        double f0, f1, g0, g1, length
+
+    ctypedef struct Probe:
+        const double* c
+        double z, base, factor
+        double* y
+
+    void series_probes(const Probe* probes, int n)
+    void series_values(const double* c, const double* z, int n, double* y)
+    void series_across(const double* c, double start, double width, const double* base, const double* t, int n,
+                       double* y)
+    void series_transform(const double* matrix, const double* x, double* y)
+    void series_combine(const double* rows, const double* x, int terms, int size, double* y)
+    void series_multiply(const Stretch* stretch, const double* fractions, double* y)
+    double series_products(const Stretch* stretches, int n)
+    void series_moments(const Stretch* stretches, int n, double* moments)
+    void series_quadrature(const double* f, double f0, double f1, double start, double width, double* x, double* mass)
+    void series_solve(double* matrix, double* rhs)

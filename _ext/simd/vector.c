@@ -1,0 +1,143 @@
+#include "simd/vector.h"
+
+CLONED void block_exp(const double *x, int n, double *y) {
+    for (int i = 0; i < n; i++) y[i] = exp_point(x[i]);
+}
+
+CLONED void block_expm1(const double *x, int n, double *y) {
+    for (int i = 0; i < n; i++) y[i] = expm1_point(x[i]);
+}
+
+CLONED void block_log(const double *x, int n, double *y) {
+    for (int i = 0; i < n; i++) y[i] = log_point(x[i]);
+}
+
+CLONED int block_within(const double *restrict x, int n, double low, double high, double *restrict copy) {
+    int64_t outside = 0;
+    for (int i = 0; i < n; i++) {
+        outside |= !(x[i] >= low) | !(x[i] <= high);
+        if (copy) copy[i] = x[i] + 0.0;
+    }
+    return !outside;
+}
+
+/* sum t^8 + c[0] + c[1] t + ... + c[7] t^7, in short chains of dependent steps. */
+INLINE double eight_more(double sum, const double *c, double t) {
+    double t2 = t * t, t4 = t2 * t2;
+    double low = (c[0] + c[1] * t) + t2 * (c[2] + c[3] * t), high = (c[4] + c[5] * t) + t2 * (c[6] + c[7] * t);
+    return sum * (t4 * t4) + (low + t4 * high);
+}
+
+CLONED void block_poisson_sums(const double *restrict c, const double *restrict d, int terms, double first,
+                               double step, double end, double *restrict sums) {
+    double totals[8] = {0}, moments[8] = {0};
+    while (first * step < end) {
+        double t[64], y[64], z[64];
+        int n = 0;
+        for (; n < 64 && first * step < end; n += 8, first += 8)
+#pragma GCC unroll 1
+            for (int i = 0; i < 8; i++) {
+                t[n + i] = (first + i) * step < end ? (first + i) * step : end;
+                y[n + i] = z[n + i] = 0;
+            }
+        for (int j = (terms - 1) / 8 * 8; j >= 0; j -= 8)
+            for (int i = 0; i < n; i++) y[i] = eight_more(y[i], c + j, t[i]), z[i] = eight_more(z[i], d + j, t[i]);
+        for (int i = 0; i < n; i++) {
+            double decay = exp_point(-t[i]) * (t[i] < end);
+            y[i] *= decay, z[i] *= decay * t[i];
+        }
+        for (int start = 0; start < n; start += 8)
+#pragma GCC unroll 1
+            for (int i = 0; i < 8; i++) totals[i] += y[start + i], moments[i] += z[start + i];
+    }
+    for (int i = 0; i < 4; i++) sums[0] += totals[i] + totals[i + 4], sums[1] += moments[i] + moments[i + 4];
+}
+
+/* sin and 1 - cos of 2 pi turns: Taylor series for an eighth of the angle, and then three doublings. */
+INLINE void circle_point(double turns, double *sine, double *versine) {
+    turns = fabs(turns) < 1e15 ? turns - ((turns + ROUNDER) - ROUNDER) : 0;
+    double x = turns * 0.7853981633974483, z = x * x;
+    double s = 1. / 362880 - z * (1. / 39916800 - z * (1. / 6227020800.));
+    double v = 1. / 40320 - z * (1. / 3628800 - z * (1. / 479001600 - z * (1. / 87178291200.)));
+    s = x * (1 - z * (1. / 6 - z * (1. / 120 - z * (1. / 5040 - z * s))));
+    v = z * (1. / 2 - z * (1. / 24 - z * (1. / 720 - z * v)));
+#pragma GCC unroll 3
+    for (int j = 0; j < 3; j++) {
+        double doubled = 2 * s * (1 - v);
+        v = 2 * s * s, s = doubled;
+    }
+    *sine = s, *versine = v;
+}
+
+CLONED void block_wave(double growth, double frequency, double a, double b, const double *restrict t, int n,
+                       double *restrict y) {
+    for (int i = 0; i < n; i++) y[i] = exp_point(growth * t[i]) * (frequency == 0 ? a : 1);
+    if (frequency == 0) return;
+    for (int i = 0; i < n; i++) {
+        double s, v;
+        circle_point(frequency * t[i] * 0.15915494309189535, &s, &v);
+        y[i] *= a * (1 - v) + b * s;
+    }
+}
+
+CLONED void block_fourier_moments(const double *restrict turns, const double *restrict mass, int n, int terms,
+                                  double *restrict cosines, double *restrict sines) {
+    memset(cosines, 0, terms * sizeof(double));
+    memset(sines, 0, terms * sizeof(double));
+    for (int start = 0; start < n; start += BLOCK) {
+        int size = n - start < BLOCK ? n - start : BLOCK;
+        double s[BLOCK], v[BLOCK], real[BLOCK], imag[BLOCK];
+        for (int i = 0; i < size; i++) circle_point(turns[start + i], s + i, v + i);
+        for (int i = 0; i < size; i++) real[i] = mass[start + i], imag[i] = 0;
+        for (int k = 0; k < terms; k++) {
+            double reals[8] = {0}, imags[8] = {0};
+            for (int group = 0; group < size; group += 8)
+#pragma GCC unroll 1
+                for (int lane = 0; lane < 8; lane++) {
+                    int i = group + lane;
+                    double turned = real[i] - (v[i] * real[i] + s[i] * imag[i]);
+                    imag[i] += s[i] * real[i] - v[i] * imag[i], real[i] = turned;
+                    reals[lane] += real[i], imags[lane] += imag[i];
+                }
+            for (int lane = 0; lane < 8; lane++) cosines[k] += reals[lane], sines[k] += imags[lane];
+        }
+    }
+}
+
+CLONED void block_fourier_sum(const double *restrict cosines, const double *restrict sines, int terms,
+                              const double *restrict turns, int n, double *restrict y) {
+    double s[BLOCK], v[BLOCK], imag[BLOCK];
+    for (int i = 0; i < n; i++) circle_point(turns[i], s + i, v + i);
+    for (int i = 0; i < n; i++) y[i] = imag[i] = 0;
+    for (int k = terms - 1; k >= 0; k--) /* Horner's rule on the unit circle */
+        for (int i = 0; i < n; i++) {
+            double a = y[i] + cosines[k], b = imag[i] - sines[k];
+            y[i] = a - (v[i] * a + s[i] * b), imag[i] = b + (s[i] * a - v[i] * b);
+        }
+}
+
+CLONED void block_turn(const double *restrict c, const double *restrict s, int n, double *restrict real,
+                       double *restrict imag) {
+    for (int i = 0; i < n; i++) {
+        double a = c[i] * real[i] - s[i] * imag[i], b = c[i] * imag[i] + s[i] * real[i];
+        int gone = fabs(a) + fabs(b) < 1e-140; /* subnormal numbers are slow */
+        real[i] = gone ? 0 : a, imag[i] = gone ? 0 : b;
+    }
+}
+
+CLONED double block_dot(const double *restrict x, const double *restrict y, int n) {
+    double sums[16] = {0}, total = 0;
+    for (int start = 0; start < n; start += 16)
+#pragma GCC unroll 1
+        for (int i = 0; i < 16; i++) sums[i] += x[start + i] * y[start + i];
+    for (int i = 0; i < 8; i++) total += sums[i] + sums[i + 8];
+    return total;
+}
+
+const char *vector_level(void) {
+#ifdef OVERHAUL_CLONES
+    if (__builtin_cpu_supports("x86-64-v4")) return "avx512";
+    if (__builtin_cpu_supports("x86-64-v3")) return "avx2";
+#endif
+    return "plain";
+}

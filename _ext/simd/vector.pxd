@@ -1,0 +1,18 @@
+# Elementary functions on blocks of points: see vector.h.
+
+cdef extern from "simd/vector.h" nogil:
+    enum: BLOCK
+
+    void block_exp(const double* x, int n, double* y)
+    void block_expm1(const double* x, int n, double* y)
+    void block_log(const double* x, int n, double* y)
+    bint block_within(const double* x, int n, double low, double high, double* copy)
+    void block_poisson_sums(const double* c, const double* d, int terms, double first, double step, double end,
+                            double* sums)
+    void block_turn(const double* c, const double* s, int n, double* real, double* imag)
+    double block_dot(const double* x, const double* y, int n)
+    void block_wave(double growth, double frequency, double a, double b, const double* t, int n, double* y)
+    void block_fourier_moments(const double* turns, const double* mass, int n, int terms, double* cosines,
+                               double* sines)
+    void block_fourier_sum(const double* cosines, const double* sines, int terms, const double* turns, int n, double* y)
+    const char* vector_level()

@@ -1,1 +1,0 @@
-"""Random draws and the ratio estimator. Their interface is in simulation.pxd."""

@@ -1,1 +1,0 @@
-"""Poles of a cycle of exponential stages. Their interface is in stage_poles.pxd."""

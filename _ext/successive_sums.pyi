@@ -1,1 +1,0 @@
-"""The laws of sums of draws. Their interface is in sums.pxd."""

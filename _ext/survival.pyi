@@ -1,1 +1,0 @@
-"""Survival functions as curves. Their interface is in survival.pxd."""

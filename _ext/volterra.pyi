@@ -1,1 +1,0 @@
-"""The collocation solver for Volterra equations. Its interface is in volterra.pxd."""

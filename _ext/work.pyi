@@ -1,1 +1,0 @@
-"""Memory and interruption for the kernels. Its interface is in work.pxd."""

@@ -1,0 +1,68 @@
+"""What every layer shares: checks on arguments, fleets, threads, warnings of accuracy and results."""
+
+from overhaul._core.accuracy import AccuracyWarning, collected_misses, warn, warn_unless
+from overhaul._core.callables import inner_points, noted, vectorised
+from overhaul._core.checks import (
+    FINITE,
+    NON_NEGATIVE,
+    NUMBER,
+    POSITIVE,
+    PROBABILITY,
+    TIME,
+    TOLERANCE,
+    Array,
+    Cap,
+    Domain,
+    Numbers,
+    as_generator,
+    as_numbers,
+    common_shape,
+    counted,
+    describe,
+    one_of,
+    require,
+    shapes_of,
+)
+from overhaul._core.fleet import Fleet
+from overhaul._core.frozen import Frozen, NonNegative, Positive, rebuild
+from overhaul._core.paths import published_in
+from overhaul._core.results import Estimate, Optimum
+from overhaul._core.threads import thread_count
+
+__all__ = [
+    "FINITE",
+    "NON_NEGATIVE",
+    "NUMBER",
+    "POSITIVE",
+    "PROBABILITY",
+    "TIME",
+    "TOLERANCE",
+    "AccuracyWarning",
+    "Array",
+    "Cap",
+    "Domain",
+    "Estimate",
+    "Fleet",
+    "Frozen",
+    "NonNegative",
+    "Numbers",
+    "Optimum",
+    "Positive",
+    "as_generator",
+    "as_numbers",
+    "collected_misses",
+    "common_shape",
+    "counted",
+    "describe",
+    "inner_points",
+    "noted",
+    "one_of",
+    "published_in",
+    "rebuild",
+    "require",
+    "shapes_of",
+    "thread_count",
+    "vectorised",
+    "warn",
+    "warn_unless",
+]

@@ -1,0 +1,149 @@
+"""Reading failure records from a file or a frame."""
+
+import os
+from collections.abc import Iterable
+from datetime import date
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from overhaul._core import describe
+from overhaul._files import dates
+from overhaul._files.frames import is_frame
+from overhaul._files.lives.headers import recognized
+from overhaul._files.lives.options import Options
+from overhaul._files.lives.sheets import read_source
+from overhaul._files.messages import option
+from overhaul._files.source import naming, open_source
+from overhaul._files.units import given_unit
+from overhaul.fitting import Records
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def read_records(
+    path: "str | os.PathLike[str] | pandas.DataFrame",
+    *,
+    time_column: str | None = None,
+    failed_column: str | None = None,
+    censored_column: str | None = None,
+    entry_column: str | None = None,
+    count_column: str | None = None,
+    after_column: str | None = None,
+    installed_column: str | None = None,
+    removed_column: str | None = None,
+    group_column: str | None = None,
+    ignore_columns: Iterable[str] = (),
+    failed_values: Iterable[str] = (),
+    all_failed: bool = False,
+    as_of: str | date | None = None,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | Iterable[str | int] | None = None,
+    left_values: Iterable[str] = (),
+    time_unit: str | None = None,
+    kind: str | None = None,
+    skip_bad_rows: bool = False,
+) -> Records:
+    """Read failure records from delimited text, a workbook (xlsx, xls or ods), a Parquet file or a pandas frame.
+
+    The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, or
+    does not hold lives, a `ValueError` names the column and the way out. `Records.notes` lists what was assumed.
+
+    Parameters
+    ----------
+    time_column, entry_column, count_column, after_column
+        The columns for those arguments of `fit`, each by its header or its number, counted from 1.
+    failed_column, censored_column
+        The status column. Yes, true and 1 mean a failure in the first and a suspension in the second.
+    installed_column, removed_column
+        Dates in place of a time. The ages are then in days, or in years if only years are given.
+    group_column
+        A column of labels, for `Records.groups`. Case and spacing do not tell groups apart.
+    ignore_columns
+        Columns to leave out, whatever their headers suggest.
+    failed_values
+        The statuses that mean a failure. Every other one is then a suspension.
+    all_failed
+        Every row is a failure, and no column gives a status. With dates, every removal is.
+    as_of
+        The date when the records end, for units with no date of removal.
+    date_order
+        "dmy", "mdy" or "ymd", for dates such as 03/04/2020.
+    decimal
+        The decimal mark, "." or ",".
+    encoding
+        Any encoding that Python knows, such as "cp949".
+    sheet
+        The sheet of a workbook, by its name or its number, counted from 1, or a list of sheets to read together.
+    left_values
+        The statuses that mean a unit was found failed, at some unknown earlier age.
+    time_unit
+        The unit of the ages, such as "hours", where the file does not give it. Ages from dates are converted to it.
+    kind
+        "lives" reads each row as a life from new, although the file looks like a repair log or the like.
+    skip_bad_rows
+        Leave out the rows that cannot be read. `Records.skipped` and the notes say which.
+    """
+    given = {
+        "time": time_column,
+        "failed": failed_column,
+        "censored": censored_column,
+        "entry": entry_column,
+        "count": count_column,
+        "after": after_column,
+        "installed": installed_column,
+        "removed": removed_column,
+        "group": group_column,
+    }
+    if not isinstance(path, str | bytes | os.PathLike) and not is_frame(path):
+        raise ValueError(f"path must be the path of a file, or a pandas DataFrame, got {describe(path)}")
+    if date_order is not None and date_order not in dates.ORDERS:
+        raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    if kind not in (None, "lives"):
+        raise ValueError(f"kind must be 'lives', not {describe(kind)}")
+    if time_unit is not None and not (isinstance(time_unit, str) and time_unit.strip()[:1].isalnum()):
+        raise ValueError(f"{option('time_unit')} must be a unit such as hours or cycles, not {describe(time_unit)}")
+    options = Options(
+        named={role: str(name) for role, name in given.items() if name is not None},
+        ignored=_texts(ignore_columns),
+        failed_values=_texts(failed_values),
+        left_values=_texts(left_values),
+        all_failed=all_failed,
+        are_lives=kind == "lives",
+        as_of=None if as_of is None else dates.one_date("as_of", as_of, date_order),
+        date_order=date_order,
+        decimal=decimal,
+        time_unit=None if time_unit is None else given_unit(time_unit),
+        skip_bad_rows=skip_bad_rows,
+    )
+    if all_failed and (options.failed_values or options.left_values or options.named.keys() & {"failed", "censored"}):
+        raise ValueError(f"{option('all_failed', True)} cannot be given with a status column or failed values")
+
+    notes: list[str] = []
+    known, sheets = partial(recognized, named=options.named.values()), [] if sheet is None else _texts(sheet)
+    with naming(path), open_source(path, known, notes, sheets=sheets, encoding=encoding, decimal=decimal) as source:
+        found = read_source(source, options, bool(sheets), notes)
+    unit = None if found.unit is None else str(found.unit)
+    return Records(
+        time=found.arrays["time"],
+        failed=found.failed,
+        entry=found.arrays["entry"],
+        count=found.arrays["count"],
+        after=found.arrays["after"],
+        group=None if found.group is None else np.array(found.group, dtype=object),
+        columns=found.sources,
+        unit=unit if found.is_dated else None,
+        time_unit=unit,
+        notes=(*notes, *(doubt.text for doubt in found.doubts)),
+        skipped=tuple(found.skipped),
+        _doubts=tuple((doubt.kind, doubt.text, doubt.gravely) for doubt in found.doubts),
+        _factors=tuple((name, np.array(cells, dtype=object)) for name, cells in found.factors.items()),
+    )
+
+
+def _texts(values: object) -> list[str]:
+    return list(map(str, values)) if isinstance(values, Iterable) and not isinstance(values, str) else [str(values)]

@@ -1,0 +1,7 @@
+"""What this package offers to the later ones, beyond its public names."""
+
+from overhaul.plots._axes import require_matplotlib, spell
+from overhaul.plots._objective import draw_objective
+from overhaul.plots._savings import Tally
+
+__all__ = ["Tally", "draw_objective", "require_matplotlib", "spell"]

@@ -1,0 +1,69 @@
+"""From settings to a model, and to its answer."""
+
+from math import inf
+from typing import Any
+
+from overhaul.laws import FAMILIES, Law
+from overhaul.models._internal import Model
+from overhaul.studies._names import chooses, required
+from overhaul.studies._settings import Settings, parts
+
+
+def check_complete(model: type[Model], settings: Settings) -> None:
+    """Raise unless the names of the settings describe one whole model. Their values are not looked at."""
+    for name in model._rules:
+        if law := parts(settings, name):
+            if name in settings:
+                raise ValueError(f"{name} is given both as a number and as a law; leave one of them empty")
+            _family(name, law)
+    if missing := [name for name in required(model) if name not in settings and not parts(settings, name)]:
+        raise ValueError(f"{model.__name__} needs {', '.join(missing)}")
+    for name in model._policy:
+        if f"policy.{name}" in settings and parts(settings, f"bounds.{name}"):
+            raise ValueError(f"policy.{name} holds {name} fixed, so it cannot also have bounds")
+
+
+def _family(name: str, law: Settings) -> type[Law]:
+    if "family" not in law:
+        raise ValueError(f"{name}.family is missing; it is one of {', '.join(FAMILIES)}")
+    family = FAMILIES[law["family"]]
+    takes = f"the {law['family']} family takes {' and '.join(family._rules)}"
+    for parameter in law:
+        if parameter != "family" and parameter not in family._rules:
+            raise ValueError(f"{name}.{parameter} does not apply: {takes}")
+    for parameter in family._rules:
+        if parameter not in law:
+            raise ValueError(f"{name}.{parameter} is missing: {takes}")
+    return family
+
+
+def make_law(name: str, law: Settings) -> Law:
+    family = _family(name, law)
+    try:
+        return family(**{parameter: law[parameter] for parameter in family._rules})
+    except ValueError as error:
+        raise ValueError(f"{name}.{error}") from None
+
+
+def make_model(model: type[Model], settings: Settings) -> Any:
+    arguments = {name: settings[name] for name in model._rules if name in settings}
+    laws = {name: make_law(name, law) for name in model._rules if (law := parts(settings, name))}
+    return model(**arguments | laws)
+
+
+def make_bounds(model: type[Model], settings: Settings) -> dict[str, tuple[Any, Any]]:
+    """The `bounds` of `optimize`. An upper bound of inf is no bound, also for a variable that cannot be infinite."""
+    bounds = {}
+    for name in model._policy:
+        if ends := parts(settings, f"bounds.{name}"):
+            high = ends.get("high")
+            bounds[name] = ends.get("low"), None if isinstance(high, float) and high == inf else high
+    return bounds
+
+
+def solve(model: Any, settings: Settings, workers: int = 1) -> Any:
+    """The Optimum, or the Decision, of a model under the policy and bounds in the settings."""
+    policy = parts(settings, "policy")
+    if chooses(type(model)):
+        return model.choose(**policy, workers=workers)
+    return model.optimize(**policy, bounds=make_bounds(type(model), settings), workers=workers)

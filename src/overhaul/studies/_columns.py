@@ -1,0 +1,135 @@
+"""Which columns of a fleet table override a study, and what the others are called in the result."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from overhaul._files import option, quote
+from overhaul.laws import FAMILIES
+from overhaul.studies._building import check_complete
+from overhaul.studies._names import PARAMETERS, column_names, required
+from overhaul.studies._settings import parts
+from overhaul.studies._spelling import nearest
+from overhaul.studies._study import Study
+from overhaul.studies._synonyms import Synonym, synonym
+
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
+_LIKENESS = 0.82
+
+
+@dataclass(frozen=True)
+class Layout:
+    used: dict[str, int]
+    """The index of the column that gives each setting."""
+    renamed: dict[int, str]
+    """New names for the columns that are named as an output is."""
+    outputs: list[str]
+    notes: list[str]
+
+
+def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> Layout:
+    """Match a header to a study. Columns in `keep` pass through, whatever their names suggest."""
+    kept = {keep} if isinstance(keep, str) else set(keep)
+    if absent := sorted(kept - {*header, *map(str.strip, header)}):
+        raise ValueError(f"{option('keep')} names {quote(absent[0])}, but the table has no such column")
+    names = {_plain(name): name for name in column_names(study.model)}
+    used: dict[str, int] = {}
+    notes = []
+    free = {index: title for index, title in enumerate(header) if title not in kept and title.strip() not in kept}
+    exact = {index: names[_plain(title)] for index, title in free.items() if _plain(title) in names}
+    others = {index: synonym(study, title, names.values()) for index, title in free.items() if index not in exact}
+    meant = {index: found.settings[0] for index, found in others.items() if found and found.is_sure}
+    for index, title in free.items():
+        name, doubt = exact.get(index), None
+        if name is None and not (doubt := _doubt(study, title, names)) and (found := others[index]):
+            if _is_given(study, found, [*exact.values(), *(() if found.is_sure else meant.values())]):
+                notes.append(f"column {quote(title)} is passed through, since other columns give those settings")
+            elif found.is_sure:
+                name = found.settings[0]
+            else:
+                doubt = f"may be meant as {_choices(study, found)}, but would not change it; rename it"
+        if doubt:
+            raise ValueError(f"column {quote(title)} {doubt}, or pass it through with {option('keep', [title])}")
+        if name is None:
+            if _plain(title) in map(_plain, study.model._policy):
+                notes.append(
+                    f"column {quote(title)} is passed through; only policy.{_plain(title)} would fix the policy"
+                )
+            continue
+        if name in used:
+            raise ValueError(f"columns {quote(header[used[name]])} and {quote(title)} both give {name}")
+        if isinstance(study.settings.get(argument := name.partition(".")[0]), tuple):
+            raise ValueError(f"column {quote(title)} cannot override {argument}, whose stages the study lists")
+        used[name] = index
+        if title != name:
+            notes.append(f"{name} is read from column {quote(title)}")
+    _check_enough(study, used)
+    if not used:
+        notes.append("no column names a setting of the study, so every row has the same answer")
+    outputs = [*study.model._policy, "value", "baseline", "status", "message"]
+    renamed: dict[int, str] = {}
+    for index, title in enumerate(header):
+        if title in outputs:
+            renamed[index] = _unused(f"input_{title}", [*header, *renamed.values()])
+            notes.append(f"column {quote(title)} is written as {quote(renamed[index])}, since a result has its name")
+    return Layout(used, renamed, outputs, notes)
+
+
+def _is_given(study: Study, found: Synonym, given: list[str]) -> bool:
+    """Whether other columns give what this one might, so that it is only a remark."""
+    needed = [name for name in found.settings if name in study.settings and not name.endswith(".family")]
+    return found.settings[0] in given if found.is_sure else set(needed or found.settings[:1]) <= set(given)
+
+
+def _choices(study: Study, found: Synonym) -> str:
+    return " or ".join([name for name in found.settings if name in study.settings] or found.settings[:2])
+
+
+def _plain(title: str) -> str:
+    """A name without its case, its unit and its choice of separators."""
+    return re.sub(r"[\s._-]+", "_", _UNIT.sub("", title[:200]).casefold()).strip("_")
+
+
+def _unused(name: str, taken: Sequence[str]) -> str:
+    while name in taken:
+        name = f"input_{name}"
+    return name
+
+
+def _doubt(study: Study, title: str, names: dict[str, str]) -> str | None:
+    """Why a column that names no setting seems meant as one."""
+    plain = _plain(title)
+    head, dot, _ = title.strip().casefold().partition(".")
+    if f"policy.{plain}" in study.settings:
+        match: str | None = f"policy.{plain}"
+    elif plain in study.model._policy:
+        return None
+    elif plain in ("family", *PARAMETERS):
+        matches = [name for name in names.values() if name.partition(".")[2] == plain]
+        match = next((name for name in matches if name in study.settings), next(iter(matches), None))
+    elif plain in study.model._rules:
+        return f"names a law, which takes columns such as {plain}.family and {plain}.scale; rename it"
+    else:
+        dotted = dot and head in ("policy", "bounds", *study.model._rules)
+        match = names.get(nearest(plain, names, 0.0 if dotted else _LIKENESS) or "")
+        match = match or next((name for key, name in names.items() if _shares_words(plain, key)), None)
+    return f"is not a setting of {study.model.__name__}; did you mean {match!r}? Rename it" if match else None
+
+
+def _shares_words(title: str, name: str) -> bool:
+    """Whether a title has all the words of a name, as "cost_of_failure" and "failure_cost_usd" have."""
+    return "_" in name and set(name.split("_")) <= set(title.split("_"))
+
+
+def _check_enough(study: Study, used: dict[str, int]) -> None:
+    """Refuse a table with which no row could be complete."""
+    given = dict.fromkeys(used) | dict(study.settings)
+    missing = [name for name in required(study.model) if name not in given and not parts(given, name)]
+    for name in study.model._rules:
+        if (law := parts(given, name)) and name not in used and f"{name}.family" not in used:
+            needed = FAMILIES[law["family"]]._rules if "family" in law else ["family"]
+            missing += [f"{name}.{key}" for key in needed if key not in law]
+    if missing:
+        raise ValueError(f"neither the study nor a column of the table gives {', '.join(missing)}")
+    if not used:
+        check_complete(study.model, study.settings)

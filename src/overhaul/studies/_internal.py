@@ -1,0 +1,29 @@
+"""What this package offers to the later ones, beyond its public names."""
+
+from overhaul.studies._batch import NIL_UTILITY, NOT_CONVERGED, Batch, read_words
+from overhaul.studies._building import solve
+from overhaul.studies._cluster import Results, solver
+from overhaul.studies._columns import Layout, lay_out
+from overhaul.studies._names import chooses, column_names, model_classes
+from overhaul.studies._settings import parts
+from overhaul.studies._study import Study, load_study
+from overhaul.studies._synonyms import synonym
+
+__all__ = [
+    "NIL_UTILITY",
+    "NOT_CONVERGED",
+    "Batch",
+    "Layout",
+    "Results",
+    "Study",
+    "chooses",
+    "column_names",
+    "lay_out",
+    "load_study",
+    "model_classes",
+    "parts",
+    "read_words",
+    "solve",
+    "solver",
+    "synonym",
+]

@@ -1,0 +1,27 @@
+"""Settings: the inputs of a model under dotted names, as studies and tables spell them."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+Settings: TypeAlias = Mapping[str, Any]
+"""Values under names such as "failure_cost", "life.family", "life.shape", "policy.age" and "bounds.age.high"."""
+
+ENDS = ("low", "high")
+
+
+def parts(settings: Settings, name: str) -> dict[str, Any]:
+    """The settings below a name, without it."""
+    return {key[len(name) + 1 :]: value for key, value in settings.items() if key.startswith(name + ".")}
+
+
+def override(settings: Settings, changes: Settings) -> dict[str, Any]:
+    """Settings with changes laid over them. Parameters are never carried from one family to another."""
+    merged = dict(settings)
+    for key, value in changes.items():
+        name, _, part = key.partition(".")
+        if part:
+            merged.pop(name, None)
+        if not part or (part == "family" and settings.get(key, value) != value):
+            for old in parts(settings, name):
+                merged.pop(f"{name}.{old}", None)
+    return merged | dict(changes)
