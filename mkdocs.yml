@@ -1,0 +1,100 @@
+site_name: overhaul
+site_description: When to inspect, repair or replace equipment
+site_dir: build/site
+# Links end in .html, so the site can be read straight from the disk.
+use_directory_urls: false
+strict: true
+
+exclude_docs: |
+  *.py
+  __pycache__/
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+theme:
+  name: material
+  # The reader's own fonts, so that a page fetches nothing from the network.
+  font: false
+  icon:
+    logo: material/wrench-clock
+  palette:
+    primary: blue grey
+    accent: deep orange
+  features:
+    - navigation.sections
+    - navigation.footer
+    - search.highlight
+
+extra_css:
+  - style.css
+
+markdown_extensions:
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc:
+      permalink: true
+      toc_depth: 3
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            # The sources are read and never imported, so the site needs no compiled core.
+            allow_inspection: false
+            docstring_style: numpy
+            docstring_section_style: list
+            extensions: [docs/reference/signatures.py]
+            filters: ["!^_"]
+            inherited_members: true
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_attribute_values: false
+            show_bases: false
+            show_labels: false
+            show_root_heading: true
+            show_source: false
+
+nav:
+  - Start: index.md
+  - Tutorial: tutorial.md
+  - Models:
+      - models/age-replacement.md
+      - models/block-replacement.md
+      - models/minimal-repair.md
+      - models/minor-failure.md
+      - models/shock-inspection.md
+      - models/state-dependent-wear.md
+      - models/imperfect-repair.md
+      - models/standby-system.md
+  - Guides:
+      - command-line.md
+      - records.md
+      - files.md
+      - cautions.md
+      - studies.md
+      - laws.md
+      - optimizing.md
+      - plots.md
+      - accuracy.md
+      - embedding.md
+  - Reference:
+      - glossary.md
+      - reference/data.md
+      - reference/laws.md
+      - reference/models.md
+      - reference/results.md
+      - reference/plots.md
+      - reference/numerics.md
+  - Internals:
+      - numerics.md
+      - speed.md
+      - building.md
+      - architecture.md
