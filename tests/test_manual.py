@@ -2,6 +2,7 @@
 
 import doctest
 import importlib
+import pkgutil
 import re
 import shlex
 import shutil
@@ -12,10 +13,12 @@ from pathlib import Path
 
 import pytest
 
+import overhaul
 from overhaul.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 SOURCES = sorted((ROOT / "src").rglob("*.py"))
 
 
@@ -23,9 +26,35 @@ def having(text, paths):
     return [pytest.param(path, id=path.name) for path in paths if text in path.read_text(encoding="utf-8")]
 
 
+def fences(page):
+    """The language, the title and the text of each fenced block."""
+    pattern = r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```'
+    return re.findall(pattern, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
+
+
+def blocks(page, language):
+    return [text for kind, _, text in fences(page) if kind == language]
+
+
+@pytest.fixture
+def in_a_copy_of_the_examples(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def beside_the_files_of_the_page(page, in_a_copy_of_the_examples):
+    """A block with a title is a file: one for the reader to save, or the start of one in examples/."""
+    for _, title, text in fences(page):
+        if title.startswith("examples/"):
+            assert Path(title).read_text(encoding="utf-8").startswith(text)
+        elif title:
+            Path(title).write_text(text, encoding="utf-8")
+
+
+@pytest.mark.usefixtures("beside_the_files_of_the_page")
 @pytest.mark.parametrize("page", having(">>> ", PAGES))
-def test_page(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_page(page):
     result = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert result.attempted and not result.failed
 
@@ -36,17 +65,7 @@ def test_docstrings(source):
     assert result.attempted and not result.failed
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
-
-
-@pytest.fixture
-def in_a_copy_of_the_examples(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-
-
-@pytest.mark.usefixtures("in_a_copy_of_the_examples")
+@pytest.mark.usefixtures("beside_the_files_of_the_page")
 @pytest.mark.parametrize("page", having("$ overhaul ", PAGES))
 def test_commands_print_what_the_page_shows(page):
     sessions = re.findall(r"^\$ (overhaul .*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE)
@@ -56,14 +75,28 @@ def test_commands_print_what_the_page_shows(page):
         assert (run.stdout + run.stderr).split() == shown.split()
 
 
-@pytest.mark.usefixtures("in_a_copy_of_the_examples")
+@pytest.mark.usefixtures("beside_the_files_of_the_page")
 @pytest.mark.parametrize("page", having("```sh\noverhaul ", PAGES))
 def test_commands_without_their_output_succeed(page):
     for command in "".join(blocks(page, "sh")).splitlines():
-        _, verb, file, *options = shlex.split(command)
-        if not Path(file).exists():
-            Path(file).write_text(*blocks(page, "csv"), encoding="utf-8")
-        assert main([verb, file, *options]) == 0
+        program, *arguments = shlex.split(command)
+        assert program == "overhaul" and main(arguments) == 0
+
+
+@pytest.mark.parametrize("page", having("```", PAGES))
+def test_no_example_escapes_these_tests(page):
+    for language, title, text in fences(page):
+        if language == "pycon":
+            assert text.startswith(">>> ")
+        elif language == "console":
+            # tests/embedding/test_example.py runs the script.
+            assert all(re.match(r"overhaul |python examples/budget.py$", x) for x in re.findall(r"(?m)^\$ (.*)", text))
+        elif language == "sh":
+            assert text.startswith("overhaul ") or not re.search(r"(?m)^overhaul ", text)
+        elif language == "csv":
+            assert title
+        else:
+            assert language in ("toml", "text")
 
 
 def test_the_targets_and_extras_that_the_manual_names_exist():
@@ -86,7 +119,7 @@ def test_the_demo_succeeds():
     assert main(shlex.split(command)) == 0
 
 
-@pytest.mark.usefixtures("in_a_copy_of_the_examples")
+@pytest.mark.usefixtures("beside_the_files_of_the_page")
 @pytest.mark.parametrize("page", having("```toml", PAGES))
 def test_studies_solve(page):
     for study in blocks(page, "toml"):
@@ -98,3 +131,24 @@ def test_studies_solve(page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_script_draws_exactly_the_pictures_that_the_pages_show(tmp_path):
+    def pictures_in(folder):
+        return {path.relative_to(folder) for path in folder.rglob("*.png")}
+
+    shown = {
+        (page.parent / target).resolve().relative_to(DOCS.resolve())
+        for page in PAGES
+        for target in re.findall(r"!\[[^]]+\]\(([^)]+)\)", page.read_text(encoding="utf-8"))
+    }
+    subprocess.run([sys.executable, "-W", "error", DOCS / "pictures" / "draw.py", tmp_path], check=True)
+    assert pictures_in(tmp_path) == shown == pictures_in(DOCS)
+
+
+def test_the_reference_has_every_public_name_and_no_private_one():
+    paths = re.findall(r"(?m)^::: (\S+)", "".join(page.read_text(encoding="utf-8") for page in PAGES))
+    assert not [path for path in paths if "._" in path]
+    documented = [pkgutil.resolve_name(path) for path in paths]
+    documented += [getattr(each, name) for each in documented for name in getattr(each, "__all__", ())]
+    assert [name for name in overhaul.__all__ if getattr(overhaul, name) not in documented] == []
