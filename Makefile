@@ -5,23 +5,23 @@ PIP := $(BIN)/python -m pip install --quiet
 ABI3 := -Dpython.allow_limited_api=true
 export PATH := $(BIN):$(PATH)
 
-.PHONY: setup rebuild demo lint test plain sanitize bench wheel
-
-setup: $(VENV)/.installed
+.PHONY: setup demo lint test docs plain sanitize bench wheel
 
 # An editable install: importing overhaul recompiles what changed.
-$(VENV)/.installed: pyproject.toml
+$(VENV)/.built: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
 	$(PIP) --upgrade "pip>=25.1"
-	$(PIP) --group dev
+	$(PIP) --group build
 	$(PIP) --no-build-isolation --editable .
 	touch $@
 
-# After adding a file to _ext/.
-rebuild: setup
-	$(PIP) --no-build-isolation --no-deps --editable .
+$(VENV)/.installed: $(VENV)/.built
+	$(PIP) --group dev
+	touch $@
 
-demo: setup
+setup: $(VENV)/.installed
+
+demo: $(VENV)/.built
 	$(BIN)/overhaul plan examples/pumps.csv --preventive-cost 1200 --failure-cost 9000
 
 lint: setup
@@ -34,6 +34,10 @@ lint: setup
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
 
+docs: $(VENV)/.built
+	$(PIP) --group docs
+	$(BIN)/mkdocs build --strict
+
 # Another build of the core, $(1), with the Meson options $(2). It is installed under build/ and takes the place of
 # the editable one, which the loader's variable turns off.
 define variant
@@ -45,7 +49,7 @@ use = MESONPY_EDITABLE_SKIP=$(wildcard $(abspath build)/cp*) PYTHONPATH=$(abspat
 
 plain: setup
 	$(call variant,plain,-Dvector=false $(ABI3))
-	$(call use,plain) python -c "from overhaul._ext import laws; assert laws.VECTOR_LEVEL == 'plain'"
+	$(call use,plain) python -c "from overhaul._ext.laws import law; assert law.VECTOR_LEVEL == 'plain'"
 	$(call use,plain) pytest -q $(ARGS)
 
 # Python itself leaks at exit, and the sanitizer's shadow memory defeats the tests that cap or measure memory.

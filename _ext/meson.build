@@ -3,16 +3,47 @@
 layers = {
   'simd': [],
   'runtime': ['work', 'fleet', 'arrays', 'domains', 'columns', 'decimals'],
-  'laws': ['tables', 'laws'],
-  'curves': ['curves', 'convolution', 'quadrature', 'search', 'survival'],
+  'laws': [
+    'draws',
+    'law',
+    'gamma',
+    'weibull',
+    'lognormal',
+    'loglogistic',
+    'gompertz',
+    'uniform',
+    'tables',
+    'parts',
+    'mixture',
+    'competing',
+    'remaining',
+  ],
+  'curves': ['curves', 'convolution', 'quadrature', 'search', 'grids', 'survival', 'law_methods'],
   'equations': ['sums', 'fourier_sums', 'successive_sums', 'sum_cdf', 'renewal', 'volterra', 'user_kernels'],
   'transforms': ['residues', 'stage_poles', 'rational'],
-  'fitting': ['log_likelihood', 'likelihood'],
-  'models': ['model_core', 'simulation', 'age_replacement', 'block_replacement', 'minimal_repair', 'minor_failure', 'shock_cycle', 'shock_inspection', 'wear_rate', 'wear_law', 'wear_search', 'wear_bound', 'state_dependent_wear', 'repair_cycle', 'imperfect_repair', 'standby_system'],
+  'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum'],
+  'models': [
+    'model_core',
+    'simulation',
+    'age_replacement',
+    'block_replacement',
+    'minimal_repair',
+    'minor_failure',
+    'shock_cycle',
+    'shock_inspection',
+    'wear_rate',
+    'wear_law',
+    'wear_search',
+    'wear_bound',
+    'state_dependent_wear',
+    'repair_cycle',
+    'imperfect_repair',
+    'standby_system',
+  ],
 }
 # The interfaces that have no .pyx, and the C sources.
-interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd']
-sources = ['laws/other_ages.c', 'laws/weibull_age.c', 'laws/families.c', 'simd/panels.c', 'simd/vector.c']
+interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd', 'laws/hazards.pxd', 'laws/estimator.pxd']
+sources = ['laws/other_ages.c', 'laws/weibull_age.c', 'laws/hazards.c', 'simd/panels.c', 'simd/vector.c']
 
 fs = import('fs')
 cc = meson.get_compiler('c')

@@ -1,5 +1,6 @@
 """The examples in the README, the manual and the docstrings."""
 
+import ast
 import doctest
 import importlib
 import pkgutil
@@ -61,8 +62,13 @@ def test_page(page):
 
 @pytest.mark.parametrize("source", having(">>> ", SOURCES))
 def test_docstrings(source):
-    result = doctest.testmod(importlib.import_module(".".join(source.relative_to(ROOT / "src").with_suffix("").parts)))
-    assert result.attempted and not result.failed
+    """They are found in the source, since doctest passes over a class that is published under another path."""
+    module = importlib.import_module(".".join(source.relative_to(ROOT / "src").with_suffix("").parts))
+    runner = doctest.DocTestRunner()
+    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef) and (text := ast.get_docstring(node)):
+            runner.run(doctest.DocTestParser().get_doctest(text, vars(module), source.name, str(source), 0))
+    assert runner.tries and not runner.failures
 
 
 @pytest.mark.usefixtures("beside_the_files_of_the_page")

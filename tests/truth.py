@@ -15,10 +15,19 @@ mp.mp.dps = 30
 
 def exact_sf(law):
     """The survival function of a built-in law, in mpmath."""
+    match law:
+        case oh.Mixture():
+            weights = [mp.mpf(weight) for weight in law.weights]
+            return lambda t: mp.fdot(weights, [exact_sf(part)(t) for part in law.laws]) / mp.fsum(weights)
+        case oh.Competing():
+            return lambda t: mp.fprod(exact_sf(part)(t) for part in law.laws)
+        case oh.laws.Remaining():
+            return lambda t: exact_sf(law.law)(mp.mpf(law.age) + t) / exact_sf(law.law)(mp.mpf(law.age))
     p = {name: mp.mpf(value) for name, value in vars(law).items()}
     return {
         oh.Exponential: lambda t: mp.exp(-p["rate"] * t),
-        oh.Weibull: lambda t: mp.exp(-((t / p["scale"]) ** p["shape"])),
+        oh.Weibull: lambda t: mp.exp(-((max(t - p["location"], 0) / p["scale"]) ** p["shape"])),
+        oh.Loglogistic: lambda t: 1 / (1 + (t / p["scale"]) ** p["shape"]),
         oh.Gamma: lambda t: mp.gammainc(p["shape"], t / p["scale"], mp.inf, regularized=True),
         oh.Lognormal: lambda t: mp.ncdf((p["mu"] - mp.log(t)) / p["sigma"]),
         oh.Gompertz: lambda t: mp.exp(-p["shape"] * mp.expm1(t / p["scale"])),
@@ -32,7 +41,9 @@ def twin(law):
         case oh.Exponential():
             return stats.expon(scale=1 / law.rate)
         case oh.Weibull():
-            return stats.weibull_min(law.shape, scale=law.scale)
+            return stats.weibull_min(law.shape, law.location, law.scale)
+        case oh.Loglogistic():
+            return stats.burr12(law.shape, 1, scale=law.scale)  # fisk, but with all the digits of its upper tail
         case oh.Gamma():
             return stats.gamma(law.shape, scale=law.scale)
         case oh.Lognormal():
@@ -41,7 +52,62 @@ def twin(law):
             return stats.gompertz(law.shape, scale=law.scale)
         case oh.Uniform():
             return stats.uniform(law.low, law.high - law.low)
+        case oh.Mixture() | oh.Competing() | oh.laws.Remaining():
+            return _of_parts(law)
     return law
+
+
+def _of_parts(law):
+    """As a user's own class, on the logarithms that SciPy gives for the parts."""
+    parts = [twin(part) for part in getattr(law, "laws", None) or [law.law]]
+    starts, ends = np.transpose([part.support() for part in parts])
+
+    def each(method, x):
+        with np.errstate(all="ignore"):
+            return np.stack([getattr(part, method)(x) for part in parts], axis=-1)
+
+    if isinstance(law, oh.Mixture):
+        support = starts.min(), ends.max()
+
+        def logs(x):
+            failed = -np.expm1(each("logsf", x)) @ law.weights
+            late, density = (special.logsumexp(each(f, x), axis=-1, b=law.weights) for f in ("logsf", "logpdf"))
+            return np.where(failed < 0.5, np.log1p(-failed.clip(max=0.5)), late), density
+
+    elif isinstance(law, oh.Competing):
+        support = starts.min(), ends.min()
+
+        def logs(x):
+            survival = each("logsf", x)
+            others = [np.delete(survival, i, axis=-1).sum(axis=-1) for i in range(len(parts))]
+            return survival.sum(axis=-1), special.logsumexp(each("logpdf", x) + np.stack(others, axis=-1), axis=-1)
+
+    else:
+        support = max(starts[0] - law.age, 0), ends[0] - law.age
+
+        def logs(x):
+            before, (nodes, weights) = parts[0].logsf(law.age), special.roots_sh_legendre(12)
+            survival, density = (each(f, law.age + x)[..., 0] - before for f in ("logsf", "logpdf"))
+            early = np.exp(each("logpdf", law.age + np.multiply.outer(x, nodes))[..., 0] - before) @ weights * x
+            return np.where(survival > 0.01 * before, np.log1p(-early.clip(max=0.5)), survival), density
+
+    class OfParts(stats.rv_continuous):
+        def _logsf(self, x):
+            return logs(x)[0]
+
+        def _logpdf(self, x):
+            return logs(x)[1]
+
+        def _sf(self, x):
+            return np.exp(logs(x)[0])
+
+        def _cdf(self, x):
+            return -np.expm1(logs(x)[0])
+
+        def _pdf(self, x):
+            return np.exp(logs(x)[1])
+
+    return OfParts(a=support[0], b=support[1])()
 
 
 def quad(f, a, b, points=()):

@@ -4,7 +4,7 @@
 # singular points and closes in on kinks; kinks that are known beforehand are passed as stops. The mesh depends
 # only on the function, never on how far the curve is needed, so a stored curve can be extended later.
 
-from overhaul._ext.runtime.work cimport Curve, Panel, Work
+from overhaul._ext.runtime.work cimport Curve, Key, Panel, Work, key_number
 
 cdef enum:
     MOST_PANELS = 200000
@@ -63,6 +63,12 @@ cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except
 cdef int integrate_product(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil
 cdef int complement(Curve* out, const Curve* curve, Work* work) except -1 nogil             # 1 - curve
 cdef int stretch(Curve* out, const Curve* curve, double scale, double shift, Work* work) except -1 nogil
+
+
+cdef inline void key_tolerance(Key* key, Tolerance tolerance) noexcept nogil:
+    key_number(key, tolerance.rtol)
+    key_number(key, tolerance.floor)
+    key_number(key, tolerance.by_area)
 
 
 cdef inline double curve_end(const Curve* curve) noexcept nogil:

@@ -3,6 +3,8 @@
 # The caller supplies a grid that resolves the objective's features. Every local minimum that the grid shows is
 # refined, and the best is compared with both ends of the range.
 
+from libc.math cimport nextafter
+
 from overhaul._ext.curves.curves cimport Stops
 from overhaul._ext.runtime.work cimport Work
 
@@ -60,10 +62,16 @@ cdef inline Range scaled(Range span, double unit) noexcept nogil:
 
 
 cdef inline double unscaled(double x, Range span, double unit) noexcept nogil:
-    """Back to the user's unit, so that a point on a bound is that bound to the last digit."""
+    """Back to the user's unit, so that a point on a bound is that bound to the last digit.
+
+    Nor may the point round upward, for it may lie just before a jump.
+    """
+    cdef double back = x * unit
+    if back / unit > x:
+        back = nextafter(back, 0)
     if x <= span.low / unit:
         return span.low
-    return span.high if x >= span.high / unit else max(span.low, min(x * unit, span.high))
+    return span.high if x >= span.high / unit else max(span.low, min(back, span.high))
 
 
 cdef inline bint on_bound(double x, Range span, double least, double most) noexcept nogil:

@@ -1,7 +1,6 @@
 # A law's survival function as a curve, with what follows from it. Results are stored, once for each law.
 
-from overhaul._ext.curves.curves cimport Stops
-from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Curve, Work
 
 cdef struct Survival:
@@ -15,10 +14,3 @@ cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil
 cdef Curve* survival_until(const Law* law, double reach, Work* work) except NULL nogil   # it may end just past `reach`
 cdef double law_mean(const Law* law, Work* work) except -1 nogil
 cdef double mean_error(const Law* law, Work* work) except -1 nogil
-
-# The times after 0 at which the density starts, jumps, bends or ends.
-cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil
-
-# A grid for a search, between whose points the hazard is monotone. For a table it goes on to its end, if `far`.
-# The curve must be a stored one.
-cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work* work) except NULL nogil

@@ -1,14 +1,15 @@
 # The renewal function M, which counts the expected replacements by time t, and its density m.
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance
-from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
 
 cdef struct Renewal:
     Curve* density
     Curve* count
     Curve* survival     # of one cycle; zero past its last panel
-    Law law             # gives F to relative accuracy; kind FIXED means that 1 - survival has to do
+    Law law             # if `has_law`, gives F to relative accuracy; otherwise 1 - survival has to do
+    bint has_law
     double rate         # 1 / mean
     double horizon      # past it the mesh is sure to run out
     Tolerance tolerance

@@ -12,14 +12,17 @@ from libc.string cimport memset
 
 from overhaul._ext.curves.convolution cimport convolve, panel_moments
 from overhaul._ext.curves.curves cimport (
-    MOST_PANELS, advance, curve_end, excess, integrate, interpolate, node_basis, node_fractions, panel_nodes,
-    running_mean, values_at,
+    MOST_PANELS, advance, curve_end, excess, integrate, interpolate, key_tolerance, node_basis, node_fractions,
+    panel_nodes, running_mean, values_at,
 )
-from overhaul._ext.curves.survival cimport Survival, kink_stops, survival
+from overhaul._ext.curves.grids cimport kink_stops
+from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.equations.sums cimport add_kinks
-from overhaul._ext.laws.laws cimport EXPONENTIAL, FIXED, LawRow, law_cdf, law_error, law_key, law_values, open_law
-from overhaul._ext.runtime.fleet cimport kernel
-from overhaul._ext.runtime.work cimport Panel, attach, recall
+from overhaul._ext.laws.law cimport (
+    LawRow, key_law, law_cdf, law_error, law_stages, law_values, open_law, row_is_fixed, whole_amounts,
+)
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.work cimport Key, Panel, attach, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER, series_solve
 
 cdef enum:
@@ -39,16 +42,15 @@ cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops
     cdef Renewal* renewal = <Renewal*>attach(entry, sizeof(Renewal) + room * sizeof(double), work)
     cdef Stops before
     memset(renewal, 0, sizeof(Renewal))
-    renewal.density, renewal.count, renewal.survival = entry.curves, entry.curves + 1, sf
+    renewal.density, renewal.count, renewal.survival = new_curve(entry, work), new_curve(entry, work), sf
     renewal.rate, renewal.tolerance, renewal.error = 1 / mean, tolerance, error
     renewal.density.step = sf.panels[0].b
     # Cycles that hardly vary give M a step each, for about 1 / spread^2 of them.
     while first < sf.n - 1 and sf.panels[first].c[0] > 0.99:
         first += 1
     renewal.horizon = MOST_PANELS * mean if curve_end(sf) - sf.panels[first].a < 5e-3 * mean else INFINITY
-    renewal.law.kind = FIXED
     if law != NULL:
-        renewal.law = law[0]
+        renewal.law, renewal.has_law = law[0], True
     # M has a kink at every sum of the law's kinks, each time one derivative smoother.
     renewal.kinks = Stops(<double*>(renewal + 1), 0)
     for _ in range(KINK_ROUNDS if kinks.n else 0):
@@ -59,11 +61,12 @@ cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops
 
 
 cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
-    cdef double key[6]
     cdef Survival sf
-    law_key(law, key)
-    key[4], key[5] = tolerance.rtol, tolerance.floor
-    cdef Entry* entry = recall(work, &RENEWAL, key, 6)
+    cdef Key key
+    start_key(&key, &RENEWAL)
+    key_law(&key, law)
+    key_tolerance(&key, tolerance)
+    cdef Entry* entry = recall(work, &key)
     if entry.ready:
         return <Renewal*>entry.block
     survival(law, 0, &sf, work)
@@ -83,7 +86,7 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Panel count
     cdef int i, j
     panel_nodes(panel, t)
-    if renewal.law.kind != FIXED:
+    if renewal.has_law:
         law_values(&renewal.law, t, ORDER, NULL, panel.c, NULL)
     else:
         values_at(renewal.survival, t, ORDER, panel.c)
@@ -137,7 +140,7 @@ cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil:
 cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil:
     cdef double furthest = 0, end
     cdef int i
-    if renewal.law.kind == EXPONENTIAL:
+    if renewal.has_law and law_stages(&renewal.law) == 1:
         for i in range(n):
             M[i] = t[i] / renewal.law.scale
             if m != NULL:
@@ -170,6 +173,9 @@ cdef struct Answer:
 cdef int function_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
     cdef Answer* answer = <Answer*>out
+    if row_is_fixed(&job.law):
+        answer[0] = Answer(whole_amounts(job.t, job.law.shift), 0)
+        return 0
     cdef Law law = open_law(&job.law, job.law.scale, work)
     cdef double t = job.t / job.law.scale, F
     cdef Tolerance tolerance = Tolerance(max(1e-14, min(1e-3 * job.rtol, 1e-9)), 1e-2, False)
@@ -188,4 +194,4 @@ cdef int function_row(const double* row, double* out, Work* work) except -1 nogi
     return 0
 
 
-function = kernel(function_row, sizeof(Question), sizeof(Answer))
+function = kernel(function_row, (<Question*>ZEROS)[0], (<Answer*>ZEROS)[0])

@@ -1,7 +1,7 @@
 # The chances that 2, 3, 4, ... draws total less than one point, from the Laplace transform of a smooth law. This
 # needs no curve for any sum, but it is accurate only in absolute terms, and it may decline.
 
-from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Work
 
 cdef struct Inversion:   # in scratch memory

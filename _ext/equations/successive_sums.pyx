@@ -17,8 +17,8 @@ from libc.string cimport memcpy
 
 from overhaul._ext.equations.fourier_sums cimport Measure, discretise
 from overhaul._ext.equations.sums cimport Sum, repeated, usual_tolerance
-from overhaul._ext.laws.laws cimport law_key
-from overhaul._ext.runtime.work cimport Entry, attach, poll, recall, release, scratch
+from overhaul._ext.laws.law cimport key_law
+from overhaul._ext.runtime.work cimport Entry, Key, attach, key_number, poll, recall, release, scratch, start_key
 from overhaul._ext.simd.vector cimport block_dot, block_exp, block_fourier_moments, block_turn, block_wave
 
 cdef enum:
@@ -32,6 +32,10 @@ cdef double TOLERANCE = 2e-13
 cdef double NUMBERS[MOST_TERMS]
 cdef double WEIGHTS[LEVELS][MOST_TERMS]
 cdef double DIFFERENCES[LEVELS][MOST_TERMS]
+
+cdef struct Transformed:
+    const double* phi    # at the s_k; NULL if the law has too many panels
+    double error         # of the law
 
 
 cdef void make_weights() noexcept:
@@ -55,23 +59,25 @@ cdef double top_of_range(double z) noexcept nogil:
     return ldexp(0.7 if fraction < 0.7 else 1, exponent)
 
 
-cdef Entry* transform(const Law* law, double top, int terms, Work* work) except NULL nogil:
-    """The block holds phi(s_k), or is NULL if the law has too many panels. notes[0] is the error of the law."""
-    cdef double key[6]
-    law_key(law, key)
-    key[4], key[5] = top, terms
-    cdef Entry* entry = recall(work, &TRANSFORM, key, 6)
+cdef const Transformed* transform(const Law* law, double top, int terms, Work* work) except NULL nogil:
+    cdef Key key
+    start_key(&key, &TRANSFORM)
+    key_law(&key, law)
+    key_number(&key, top)
+    key_number(&key, terms)
+    cdef Entry* entry = recall(work, &key)
     if entry.ready:
-        return entry
+        return <const Transformed*>entry.block
+    cdef Transformed* made = <Transformed*>attach(entry, sizeof(Transformed) + 2 * terms * sizeof(double), work)
     cdef Sum* draw = repeated(law, 1, usual_tolerance(), work)
     cdef Entry* mark = work.temporary
     cdef double period = PERIOD * top
     cdef Measure measure
-    cdef double* phi
+    cdef double* phi = NULL
     cdef double* decay
     cdef int i
     if discretise(draw, 20 * period / (2 * M_PI * terms), CUT * top, &measure, work):
-        phi = <double*>attach(entry, 2 * terms * sizeof(double), work)
+        phi = <double*>(made + 1)
         decay = <double*>scratch(work, measure.n * sizeof(double))
         for i in range(measure.n):
             decay[i], measure.x[i] = -DAMPING * measure.x[i] / period, -measure.x[i] / period
@@ -81,19 +87,19 @@ cdef Entry* transform(const Law* law, double top, int terms, Work* work) except 
             measure.mass[i] *= decay[i]
         block_fourier_moments(measure.x, measure.mass, measure.n, terms - 1, phi + 1, phi + terms + 1)
     release(work, mark)
-    entry.notes[0], entry.ready = draw.error, True
-    return entry
+    made[0], entry.ready = Transformed(phi, draw.error), True
+    return made
 
 
 cdef int set_level(Inversion* job, int level) except -1 nogil:
     cdef double top = top_of_range(job.z), period = PERIOD * top, size = 2 * exp(DAMPING * job.z / period)
     cdef double real, imag, frequency, inverse
     cdef int k, terms = FEWEST_TERMS << level
-    cdef Entry* entry = transform(&job.law, top, terms, job.work) if level < LEVELS else NULL
+    cdef const Transformed* found = transform(&job.law, top, terms, job.work) if level < LEVELS else NULL
     job.level, job.terms, job.n = level, 0, 0
-    if entry == NULL or entry.block == NULL:
+    if found == NULL or found.phi == NULL:
         return 0
-    job.terms, job.transform, job.error = terms, <const double*>entry.block, entry.notes[0] + TOLERANCE
+    job.terms, job.transform, job.error = terms, found.phi, found.error + TOLERANCE
     job.power = <double*>scratch(job.work, 10 * terms * sizeof(double))
     job.for_cdf, job.for_pdf, job.for_check = job.power + 2 * terms, job.power + 4 * terms, job.power + 6 * terms
     # The real part of a product is a dot product with the conjugate, so conjugates are what is kept.

@@ -2,14 +2,14 @@
 
 from libc.math cimport INFINITY
 
-from overhaul._ext.curves.curves cimport Tolerance, value_at
+from overhaul._ext.curves.curves cimport Tolerance, key_tolerance, value_at
 from overhaul._ext.equations.fourier_sums cimport Series, fourier_series, series_cdf
 from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated
-from overhaul._ext.laws.laws cimport (
-    EXPONENTIAL, GAMMA, Law, LawRow, gamma_law, law_error, law_key, law_values, open_law, standard,
+from overhaul._ext.laws.law cimport (
+    Law, LawRow, is_fixed, just_before, key_law, law_error, law_sum, law_values, open_law, standard,
 )
-from overhaul._ext.runtime.fleet cimport BATCH, kernel, like_rows
-from overhaul._ext.runtime.work cimport Work, finish_asset, recall
+from overhaul._ext.runtime.fleet cimport BATCH, ZEROS, kernel, like_rows
+from overhaul._ext.runtime.work cimport Key, Work, finish_asset, key_number, recall, start_key
 
 cdef struct Question:
     LawRow law
@@ -34,24 +34,25 @@ cdef int quick_run(const Question* jobs, int n, Answer* answers, bint* solved, W
     cdef Law law = open_law(&jobs.law, 1, work), plain = standard(&law)
     cdef double z[BATCH]
     cdef double cdf[BATCH]
-    cdef double key[7]
+    cdef Key key
     cdef const Series* series = NULL
     cdef Tolerance tolerance = tolerance_for(jobs)
     cdef double relative, absolute = 0
     cdef int i
     for i in range(n):
         z[i] = (jobs[i].t - jobs.n * law.shift) / law.scale
-    if jobs.n == 0:
+    if jobs.n == 0 or is_fixed(&law):
         return 0
-    if jobs.n == 1 or law.kind == EXPONENTIAL or law.kind == GAMMA:
-        plain = plain if jobs.n == 1 else gamma_law(jobs.n * law.shape)
+    if jobs.n == 1 or law_sum(&plain, jobs.n, &plain):
         law_values(&plain, z, n, NULL, cdf, NULL)
         relative = law_error(&plain)
     else:
-        law_key(&plain, key)
-        key[4], key[5], key[6] = jobs.n, tolerance.rtol, tolerance.floor
+        start_key(&key, &SERIES)
+        key_law(&key, &plain)
+        key_number(&key, jobs.n)
+        key_tolerance(&key, tolerance)
         if jobs.atol > 1e-14:
-            fourier_series(recall(work, &SERIES, key, 7), repeated(&law, 1, tolerance, work), jobs.n, &series, work)
+            fourier_series(recall(work, &key), repeated(&law, 1, tolerance, work), jobs.n, &series, work)
         if series == NULL:
             return 0
         series_cdf(series, z, n, cdf)
@@ -77,8 +78,11 @@ cdef int by_convolution(const double* row, double* out, Work* work) except -1 no
     cdef const Question* job = <const Question*>row
     cdef Law law = open_law(&job.law, 1, work)
     cdef double z = (job.t - job.n * law.shift) / law.scale, value
-    if job.n == 0 or z <= 0 or z == INFINITY:
-        (<Answer*>out)[0] = Answer(job.t >= 0 if job.n == 0 else z > 0, 0)
+    if job.n == 0 or is_fixed(&law):
+        (<Answer*>out)[0] = Answer(job.t >= just_before(job.n * law.shift), 0)
+        return 0
+    if z <= 0 or z == INFINITY:
+        (<Answer*>out)[0] = Answer(z > 0, 0)
         return 0
     cdef Sum* total = repeated(&law, <long>job.n, tolerance_for(job), work)
     value = max(0., min(value_at(total.cdf, z), 1.))
@@ -86,5 +90,5 @@ cdef int by_convolution(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
-cdf = kernel(by_convolution, sizeof(Question), sizeof(Answer), quick_batch)
+cdf = kernel(by_convolution, (<Question*>ZEROS)[0], (<Answer*>ZEROS)[0], quick_batch)
 TERM_LIMIT = <int>MOST_TERMS

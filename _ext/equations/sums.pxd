@@ -1,7 +1,7 @@
 # The laws of sums of independent draws, as curves.
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance
-from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
 
 cdef enum:

@@ -9,14 +9,12 @@ from libc.math cimport INFINITY, sqrt
 
 from overhaul._ext.curves.convolution cimport convolve
 from overhaul._ext.curves.curves cimport (
-    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, panel_area, sort_stops, stretch,
-    value_at,
+    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, key_tolerance, panel_area,
+    sort_stops, stretch, value_at,
 )
-from overhaul._ext.curves.survival cimport kink_stops
-from overhaul._ext.laws.laws cimport (
-    EXPONENTIAL, GAMMA, gamma_law, law_end, law_error, law_key, law_middle, law_values, standard,
-)
-from overhaul._ext.runtime.work cimport attach, recall
+from overhaul._ext.curves.grids cimport kink_stops
+from overhaul._ext.laws.law cimport key_law, law_end, law_error, law_middle, law_sum, law_values, standard
+from overhaul._ext.runtime.work cimport Key, attach, key_number, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER
 
 cdef char REPEATED
@@ -41,7 +39,7 @@ cdef bint add_kinks(Stops* out, int room, const Stops* first, const Stops* secon
 
 cdef Sum* start(Entry* entry, double middle, double terms, Work* work) except NULL nogil:
     cdef Sum* total = <Sum*>attach(entry, sizeof(Sum), work)
-    total.cdf, total.pdf = entry.curves, entry.curves + 1
+    total.cdf, total.pdf = new_curve(entry, work), new_curve(entry, work)
     total.middle, total.terms = middle, terms
     total.kinks = Stops(&total.kink_room[0], 0)
     total.cdf.step = middle
@@ -124,13 +122,13 @@ cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except
 
 cdef Sum* repeated(const Law* law, long n, Tolerance tolerance, Work* work) except NULL nogil:
     cdef Law plain = standard(law)
-    cdef double key[7]
-    cdef long part = n & -n if n & (n - 1) else n // 2
-    if law.kind == EXPONENTIAL or law.kind == GAMMA:
-        plain, part = gamma_law(n * law.shape), 0
-    law_key(&plain, key)
-    key[4], key[5], key[6] = n if part else 1, tolerance.rtol, tolerance.floor
-    cdef Entry* entry = recall(work, &REPEATED, key, 7)
+    cdef long part = 0 if law_sum(&plain, n, &plain) else n & -n if n & (n - 1) else n // 2
+    cdef Key key
+    start_key(&key, &REPEATED)
+    key_law(&key, &plain)
+    key_number(&key, n if part else 1)
+    key_tolerance(&key, tolerance)
+    cdef Entry* entry = recall(work, &key)
     if entry.ready or not part:
         return single(entry, &plain, tolerance, work)
     return add(entry, repeated(law, n - part, tolerance, work), repeated(law, part, tolerance, work), tolerance, work)

@@ -6,17 +6,18 @@
 #define AGE_LANES 64
 
 typedef struct {
-    double k[AGE_LANES], delta[AGE_LANES], cp[AGE_LANES], cf[AGE_LANES]; /* in */
-    double age[AGE_LANES];    /* in or out; see below */
-    double value[AGE_LANES];  /* out: NaN for an asset that needs the general route */
-    double second[AGE_LANES]; /* out; see below */
+    double k[AGE_LANES];         /* in: the shape, or sigma; NaN for an asset that is not to be solved */
+    double log_gamma[AGE_LANES]; /* in, for a gamma life: log Gamma(k + 1) */
+    double delta[AGE_LANES], cp[AGE_LANES], cf[AGE_LANES]; /* in */
+    double age[AGE_LANES];       /* in for a cost, and out for an optimum */
+    double value[AGE_LANES];     /* out: NaN for an asset that needs the general route */
+    double baseline[AGE_LANES];  /* out, for an optimum */
+    double slope[AGE_LANES];     /* out, for a cost */
 } AgeBatch;
 
 void weibull_make_rules(void); /* once, before the others */
 
-/* `k` is the shape, or sigma. For a gamma life, `second` comes in as log Gamma(k + 1). */
-
-/* The best age, which may be infinite, its cost rate, and in `second` the baseline. */
+/* The best age, which may be infinite, its cost rate, and the baseline. */
 void weibull_optima(AgeBatch *batch, int n);
 void gamma_optima(AgeBatch *batch, int n);
 void lognormal_optima(AgeBatch *batch, int n);
@@ -24,7 +25,7 @@ void lognormal_optima(AgeBatch *batch, int n);
 /* The same if failures get a minimal repair at the cost cf, without discounting. It finds finite ages only. */
 void gamma_minimal_optima(AgeBatch *batch, int n);
 
-/* The cost rate at each age, and in `second` its derivative. */
+/* The cost rate at each age, and its derivative. */
 void weibull_costs(AgeBatch *batch, int n);
 void gamma_costs(AgeBatch *batch, int n);
 void lognormal_costs(AgeBatch *batch, int n);
@@ -34,7 +35,7 @@ void lognormal_costs(AgeBatch *batch, int n);
 static inline int whole_vectors(AgeBatch *b, int n, int lanes) {
     for (; n % lanes; n++) {
         b->k[n] = b->k[n - 1], b->delta[n] = b->delta[n - 1], b->cp[n] = b->cp[n - 1], b->cf[n] = b->cf[n - 1];
-        b->age[n] = b->age[n - 1], b->second[n] = b->second[n - 1];
+        b->age[n] = b->age[n - 1], b->log_gamma[n] = b->log_gamma[n - 1];
     }
     return n;
 }

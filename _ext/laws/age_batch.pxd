@@ -5,12 +5,14 @@ cdef extern from "laws/age_batch.h" nogil:
 
     ctypedef struct AgeBatch:
         double k[AGE_LANES]
+        double log_gamma[AGE_LANES]
         double delta[AGE_LANES]
         double cp[AGE_LANES]
         double cf[AGE_LANES]
         double age[AGE_LANES]
         double value[AGE_LANES]
-        double second[AGE_LANES]
+        double baseline[AGE_LANES]
+        double slope[AGE_LANES]
 
     void weibull_make_rules()
     void weibull_optima(AgeBatch* batch, int n)

@@ -38,7 +38,7 @@ INLINE void open_group(Group *restrict g, const AgeBatch *restrict b, int start,
         int sound = (cp > 1e-200) & (cp < 1e200) & (cf > 1e-200) & (cf < 1e200);
         sound &= model == LOGNORMAL_AGE ? (k > 1e-3) & (k < (delta > 0 ? 1.5 : 2)) : (k > 0.05) & (k < 40);
         g->state[i] = sound & ((delta == 0) | ((delta > 1e-100) & (delta < MOST_DECAY))) ? SEARCHING : REFUSED;
-        g->log_gamma[i] = model == LOGNORMAL_AGE ? 0 : b->second[start + i];
+        g->log_gamma[i] = model == LOGNORMAL_AGE ? 0 : b->log_gamma[start + i];
         g->discounted |= delta > 0;
     }
 }
@@ -234,7 +234,7 @@ INLINE void optima(AgeBatch *restrict b, int n, int model) {
             double age = exp_point((lognormal ? g.k[i] : 1) * g.u[i]);
             int found = g.state[i] == FOUND;
             int never = (g.state[i] == NEVER) | (found & (value[i] > (1 + 1e-9) * baseline));
-            b->age[start + i] = never ? INFINITY : age, b->second[start + i] = baseline;
+            b->age[start + i] = never ? INFINITY : age, b->baseline[start + i] = baseline;
             b->value[start + i] = never ? baseline : found & (value[i] < (1 - 1e-9) * baseline) ? value[i] : NAN;
         }
     }
@@ -255,7 +255,7 @@ INLINE void costs(AgeBatch *restrict b, int n, int model) {
         for (int i = 0; i < LANES; i++) {
             double L = at.L[i], gain = at.h[i] * L - at.D[i];
             b->value[start + i] = isnan(at.rise[i]) ? NAN : (g.cp[i] * at.w[i] + g.cf[i] * at.D[i]) / L;
-            b->second[start + i] = ((g.cf[i] - g.cp[i]) * gain - g.cp[i]) * at.w[i] / L / L;
+            b->slope[start + i] = ((g.cf[i] - g.cp[i]) * gain - g.cp[i]) * at.w[i] / L / L;
         }
     }
 }

@@ -1,11 +1,25 @@
-"""Laws that are given by tables."""
+"""Laws that are given by tables: laws/_scipy/tables.py makes those, and blend_fit.py the blends."""
 
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
-from libc.math cimport INFINITY, exp, fabs, log, log1p
+from libc.math cimport INFINITY, M_LN2, exp, fabs, log, log1p
 
+from overhaul._ext.laws.law cimport Doubts, Family, Law, Shelf
 from overhaul._ext.runtime.fleet cimport Resource, doubles
 from overhaul._ext.simd.panels cimport ORDER, series_combine, series_values
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log
+
+cdef Family TABULATED
+
+cdef struct Table:
+    # log H and its slope, as Chebyshev series in u = log z, or in u = log(z / (1 - z)) if z is bounded by 1.
+    int n, n_kinks
+    const double* edges      # n + 1 values of u
+    const double* series     # two for each panel
+    const double* kinks      # the z at which the density is not smooth
+    bint bounded
+    bint power_tail          # past the last edge H is linear in u; otherwise log H is
+    double hazard_limit, error
+    Doubts doubts            # but for its times, which follow from the edges
 
 cdef struct Blend:           # tables that are a Chebyshev series in two coordinates
     Table facts              # what they share
@@ -17,7 +31,8 @@ cdef struct Place:
     double number            # of a table, or -1 - that of a blend
     double x[2]
 
-cdef struct Shelf:
+cdef struct TableShelf:
+    Shelf head
     Table* tables
     Blend* blends
     const Place* places      # one for each law
@@ -38,7 +53,7 @@ cdef inline int layer_size(int panels) noexcept nogil:
 
 
 cdef Doubts read_doubts(doubts):
-    return Doubts(doubts.limit, doubts.area, doubts.lower, doubts.upper)
+    return Doubts(doubts.limit, doubts.area, doubts.lower, doubts.upper, 0, 0)
 
 
 cdef class Tables(Resource):
@@ -48,7 +63,7 @@ cdef class Tables(Resource):
     (panels, degrees, layers, bounded, power_tail, error, doubts).
     """
 
-    cdef Shelf shelf
+    cdef TableShelf shelf
     cdef tuple arrays
     cdef int largest
 
@@ -56,7 +71,7 @@ cdef class Tables(Resource):
         cdef Table* table = <Table*>zeros(len(tables), sizeof(Table))
         self.shelf.tables, self.data, self.arrays = table, &self.shelf, (tables, blends, places)
         cdef Blend* blend = <Blend*>zeros(len(blends), sizeof(Blend))
-        self.shelf.blends = blend
+        self.shelf.head.family, self.shelf.blends = &TABULATED, blend
         self.shelf.places = <const Place*>doubles(places, 3 * len(places))
         for edges, series, kinks, bounded, power_tail, hazard_limit, error, doubts in tables:
             table.n = len(edges) - 1
@@ -87,7 +102,7 @@ cdef class Tables(Resource):
 cdef class Mixer(Resource):
     """The same tables, with room in which one thread works out a law's table from its blend."""
 
-    cdef Shelf shelf
+    cdef TableShelf shelf
     cdef Tables source
 
     def __cinit__(self, Tables source not None):
@@ -96,6 +111,9 @@ cdef class Mixer(Resource):
 
     def __dealloc__(self):
         PyMem_Free(self.shelf.numbers)
+
+    cdef Resource for_workspace(self):
+        return Mixer(self.source)
 
 
 cdef void mix(const Blend* blend, const double* x, Table* table, double* numbers) noexcept nogil:
@@ -113,15 +131,13 @@ cdef void mix(const Blend* blend, const double* x, Table* table, double* numbers
     table.hazard_limit, table.edges, table.series = numbers[0], numbers + 1, numbers + 2 + table.n
 
 
-cdef const Table* open_table(const void* resource, size_t law) noexcept nogil:
-    cdef Shelf* shelf = <Shelf*>resource
-    cdef const Place* place = shelf.places + law
-    if place.number >= 0:
-        return shelf.tables + <size_t>place.number
-    if place != shelf.current:
+cdef void open_table(Law* law, const void* resource) noexcept nogil:
+    cdef TableShelf* shelf = <TableShelf*>resource
+    cdef const Place* place = shelf.places + <size_t>law.shape
+    law.data = shelf.tables + <size_t>place.number if place.number >= 0 else &shelf.mixed
+    if place.number < 0 and place != shelf.current:
         shelf.current = place
         mix(shelf.blends + <size_t>(-1 - place.number), place.x, &shelf.mixed, shelf.numbers)
-    return &shelf.mixed
 
 
 cdef void table_series(const Table* table, int panel, const double* u, int n, double* y, double* slope) noexcept nogil:
@@ -160,7 +176,8 @@ cdef void table_logs(const Table* table, const double* u, int n, double* y, doub
         i += run
 
 
-cdef void table_hazards(const Table* table, const double* z, int n, double* H, double* h) noexcept nogil:
+cdef void hazards(const Law* law, const double* z, int n, double* H, double* h) noexcept nogil:
+    cdef const Table* table = <const Table*>law.data
     cdef double u[BLOCK]
     cdef double inside[BLOCK]
     cdef double end = 1 if table.bounded else INFINITY
@@ -180,8 +197,13 @@ cdef void table_hazards(const Table* table, const double* z, int n, double* H, d
             h[i] = h[i] if z[i] == 0 else 0
 
 
-cdef double table_inverse(const Table* table, double H) noexcept nogil:
+cdef inline double time_at(const Table* table, double u) noexcept nogil:
+    return 1 / (1 + exp(-u)) if table.bounded else exp(u)
+
+
+cdef double inverse(const Law* law, double H) noexcept nogil:
     """Newton's method on log H, kept inside a bracket."""
+    cdef const Table* table = <const Table*>law.data
     cdef double target = log(H), low = -700, high = 700, u = 0, y, slope, step
     cdef int _
     for _ in range(200):
@@ -191,4 +213,43 @@ cdef double table_inverse(const Table* table, double H) noexcept nogil:
         if fabs(step) < 1e-13 or high - low < 1e-13:
             break
         u = u + step if low < u + step < high else (low + high) / 2
-    return 1 / (1 + exp(-u)) if table.bounded else exp(u)
+    return time_at(table, u)
+
+
+cdef double next_kink(const Law* law, double z) noexcept nogil:
+    cdef const Table* table = <const Table*>law.data
+    cdef int low = 0, high = table.n_kinks, middle
+    while low < high:
+        middle = (low + high) // 2
+        if table.kinks[middle] > z:
+            high = middle
+        else:
+            low = middle + 1
+    return table.kinks[low] if low < table.n_kinks else INFINITY
+
+
+cdef double middle(const Law* law) noexcept nogil:
+    """A table without an end is scaled by its median."""
+    return inverse(law, M_LN2) if (<const Table*>law.data).bounded else 1
+
+
+cdef double end(const Law* law) noexcept nogil:
+    return 1 if (<const Table*>law.data).bounded else INFINITY
+
+
+cdef double error(const Law* law) noexcept nogil:
+    return (<const Table*>law.data).error
+
+
+cdef Doubts doubts(const Law* law) noexcept nogil:
+    cdef const Table* table = <const Table*>law.data
+    cdef Doubts found = table.doubts
+    found.first, found.last = time_at(table, table.edges[0]), time_at(table, table.edges[table.n])
+    # Next to the end of the support, S is a power of the time that is left, and that is how the table goes on.
+    if table.bounded and law.scale * (1 - found.last) <= 1e-8 * (law.shift + law.scale):
+        found.last = INFINITY
+    return found
+
+
+TABULATED.hazards, TABULATED.open, TABULATED.inverse, TABULATED.next_kink = hazards, open_table, inverse, next_kink
+TABULATED.middle, TABULATED.end, TABULATED.error, TABULATED.doubts = middle, end, error, doubts

@@ -117,17 +117,17 @@ INLINE void baselines(const Exposure *restrict e, AgeBatch *restrict b, int n) {
         double sum = 0;
 #pragma GCC unroll 16
         for (int j = 0; j < 16; j++) sum = sum * (e->a[i] - 0.5) + INVERSE_GAMMA[j];
-        b->second[i] = b->cf[i] * sum, G[i] = 0;
+        b->baseline[i] = b->cf[i] * sum, G[i] = 0;
     }
     for (int i = 0; i < n; i++)
-        if (e->a[i] > 1) b->second[i] = b->cf[i] / tgamma(1 + e->a[i]);
+        if (e->a[i] > 1) b->baseline[i] = b->cf[i] / tgamma(1 + e->a[i]);
     if (!e->discounted) return;
     for (int j = 0; j < FAR_NODES; j++) {
         for (int i = 0; i < n; i++) power[i] = exp_point(e->a[i] * far_rule[j].log_y);
         for (int i = 0; i < n; i++) G[i] -= far_rule[j].weight * expm1_point(-b->delta[i] * power[i]);
     }
     for (int i = 0; i < n; i++)
-        b->second[i] = b->delta[i] > 0 ? b->cf[i] * b->delta[i] * (1 - G[i]) / G[i] : b->second[i];
+        b->baseline[i] = b->delta[i] > 0 ? b->cf[i] * b->delta[i] * (1 - G[i]) / G[i] : b->baseline[i];
 }
 
 /* Halley's method for log(h L - D) = log(cp / (cf - cp)) in log x, where the left side is nearly a line. */
@@ -176,9 +176,9 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
         double T = exp_point(e.a[i] * log_x[i]), rent = b->delta[i] * b->cp[i];
         double value = (b->cf[i] - b->cp[i]) * b->k[i] * e.x[i] / T - rent;
         int sound = (state[i] == FOUND) & (rent < 5 * value) & ((rent == 0) | (e.x[i] < MOST_DISCOUNTED_HAZARD));
-        int never = (state[i] == NEVER) | (sound & (b->second[i] - value <= 1e-12 * value));
+        int never = (state[i] == NEVER) | (sound & (b->baseline[i] - value <= 1e-12 * value));
         b->age[i] = never ? INFINITY : T;
-        b->value[i] = never ? b->second[i] : sound ? value : NAN;
+        b->value[i] = never ? b->baseline[i] : sound ? value : NAN;
     }
 }
 
@@ -198,6 +198,6 @@ CLONED void weibull_costs(AgeBatch *restrict b, int n) {
     for (int i = 0; i < n; i++) {
         double L = e.T[i] * e.mean[i], gain = b->k[i] * e.x[i] * e.mean[i] - e.D[i];
         b->value[i] = e.x[i] > 0 ? (b->cp[i] * e.w[i] + b->cf[i] * e.D[i]) / L : NAN;
-        b->second[i] = ((b->cf[i] - b->cp[i]) * gain - b->cp[i]) * e.w[i] / L / L;
+        b->slope[i] = ((b->cf[i] - b->cp[i]) * gain - b->cp[i]) * e.w[i] / L / L;
     }
 }

@@ -6,32 +6,31 @@
 D equals 1 - w - delta L, but that cancels when failures are rare. It is computed as
 exp(-delta T) F(T) + delta int_0^T exp(-delta t) F, whose terms are positive.
 
-Without discounting, gamma and lognormal lives need no curve: L = T S(T) + mean * B(T), where B is the CDF of the
-length-biased law, which is of the same family.
+Without discounting, a life whose length-biased law has a closed form needs no curve: L = T S(T) + mean * B(T), where
+B is the CDF of that law.
 """
 
-from libc.math cimport INFINITY, exp, expm1, isnan, sqrt
-from scipy.special.cython_special cimport gammaln
+from libc.math cimport INFINITY, exp, expm1, isnan
 
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, breaks, curve_end, fit, integrate, merge_stops, shared_floor, value_at, values_at,
 )
+from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
 from overhaul._ext.curves.search cimport (
     NEVER, OPTIMAL, Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled,
     unscaled,
 )
-from overhaul._ext.curves.survival cimport Survival, hazard_grid, kink_stops, survival
-from overhaul._ext.laws.age_batch cimport (
-    AgeBatch, gamma_costs, gamma_optima, lognormal_costs, lognormal_optima, weibull_costs, weibull_make_rules,
-    weibull_optima,
+from overhaul._ext.curves.survival cimport Survival, survival
+from overhaul._ext.laws.age_batch cimport AgeBatch
+from overhaul._ext.laws.draws cimport Stream
+from overhaul._ext.laws.hazards cimport hazards_to_values
+from overhaul._ext.laws.law cimport (
+    BatchRule, Doubts, Ladder, Law, LawRow, closed_mean, enter_law, key_law, law_cdf, law_doubts, law_draw, law_error,
+    law_hazards, law_length_biased, law_middle, law_values, open_law, row_batches,
 )
-from overhaul._ext.laws.laws cimport (
-    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, family_mean, gamma_law, hazards_to_values, law_cdf, law_error,
-    law_hazards, law_key, law_middle, law_values, open_law,
-)
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
-from overhaul._ext.runtime.fleet cimport kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Work, recall, scratch_curve
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, key_number, new_curve, recall, scratch_curve, start_key
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_exp
 
@@ -63,7 +62,8 @@ cdef struct Optimum:
 cdef struct Problem:
     Law life
     double cp, cf, delta
-    Law biased           # if `survival.curve` is NULL
+    Law biased           # these two serve if `survival.curve` is NULL
+    Ladder ladder
     Survival survival
     const Curve* early   # int_0^T exp(-delta t) F, if delta > 0
     double error
@@ -98,40 +98,41 @@ cdef int integrate_early(Problem* p, double floor, Curve* early, Work* work) exc
         end = min(end + 10 / p.delta, 2 * end)
 
 
-cdef double share_before_table(const Problem* p) noexcept nogil:
-    """The share of D, at an infinite age, that comes from a far lower tail which a table only extrapolates."""
-    cdef double z = exp(p.life.table.edges[0]), t = p.life.shift + (z / (1 + z) if p.life.table.bounded else z)
+cdef double share_extrapolated(const Problem* p, double t) noexcept nogil:
+    """The share of D, at an infinite age, that comes from the lower tail before t, where the samples start."""
     cdef double F = law_cdf(&p.life, t), whole = p.delta * p.early.area + exp(-p.delta * curve_end(p.early))
     return (p.delta * value_at(p.early, t) + exp(-p.delta * t) * F) / max(whole, NOTHING) if F < 1e-17 else 0
 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
-    cdef double key[6]
     p.life = open_law(&asset.life, asset.life.scale, work)
     p.cp, p.cf, p.delta = asset.preventive_cost, asset.failure_cost, asset.discount_rate * asset.life.scale
-    if p.delta == 0 and (p.life.kind == GAMMA or (p.life.kind == LOGNORMAL and p.life.shape < 20)):
-        p.biased = gamma_law(p.life.shape + 1) if p.life.kind == GAMMA else p.life
-        p.biased.scale = 1 if p.life.kind == GAMMA else exp(p.life.shape ** 2)
+    if p.delta == 0 and law_length_biased(&p.life, &p.biased, &p.ladder):
         p.error = 4 * law_error(&p.life) + 1e-13
-        p.survival = Survival(NULL, NULL, family_mean(&p.life), p.error)
+        p.survival = Survival(NULL, NULL, closed_mean(&p.life), p.error)
         return 0
     survival(&p.life, p.delta, &p.survival, work)
     p.error = p.survival.error
-    if p.life.kind == TABLE and p.life.table.doubts.lower > 0 and p.cf > p.cp:
-        p.error += p.life.table.doubts.lower * p.cf / p.cp
+    cdef Doubts doubts = law_doubts(&p.life)
+    if doubts.lower > 0 and p.cf > p.cp:
+        p.error += doubts.lower * p.cf / p.cp
     if p.delta == 0:
         return 0
     # D matters down to the least that the numerator can be, as a share of cf.
-    law_key(&p.life, key)
-    key[4], key[5] = p.delta, shared_floor(p.cp / p.cf if p.cf > 0 else 1)
-    cdef Entry* entry = recall(work, &EARLY, key, 6)
+    cdef double least = shared_floor(p.cp / p.cf if p.cf > 0 else 1)
+    cdef Key key
+    start_key(&key, &EARLY)
+    key_law(&key, &p.life)
+    key_number(&key, p.delta)
+    key_number(&key, least)
+    cdef Entry* entry = recall(work, &key)
     if not entry.ready:
-        integrate_early(p, max(key[5] * exp(-p.delta * law_middle(&p.life)), NOTHING), entry.curves, work)
+        integrate_early(p, max(least * exp(-p.delta * law_middle(&p.life)), NOTHING), new_curve(entry, work), work)
         entry.ready = True
     p.early = entry.curves
     p.error += p.early.error
-    if p.life.kind == TABLE and p.delta * p.early.area < 1e-6:
-        p.error += share_before_table(p)
+    if doubts.first > 0 and p.delta * p.early.area < 1e-6:
+        p.error += share_extrapolated(p, doubts.first)
     return 0
 
 
@@ -182,14 +183,6 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     return 0
 
 
-cdef Stops* plain_grid(const Law* life, Work* work) except NULL nogil:
-    """Out to where nothing survives. A gamma hazard is monotone, and a lognormal one peaks above exp(-k^2)."""
-    cdef double k = life.shape
-    if life.kind == GAMMA:
-        return geometric_grid(k / 8, k + 10 * sqrt(k) + 45, 2, work)
-    return geometric_grid(exp(-k * (k + 5)), exp(9 * k), exp(max(k / 2, 1e-15)), work)
-
-
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Evaluation* job = <const Evaluation*>row
     cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope
@@ -216,7 +209,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
         further = p.delta > 0 and curve_end(p.early) > curve_end(p.survival.curve)
         grid = hazard_grid(&p.life, p.early if further else p.survival.curve, False, work)
     elif p.cf > p.cp:
-        grid = plain_grid(&p.life, work)
+        grid = geometric_grid(p.ladder.low, p.ladder.high, p.ladder.ratio, work)
     minimize(objective, &p, grid, scaled(job.age, unit), least_margin(p.error), &best, work)
     result.age = unscaled(best.x, job.age, unit)
     conclude(&result.outcome, best.value / unit, baseline / unit, p.error, result.age == INFINITY,
@@ -224,16 +217,15 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
-# Assets with the commonest laws are first offered to the routines of age_batch.h, which need no curves.
+# Assets are first offered to the batches of their family, if it has any. Those need no curves.
 
 cdef double BATCH_ERROR = 1e-12
-weibull_make_rules()
 
 
 cdef inline void enter(AgeBatch* batch, int lane, const Asset* asset, double age) noexcept nogil:
-    batch.k[lane], batch.delta[lane] = asset.life.shape, asset.discount_rate * asset.life.scale
+    enter_law(batch, lane, &asset.life)
     batch.cp[lane], batch.cf[lane] = asset.preventive_cost, asset.failure_cost
-    batch.age[lane], batch.second[lane] = age, gammaln(asset.life.shape + 1) if asset.life.kind == GAMMA else 0
+    batch.age[lane], batch.delta[lane] = age, asset.discount_rate * asset.life.scale
 
 
 cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
@@ -241,21 +233,17 @@ cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out
     cdef const Evaluation* jobs = <const Evaluation*>rows
     cdef AgeBatch batch
     cdef double inverse
-    cdef int i, kind = <int>jobs.asset.life.kind
-    if kind != WEIBULL and kind != GAMMA and kind != LOGNORMAL:
+    cdef BatchRule rule = row_batches(&jobs.asset.life).costs
+    cdef int i
+    if rule == NULL:
         return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset, jobs[i].age / jobs[i].asset.life.scale)
-    if kind == WEIBULL:
-        weibull_costs(&batch, n)
-    elif kind == GAMMA:
-        gamma_costs(&batch, n)
-    else:
-        lognormal_costs(&batch, n)
+    rule(&batch, n)
     for i in range(n):
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
         (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, BATCH_ERROR),
-                                       batch.second[i] * inverse * inverse)
+                                       batch.slope[i] * inverse * inverse)
     return 0
 
 
@@ -264,29 +252,25 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
     cdef const Search* jobs = <const Search*>rows
     cdef AgeBatch batch
     cdef double inverse, age, value
-    cdef int i, kind = <int>jobs.asset.life.kind
-    if kind != WEIBULL and kind != GAMMA and kind != LOGNORMAL:
+    cdef BatchRule rule = row_batches(&jobs.asset.life).optima
+    cdef int i
+    if rule == NULL:
         return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset, 0)
-    if kind == WEIBULL:
-        weibull_optima(&batch, n)
-    elif kind == GAMMA:
-        gamma_optima(&batch, n)
-    else:
-        lognormal_optima(&batch, n)
+    rule(&batch, n)
     for i in range(n):
         inverse, age = 1 / jobs[i].asset.life.scale, batch.age[i] * jobs[i].asset.life.scale
         value = batch.value[i] * inverse
         solved[i] = value < INFINITY and jobs[i].age.low < age <= jobs[i].age.high
-        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] * inverse, BATCH_ERROR * value,
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.baseline[i] * inverse, BATCH_ERROR * value,
                                              NEVER if age == INFINITY else OPTIMAL), age)
     return 0
 
 
 cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
-    cdef double failure = draw(life, stream), end = min(failure, job.age), rate = job.asset.discount_rate
+    cdef double failure = law_draw(life, stream), end = min(failure, job.age), rate = job.asset.discount_rate
     cycle.reward = (job.asset.failure_cost if failure <= job.age else job.asset.preventive_cost) * exp(-rate * end)
     cycle.length = -expm1(-rate * end) / rate if rate > 0 else end
     return 0
@@ -298,6 +282,6 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, job, &life, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient), evaluate_batch)
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum), optimize_batch)
-simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0], evaluate_batch)
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0], optimize_batch)
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

@@ -11,9 +11,12 @@ from overhaul._ext.curves.search cimport (
 )
 from overhaul._ext.curves.survival cimport law_mean
 from overhaul._ext.equations.renewal cimport Renewal, law_renewal, renew_until, renewal_error, renewal_values
-from overhaul._ext.laws.laws cimport EXPONENTIAL, GAMMA, WEIBULL, Law, LawRow, law_middle, law_pdf, open_law
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, expect_events, simulate_cycles
-from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.laws.draws cimport Stream, expect_events
+from overhaul._ext.laws.law cimport (
+    CONSTANT, FALLING, Law, LawRow, law_draw, law_hazard_shape, law_middle, law_pdf, open_law,
+)
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Work
 from overhaul._ext.simd.vector cimport BLOCK
 
@@ -92,7 +95,7 @@ cdef int search(Problem* p, Range span, Best* best) except -1 nogil:
     """
     cdef double baseline = p.cf * p.renewal.rate, reach = span.low + 2 * law_middle(&p.life)
     cdef double limit = span.high if span.high < INFINITY else span.low + curve_end(p.renewal.survival)
-    cdef bint no_wear = p.life.kind in (EXPONENTIAL, WEIBULL, GAMMA) and p.life.shape <= 1
+    cdef bint no_wear = law_hazard_shape(&p.life) in (CONSTANT, FALLING)
     if span.low == span.high or span.high == INFINITY and (no_wear or p.cp >= p.cf or baseline == 0):
         return minimize(objective, p, NULL, Range(span.high, span.high), 0, best, p.work)
     while True:
@@ -127,11 +130,11 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
 
 cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
-    cdef double clock = draw(life, stream)
+    cdef double clock = law_draw(life, stream)
     cycle.reward, cycle.length = job.asset.preventive_cost, job.interval
     while clock < job.interval:
         cycle.reward += job.asset.failure_cost
-        clock += draw(life, stream)
+        clock += law_draw(life, stream)
     return 0
 
 
@@ -142,6 +145,6 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, job, &life, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
-simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

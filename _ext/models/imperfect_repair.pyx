@@ -10,12 +10,13 @@ from libc.math cimport INFINITY, exp, expm1, fabs, floor, log
 
 from overhaul._ext.curves.search cimport Outcome, Range, Rate, conclude, on_bound
 from overhaul._ext.curves.survival cimport law_mean, mean_error
-from overhaul._ext.laws.laws cimport Law, LawRow, open_law
+from overhaul._ext.laws.draws cimport Stream
+from overhaul._ext.laws.law cimport Law, LawRow, law_draw, open_law
 from overhaul._ext.models.repair_cycle cimport (
     MOST_REPAIRS, MOST_STAGES, Phases, Sequence, availability_at, cycle_expansion, phase,
 )
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
-from overhaul._ext.runtime.fleet cimport BATCH, Workspace, doubles, kernel, like_rows
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport BATCH, ZEROS, Kernel, Shortcut, Solver, Workspace, doubles, kernel, like_rows
 from overhaul._ext.runtime.work cimport Work, finish_asset, poll
 from overhaul._ext.transforms.residues cimport Terms, terms_at, terms_to_array
 
@@ -26,7 +27,14 @@ cdef enum:
 
 cdef double LAST_COUNT = 2.0 ** 52
 
-cdef struct Asset:       # after the two sequences
+cdef struct Listing:     # at its shortest
+    double listed
+    LawRow first
+
+cdef struct Listings:
+    Listing life, repair_time
+
+cdef struct Asset:       # after the listings
     double life_ratio, repair_ratio
     LawRow replacement_time
     double revenue_rate, repair_cost_rate, replacement_cost
@@ -34,6 +42,10 @@ cdef struct Asset:       # after the two sequences
 cdef struct Evaluation:
     Asset asset
     double repairs, with_gradient
+
+cdef struct LongRun:
+    Asset asset
+    double repairs
 
 cdef struct Moment:
     Asset asset
@@ -63,15 +75,15 @@ cdef struct Problem:
 
 
 cdef const double* read_sequence(const double* row, Sequence* sequence) noexcept nogil:
-    sequence.listed, sequence.laws = <int>row[0], <const LawRow*>(row + 1)
+    sequence.listed, sequence.laws = <int>(<const Listing*>row).listed, &(<const Listing*>row).first
     return <const double*>(sequence.laws + max(sequence.listed, 1))
 
 
 cdef const Asset* read(const double* row, Problem* p, Work* work) noexcept nogil:
     p.asset = <const Asset*>read_sequence(read_sequence(row, &p.phases.lives), &p.phases.repairs)
     p.phases.lives.ratio, p.phases.repairs.ratio = p.asset.life_ratio, p.asset.repair_ratio
-    p.phases.replacement, p.phases.count = &p.asset.replacement_time, (<const Moment*>p.asset).repairs
-    p.phases.key, p.phases.key_size = row, &p.asset.revenue_rate - row
+    p.phases.replacement, p.phases.count = &p.asset.replacement_time, (<const LongRun*>p.asset).repairs
+    p.phases.columns, p.phases.n_columns = row, &p.asset.revenue_rate - row
     p.error, p.work = 0, work
     return p.asset
 
@@ -224,7 +236,6 @@ cdef void simplify(Problem* p) noexcept nogil:
     """Repairs that change nothing, without end, make a cycle of one life and one repair."""
     if p.phases.count == INFINITY and p.phases.lives.ratio == 1 and p.phases.repairs.ratio == 1:
         p.phases.count, p.phases.replacement = 0, p.phases.repairs.laws
-        p.phases.key_size -= 4
 
 
 cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
@@ -285,7 +296,7 @@ cdef int play(const void* context, const Law* unused, Stream* stream, Cycle* cyc
     cycle.reward = -p.asset.replacement_cost
     while index <= 2 * p.phases.count + 1:
         law = phase(&p.phases, index, 1, p.work)
-        duration = draw(&law, stream)
+        duration = law_draw(&law, stream)
         cycle.length += duration
         if <long>index % 2 == 0:
             cycle.reward += p.asset.revenue_rate * duration
@@ -301,10 +312,15 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, &p, NULL, run, out, work)
 
 
-cdef size_t LAWS = 2 * (sizeof(double) + sizeof(LawRow))
-evaluate = kernel(evaluate_asset, LAWS + sizeof(Evaluation), sizeof(Rate))
-steady = kernel(steady_asset, LAWS + sizeof(Asset) + sizeof(double), sizeof(Rate))
-availability = kernel(availability_asset, LAWS + sizeof(Moment), sizeof(Rate), availability_batch)
-optimize = kernel(optimize_asset, LAWS + sizeof(Search), sizeof(Optimum))
-simulate = kernel(simulate_asset, LAWS + sizeof(Simulation), sizeof(Estimate))
+cdef Kernel after_listings(Solver solver, dict row, dict out, Shortcut shortcut=NULL):
+    cdef Kernel made = kernel(solver, dict((<Listings*>ZEROS)[0], **row), out, shortcut)
+    made.has_lists = True
+    return made
+
+
+evaluate = after_listings(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Rate*>ZEROS)[0])
+steady = after_listings(steady_asset, (<LongRun*>ZEROS)[0], (<Rate*>ZEROS)[0])
+availability = after_listings(availability_asset, (<Moment*>ZEROS)[0], (<Rate*>ZEROS)[0], availability_batch)
+optimize = after_listings(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+simulate = after_listings(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])
 REPAIR_LIMIT, STAGE_LIMIT = <int>MOST_REPAIRS, <int>MOST_STAGES

@@ -3,22 +3,23 @@
     C(T) = (cp + cr H(T)) / T,   C'(T) = (cr (T h - H) - cp) / T^2
 """
 
-from libc.math cimport INFINITY, exp, pow
-from scipy.special.cython_special cimport gammaln
+from libc.math cimport INFINITY, NAN, exp, isnan
 
 from overhaul._ext.curves.curves cimport Stops, merge_stops
+from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
 from overhaul._ext.curves.search cimport (
     NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
     on_bound, scaled, unscaled,
 )
-from overhaul._ext.curves.survival cimport hazard_grid, survival_curve
-from overhaul._ext.laws.age_batch cimport AgeBatch, gamma_minimal_optima
-from overhaul._ext.laws.laws cimport (
-    GAMMA, LOGNORMAL, TABLE, WEIBULL, Law, LawRow, law_end, law_error, law_hazard_limit, law_hazards, law_middle,
-    open_law,
+from overhaul._ext.curves.survival cimport survival_curve
+from overhaul._ext.laws.age_batch cimport AgeBatch
+from overhaul._ext.laws.draws cimport Stream, expect_events, exponential
+from overhaul._ext.laws.law cimport (
+    HUMPED, IRREGULAR, BatchRule, Doubts, HazardShape, Law, LawRow, enter_law, law_cumulative, law_doubts, law_end,
+    law_error, law_hazard_limit, law_hazard_shape, law_hazards, law_middle, law_minimal_age, open_law, row_batches,
 )
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, expect_events, exponential, simulate_cycles
-from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Work
 from overhaul._ext.simd.vector cimport BLOCK
 
@@ -40,7 +41,10 @@ cdef struct Simulation:
     Asset asset
     double interval
     Run run
-    double exposure   # not a column: the cumulative hazard at the end of the interval
+
+cdef struct Stint:
+    const Simulation* job
+    double exposure   # the cumulative hazard at the end of the interval
 
 cdef struct Gradient:
     Rate rate
@@ -53,10 +57,12 @@ cdef struct Optimum:
 cdef struct Problem:
     Law life
     double cp, cr
+    Doubts doubts
 
 
 cdef Problem pose(const Asset* asset, Work* work) noexcept nogil:
-    return Problem(open_law(&asset.life, asset.life.scale, work), asset.preventive_cost, asset.repair_cost)
+    cdef Law life = open_law(&asset.life, asset.life.scale, work)
+    return Problem(life, asset.preventive_cost, asset.repair_cost, law_doubts(&life))
 
 
 cdef int objective(void* context, const double* T, int n, double* value, double* slope) except -1 nogil:
@@ -78,41 +84,30 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     return 0
 
 
-cdef double table_end(const Law* life) noexcept nogil:
-    """The time past which the cumulative hazard is only extrapolated."""
-    if life.kind != TABLE:
-        return INFINITY
-    cdef double z = exp(life.table.edges[life.table.n])
-    if not life.table.bounded:
-        return life.shift + life.scale * z
-    # Next to the end of the support, S is a power of the time that is left, and that is how the table goes on.
-    return life.shift + life.scale * z / (1 + z) if life.scale / (1 + z) > 1e-8 * law_end(life) else INFINITY
-
-
 cdef double error_at(const Problem* p, double T) noexcept nogil:
     """The relative error of C(T). Unlike the other models, this one feels the tail however little mass it has."""
     cdef double error = 4 * law_error(&p.life), H, h, noise
-    if p.life.kind != TABLE or p.cr == 0:
+    if p.cr == 0:
         return error
     if T == INFINITY:
-        return error + p.life.table.doubts.limit
-    if table_end(&p.life) < T < law_end(&p.life):
+        return error + p.doubts.limit
+    if p.doubts.last < T < law_end(&p.life):
         return INFINITY
-    if T > p.life.shift and (p.life.table.doubts.lower > 0 or p.life.table.doubts.upper > 0):
+    if T > p.life.shift and (p.doubts.lower > 0 or p.doubts.upper > 0):
         law_hazards(&p.life, &T, 1, &H, &h)
-        noise = p.life.table.doubts.lower if H < 1 else p.life.table.doubts.upper
+        noise = p.doubts.lower if H < 1 else p.doubts.upper
         if noise > 0 and H < INFINITY:
             error += noise * exp(H) / (p.cp / p.cr + H)
     return error
 
 
-cdef double least_past_table(const Problem* p, double high) noexcept nogil:
-    """A lower bound on C from the end of the table to `high`, if the hazard goes on to its limit without a turn."""
-    cdef double end = table_end(&p.life), H, h
+cdef double least_past_samples(const Problem* p, double high) noexcept nogil:
+    """A lower bound on C from the end of the samples to `high`, if the hazard goes on to its limit without a turn."""
+    cdef double end = p.doubts.last, H, h
     if high <= end or p.cr == 0:
         return INFINITY
     law_hazards(&p.life, &end, 1, &H, &h)
-    h = min(h, law_hazard_limit(&p.life)) if p.life.table.doubts.limit <= ACCURACY else 0
+    h = min(h, law_hazard_limit(&p.life)) if p.doubts.limit <= ACCURACY else 0
     # C(T) is a weighted mean of C(end), which the search has seen, and of cr times the hazard since.
     return (p.cp + p.cr * H) / high + p.cr * h * (1 - end / high)
 
@@ -127,17 +122,17 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
 
 
 cdef int search(Problem* p, Range span, Best* best, Work* work) except -1 nogil:
-    cdef double k = p.life.shape, middle, slope
-    if p.life.kind == WEIBULL and k > 1 and p.cr > 0:
-        best.x = max(span.low, min(pow(p.cp / (p.cr * (k - 1)), 1 / k), span.high))
+    cdef double root = law_minimal_age(&p.life, p.cp / p.cr) if p.cr > 0 else NAN, middle, slope
+    cdef HazardShape shape = law_hazard_shape(&p.life)
+    if shape == HUMPED and span.high == INFINITY and law_hazard_limit(&p.life) == 0:  # the cost falls to 0 too
+        root = INFINITY
+    if not isnan(root):
+        best.x = max(span.low, min(root, span.high))
         return objective(p, &best.x, 1, &best.value, &slope)
-    if p.life.kind == LOGNORMAL and span.high == INFINITY:  # its hazard falls to 0, and so does the cost
-        best.x = INFINITY
-        return objective(p, &best.x, 1, &best.value, &slope)
-    cdef const Stops* grid = NULL
-    if p.life.kind == TABLE or p.life.kind == LOGNORMAL:
+    cdef const Stops* grid = kink_stops(&p.life, work)
+    if shape == HUMPED or shape == IRREGULAR:
         grid = hazard_grid(&p.life, survival_curve(&p.life, work), True, work)
-    if p.life.kind != TABLE:
+    if shape != IRREGULAR:
         # T h - H moves with the hazard, so a monotone hazard has one root at most, and any bracket will do.
         middle = law_middle(&p.life)
         grid = merge_stops(grid, geometric_grid(middle, 1e14 * middle, 10, work), work)
@@ -156,7 +151,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
         objective(&p, &further, 1, &value, &slope)
         if value < best.value * (1 - 1e-12):  # still falling where the grid ends
             error = INFINITY
-    if job.interval.low < job.interval.high and beats(least_past_table(&p, job.interval.high / unit), best.value,
+    if job.interval.low < job.interval.high and beats(least_past_samples(&p, job.interval.high / unit), best.value,
                                                       ACCURACY):
         error = INFINITY
     result.interval = unscaled(best.x, job.interval, unit)
@@ -173,41 +168,41 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
     cdef AgeBatch batch
     cdef double unit, interval, value
     cdef int i
-    if jobs.asset.life.kind != GAMMA:
+    cdef BatchRule rule = row_batches(&jobs.asset.life).minimal_optima
+    if rule == NULL:
         return 0
     for i in range(n):
-        batch.k[i], batch.second[i], batch.delta[i] = jobs[i].asset.life.shape, gammaln(jobs[i].asset.life.shape + 1), 0
-        batch.cp[i], batch.cf[i], batch.age[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost, 0
-    gamma_minimal_optima(&batch, n)
+        enter_law(&batch, i, &jobs[i].asset.life)
+        batch.cp[i], batch.cf[i] = jobs[i].asset.preventive_cost, jobs[i].asset.repair_cost
+        batch.age[i] = batch.delta[i] = 0
+    rule(&batch, n)
     for i in range(n):
         unit = jobs[i].asset.life.scale
         interval, value = batch.age[i] * unit, batch.value[i] / unit
         solved[i] = value < INFINITY and jobs[i].interval.low < interval < jobs[i].interval.high
-        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.second[i] / unit, 1e-12 * value, OPTIMAL), interval)
+        (<Optimum*>out)[i] = Optimum(Outcome(value, batch.baseline[i] / unit, 1e-12 * value, OPTIMAL), interval)
     return 0
 
 
-cdef int play(const void* row, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
+cdef int play(const void* stint, const Law* life, Stream* stream, Cycle* cycle) except -1 nogil:
     # A minimal repair leaves the hazard as it was, so each failure comes one exponential further along it.
-    cdef const Simulation* job = <const Simulation*>row
+    cdef const Simulation* job = (<const Stint*>stint).job
     cdef double reached = exponential(stream)
     cycle.reward, cycle.length = job.asset.preventive_cost, job.interval
-    while reached < job.exposure:
+    while reached < (<const Stint*>stint).exposure:
         cycle.reward += job.asset.repair_cost
         reached += exponential(stream)
     return 0
 
 
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Simulation* given = <const Simulation*>row
-    cdef Simulation job = Simulation(given.asset, given.interval, given.run, 0)
+    cdef const Simulation* job = <const Simulation*>row
     cdef Law life = open_law(&job.asset.life, 1, work)
-    cdef double h
-    law_hazards(&life, &job.interval, 1, &job.exposure, &h)
-    expect_events(job.exposure)
-    return simulate_cycles(play, &job, &life, job.run, out, work)
+    cdef Stint stint = Stint(job, law_cumulative(&life, job.interval))
+    expect_events(stint.exposure)
+    return simulate_cycles(play, &stint, &life, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum), optimize_batch)
-simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0], optimize_batch)
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

@@ -5,26 +5,34 @@ With G the CDF of the time of the N-th update, and w = S (1 - G):
     C = (c1 int_0^T w H + cT P1 + cN P2 + cF P3) / int_0^T w
     P1 = w(T),   P2 = S(T) G(T) + int_0^T G dF,   P3 = int_0^T (1 - G) dF
 
-Each probability is a sum of positive terms, so a rare and costly event keeps its digits.
+Each probability is a sum of positive terms, so a rare and costly event keeps its digits. With a fixed time between
+updates G is a step, and an update that falls on T itself is what ends the cycle.
 """
 
 from libc.math cimport INFINITY, ceil, floor, sqrt
 
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate,
-    integrate_product, merge_stops, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
+    integrate_product, key_tolerance, merge_stops, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
 )
+from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.curves.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
-from overhaul._ext.curves.survival cimport Survival, kink_stops, law_mean, survival
+from overhaul._ext.curves.survival cimport Survival, law_mean, survival
 from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated, single
-from overhaul._ext.laws.laws cimport (
-    Law, LawRow, hazards_to_values, law_end, law_error, law_hazards, law_key, law_middle, law_sf, law_values, open_law,
+from overhaul._ext.laws.draws cimport Stream
+from overhaul._ext.laws.hazards cimport hazards_to_values
+from overhaul._ext.laws.law cimport (
+    Law, LawRow, is_fixed, just_before, key_law, law_draw, law_end, law_error, law_hazards, law_middle, law_sf,
+    law_values, open_law,
 )
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
-from overhaul._ext.runtime.fleet cimport kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Work, poll, recall, release, scratch, scratch_entry
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.work cimport (
+    Curve, Entry, Key, Work, attach, key_address, key_number, new_curve, poll, recall, release, scratch, scratch_entry,
+    start_key,
+)
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK
 
@@ -63,20 +71,23 @@ cdef struct Integrals:   # what depends on N; without updates, `arrived` is NULL
     double updates, end  # N, and where G reaches 1
     double error
 
+cdef struct Trouble:
+    Curve* curve         # S H
+    Curve* area
+
 cdef struct Problem:
     Law life, minor, update
     double c1, cT, cF, cN
     Tolerance tolerance
     Survival survival
-    Curve* troubled      # S H
-    Curve* troubled_area
+    Trouble troubled
     Integrals now
     double bound_for, gap, late   # see none_better
     bint one_count                # N is held fixed, so its integrals are worth storing
     bint beyond_limit             # a good age to replace at the cost of an update lies past the limit on updates
     Work* work
 
-cdef char TROUBLED, FAILURES, UPDATES, AREAS
+cdef char TROUBLED, FAILURES, UPDATES
 cdef double EVERY_COUNT = 16   # up to which a search tries each N
 
 
@@ -93,7 +104,6 @@ cdef int sample_troubled(void* context, const double* t, double* values) except 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     cdef double unit = asset.life.scale
-    cdef double key[9]
     p.life, p.minor = open_law(&asset.life, unit, work), open_law(&asset.minor_failure, unit, work)
     p.update, p.work = open_law(&asset.update_interval, unit, work), work
     p.c1, p.cT, p.cF, p.cN = (asset.nuisance_cost_rate * unit, asset.preventive_cost, asset.failure_cost,
@@ -103,53 +113,90 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     p.tolerance = Tolerance(1e-12, shared_floor(cheapest / max(p.cT, p.cF, p.cN, 1e-300)), False)
     p.bound_for = -1
     survival(&p.life, 0, &p.survival, work)
-    law_key(&p.life, key)
-    law_key(&p.minor, key + 4)
-    key[8] = shared_floor(cheapest / max(p.c1, 1e-300))
-    cdef Entry* entry = recall(work, &TROUBLED, key, 9)
-    p.troubled, p.troubled_area = entry.curves, entry.curves + 1
+    cdef double least = shared_floor(cheapest / max(p.c1, 1e-300))
+    cdef Key key
+    start_key(&key, &TROUBLED)
+    key_law(&key, &p.life)
+    key_law(&key, &p.minor)
+    key_number(&key, least)
+    cdef Entry* entry = recall(work, &key)
     if not entry.ready:
-        p.troubled.step = law_middle(&p.minor)
-        fit(p.troubled, sample_troubled, p, Tolerance(1e-12, key[8], True),
+        p.troubled = Trouble(new_curve(entry, work), new_curve(entry, work))
+        p.troubled.curve.step = law_middle(&p.minor)
+        fit(p.troubled.curve, sample_troubled, p, Tolerance(1e-12, least, True),
             merge_stops(breaks(p.survival.curve, 1, work), kink_stops(&p.minor, work), work),
             curve_end(p.survival.curve), work)
-        integrate(p.troubled_area, p.troubled, work)
+        integrate(p.troubled.area, p.troubled.curve, work)
+        (<Trouble*>attach(entry, sizeof(Trouble), work))[0] = p.troubled
         entry.ready = True
+    p.troubled = (<const Trouble*>entry.block)[0]
     return 0
+
+
+cdef int follow_updates(Problem* p, Integrals* made) except -1 nogil:
+    """Fill G, and say where it reaches 1."""
+    cdef double N = made.updates
+    cdef Sum* total
+    if is_fixed(&p.update):
+        made.end = min(just_before(N * p.update.shift), 1e305)
+        append_constant(made.arrived, made.end, 0, p.work)
+    else:
+        total = repeated(&p.update, <long>N, p.tolerance, p.work)
+        made.end, made.error = N * p.update.shift + p.update.scale * total.end, made.error + total.error
+        stretch(made.arrived, total.cdf, p.update.scale, N * p.update.shift, p.work)
+    return append_constant(made.arrived, 1e306, 1, p.work) if curve_end(made.arrived) < 1e306 else 0
+
+
+cdef double arrived_by(Problem* p, double N, double t) except? -1 nogil:
+    if is_fixed(&p.update):
+        return t > just_before(N * p.update.shift)
+    return value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf, (t - N * p.update.shift) / p.update.scale)
+
+
+cdef int make_integrals(Problem* p, Entry* entry) except -1 nogil:
+    """Turn those without updates into those with."""
+    cdef Work* work = p.work
+    cdef Integrals* made = &p.now
+    cdef Key key
+    start_key(&key, &FAILURES)
+    key_law(&key, &p.life)
+    key_tolerance(&key, p.tolerance)
+    cdef Sum* failures = single(recall(work, &key), &p.life, p.tolerance, work)
+    cdef Curve* awaited = new_curve(entry, work)   # 1 - G
+    made.arrived, made.arriving, made.length = new_curve(entry, work), new_curve(entry, work), new_curve(entry, work)
+    made.nuisance, made.before, made.major = new_curve(entry, work), new_curve(entry, work), new_curve(entry, work)
+    made.error += failures.error
+    follow_updates(p, made)
+    differentiate(made.arriving, made.arrived, 1, work)
+    complement(awaited, made.arrived, work)
+    if awaited.n > 1 and made.arrived.panels[awaited.n - 1].c[0] == 1:  # from there on, its products add nothing
+        awaited.n -= 1
+    integrate_product(made.length, awaited, p.survival.curve, work)
+    integrate_product(made.nuisance, awaited, p.troubled.curve, work)
+    integrate_product(made.before, made.arrived, failures.pdf, work)
+    return integrate_product(made.major, awaited, failures.pdf, work)
 
 
 cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
     """Make the integrals for N updates: in scratch memory, unless they are worth keeping for further calls."""
-    cdef Work* work = p.work
-    cdef double key[7]
-    p.now = Integrals(NULL, NULL, p.survival.area, p.troubled_area, NULL, NULL, N, INFINITY,
-                      p.survival.error + p.troubled.error + law_error(&p.minor))
+    p.now = Integrals(NULL, NULL, p.survival.area, p.troubled.area, NULL, NULL, N, INFINITY,
+                      p.survival.error + p.troubled.curve.error + law_error(&p.minor))
     if N == INFINITY:
         return 0
-    law_key(&p.life, key)
-    key[4] = p.tolerance.floor
-    cdef Sum* failures = single(recall(work, &FAILURES, key, 5), &p.life, p.tolerance, work)
-    cdef Sum* update = repeated(&p.update, <long>N, p.tolerance, work)
-    law_key(&p.update, key)
-    key[4], key[5], key[6] = <double><size_t>p.troubled, N, p.tolerance.floor
-    cdef Entry* entry = recall(work, &UPDATES, key, 7) if keep else scratch_entry(work)
-    cdef Curve* G = entry.curves
-    cdef Curve* areas = (recall(work, &AREAS, key, 7) if keep else scratch_entry(work)).curves
+    if not keep:
+        return make_integrals(p, scratch_entry(p.work))
+    cdef Key key
+    start_key(&key, &UPDATES)
+    key_law(&key, &p.update)
+    key_address(&key, p.troubled.curve)
+    key_number(&key, N)
+    key_tolerance(&key, p.tolerance)
+    cdef Entry* entry = recall(p.work, &key)
     if not entry.ready:
-        stretch(G, update.cdf, p.update.scale, N * p.update.shift, work)
-        if curve_end(G) < 1e306:
-            append_constant(G, 1e306, 1, work)
-        differentiate(G + 1, G, 1, work)
-        complement(G + 2, G, work)
-        if G.n > 1 and G.panels[G.n - 1].c[0] == 1:  # from there on, its products add nothing
-            (G + 2).n -= 1
-        integrate_product(areas, G + 2, p.survival.curve, work)
-        integrate_product(areas + 1, G + 2, p.troubled, work)
-        integrate_product(areas + 2, G, failures.pdf, work)
-        integrate_product(areas + 3, G + 2, failures.pdf, work)
+        make_integrals(p, entry)
+        (<Integrals*>attach(entry, sizeof(Integrals), p.work))[0] = p.now
         entry.ready = True
-    p.now = Integrals(G, G + 1, areas, areas + 1, areas + 2, areas + 3, N,
-                      N * p.update.shift + p.update.scale * update.end, p.now.error + update.error + failures.error)
+    p.now = (<const Integrals*>entry.block)[0]
     return 0
 
 
@@ -240,7 +287,7 @@ cdef struct Valley:
 cdef Stops* before_last_update(const Problem* p) except NULL nogil:
     """Just before a dear update is sure to come, the cost rises. At that age itself the slope no longer shows it."""
     cdef Stops* ages = new_stops(36, p.work)
-    cdef double gap = p.now.updates * p.update.scale
+    cdef double gap = p.now.end if is_fixed(&p.update) else p.now.updates * p.update.scale
     cdef int _
     for _ in range(36):
         gap /= 2
@@ -307,7 +354,7 @@ cdef int narrow(Problem* p, Range ages, double low, Policy* best, double high) e
 
 cdef int set_bound(Problem* p, double least, double by_age) except -1 nogil:
     """Find `gap` and `late` for none_better."""
-    cdef Stops* ages = breaks(p.troubled, 3, p.work)
+    cdef Stops* ages = breaks(p.troubled.curve, 3, p.work)
     cdef double* g = <double*>scratch(p.work, 3 * ages.n * sizeof(double))
     cdef double* length = g + ages.n
     cdef double* S = length + ages.n
@@ -343,8 +390,7 @@ cdef bint none_better(Problem* p, double N, double least, double by_age) except 
     cdef Entry* mark = p.work.temporary
     if p.bound_for != least:
         set_bound(p, least, by_age)
-    cdef double early = value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf,
-                                 (p.late - N * p.update.shift) / p.update.scale)
+    cdef double early = arrived_by(p, N, p.late)
     release(p.work, mark)
     return (p.cT - p.cN) * early < p.gap
 
@@ -366,7 +412,7 @@ cdef int narrow_minima(Problem* p, Range ages, const Policy* tried, int n, doubl
 
 cdef Valley* find_valleys(Problem* p, double oldest, int* n) except NULL nogil:
     """The local minima of the cost of a fixed age, at the price of an update."""
-    cdef Stops* ages = breaks(p.troubled_area, 3, p.work)
+    cdef Stops* ages = breaks(p.troubled.area, 3, p.work)
     cdef Valley* valleys = <Valley*>scratch(p.work, ages.n * sizeof(Valley))
     cdef double value[BLOCK]
     cdef double slope[BLOCK]
@@ -482,11 +528,13 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
 
 cdef int play(const void* row, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
-    cdef double major = draw(laws, stream), minor = draw(laws + 1, stream), clock = 0, updates = 0
+    cdef double major = law_draw(laws, stream), minor = law_draw(laws + 1, stream), clock = 0, updates = 0
     cycle.length = min(major, job.age)
     cycle.reward = job.asset.failure_cost if major <= job.age else job.asset.preventive_cost
+    if is_fixed(laws + 2):
+        clock, updates = just_before(job.updates * laws[2].shift), job.updates
     while updates < job.updates < INFINITY and clock < cycle.length:
-        clock += draw(laws + 2, stream)
+        clock += law_draw(laws + 2, stream)
         updates += 1
     if updates == job.updates and clock < cycle.length:
         cycle.length, cycle.reward = clock, job.asset.update_replacement_cost
@@ -503,6 +551,6 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, job, laws, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
-simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

@@ -26,7 +26,7 @@ cdef class Words:
 
 
 cdef class LawSlot:
-    """A rule whose `bind` is called only for a value that is not a built-in law."""
+    """A rule whose `bind` is called only for a value that is not of a built-in family."""
 
     cdef object built_in
 
@@ -95,7 +95,12 @@ cdef class ModelCore:
         return domain.low, limit
 
     cdef list checked(self, dict policy, bint copy=False):
-        return [(name, self.variable(name, value, name, copy)) for name, value in policy.items()]
+        """In the declared order, which is the kernel's, whatever the order of the call."""
+        cdef list columns = [(name, self.variable(name, policy[name], name, copy))
+                             for name in self.variables if name in policy]
+        if len(columns) < len(policy):
+            raise TypeError(f"the policy variables are {', '.join(self.variables)}, not {', '.join(policy)}")
+        return columns
 
     cdef list solve(self, Kernel kernel, list columns, workers, prepare):
         if self._fleet is None:
@@ -131,7 +136,7 @@ cdef class ModelCore:
     def _gradient(self, workers, **policy):
         outputs = self.evaluate(self._kernels.evaluate, "gradient", workers, self.checked(policy) + [WITH_GRADIENT])
         cdef dict slopes = {}
-        for name in policy:
+        for name in self.variables:
             if not self.domain(name).whole:
                 slopes[name] = outputs[2 + len(slopes)]
         return slopes
@@ -142,7 +147,8 @@ cdef class ModelCore:
         `ends` has the columns of the bounded variables.
         """
         cdef list columns = []
-        for name, held in fixed.items():
+        for name in self.variables:
+            held = fixed[name]
             if held is not None:
                 column = name, self.variable(name, held, name)
                 columns += [column, column]
@@ -153,6 +159,6 @@ cdef class ModelCore:
                 columns += [(name, low), (name, high)]
         cdef list outputs = self.solve(self._kernels.optimize, columns, workers, prepare)
         cdef dict policy = {}
-        for name in fixed:
+        for name in self.variables:
             policy[name] = outputs[4 + len(policy)]
         return policy, outputs[0], outputs[1], outputs[2], outputs[3], outputs[len(outputs) - 1]

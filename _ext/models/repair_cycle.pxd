@@ -1,6 +1,6 @@
 # The phases of a cycle with imperfect repairs, and the chance of being up at a time.
 
-from overhaul._ext.laws.laws cimport Law, LawRow
+from overhaul._ext.laws.law cimport Law, LawRow
 from overhaul._ext.runtime.work cimport Work
 from overhaul._ext.transforms.residues cimport Terms
 
@@ -17,8 +17,8 @@ cdef struct Phases:
     Sequence lives, repairs
     const LawRow* replacement
     double count          # of repairs
-    const double* key     # all the columns that the above were read from
-    int key_size
+    const double* columns  # all those that the above were read from
+    int n_columns
 
 # Phase 2i is the i-th life, and phase 2i + 1 the repair after it, or the replacement.
 cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexcept nogil

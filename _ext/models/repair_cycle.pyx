@@ -20,8 +20,11 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
 from overhaul._ext.equations.sums cimport Sum, add, delay, single, usual_tolerance
-from overhaul._ext.laws.laws cimport EXPONENTIAL, FIXED, GAMMA, WEIBULL, law_middle, law_sf, open_law
-from overhaul._ext.runtime.work cimport Curve, Entry, attach, poll, recall, release, scratch, scratch_entry
+from overhaul._ext.laws.law cimport is_fixed, law_middle, law_sf, law_stages, open_law, row_is_fixed
+from overhaul._ext.runtime.work cimport (
+    Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, release, scratch,
+    scratch_entry, start_key,
+)
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.transforms.residues cimport Term
 from overhaul._ext.transforms.stage_poles cimport Stage, cycle_terms
@@ -48,21 +51,19 @@ cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexc
     return law
 
 
-cdef double exponential_stages(const Law* law) noexcept nogil:
-    """How many a phase is the sum of; infinite if it is no such sum."""
-    if law.shift != 0:
-        return INFINITY
-    if law.kind == FIXED:
-        return 0
-    if law.kind == EXPONENTIAL or (law.kind == WEIBULL and law.shape == 1):
-        return 1
-    return law.shape if law.kind == GAMMA and law.shape == floor(law.shape) else INFINITY
+cdef int key_cycle(Key* key, const Phases* cycle, Work* work) except -1 nogil:
+    key_address(key, recall_numbers(work, &LAWS, cycle.columns, cycle.n_columns))
+    key_number(key, cycle.count)
+    key_number(key, cycle.replacement == cycle.repairs.laws)
+    return 0
 
 
 cdef int cycle_expansion(const Phases* cycle, int most, const Terms** out, Work* work) except -1 nogil:
-    cdef double key[3]
-    key[0], key[1], key[2] = <double><size_t>recall(work, &LAWS, cycle.key, cycle.key_size), cycle.count, most
-    cdef Entry* entry = recall(work, &EXPANSION, key, 3)
+    cdef Key key
+    start_key(&key, &EXPANSION)
+    key_cycle(&key, cycle, work)
+    key_number(&key, most)
+    cdef Entry* entry = recall(work, &key)
     cdef Stage* stages
     cdef Terms terms
     cdef Terms* kept
@@ -72,9 +73,9 @@ cdef int cycle_expansion(const Phases* cycle, int most, const Terms** out, Work*
         stages = <Stage*>scratch(work, most * sizeof(Stage))
         for i in range(2 * <int>cycle.count + 2):
             law = phase(cycle, i, 1, work)
-            if n + exponential_stages(&law) > most or (law.kind != FIXED and not 1e-200 < law.scale < 1e200):
+            if n + law_stages(&law) > most or (not is_fixed(&law) and not 1e-200 < law.scale < 1e200):
                 break
-            for _ in range(<int>exponential_stages(&law)):
+            for _ in range(<int>law_stages(&law)):
                 stages[n] = Stage(1 / law.scale, i % 2 == 0)
                 n += 1
         else:
@@ -106,7 +107,7 @@ cdef inline int most_followed(const Phases* cycle) noexcept nogil:
 
 
 cdef bint shrinks(const Sequence* sequence) noexcept nogil:
-    return sequence.ratio < 1 or (sequence.laws.kind == FIXED and sequence.laws.shift == 0)
+    return sequence.ratio < 1 or (row_is_fixed(sequence.laws) and sequence.laws.shift == 0)
 
 
 cdef double cover(const Phases* cycle, int index, double peak, double unit, Work* work) noexcept nogil:
@@ -118,7 +119,7 @@ cdef double cover(const Phases* cycle, int index, double peak, double unit, Work
     cdef Law law = phase(cycle, index, unit, work)
     cdef double ratio = cycle.repairs.ratio if index % 2 else cycle.lives.ratio, total = ldexp(1, -70), y, beyond
     cdef int power
-    if law.kind == FIXED:
+    if is_fixed(&law):
         return peak * law.shift / (1 - ratio) if law.shift > 0 else 0
     for power in range(-70, 900):
         y = ldexp(1, power)
@@ -152,8 +153,7 @@ cdef void cut_short(Chain* chain, const Phases* cycle, double unit, Work* work) 
         chance = cover(cycle, chain.n, chain.peak, unit, work) + cover(cycle, chain.n + 1, chain.peak, unit, work)
         # Every cycle is short by what is left out, and that adds up for as long as the cycles keep in step.
         replacement = open_law(cycle.replacement, unit, work)
-        chance *= 2 + chain.peak * (end.middle + (replacement.shift if replacement.kind == FIXED
-                                                  else law_middle(&replacement)))
+        chance *= 2 + chain.peak * (end.middle + law_middle(&replacement))
         if chance <= LEFT_OUT:
             chain.count, chain.left_out = chain.n // 2, chance
     elif lives != repairs and lives == after_life and cycle.count == INFINITY:
@@ -169,16 +169,18 @@ cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) exce
                              "can have happened and still count; take an earlier t, or steady_availability")
     cdef bint replacing = chain.n == 2 * chain.count + 1
     cdef Law law = open_law(cycle.replacement, unit, work) if replacing else phase(cycle, chain.n, unit, work)
-    cdef double key[2]
-    key[0], key[1] = <double><size_t>chain, chain.n
-    cdef Entry* entry = recall(work, &PHASE, key, 2)
+    cdef Key key
+    start_key(&key, &PHASE)
+    key_address(&key, chain)
+    key_number(&key, chain.n)
+    cdef Entry* entry = recall(work, &key)
     cdef Entry* mark = work.temporary
     cdef Sum* end = chain.ends[chain.n - 1] if chain.n else NULL
     cdef Sum* step
     if end == NULL:
         end = single(entry, &law, usual_tolerance(), work)
         chain.law_error, chain.fit_error = end.error, 0
-    elif law.kind != FIXED and law.scale > 1e-100:
+    elif not is_fixed(&law) and law.scale > 1e-100:
         step = single(scratch_entry(work), &law, usual_tolerance(), work)
         end = add(entry, end, step, usual_tolerance(), work)
         # The estimate of `add` is for sums that double. One phase at a time, each adds the same rounding, and the
@@ -238,10 +240,13 @@ cdef Stops* phase_stops(const Chain* chain, Work* work) except NULL nogil:
 
 cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     cdef const Sum* whole = chain.ends[chain.n - 1]
-    cdef Curve* survival = entry.curves + 1
-    cdef double key = <double><size_t>chain, mean = 0
+    cdef Curve* survival = new_curve(entry, work)
+    cdef double mean = 0
     cdef int i
-    chain.up = entry.curves
+    cdef Key key
+    start_key(&key, &RENEWAL)
+    key_address(&key, chain)
+    chain.up = new_curve(entry, work)
     chain.up.step = chain.ends[0].middle
     fit(chain.up, sample_up, chain, Tolerance(1e-11, 0.1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
         work)
@@ -250,15 +255,16 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     for i in range(survival.n):
         mean += panel_area(survival.panels + i)
     chain.error = chain.up.error + whole.error + chain.left_out
-    chain.renewal = start_renewal(recall(work, &RENEWAL, &key, 1), survival, NULL, &whole.kinks, mean, 0,
+    chain.renewal = start_renewal(recall(work, &key), survival, NULL, &whole.kinks, mean, 0,
                                   Tolerance(2e-12, 1, False), work)
     return 0
 
 
 cdef double availability_at(const Phases* cycle, double t, double* error, Work* work) except? -1 nogil:
-    cdef double key[2]
-    key[0], key[1] = <double><size_t>recall(work, &LAWS, cycle.key, cycle.key_size), cycle.count
-    cdef Entry* entry = recall(work, &CHAIN, key, 2)
+    cdef Key key
+    start_key(&key, &CHAIN)
+    key_cycle(&key, cycle, work)
+    cdef Entry* entry = recall(work, &key)
     cdef double unit = cycle.lives.laws.scale, up = 1, ended
     cdef Chain* chain = <Chain*>entry.block
     cdef int i = 0

@@ -11,10 +11,10 @@ from scipy.special.cython_special cimport zetac
 
 from overhaul._ext.curves.convolution cimport convolve
 from overhaul._ext.curves.curves cimport Tolerance, append_constant, breaks, differentiate, fit, value_at, values_at
-from overhaul._ext.curves.survival cimport kink_stops, law_mean
+from overhaul._ext.curves.survival cimport law_mean
 from overhaul._ext.equations.successive_sums cimport Inversion, invert, start_inversion
 from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated, usual_tolerance
-from overhaul._ext.laws.laws cimport EXPONENTIAL, GAMMA, gamma_law, law_error, law_values, standard
+from overhaul._ext.laws.law cimport is_fixed, law_error, law_next_kink, law_stages, law_sum, law_values, standard
 from overhaul._ext.runtime.work cimport poll, scratch, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_poisson_sums
@@ -51,15 +51,16 @@ cdef int chance(Shocks* shocks, long j, double* p, double* density) except -1 no
     cdef long part = j % shocks.stride
     cdef Law law = standard(&shocks.damage)
     poll(shocks.work)
+    if is_fixed(&law):
+        p[0], density[0] = max(0., min(z, 1.)), 0 < z <= 1
+        return 0
     p[0], density[0] = j == 0, 0
     if j == 0 or z <= 0:
         return 0
     if j > 4 * MOST_TERMS:
         with gil:
             raise ValueError(f"damage is too small: a cycle can take more than {4 * MOST_TERMS:,} shocks")
-    if j == 1 or law.kind == EXPONENTIAL or law.kind == GAMMA:
-        if j > 1:
-            law = gamma_law(j * law.shape)
+    if j == 1 or law_sum(&law, j, &law):
         law_values(&law, &z, 1, NULL, p, density)
         shocks.error = max(shocks.error, law_error(&law))
         return 0
@@ -105,7 +106,7 @@ cdef void poisson_tails(double margin, long n, double* p, double* density) noexc
     p[0] = 1
 
 
-cdef int prepare(Mixture* mixture, const Health* health) except -1 nogil:
+cdef int prepare(Arrivals* mixture, const Health* health) except -1 nogil:
     cdef double factorial = 1
     cdef int j
     mixture.total = health.first * mixture.level
@@ -113,7 +114,7 @@ cdef int prepare(Mixture* mixture, const Health* health) except -1 nogil:
         mixture.total += mixture.weights[j - health.first]
     if health.stop > FEW_SHOCKS:
         # Made now, since it may be filled within a search, whose own scratch memory ends with it.
-        mixture.curve = scratch_curve(health.work)
+        mixture.curve, mixture.slope = scratch_curve(health.work), scratch_curve(health.work)
     else:
         for j in range(health.stop):
             mixture.terms[j] = weight(mixture, health, j) / factorial
@@ -122,7 +123,7 @@ cdef int prepare(Mixture* mixture, const Health* health) except -1 nogil:
     return 0
 
 
-cdef inline double weight(const Mixture* mixture, const Health* health, long j) noexcept nogil:
+cdef inline double weight(const Arrivals* mixture, const Health* health, long j) noexcept nogil:
     return mixture.level if j < health.first else mixture.weights[j - health.first] if j < health.stop else 0
 
 
@@ -135,14 +136,15 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
     cdef Shocks shocks
     shocks.damage, shocks.margin, shocks.stride, shocks.with_density = damage[0], margin, 4, with_sensitivity
     shocks.inversion.terms, shocks.error, shocks.work = 0, 0, work
-    if damage.kind != EXPONENTIAL and damage.kind != GAMMA and expected < 500 and kink_stops(damage, work).n == 0:
+    cdef Law total
+    if expected < 500 and law_next_kink(damage, 0) == INFINITY and not law_sum(damage, 2, &total):
         start_inversion(&shocks.inversion, damage, margin, work)
     while pow(shocks.stride, 3) < 8 * expected:
         shocks.stride *= 2
     cdef Health* made = <Health*>scratch(work, sizeof(Health))
     memset(made, 0, sizeof(Health))
     made.first = first_below(&shocks, <long>expected, 1 - 4 * NEGLIGIBLE) if expected > 30 else 0
-    cdef bint counted = damage.kind == EXPONENTIAL and made.first == 0 and expected < 200
+    cdef bint counted = law_stages(damage) == 1 and made.first == 0 and expected < 200
     cdef long j, room = <long>(expected + 9 * sqrt(expected) + 20)
     if not counted:
         room = first_below(&shocks, <long>expected, NEGLIGIBLE) - made.first
@@ -174,13 +176,13 @@ cdef double smooth_interval(const Health* health) noexcept nogil:
 
 
 cdef struct Sampling:
-    const Mixture* mixture
+    const Arrivals* mixture
     const Health* health
 
 
 cdef int sample_mixture(void* context, const double* t, double* values) except -1 nogil:
     """Poisson terms run outward from the largest, and are normalised by their own sum."""
-    cdef const Mixture* mixture = (<Sampling*>context).mixture
+    cdef const Arrivals* mixture = (<Sampling*>context).mixture
     cdef const Health* health = (<Sampling*>context).health
     cdef double term, total, weighted, inverse
     cdef long j, mode
@@ -204,8 +206,8 @@ cdef int sample_mixture(void* context, const double* t, double* values) except -
     return 0
 
 
-cdef Curve* mixture_curve(Mixture* mixture, Health* health) except NULL nogil:
-    """The mixture, followed by its derivative."""
+cdef Curve* mixture_curve(Arrivals* mixture, Health* health) except NULL nogil:
+    """This fills its slope too."""
     cdef Sampling job = Sampling(mixture, health)
     cdef double largest = 1e-300
     cdef int j
@@ -219,11 +221,11 @@ cdef Curve* mixture_curve(Mixture* mixture, Health* health) except NULL nogil:
         fit(mixture.curve, sample_mixture, &job, Tolerance(1e-13, largest, False),
             NULL if mixture.level else breaks(mixture_curve(&health.survival, health), 1, health.work), health.late,
             health.work)
-        differentiate(mixture.curve + 1, mixture.curve, 1, health.work)
+        differentiate(mixture.slope, mixture.curve, 1, health.work)
     return mixture.curve
 
 
-cdef void short_interval(Mixture* mixture, const Health* health, double x, double* wait, double* slope) noexcept nogil:
+cdef void short_interval(Arrivals* mixture, const Health* health, double x, double* wait, double* slope) noexcept nogil:
     """The Euler-Maclaurin series, which converges for x < pi. At 0 the derivatives of R are differences of p."""
     cdef double differences[2 * CORRECTIONS]
     cdef int j, order
@@ -244,7 +246,7 @@ cdef void short_interval(Mixture* mixture, const Health* health, double x, doubl
     slope[0] += mixture.level / 2
 
 
-cdef int curve_sums(Mixture* mixture, Health* health, double n, double x, double* sums) except -1 nogil:
+cdef int curve_sums(Arrivals* mixture, Health* health, double n, double x, double* sums) except -1 nogil:
     cdef double t[BLOCK]
     cdef double R[BLOCK]
     cdef double fall[BLOCK]
@@ -255,7 +257,7 @@ cdef int curve_sums(Mixture* mixture, Health* health, double n, double x, double
         for i in range(size):
             t[i] = (n + i) * x
         values_at(mixture_curve(mixture, health), t, size, R)
-        values_at(mixture.curve + 1, t, size, fall)
+        values_at(mixture.slope, t, size, fall)
         for i in range(size):
             if t[i] < health.late:
                 sums[0] += R[i]
@@ -264,7 +266,7 @@ cdef int curve_sums(Mixture* mixture, Health* health, double n, double x, double
     return 0
 
 
-cdef int mixture_wait(Mixture* mixture, Health* health, double x, double* wait, double* slope) except -1 nogil:
+cdef int mixture_wait(Arrivals* mixture, Health* health, double x, double* wait, double* slope) except -1 nogil:
     if x <= smooth_interval(health):
         wait[0], slope[0] = mixture.level * x / 2, mixture.level / 2
         return 0

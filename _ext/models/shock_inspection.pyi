@@ -1,5 +1,6 @@
 from overhaul._ext.runtime.fleet import Kernel
 
+WORDS: dict[str, dict[str, int]]
 evaluate: Kernel
 optimize: Kernel
 simulate: Kernel

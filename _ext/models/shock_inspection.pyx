@@ -5,30 +5,33 @@ With x the interval, A the mean healthy time and W the mean wait for the visit t
     C = visit / x + wear + degraded * W / (A + W).
 
 W is x for random visits and x / 2 in the published approximation; then A = 1 + M(margin), with M the renewal
-function of the damage. shock_cycle has the exact W for periodic visits.
+function of the damage. shock_cycle has the exact W for periodic visits. A fixed damage is the unit itself, and the
+margin is then the number of shocks that reach the threshold.
 """
 
-from libc.math cimport INFINITY, sqrt
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, ceil, rint, sqrt
 
-from overhaul._ext.curves.curves cimport Stops, add_stop, breaks, merge_stops, new_stops, sort_stops, value_at
+from overhaul._ext.curves.curves cimport Stops, add_stop, breaks, merge_stops, new_stops, value_at
 from overhaul._ext.curves.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
 )
 from overhaul._ext.curves.survival cimport law_mean, mean_error
 from overhaul._ext.equations.renewal cimport Renewal, law_renewal, renew_until, renewal_error, renewal_values
 from overhaul._ext.equations.sums cimport usual_tolerance
-from overhaul._ext.laws.laws cimport Law, LawRow, open_law
+from overhaul._ext.laws.draws cimport Stream, count_event, expect_events, exponential
+from overhaul._ext.laws.law cimport Law, LawRow, is_fixed, law_draw, open_law, row_is_fixed, row_unit
 from overhaul._ext.models.shock_cycle cimport Health, Wait, health, periodic_wait, smooth_interval
-from overhaul._ext.models.simulation cimport (
-    Cycle, Estimate, Run, Stream, count_event, draw, expect_events, exponential, simulate_cycles,
-)
-from overhaul._ext.runtime.fleet cimport kernel
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Entry, Work, release
 
 cdef enum:
     PERIODIC, RANDOM
 cdef enum:
     EXACT, PUBLISHED
+
+WORDS = {"schedule": {"periodic": PERIODIC, "random": RANDOM}, "method": {"exact": EXACT, "published": PUBLISHED}}
 
 cdef struct Asset:
     double shock_rate
@@ -71,16 +74,24 @@ cdef struct Cost:
 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
-    p.damage, p.work = open_law(&asset.damage, asset.damage.scale, work), work
+    p.damage, p.work = open_law(&asset.damage, row_unit(&asset.damage), work), work
     p.visit, p.wear, p.degraded = asset.visit_cost * asset.shock_rate, 0, asset.degraded_cost_rate
     p.share = 1 if asset.schedule == RANDOM else 0.5 if asset.method == PUBLISHED else 0
     p.error = mean_error(&p.damage, work)
     if asset.repair_unit_cost > 0:
-        p.wear = asset.shock_rate * asset.repair_unit_cost * asset.damage.scale * law_mean(&p.damage, work)
+        p.wear = asset.shock_rate * asset.repair_unit_cost * row_unit(&asset.damage) * law_mean(&p.damage, work)
         if p.wear == INFINITY:
             with gil:
                 raise ValueError("damage must have a finite mean, or its repairs cost without end")
     return 0
+
+
+cdef double margin_at(const Asset* asset, double threshold) noexcept nogil:
+    cdef double margin = (asset.initial_state - threshold) / row_unit(&asset.damage)
+    if not row_is_fixed(&asset.damage):
+        return margin
+    # Three shocks of 0.1 take a state of 1 to a threshold of 0.7, however those numbers are rounded.
+    return max(ceil(margin - 8 * DBL_EPSILON * asset.initial_state / asset.damage.shift), 1.)
 
 
 cdef int set_margin(Problem* p, double margin, bint with_sensitivity) except -1 nogil:
@@ -89,6 +100,8 @@ cdef int set_margin(Problem* p, double margin, bint with_sensitivity) except -1 
         p.health = health(&p.damage, margin, with_sensitivity, p.work)
         p.A, p.A_by_margin = p.health.survival.total, p.health.sensitivity.total
         p.error = max(p.error, p.health.error)
+    elif is_fixed(&p.damage):
+        p.A, p.A_by_margin = margin, 0
     else:
         renewal = law_renewal(&p.damage, usual_tolerance(), p.work)
         renewal_values(renewal, &margin, 1, &p.A, &p.A_by_margin, p.work)
@@ -113,13 +126,14 @@ cdef int cost(Problem* p, double x, bint with_sensitivity, Cost* out) except -1 
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Evaluation* job = <const Evaluation*>row
-    cdef double unit = job.asset.damage.scale, rate = job.asset.shock_rate
+    cdef double unit = row_unit(&job.asset.damage), rate = job.asset.shock_rate
     cdef Problem p
     cdef Cost at
     pose(&p, &job.asset, work)
-    set_margin(&p, (job.asset.initial_state - job.threshold) / unit, job.with_gradient != 0)
+    set_margin(&p, margin_at(&job.asset, job.threshold), job.with_gradient != 0)
     cost(&p, job.interval * rate, job.with_gradient != 0, &at)
-    (<Gradient*>out)[0] = Gradient(Rate(at.value, p.error), at.by_interval * rate, -at.by_margin / unit)
+    (<Gradient*>out)[0] = Gradient(Rate(at.value, p.error), at.by_interval * rate,
+                                   0 if is_fixed(&p.damage) else -at.by_margin / unit)
     return 0
 
 
@@ -198,34 +212,49 @@ cdef int by_margin(void* context, const double* margin, int n, double* value, do
     return 0
 
 
+cdef Stops* first_counts(Range margins, Work* work) except NULL nogil:
+    cdef Stops* counts = new_stops(64, work)
+    while counts.n < 64:
+        add_stop(counts, margins.low + counts.n)
+    return counts
+
+
+cdef Stops* renewal_mesh(Problem* p, Range margins) except NULL nogil:
+    cdef Renewal* renewal = law_renewal(&p.damage, usual_tolerance(), p.work)
+    renew_until(renewal, margins.high, p.work)
+    cdef Stops* mesh = breaks(renewal.count, 2, p.work)
+    cdef int i, n = mesh.n
+    mesh.n = 0
+    for i in range(n):
+        if value_at(renewal.count, mesh.at[i]) > 1e-4:
+            add_stop(mesh, mesh.at[i])
+    return mesh
+
+
 cdef Stops* margin_grid(Problem* p, Range margins) except NULL nogil:
     """The mesh of the damage's renewal function, which shows where shocks fall into step with the margin.
 
     If the interval cannot follow the margin, the cost also has a tooth for each visit that fits into the healthy
     time. The deepest are the last ones.
     """
-    cdef Renewal* renewal = law_renewal(&p.damage, usual_tolerance(), p.work)
-    renew_until(renewal, margins.high, p.work)
-    cdef Stops* mesh = breaks(renewal.count, 2, p.work)
-    cdef Stops* grid = new_stops(mesh.n + 1008, p.work)
-    cdef double shocks = margins.high * renewal.rate, lowest = max(0., shocks - 3 * p.intervals.high)
+    cdef Stops* mesh = first_counts(margins, p.work) if is_fixed(&p.damage) else renewal_mesh(p, margins)
+    cdef Stops* grid = new_stops(1008, p.work)
+    cdef double mean = law_mean(&p.damage, p.work), shocks = margins.high / mean
+    cdef double lowest = max(0., shocks - 3 * p.intervals.high)
     cdef int i
-    for i in range(mesh.n):
-        if value_at(renewal.count, mesh.at[i]) > 1e-4:
-            add_stop(grid, mesh.at[i])
     for i in range(1, 8):
         add_stop(grid, margins.low + (margins.high - margins.low) * i / 8)
-    while shocks > lowest and p.intervals.high < INFINITY and grid.n < mesh.n + 1008:
+    while shocks > lowest and p.intervals.high < INFINITY and grid.n < 1008:
         shocks -= max(0.5 * sqrt(shocks), 0.25)
-        add_stop(grid, shocks / renewal.rate)
-    return sort_stops(grid)
+        add_stop(grid, shocks * mean)
+    return merge_stops(mesh, grid, p.work)
 
 
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
-    cdef double unit = job.asset.damage.scale, top = job.asset.initial_state
-    cdef Range margins = Range((top - job.threshold.high) / unit, (top - job.threshold.low) / unit)
+    cdef double unit = row_unit(&job.asset.damage), top = job.asset.initial_state
+    cdef Range margins = Range(margin_at(&job.asset, job.threshold.high), margin_at(&job.asset, job.threshold.low))
     cdef Best margin = Best(margins.high, 0), interval
     cdef Problem p
     pose(&p, &job.asset, work)
@@ -234,6 +263,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     if p.share == 0 and margins.low < margins.high:
         set_margin(&p, margins.high, False)  # so that a limit is met at once
         minimize(by_margin, &p, margin_grid(&p, margins), margins, least_margin(p.error), &margin, work)
+    margin.x = rint(margin.x) if is_fixed(&p.damage) else margin.x
     set_margin(&p, margin.x, False)
     best_interval(&p, &interval)
     result.interval = unscaled(interval.x, job.interval, 1 / job.asset.shock_rate)
@@ -255,7 +285,7 @@ cdef int play(const void* row, const Law* damage, Stream* stream, Cycle* cycle) 
         while shock < visit:
             if state > job.threshold:
                 since = shock
-            state -= draw(damage, stream)
+            state -= law_draw(damage, stream)
             shock += exponential(stream) / job.asset.shock_rate
         cycle.reward += job.asset.visit_cost
         if state <= job.threshold:
@@ -267,14 +297,16 @@ cdef int play(const void* row, const Law* damage, Stream* stream, Cycle* cycle) 
 
 
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Simulation* job = <const Simulation*>row
+    cdef Simulation job = (<const Simulation*>row)[0]
     cdef Law damage = open_law(&job.asset.damage, 1, work)
+    if is_fixed(&damage):  # midway between two states, where rounding cannot tell
+        job.threshold = job.asset.initial_state - (margin_at(&job.asset, job.threshold) - 0.5) * damage.shift
     cdef double shocks = max((job.asset.initial_state - job.threshold) / law_mean(&damage, work), 1.)
     cdef double shocks_per_visit = job.asset.shock_rate * job.interval
     expect_events(max(shocks, shocks_per_visit, shocks / shocks_per_visit))
-    return simulate_cycles(play, job, &damage, job.run, out, work)
+    return simulate_cycles(play, &job, &damage, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
-simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

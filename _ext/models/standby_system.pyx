@@ -16,19 +16,23 @@ from overhaul._ext.curves.curves cimport (
     Sampler, Stops, Tolerance, breaks, curve_end, differentiate, fit, fit_next, multiply, panel_area, stretch, value_at,
     values_at,
 )
+from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.curves.search cimport Rate
-from overhaul._ext.curves.survival cimport kink_stops, law_mean, mean_error
-from overhaul._ext.laws.laws cimport (
-    EXPONENTIAL, FIXED, Law, LawRow, law_cdf, law_end, law_error, law_hazards, law_key, law_middle, law_sf, law_values,
-    open_law,
+from overhaul._ext.curves.survival cimport law_mean, mean_error
+from overhaul._ext.laws.draws cimport Stream
+from overhaul._ext.laws.law cimport (
+    Law, LawRow, is_fixed, key_law, law_cdf, law_draw, law_end, law_error, law_hazards, law_middle, law_sf, law_stages,
+    law_values, open_law,
 )
-from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, Stream, draw, simulate_cycles
-from overhaul._ext.runtime.fleet cimport kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Work, recall, scratch_curve
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, new_curve, recall, scratch_curve, start_key
 from overhaul._ext.simd.panels cimport ORDER
 
 cdef enum:
     EXACT, PUBLISHED
+
+WORDS = {"method": {"exact": EXACT, "published": PUBLISHED}}
 
 cdef struct Asset:
     LawRow life, repair_time
@@ -50,7 +54,10 @@ cdef struct Simulation:
     Asset asset
     Strategy strategy
     Run run
-    double mean_life   # not a column
+
+cdef struct Episode:
+    const Simulation* job
+    double mean_life
 
 cdef struct Utility:
     Rate mean
@@ -60,8 +67,10 @@ cdef struct Utility:
 cdef struct Problem:
     Law life, repair
     double K1, K2, K, c, delay
+    double lam, mu     # the rates of failure and of repair, if both are constant; otherwise 0
     Curve* density     # of R, or NULL if R is fixed
     Curve* failed      # F(delay + v)
+    Curve* failing     # its derivative
     Curve* first       # X'
     Curve* second      # (X^2)'
     Curve* given       # E[X | R = r]
@@ -82,21 +91,24 @@ cdef int sample_repair(void* law, const double* t, double* values) except -1 nog
 
 cdef Curve* repair_density(const Law* repair, Work* work) except NULL nogil:
     """From S to relative accuracy, since a variance can lie far out in the tail."""
-    cdef double key[4]
-    law_key(repair, key)
-    cdef Entry* entry = recall(work, &DENSITY, key, 4)
-    cdef Curve* sf = entry.curves + 1
+    cdef Key key
+    start_key(&key, &DENSITY)
+    key_law(&key, repair)
+    cdef Entry* entry = recall(work, &key)
+    cdef Curve* sf
+    cdef Curve* density
     cdef Stops* kinks
     cdef double end = min(law_end(repair), 1e290)
     if not entry.ready:
+        sf, density = scratch_curve(work), new_curve(entry, work)
         kinks, sf.step = kink_stops(repair, work), law_middle(repair)
         while curve_end(sf) < end and (sf.n == 0 or value_at(sf, INFINITY) > 1e-28):
             if not fit_next(sf, sample_repair, <void*>repair, Tolerance(1e-12, 1e-28 if end == 1e290 else 1e-3, False),
                             kinks, end, work):
                 sf.error = INFINITY
                 break
-        differentiate(entry.curves, sf, -1, work)
-        entry.curves.panels[sf.n - 1].c[0] += value_at(sf, INFINITY) / (curve_end(sf) - sf.panels[sf.n - 1].a)
+        differentiate(density, sf, -1, work)
+        density.panels[sf.n - 1].c[0] += value_at(sf, INFINITY) / (curve_end(sf) - sf.panels[sf.n - 1].a)
         entry.ready = True
     return entry.curves
 
@@ -115,13 +127,15 @@ cdef int pose(Problem* p, const Asset* asset, double delay, Work* work) except -
     p.life, p.repair, p.work = open_law(&asset.life, unit, work), open_law(&asset.repair_time, unit, work), work
     p.K1, p.K2, p.delay = asset.downtime_weight, asset.downtime_aversion * unit, delay / unit
     p.error = law_error(&p.life) + law_error(&p.repair) + mean_error(&p.life, work)
-    if asset.method == PUBLISHED:
-        as_exponential(&p.life, work)
-        as_exponential(&p.repair, work)
+    p.lam = p.mu = 0
+    if law_stages(&p.life) == 1 and law_stages(&p.repair) == 1:
+        p.lam, p.mu = 1 / p.life.scale, 1 / p.repair.scale
+    elif asset.method == PUBLISHED:
+        p.lam, p.mu = constant_hazard(&p.life, work), constant_hazard(&p.repair, work)
     return 0
 
 
-cdef int as_exponential(Law* law, Work* work) except -1 nogil:
+cdef double constant_hazard(const Law* law, Work* work) except -1 nogil:
     cdef double t[3]
     cdef double H[3]
     cdef double h[3]
@@ -131,8 +145,7 @@ cdef int as_exponential(Law* law, Work* work) except -1 nogil:
     if not fabs(100 * H[0] - 1) + fabs(H[1] - 1) + fabs(H[2] / 9 - 1) < 1e-11:
         with gil:
             raise ValueError('method "published" needs exponential laws for life and repair_time; use "exact"')
-    law[0] = Law(EXPONENTIAL, 1, mean, 0, 0, NULL)
-    return 0
+    return 1 / mean
 
 
 cdef double telling_size(Problem* p, Sampler sample) except -1 nogil:
@@ -154,7 +167,7 @@ cdef int tabulate(Problem* p) except -1 nogil:
     cdef Work* work = p.work
     cdef int i
     p.density, p.reach = NULL, p.repair.shift
-    if p.repair.kind != FIXED:
+    if not is_fixed(&p.repair):
         p.density = repair_density(&p.repair, work)
         p.reach = curve_end(p.density)
         p.error += p.density.error
@@ -260,11 +273,11 @@ cdef int sample_spared_time(void* context, const double* r, double* values) exce
 
 
 cdef int sample_delayed(void* context, const double* r, double* values) except -1 nogil:
-    """The derivative of E[X | r] in the delay. The curve after `failed` is its derivative."""
+    """The derivative of E[X | r] in the delay."""
     cdef Problem* p = <Problem*>context
     cdef int i
     for i in range(ORDER):
-        values[i] = convolve(p.first, p.failed + 1, r[i], p.work)
+        values[i] = convolve(p.first, p.failing, r[i], p.work)
     return 0
 
 
@@ -301,7 +314,8 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
         within, out.variance = square - mean_square(p, p.given), max(mean_square(p, loss), 0.)
     out.variance += p.K1 * p.K1 * within if within > 1e-13 * square else 0
     if with_gradient:
-        differentiate(p.failed + 1, p.failed, 1, work)
+        p.failing = scratch_curve(work)
+        differentiate(p.failing, p.failed, 1, work)
         slopes.delay = -p.K1 * expect(p, sample_delayed, sample_delayed_size, scratch_curve(work))
         slopes.c = -p.K * expect(p, sample_spared_time, sample_spared_time, scratch_curve(work))
         slopes.spared = expect(p, sample_spared, sample_spared, scratch_curve(work))
@@ -310,12 +324,11 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
 
 cdef double down_chance(const Problem* p) noexcept nogil:
     """P(downtime > 0) for exponential laws. Given that, the downtime has the law of R."""
-    cdef double failure = 1 / p.life.scale, repair = 1 / p.repair.scale
-    return (failure - repair * expm1(-failure * p.delay)) / (failure + repair)
+    return (p.lam - p.mu * expm1(-p.lam * p.delay)) / (p.lam + p.mu)
 
 
 cdef void exponential_laws(const Problem* p, bint published, Utility* out, Slopes* slopes) noexcept nogil:
-    cdef double lam = 1 / p.life.scale, mu = 1 / p.repair.scale, K2 = p.K2, c = p.c, q = down_chance(p)
+    cdef double lam = p.lam, mu = p.mu, K2 = p.K2, c = p.c, q = down_chance(p)
     cdef double waited = exp(-lam * p.delay), rest = mu * waited / (lam + mu), kept = mu / (K2 + mu)
     cdef double weight = 2 * p.K if published else p.K
     cdef double cost_variance = mu / (mu + 2 * c) * (c / (mu + c)) ** 2
@@ -339,7 +352,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef double per_rate = job.asset.cost_aversion / law_mean(&p.life, work)
     p.K = job.asset.cost_weight * exp(-job.asset.cost_aversion * job.strategy.fixed_cost)
     p.c = per_rate * job.strategy.repair_cost_rate
-    if p.life.kind == EXPONENTIAL and p.repair.kind == EXPONENTIAL:
+    if p.lam > 0:
         exponential_laws(&p, job.asset.method == PUBLISHED, result, &slopes)
     else:
         any_laws(&p, job.with_gradient != 0, result, &slopes)
@@ -357,10 +370,10 @@ cdef int downtime_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, job.delay, work)
     if t >= law_end(&p.repair):
         longer = 0
-    elif p.repair.kind == FIXED:
+    elif is_fixed(&p.repair):
         longer = law_cdf(&p.life, p.delay + p.repair.shift - t)
-    elif p.life.kind == EXPONENTIAL and p.repair.kind == EXPONENTIAL:
-        longer = down_chance(&p) * exp(-t / p.repair.scale)
+    elif p.lam > 0:
+        longer = down_chance(&p) * exp(-t * p.mu)
     else:
         # P(downtime > t) is the mean over R > t of F(delay + R - t).
         tabulate(&p)
@@ -373,11 +386,12 @@ cdef int downtime_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
-cdef int play(const void* row, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil:
-    cdef const Simulation* job = <const Simulation*>row
-    cdef double second_failure = draw(laws, stream), repair = draw(laws + 1, stream)
+cdef int play(const void* context, const Law* laws, Stream* stream, Cycle* cycle) except -1 nogil:
+    cdef const Episode* episode = <const Episode*>context
+    cdef const Simulation* job = episode.job
+    cdef double second_failure = law_draw(laws, stream), repair = law_draw(laws + 1, stream)
     cdef double repaired = min(job.strategy.delay, second_failure) + repair
-    cdef double cost = job.strategy.fixed_cost + job.strategy.repair_cost_rate * repair / job.mean_life
+    cdef double cost = job.strategy.fixed_cost + job.strategy.repair_cost_rate * repair / episode.mean_life
     cycle.length = 1
     cycle.reward = (job.asset.downtime_weight * exp(-job.asset.downtime_aversion * max(repaired - second_failure, 0.))
                     + job.asset.cost_weight * exp(-job.asset.cost_aversion * cost))
@@ -385,13 +399,13 @@ cdef int play(const void* row, const Law* laws, Stream* stream, Cycle* cycle) ex
 
 
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Simulation* given = <const Simulation*>row
+    cdef const Simulation* job = <const Simulation*>row
     cdef Law laws[2]
-    laws[0], laws[1] = open_law(&given.asset.life, 1, work), open_law(&given.asset.repair_time, 1, work)
-    cdef Simulation job = Simulation(given.asset, given.strategy, given.run, law_mean(laws, work))
-    return simulate_cycles(play, &job, laws, job.run, out, work)
+    laws[0], laws[1] = open_law(&job.asset.life, 1, work), open_law(&job.asset.repair_time, 1, work)
+    cdef Episode episode = Episode(job, law_mean(laws, work))
+    return simulate_cycles(play, &episode, laws, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Utility))
-downtime = kernel(downtime_asset, sizeof(Question), sizeof(Rate))
-simulate = kernel(simulate_asset, sizeof(Simulation) - sizeof(double), sizeof(Estimate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Utility*>ZEROS)[0])
+downtime = kernel(downtime_asset, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

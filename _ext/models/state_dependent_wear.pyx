@@ -10,18 +10,19 @@ from libc.math cimport INFINITY, exp, fabs, log
 
 from overhaul._ext.curves.curves cimport integrate, value_at
 from overhaul._ext.curves.search cimport Outcome, Range, Rate, conclude, derivative, on_bound
-from overhaul._ext.laws.laws cimport Law
-from overhaul._ext.models.simulation cimport (
-    Cycle, Estimate, Run, Stream, draw, expect_events, exponential, simulate_cycles,
-)
+from overhaul._ext.laws.draws cimport Stream, expect_events, exponential
+from overhaul._ext.laws.law cimport Law, law_draw
+from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.models.wear_bound cimport rule_out_better
-from overhaul._ext.models.wear_law cimport MOST_VISITS, RESTORE, SKIP, Stationary, Wear, low_life, stationary
-from overhaul._ext.models.wear_search cimport (
-    KEY, Asset, Policy, Problem, by_log_interval, by_threshold, cost, policy_key, pose, search, shares_tag,
-    threshold_grid, threshold_kinks,
+from overhaul._ext.models.wear_law cimport (
+    CLIP, MOST_VISITS, RESTORE, SKIP, LowLife, Stationary, Wear, low_life, stationary,
 )
-from overhaul._ext.runtime.fleet cimport kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Work, attach, recall
+from overhaul._ext.models.wear_search cimport (
+    Asset, Policy, Problem, by_log_interval, by_threshold, cost, policy_key, pose, search, shares_tag, threshold_grid,
+    threshold_kinks,
+)
+from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, attach, new_curve, recall
 
 cdef struct Evaluation:
     Asset asset
@@ -48,7 +49,14 @@ cdef struct Optimum:
     Outcome outcome
     double interval, threshold
 
+cdef struct StoredLaw:
+    Stationary law
+    Curve* low_area
+    Curve* high_area
+
 cdef char DENSITY, LIFE
+
+WORDS = {"repair_rule": {"clip": CLIP, "skip": SKIP}}
 
 
 cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 nogil:
@@ -94,36 +102,38 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
 
 
 cdef Entry* stored(const Question* job, const void* tag, Work* work) except NULL nogil:
-    cdef double key[KEY]
-    return recall(work, tag, policy_key(&job.asset.system, job.interval, job.threshold, key), KEY)
+    cdef Key key = policy_key(tag, &job.asset.system, job.interval, job.threshold)
+    return recall(work, &key)
 
 
-cdef Entry* stored_law(const Question* job, bint by_area, Work* work) except NULL nogil:
+cdef const StoredLaw* stored_law(const Question* job, bint by_area, Work* work) except NULL nogil:
     cdef Entry* entry = stored(job, shares_tag() if by_area else <const void*>&DENSITY, work)
+    cdef StoredLaw* kept = <StoredLaw*>entry.block
     cdef Problem p
     if not entry.ready:
         pose(&p, &job.asset, work)
-        stationary(&p.wear, 1 / job.interval, job.threshold, by_area, entry,
-                   <Stationary*>attach(entry, sizeof(Stationary), work))
-        integrate(entry.curves + 2, entry.curves, work)
-        integrate(entry.curves + 3, entry.curves + 1, work)
+        kept = <StoredLaw*>attach(entry, sizeof(StoredLaw), work)
+        stationary(&p.wear, 1 / job.interval, job.threshold, by_area, entry, &kept.law)
+        kept.low_area, kept.high_area = new_curve(entry, work), new_curve(entry, work)
+        integrate(kept.low_area, kept.law.low, work)
+        integrate(kept.high_area, kept.law.high, work)
         entry.ready = True
-    return entry
+    return kept
 
 
 cdef int cdf_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
-    cdef const Entry* entry = stored_law(job, True, work)
-    cdef const Stationary* law = <const Stationary*>entry.block
+    cdef const StoredLaw* kept = stored_law(job, True, work)
+    cdef const Stationary* law = &kept.law
     cdef double x = job.state, top = job.asset.system.initial_state
-    cdef double below = law.failed + value_at(entry.curves + 2, x) + value_at(entry.curves + 3, x - job.threshold)
+    cdef double below = law.failed + value_at(kept.low_area, x) + value_at(kept.high_area, x - job.threshold)
     (<Rate*>out)[0] = Rate(0 if x < 0 else 1 if x >= top else min(max(below / law.total, 0.), 1.), law.error)
     return 0
 
 
 cdef int pdf_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
-    cdef const Stationary* law = <const Stationary*>stored_law(job, False, work).block
+    cdef const Stationary* law = &stored_law(job, False, work).law
     cdef double x = job.state, top = job.asset.system.initial_state
     cdef bint low = x <= job.threshold and law.low.n
     cdef double density = value_at(law.low, x) if low else value_at(law.high, x - job.threshold)
@@ -137,12 +147,13 @@ cdef int life_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef Problem p
     pose(&p, &job.asset, work, timed=True)
     if not entry.ready:
-        low_life(&p.wear, 1 / job.interval, job.threshold, entry)
+        low_life(&p.wear, 1 / job.interval, job.threshold, entry, <LowLife*>attach(entry, sizeof(LowLife), work))
         entry.ready = True
-    cdef double life = exp(entry.notes[0]) * value_at(entry.curves, job.state) if job.state > 0 else 0
+    cdef const LowLife* low = <const LowLife*>entry.block
+    cdef double life = exp(low.log_factor) * value_at(low.curve, job.state) if job.state > 0 else 0
     if job.state > job.threshold:
         life += value_at(p.wear.travel, job.state) - value_at(p.wear.travel, job.threshold)
-    (<Rate*>out)[0] = Rate(life, entry.notes[1])
+    (<Rate*>out)[0] = Rate(life, low.error)
     return 0
 
 
@@ -151,12 +162,12 @@ cdef struct Machine:
     const Wear* wear
 
 
-cdef double state_at(const Curve* travel, double time_left, double high) noexcept nogil:
+cdef double state_at(const Wear* wear, double time_left, double high) noexcept nogil:
     """The state, below `high`, from which wear takes `time_left` to reach 0."""
     cdef double low = 0, x = high, step
     cdef int _
     for _ in range(100):
-        step = (time_left - value_at(travel, x)) / value_at(travel + 1, x)
+        step = (time_left - value_at(wear.travel, x)) / value_at(wear.slowness, x)
         if fabs(step) <= 1e-9 * x:
             return x + step
         low, high = (x, high) if step > 0 else (low, x)
@@ -182,8 +193,8 @@ cdef int play(const void* context, const Law* amount, Stream* stream, Cycle* cyc
         if wear.rule == RESTORE:
             state = wear.top
             break
-        state = state_at(wear.travel, left, state)
-        repaired = state + draw(amount, stream)
+        state = state_at(wear, left, state)
+        repaired = state + law_draw(amount, stream)
         if wear.rule != SKIP or job.threshold < repaired < wear.top:
             state = min(repaired, wear.top)
             if state >= job.threshold:
@@ -208,9 +219,9 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
     return simulate_cycles(play, &machine, &p.wear.amount, job.run, out, work)
 
 
-evaluate = kernel(evaluate_asset, sizeof(Evaluation), sizeof(Gradient))
-optimize = kernel(optimize_asset, sizeof(Search), sizeof(Optimum))
-simulate = kernel(simulate_asset, sizeof(Simulation), sizeof(Estimate))
-cdf = kernel(cdf_row, sizeof(Question), sizeof(Rate))
-pdf = kernel(pdf_row, sizeof(Question), sizeof(Rate))
-mean_life = kernel(life_row, sizeof(Question), sizeof(Rate))
+evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
+optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])
+cdf = kernel(cdf_row, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])
+pdf = kernel(pdf_row, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])
+mean_life = kernel(life_row, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])

@@ -194,6 +194,6 @@ cdef double time_gained(const Wear* wear) noexcept nogil:
     if wear.rule == RESTORE:
         return wear.travel.area
     for i in range(COLUMNS + 1):
-        slowest = max(slowest, value_at(wear.travel + 1, threshold_at(wear, Range(0, wear.top), i / <double>COLUMNS,
-                                                                      0.5)))
+        slowest = max(slowest, value_at(wear.slowness, threshold_at(wear, Range(0, wear.top), i / <double>COLUMNS,
+                                                                    0.5)))
     return min(wear.travel.area, slowest * wear.overshoot.area)

@@ -1,7 +1,7 @@
 # The stationary law and the mean remaining life of the wear model, for one policy.
 
 from overhaul._ext.curves.curves cimport Stops
-from overhaul._ext.laws.laws cimport Law
+from overhaul._ext.laws.law cimport Law
 from overhaul._ext.models.wear_rate cimport WearRate
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
 
@@ -16,7 +16,8 @@ cdef struct Wear:
     int rule
     Law amount
     double top              # the initial state
-    Curve* travel           # see wear_rate.pxd
+    Curve* travel           # these two are a Travel: see wear_rate.pxd
+    Curve* slowness
     Curve* overshoot        # P(amount > x) up to the top, or NULL if repairs restore
     Stops* rate_kinks
     Stops* amount_kinks
@@ -29,12 +30,15 @@ cdef struct Stationary:     # not normalised: divide by `total`
     Curve* high             # and above it, by distance from it
     double error
 
+cdef struct LowLife:        # up to the threshold, the mean life is exp(log_factor) times the curve
+    Curve* curve
+    double log_factor
+    double error            # relative
+
 # `travel` is rough unless `timed`, which the mean life and a simulation need.
 cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil
 
-# `visits` is their rate. Both build in the curves of an entry. `by_area` is enough for the sums and the CDF.
+# `visits` is their rate. Both make their curves in the entry. `by_area` is enough for the sums and the CDF.
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,
                     Stationary* out) except -1 nogil
-
-# Up to the threshold the mean life is exp(notes[0]) times curves[0], with relative error notes[1].
-cdef int low_life(const Wear* wear, double visits, double threshold, Entry* entry) except -1 nogil
+cdef int low_life(const Wear* wear, double visits, double threshold, Entry* entry, LowLife* out) except -1 nogil

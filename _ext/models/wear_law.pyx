@@ -16,11 +16,12 @@ from overhaul._ext.curves.curves cimport (
     Tolerance, add_stop, append, append_constant, breaks, count, curve_end, fit, integrate, interpolate, locate,
     new_stops, panel_area, panel_nodes, sort_stops, value_at, values_at,
 )
-from overhaul._ext.curves.survival cimport kink_stops, survival_until
+from overhaul._ext.curves.grids cimport kink_stops
+from overhaul._ext.curves.survival cimport survival_until
 from overhaul._ext.equations.volterra cimport Equation, solve
-from overhaul._ext.laws.laws cimport law_error, law_middle, law_values
-from overhaul._ext.models.wear_rate cimport slowness, travel_time
-from overhaul._ext.runtime.work cimport Panel, scratch_curve
+from overhaul._ext.laws.law cimport law_error, law_middle, law_values
+from overhaul._ext.models.wear_rate cimport Travel, slowness, travel_time
+from overhaul._ext.runtime.work cimport Panel, new_curve, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER
 
 cdef struct Policy:
@@ -33,7 +34,8 @@ cdef struct Policy:
 
 cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil:
     wear.rate, wear.rule, wear.amount, wear.top, wear.work = rate, rule, amount, top, work
-    wear.travel = travel_time(&rate, top, not timed, work)
+    cdef const Travel* travel = travel_time(&rate, top, not timed, work)
+    wear.travel, wear.slowness = travel.time, travel.slowness
     wear.rate_kinks = breaks(rate.curve, 1, work) if rate.curve != NULL else NULL
     wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, 1e-13 + (rate.curve.error if rate.curve != NULL else 0)
     if timed or not wear.travel.error < INFINITY:
@@ -137,8 +139,8 @@ cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,
                     Stationary* out) except -1 nogil:
     cdef Policy p = Policy(wear, visits, threshold, 1, 0, NULL)
-    cdef Curve* low = entry.curves
-    cdef Curve* high = entry.curves + 1
+    cdef Curve* low = new_curve(entry, wear.work)
+    cdef Curve* high = new_curve(entry, wear.work)
     cdef double size
     cdef Equation equation = Equation(density_coefficients, NULL, NULL, by_area, low, 0)
     if wear.rule == SKIP:
@@ -209,14 +211,13 @@ cdef int life_coefficients(void* context, const double* distance, double* g, dou
     return 0
 
 
-cdef int low_life(const Wear* wear, double visits, double threshold, Entry* entry) except -1 nogil:
+cdef int low_life(const Wear* wear, double visits, double threshold, Entry* entry, LowLife* out) except -1 nogil:
     cdef Policy p = Policy(wear, visits, threshold, 0, 0, scratch_curve(wear.work))
     cdef Equation equation = Equation(life_coefficients, NULL, NULL, False, scratch_curve(wear.work), 0)
     cdef Curve* slope = scratch_curve(wear.work)
-    mirror(p.known, wear.travel + 1, threshold, wear.top, wear.work)
+    mirror(p.known, wear.slowness, threshold, wear.top, wear.work)
     solve_low(&equation, &p, kinks(&p, threshold, -1))
     mirror(slope, equation.u, 0, threshold, wear.work)
-    integrate(entry.curves, slope, wear.work)
-    entry.notes[0] = -equation.log_weight
-    entry.notes[1] = wear.error * (1 - equation.log_weight / 10) + equation.u.error
-    return 0
+    out[0] = LowLife(new_curve(entry, wear.work), -equation.log_weight,
+                     wear.error * (1 - equation.log_weight / 10) + equation.u.error)
+    return integrate(out.curve, slope, wear.work)

@@ -9,11 +9,14 @@ cdef struct WearRate:
     double factor
     const Curve* curve
 
+cdef struct Travel:
+    Curve* time               # to wear down from x to 0
+    Curve* slowness           # its derivative
+
 cdef WearRate open_rate(const RateRow* row, Work* work) noexcept nogil
 
 # 1 / rate at ORDER states that lie within one panel of the curve, but for rounding.
 cdef void slowness(const WearRate* rate, const double* x, double* values) noexcept nogil
 
-# The stored time to wear down from x to 0, as an integral on [0, top]. The next curve is its integrand.
-# A rough one, good to six digits, is enough to size meshes and grids.
-cdef Curve* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil
+# Stored, on [0, top]. A rough one, good to six digits, is enough to size meshes and grids.
+cdef const Travel* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil

@@ -9,7 +9,9 @@ from overhaul._ext.curves.curves cimport (
     new_stops, panel_nodes, sort_stops, values_at,
 )
 from overhaul._ext.runtime.fleet cimport Resource, Workspace, doubles
-from overhaul._ext.runtime.work cimport Entry, Panel, recall, scratch_curve
+from overhaul._ext.runtime.work cimport (
+    Entry, Key, Panel, attach, key_address, key_number, new_curve, recall, scratch_curve, start_key,
+)
 from overhaul._ext.simd.panels cimport ORDER, series_across, series_values
 from overhaul._ext.simd.vector cimport block_within
 
@@ -198,13 +200,20 @@ cdef int sample_slowness(void* rate, const double* x, double* values) except -1 
     return 0
 
 
-cdef Curve* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil:
-    cdef double key[4]
-    key[0], key[1], key[2], key[3] = rate.factor, <double><size_t>rate.curve, top, rough
-    cdef Entry* entry = recall(work, &TRAVEL, key, 4)
+cdef const Travel* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil:
+    cdef Key key
+    start_key(&key, &TRAVEL)
+    key_number(&key, rate.factor)
+    key_address(&key, rate.curve)
+    key_number(&key, top)
+    key_number(&key, rough)
+    cdef Entry* entry = recall(work, &key)
+    cdef Travel* travel = <Travel*>entry.block
     if not entry.ready:
-        fit(entry.curves + 1, sample_slowness, <void*>rate, Tolerance(1e-6 if rough else 1e-12, 0, False),
+        travel = <Travel*>attach(entry, sizeof(Travel), work)
+        travel[0] = Travel(new_curve(entry, work), new_curve(entry, work))
+        fit(travel.slowness, sample_slowness, <void*>rate, Tolerance(1e-6 if rough else 1e-12, 0, False),
             breaks(rate.curve, 1, work) if rate.curve != NULL else NULL, top, work)
-        integrate(entry.curves, entry.curves + 1, work)
+        integrate(travel.time, travel.slowness, work)
         entry.ready = True
-    return entry.curves
+    return travel

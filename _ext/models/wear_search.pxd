@@ -2,20 +2,19 @@
 
 from overhaul._ext.curves.curves cimport Stops
 from overhaul._ext.curves.search cimport Best, Range
-from overhaul._ext.laws.laws cimport LawRow
+from overhaul._ext.laws.law cimport LawRow
 from overhaul._ext.models.wear_law cimport Wear
 from overhaul._ext.models.wear_rate cimport RateRow
-from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.runtime.work cimport Key, Work
 
 cdef enum:
     WALK = 48
-    KEY = 10               # the numbers in a System, and a policy
     SEARCH_VISITS = 3000   # the most that a search tries, in the time that a new unit takes to wear out
 
 cdef struct System:
     double initial_state
     RateRow wear_rate
-    LawRow repair_amount   # of kind FIXED if repairs restore
+    LawRow repair_amount   # a fixed 0 if repairs restore
     double repair_rule
 
 cdef struct Asset:
@@ -38,9 +37,9 @@ cdef struct Policy:
     double log_interval, threshold, value
 
 cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=*) except -1 nogil
-cdef const double* policy_key(const System* system, double interval, double threshold, double* key) noexcept nogil
+cdef Key policy_key(const void* tag, const System* system, double interval, double threshold) noexcept nogil
 
-# The tag of a stored stationary law, which `cost` uses if it is there.
+# The tag of a stored stationary law, whose block starts with its Stationary, and which `cost` uses if it can.
 cdef const void* shares_tag() noexcept nogil
 
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil

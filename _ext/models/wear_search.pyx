@@ -1,14 +1,13 @@
 """The cost of a policy of the wear model, and the search for the best, by values alone."""
 
 from libc.math cimport INFINITY, exp, log
-from libc.string cimport memcpy
 
 from overhaul._ext.curves.curves cimport add_stop, count, merge_stops, new_stops, sort_stops, value_at
 from overhaul._ext.curves.search cimport least_margin, minimize_values
-from overhaul._ext.laws.laws cimport FIXED, Law, open_law
+from overhaul._ext.laws.law cimport Law, is_fixed, open_law
 from overhaul._ext.models.wear_law cimport RESTORE, Stationary, pose_wear, stationary
 from overhaul._ext.models.wear_rate cimport open_rate
-from overhaul._ext.runtime.work cimport Entry, look_up, release, scratch_entry
+from overhaul._ext.runtime.work cimport Entry, key_number, look_up, release, scratch_entry, start_key
 
 cdef char SHARES
 
@@ -21,23 +20,28 @@ cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=False) exce
     cdef const System* system = &asset.system
     cdef Law amount = open_law(&system.repair_amount, 1, work)
     p.asset, p.error, p.at_floor, p.while_up = asset, 0, False, False
-    cdef int rule = RESTORE if amount.kind == FIXED else <int>system.repair_rule
+    cdef int rule = RESTORE if is_fixed(&amount) and amount.shift == 0 else <int>system.repair_rule
     return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, timed, work)
 
 
-cdef const double* policy_key(const System* system, double interval, double threshold, double* key) noexcept nogil:
-    memcpy(key, system, sizeof(System))
-    key[KEY - 2], key[KEY - 1] = interval, threshold
+cdef Key policy_key(const void* tag, const System* system, double interval, double threshold) noexcept nogil:
+    cdef Key key
+    cdef size_t i
+    start_key(&key, tag)
+    for i in range(sizeof(System) // sizeof(double)):
+        key_number(&key, (<const double*>system)[i])
+    key_number(&key, interval)
+    key_number(&key, threshold)
     return key
 
 
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
     """A search tries too many policies to store their laws, but one that is stored is the same to the last digit."""
-    cdef double key[KEY]
+    cdef Key key = policy_key(&SHARES, &p.asset.system, interval, threshold)
     cdef const Asset* asset = p.asset
     cdef Work* work = p.wear.work
     cdef Entry* mark = work.temporary
-    cdef Entry* known = look_up(work, &SHARES, policy_key(&asset.system, interval, threshold, key), KEY)
+    cdef Entry* known = look_up(work, &key)
     cdef Stationary law
     if known != NULL:
         law = (<const Stationary*>known.block)[0]

@@ -16,8 +16,9 @@ ctypedef int (*Shortcut)(const double* rows, Py_ssize_t width, int n, double* ou
 cdef class Kernel:
     cdef Solver solver
     cdef Shortcut shortcut
-    cdef readonly int inputs    # the least; a row may be longer
+    cdef readonly tuple fields, results   # the dotted name of each column of a row, and of each output
     cdef readonly int outputs
+    cdef bint has_lists                   # so that a row may be longer than its fields
 
 
 cdef class Resource:
@@ -35,7 +36,10 @@ cdef class Workspace:
     cpdef solve_range(self, Kernel kernel, list columns, list outputs, Py_ssize_t start, Py_ssize_t stop)
 
 
-cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=*)
+# Give the structs of a row and of its outputs, each as `(<Struct*>ZEROS)[0]`. Cython turns a struct into a dict, so the
+# kernel's names are those of the structs themselves.
+cdef double ZEROS[64]
+cdef Kernel kernel(Solver solver, dict row, dict out, Shortcut shortcut=*)
 
 # How many rows, from the first on, differ only in their last column. Since a Shortcut may take long, this polls.
 cdef int like_rows(const double* rows, Py_ssize_t width, int n, Work* work) except -1 nogil

@@ -24,11 +24,18 @@ cdef class Resource:
         return self
 
 
-cdef Kernel kernel(Solver solver, size_t row_size, size_t out_size, Shortcut shortcut=NULL):
+cdef list dotted_names(dict members, str prefix):
+    cdef list names = []
+    for name, member in members.items():
+        names += dotted_names(member, f"{prefix}{name}.") if isinstance(member, dict) else [prefix + name]
+    return names
+
+
+cdef Kernel kernel(Solver solver, dict row, dict out, Shortcut shortcut=NULL):
     cdef Kernel made = Kernel()
     made.solver, made.shortcut = solver, shortcut
-    made.inputs = row_size // sizeof(double)
-    made.outputs = out_size // sizeof(double)
+    made.fields, made.results = tuple(dotted_names(row, "")), tuple(dotted_names(out, ""))
+    made.outputs = len(made.results)
     assert made.outputs <= MOST_OUTPUTS
     return made
 
@@ -158,6 +165,8 @@ cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, 
 
 
 cdef Py_ssize_t row_width(Kernel kernel, Py_ssize_t width) except -1:
-    if kernel is None or kernel.solver == NULL or width < kernel.inputs:
-        raise TypeError(f"this is no kernel for {width} columns")
+    if kernel is None or kernel.solver == NULL:
+        raise TypeError("this is no kernel")
+    if width < len(kernel.fields) or (width > len(kernel.fields) and not kernel.has_lists):
+        raise TypeError(f"this kernel takes the columns {', '.join(kernel.fields)}, and was given {width}")
     return width

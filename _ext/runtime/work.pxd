@@ -6,7 +6,7 @@
 from overhaul._ext.simd.panels cimport ORDER
 
 cdef enum:
-    CURVES_PER_ENTRY = 4
+    KEY_ROOM = 16
 
 cdef struct Panel:
     double a, b
@@ -24,6 +24,12 @@ cdef struct Curve:      # a piecewise polynomial: see curves.pxd
     double step, fence  # where `advance` goes next
     int crawl           # how many panels in a row have been very narrow
     double slack        # the multiple of the tolerance that noise has been found to need
+    Curve* sibling      # the next that its entry owns
+
+cdef struct Key:        # what a stored result depends on; `start_key` and the `key_` functions fill it
+    const void* tag
+    int n
+    double at[KEY_ROOM]
 
 cdef struct Entry:
     Entry* next         # in the store or among the temporary ones, newest first
@@ -31,9 +37,8 @@ cdef struct Entry:
     const void* tag
     int key_size        # the key follows the entry in memory
     bint ready
-    Curve curves[CURVES_PER_ENTRY]
-    double notes[4]
-    void* block
+    Curve* curves       # the newest of those that it owns; for an entry with one curve, that is all it needs
+    void* block         # its contents: a struct of its maker's, which names the curves and the numbers
     size_t size         # in bytes, but for its curves' panels
 
 cdef struct Work:
@@ -48,10 +53,14 @@ cdef struct Work:
     double last_check
     bint cancelled
 
-# The stored entry for a key of n numbers, empty at first. The tag is the address of a static variable of your own.
-cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil
-cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexcept nogil   # NULL if there is none
+# The stored entry for a key, empty at first.
+cdef Entry* recall(Work* work, const Key* key) except NULL nogil
+cdef Entry* recall_numbers(Work* work, const void* tag, const double* numbers, int n) except NULL nogil   # any n
+cdef Entry* look_up(Work* work, const Key* key) noexcept nogil   # NULL if there is none
+
+# These last as long as the entry.
 cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil   # allocate its one `block`
+cdef Curve* new_curve(Entry* entry, Work* work) except NULL nogil
 
 # These last until the asset is done, or until `release` returns to an earlier `work.temporary`.
 cdef Entry* scratch_entry(Work* work) except NULL nogil
@@ -65,6 +74,22 @@ cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil
 cdef void finish_asset(Work* work) noexcept nogil
 cdef void clear(Work* work) noexcept nogil
 cdef int check_interrupt(Work* work) except -1 nogil
+
+
+cdef inline void start_key(Key* key, const void* tag) noexcept nogil:
+    """The tag is the address of a static variable of your own."""
+    key.tag, key.n = tag, 0
+
+
+cdef inline void key_number(Key* key, double number) noexcept nogil:
+    if key.n < KEY_ROOM:  # `recall` refuses a key that has overflowed
+        key.at[key.n] = number
+    key.n += 1
+
+
+cdef inline void key_address(Key* key, const void* address) noexcept nogil:
+    """For something that is stored itself, or belongs to a resource."""
+    key_number(key, <double><size_t>address)
 
 
 cdef inline int poll(Work* work) except -1 nogil:

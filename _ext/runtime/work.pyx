@@ -40,14 +40,15 @@ cdef Entry* new_entry(Work* work, Entry** chain, size_t extra) except NULL nogil
 
 cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
     cdef Entry* entry = chain[0]
-    cdef int i
+    cdef Curve* curve
     chain[0] = entry.next
-    for i in range(CURVES_PER_ENTRY):
-        if entry.curves[i].room:
-            work.held -= (entry.curves[i].room + entry.curves[i].head_room) * sizeof(Panel)
-            free(entry.curves[i].panels)
-        if entry.curves[i].head_room:
-            free(entry.curves[i].heads)
+    while entry.curves != NULL:
+        curve, entry.curves = entry.curves, entry.curves.sibling
+        work.held -= (curve.room + curve.head_room) * sizeof(Panel)
+        free(curve.panels)
+        if curve.head_room:
+            free(curve.heads)
+        free(curve)
     work.held -= entry.size
     if entry.block != NULL:
         free(entry.block)
@@ -63,11 +64,15 @@ cdef Entry** bucket(Work* work, const void* tag, const double* key, int n) noexc
     return work.buckets + (mixed >> (64 - work.bucket_bits))
 
 
-cdef Entry* look_up(Work* work, const void* tag, const double* key, int n) noexcept nogil:
+cdef Entry* find(Work* work, const void* tag, const double* key, int n) noexcept nogil:
     cdef Entry* entry = bucket(work, tag, key, n)[0] if work.buckets != NULL else NULL
     while entry != NULL and (entry.tag != tag or entry.key_size != n or memcmp(entry + 1, key, n * sizeof(double))):
         entry = entry.same_bucket
     return entry
+
+
+cdef Entry* look_up(Work* work, const Key* key) noexcept nogil:
+    return find(work, key.tag, key.at, key.n) if key.n <= KEY_ROOM else NULL
 
 
 cdef void file_entry(Work* work, Entry* entry) noexcept nogil:
@@ -88,15 +93,22 @@ cdef int add_buckets(Work* work) except -1 nogil:
     return 0
 
 
-cdef Entry* recall(Work* work, const void* tag, const double* key, int n) except NULL nogil:
-    cdef Entry* entry = look_up(work, tag, key, n)
+cdef Entry* recall(Work* work, const Key* key) except NULL nogil:
+    if key.n > KEY_ROOM:
+        with gil:
+            raise SystemError("a key of the store is longer than KEY_ROOM")
+    return recall_numbers(work, key.tag, key.at, key.n)
+
+
+cdef Entry* recall_numbers(Work* work, const void* tag, const double* numbers, int n) except NULL nogil:
+    cdef Entry* entry = find(work, tag, numbers, n)
     if entry != NULL:
         return entry
     if work.buckets == NULL or work.n_stored >> work.bucket_bits:
         add_buckets(work)
     entry = new_entry(work, &work.stored, n * sizeof(double))
     entry.tag, entry.key_size = tag, n
-    memcpy(entry + 1, key, n * sizeof(double))
+    memcpy(entry + 1, numbers, n * sizeof(double))
     file_entry(work, entry)
     work.n_stored += 1
     return entry
@@ -109,6 +121,15 @@ cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil:
     return entry.block
 
 
+cdef Curve* new_curve(Entry* entry, Work* work) except NULL nogil:
+    cdef Curve* curve = <Curve*>checked(malloc(sizeof(Curve)))
+    memset(curve, 0, sizeof(Curve))
+    curve.sibling, entry.curves = entry.curves, curve
+    entry.size += sizeof(Curve)
+    work.held += sizeof(Curve)
+    return curve
+
+
 cdef Entry* scratch_entry(Work* work) except NULL nogil:
     return new_entry(work, &work.temporary, 0)
 
@@ -118,7 +139,7 @@ cdef void* scratch(Work* work, size_t size) except NULL nogil:
 
 
 cdef Curve* scratch_curve(Work* work) except NULL nogil:
-    return scratch_entry(work).curves
+    return new_curve(scratch_entry(work), work)
 
 
 cdef void release(Work* work, Entry* mark) noexcept nogil:

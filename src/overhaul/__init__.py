@@ -4,7 +4,18 @@ from overhaul import numerics
 from overhaul._core import AccuracyWarning, Estimate, Optimum
 from overhaul._files import read_records
 from overhaul.fitting import Fit, Records, fit
-from overhaul.laws import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
+from overhaul.laws import (
+    Competing,
+    Exponential,
+    Gamma,
+    Gompertz,
+    Law,
+    Loglogistic,
+    Lognormal,
+    Mixture,
+    Uniform,
+    Weibull,
+)
 from overhaul.models import (
     AgeReplacement,
     BlockReplacement,
@@ -23,6 +34,7 @@ __all__ = [
     "AccuracyWarning",
     "AgeReplacement",
     "BlockReplacement",
+    "Competing",
     "Estimate",
     "Exponential",
     "Fit",
@@ -30,9 +42,11 @@ __all__ = [
     "Gompertz",
     "ImperfectRepair",
     "Law",
+    "Loglogistic",
     "Lognormal",
     "MinimalRepair",
     "MinorFailureReplacement",
+    "Mixture",
     "Optimum",
     "Piecewise",
     "Records",

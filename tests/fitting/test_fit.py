@@ -1,4 +1,3 @@
-import dataclasses
 import pickle
 
 import mpmath as mp
@@ -9,7 +8,7 @@ from scipy import optimize, special
 from overhaul.data import fit
 
 FAMILIES = ["exponential", "weibull", "gamma", "lognormal", "gompertz"]
-TWO_PARAMETERS = FAMILIES[1:]
+TWO_PARAMETERS = [*FAMILIES[1:], "loglogistic"]
 
 # Survival function and density, written from the definitions.
 LAWS = {
@@ -21,6 +20,10 @@ LAWS = {
     "gamma": (
         lambda t, k, s: mp.gammainc(k, t / s, regularized=True),
         lambda t, k, s: (t / s) ** k * mp.exp(-t / s) / (t * mp.gamma(k)),
+    ),
+    "loglogistic": (
+        lambda t, k, s: 1 / (1 + (t / s) ** k),
+        lambda t, k, s: k * (t / s) ** k / t / (1 + (t / s) ** k) ** 2,
     ),
     "lognormal": (lambda t, m, s: mp.ncdf((m - mp.log(t)) / s), lambda t, m, s: mp.npdf(mp.log(t), m, s) / t),
     "gompertz": (
@@ -36,7 +39,7 @@ LOWER_TAILS = {
 
 
 def parameters(result):
-    return np.array([getattr(result.distribution, f.name) for f in dataclasses.fields(result.distribution)], float)
+    return np.array(list(result.distribution._parameters().values()), float)
 
 
 def exact_log_likelihood(family, records, values):

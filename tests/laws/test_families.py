@@ -15,6 +15,7 @@ LAWS = [
     *(oh.Lognormal(2, sigma) for sigma in (0.05, 0.7, 3)),
     *(oh.Gompertz(c, 13) for c in (1e-6, 0.5, 900)),
     oh.Uniform(0, 4),
+    *(oh.Loglogistic(k, 600) for k in (0.4, 1, 1.5, 4, 80)),
 ]
 SHARES = np.array([1e-14, 1e-6, 0.01, 0.2, 0.5, 0.8, 0.95, 0.99, 0.999, 1 - 1e-6])
 
@@ -26,6 +27,7 @@ def test_values_match_mpmath_in_both_tails(law):
         sf = exact_sf(law)
         survival = [sf(mp.mpf(x)) for x in t]
         density = [-mp.diff(sf, mp.mpf(x), h=mp.mpf(x) * 1e-20) for x in t]
+        assert law.cumulative_hazard(t) == close([float(-mp.log(s)) for s in survival], 2e-12)
         assert law.cdf(t) == close([float(1 - s) for s in survival], 1e-12)
     # A gamma law's S is 1 - F as far as F / S = 19 here. F is the exponential of terms whose sizes add up to 130 at
     # a shape of 19.9, so four roundings of 1.1e-16 in each would leave 1e-12 in S. Allow twice that.
@@ -33,9 +35,32 @@ def test_values_match_mpmath_in_both_tails(law):
     assert law.pdf(t) == close([float(f) for f in density], 1e-12)
     assert law.hazard(t) == close([float(f / s) for f, s in zip(density, survival, strict=True)], 2e-12)
     assert law.ppf(SHARES) == close(t, 1e-10)
+    assert law.isf(SHARES[:-1]) == close(twin(law).isf(SHARES[:-1]), 1e-10)
 
 
-@pytest.mark.parametrize("law", LAWS, ids=repr)
+@pytest.mark.parametrize("shape", [0.4, 1, 1 + 1e-9, 1.5, 2, 4, 1e6])
+def test_the_mean_of_a_heavy_tail(shape):
+    exact = mp.beta(1 + 1 / mp.mpf(shape), 1 - 1 / mp.mpf(shape)) if shape > 1 else mp.inf
+    assert oh.Loglogistic(shape, 600).mean() == close(600 * float(exact), 1e-14)
+
+
+@pytest.mark.parametrize("shape", [0.3, 1, 2.5])
+def test_a_location_moves_the_whole_law(shape):
+    law, t = oh.Weibull(shape, 7, location=30), np.array([30.001, 31, 37, 90])
+    survival = [exact_sf(law)(mp.mpf(x)) for x in t]
+    assert law.cdf(t) == close([float(1 - s) for s in survival], 1e-13)
+    assert law.sf([0, 29.999, 30]).tolist() == [1, 1, 1]
+    assert (law.hazard(29.999), law.ppf(0), law.isf(1)) == (0, 30, 30)
+    assert law.mean() == close(30 + 7 * float(mp.gamma(1 + 1 / mp.mpf(shape))), 1e-14)
+
+
+def test_a_location_shows_only_where_it_is_not_zero():
+    assert repr(oh.Weibull(2, 3)) == "Weibull(shape=2.0, scale=3.0)"
+    assert repr(oh.Weibull(2, 3, 1)) == "Weibull(shape=2.0, scale=3.0, location=1.0)"
+    assert oh.Weibull(2, 3, 0) == oh.Weibull(2, 3) != oh.Weibull(2, 3, 1)
+
+
+@pytest.mark.parametrize("law", [law for law in LAWS if not isinstance(law, oh.Loglogistic)], ids=repr)
 def test_mean(law):
     edges = [0, *twin(law).ppf(SHARES), *twin(law).isf([1e-12, 1e-25, 1e-50])]
     with mp.workdps(15):
@@ -97,6 +122,9 @@ def test_laws_are_immutable_values():
         (lambda: oh.Weibull(1e300, 1), "shape"),
         (lambda: oh.Gamma(1e-300, 1), "shape"),
         (lambda: oh.Lognormal(0, 1e-300), "sigma"),
+        (lambda: oh.Weibull(2, 1, location=-1), "location must be finite and not negative, got -1.0"),
+        (lambda: oh.Loglogistic(0, 1), "shape must be positive"),
+        (lambda: oh.Exponential(1).isf(-0.1), "q must be between 0 and 1"),
         (lambda: oh.Uniform(3, 3), "high must be above low"),
         (lambda: oh.Uniform(-1, 3), "low"),
         (lambda: oh.Exponential(1).ppf(1.5), "q must be between 0 and 1"),

@@ -230,7 +230,7 @@ def test_fleets_equal_their_members():
         ("updates", lambda: model(*PHONE).optimize(updates=2e6)),
         ("age", lambda: model(*PHONE).cost_rate(-1, 2)),
         ("update_replacement_cost", lambda: model(*PHONE, cN=-1)),
-        ("update_interval", lambda: model(*PHONE[:2], 5)),
+        ("update_interval", lambda: model(*PHONE[:2], -5)),
     ],
 )
 def test_bad_input_is_named(name, call):

@@ -100,6 +100,7 @@ def test_a_new_model_needs_no_code_here(ax):
         price: Positive
         _policy: ClassVar = {"run_length": TIME}
         _objective: ClassVar = "yield_rate"
+        _maximises: ClassVar = True
 
         def yield_rate(self, run_length):
             return 10 - self.price / run_length - run_length

@@ -13,7 +13,7 @@ import pytest
 from numpy import inf, nan
 
 import overhaul as oh
-from overhaul._core import warn
+from overhaul._core.accuracy import warn
 from overhaul.studies import _batch
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

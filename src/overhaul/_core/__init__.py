@@ -4,6 +4,7 @@ from overhaul._core.accuracy import AccuracyWarning, collected_misses, warn, war
 from overhaul._core.callables import inner_points, noted, vectorised
 from overhaul._core.checks import (
     FINITE,
+    MONEY,
     NON_NEGATIVE,
     NUMBER,
     POSITIVE,
@@ -24,13 +25,15 @@ from overhaul._core.checks import (
     shapes_of,
 )
 from overhaul._core.fleet import Fleet
-from overhaul._core.frozen import Frozen, NonNegative, Positive, rebuild
+from overhaul._core.frozen import Frozen, Money, NonNegative, Positive, rebuild
 from overhaul._core.paths import published_in
 from overhaul._core.results import Estimate, Optimum
+from overhaul._core.rules import Rule
 from overhaul._core.threads import thread_count
 
 __all__ = [
     "FINITE",
+    "MONEY",
     "NON_NEGATIVE",
     "NUMBER",
     "POSITIVE",
@@ -44,10 +47,12 @@ __all__ = [
     "Estimate",
     "Fleet",
     "Frozen",
+    "Money",
     "NonNegative",
     "Numbers",
     "Optimum",
     "Positive",
+    "Rule",
     "as_generator",
     "as_numbers",
     "collected_misses",

@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from math import inf
 from sys import float_info
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul._core.rules import Rule
 from overhaul._ext.runtime.domains import Interval
 
 Array: TypeAlias = NDArray[np.float64]
@@ -64,7 +65,7 @@ class Cap(NamedTuple):
     strict: bool = False
 
 
-class Domain(Interval):
+class Domain(Interval, Rule):
     """The values that a number may take: low <= value <= high, in words `rule`. `check` returns it as numbers."""
 
     _convert = staticmethod(as_numbers)
@@ -78,13 +79,14 @@ class Domain(Interval):
         whole: bool = False,
         most_finite: float = inf,
         cap: Cap | None = None,
+        measures: Literal["money", "discount", ""] = "",
     ) -> None:
         super().__init__(low, high, whole, most_finite, cap.attribute if cap else None, bool(cap and cap.strict))
-        self.rule, self._cap = rule, cap
+        self.rule, self._cap, self.numbers, self.measures = rule, cap, self, measures
 
     def __reduce__(self) -> tuple[Any, ...]:
-        make = partial(Domain, whole=self.whole, most_finite=self.most_finite, cap=self._cap)
-        return make, (self.rule, self.low, self.high)
+        options: dict[str, Any] = {"whole": self.whole, "most_finite": self.most_finite, "measures": self.measures}
+        return partial(Domain, cap=self._cap, **options), (self.rule, self.low, self.high)
 
     def __repr__(self) -> str:
         return f"<{self.rule}>"
@@ -116,6 +118,7 @@ NUMBER = Domain("a number", -inf, inf)
 FINITE = Domain("finite", -float_info.max, float_info.max)
 POSITIVE = Domain("positive and finite", float_info.min, float_info.max)
 NON_NEGATIVE = Domain("finite and not negative", 0.0, float_info.max)
+MONEY = Domain(NON_NEGATIVE.rule, 0.0, float_info.max, measures="money")
 TIME = Domain("zero or more", 0.0, inf)
 PROBABILITY = Domain("between 0 and 1", 0.0, 1.0)
 TOLERANCE = Domain("between 1e-14 and 0.1", 1e-14, 0.1)

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable
 from inspect import get_annotations
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, Any, ClassVar, TypeAlias, get_args, get_origin
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._core.checks import NON_NEGATIVE, POSITIVE
+from overhaul._core.checks import MONEY, NON_NEGATIVE, POSITIVE
 from overhaul._core.paths import published_in
 
 Positive: TypeAlias = Annotated[ArrayLike, POSITIVE]
 NonNegative: TypeAlias = Annotated[ArrayLike, NON_NEGATIVE]
+Money: TypeAlias = Annotated[ArrayLike, MONEY]
 
 
 @published_in("overhaul._frozen")
@@ -36,7 +37,8 @@ class Frozen:
 
     def __init_subclass__(cls) -> None:
         hints = get_annotations(cls).items()
-        cls._rules = cls._rules | {name: hint.__metadata__[0] for name, hint in hints if hasattr(hint, "__metadata__")}
+        annotated: object = Annotated
+        cls._rules = cls._rules | {name: get_args(hint)[1] for name, hint in hints if get_origin(hint) is annotated}
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._rules}

@@ -11,8 +11,8 @@ from overhaul._files import HOURS_A_YEAR, Doubt, figure, given_unit, option, per
 from overhaul._planning.plans import Costs, Plan
 from overhaul.fitting import Fit, Records
 from overhaul.fitting._internal import differing_groups, poor_fit
+from overhaul.laws._internal import median
 from overhaul.models import AgeReplacement
-from overhaul.models._internal import median
 
 _FEW_FAILURES, _VERY_FEW_FAILURES = 10, 5
 _HIGHEST_YEARLY_RATE = 0.3

@@ -9,11 +9,12 @@ for which replacement never pays.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from overhaul._core import Array, collected_misses
-from overhaul._ext.fitting.likelihood import Maximum
+from overhaul._ext.fitting.maximum import Maximum
 from overhaul.fitting import Fit, Records
 from overhaul.fitting._internal import checked_lifetimes, search_each
 from overhaul.laws import FAMILIES, Law
@@ -82,18 +83,21 @@ def plan(records: Records, costs: Costs, family: str) -> Plan:
 def _under(fit: Fit, maximum: Maximum, costs: Costs) -> Plan:
     best = costs.model(fit.distribution).optimize()
     age = float(best.policy["age"])
-    interval = (age, age) if fit.family == "exponential" else _age_interval(fit.family, maximum, costs, age)
+    interval = (age, age) if len(fit.covariance) == 1 else _age_interval(fit.family, maximum, costs, age)
     return Plan(fit, age, interval, float(best.value), float(best.baseline), str(best.status))
 
 
 def _age_interval(family: str, maximum: Maximum, costs: Costs, estimate: float) -> tuple[float, float] | None:
-    law: Callable[..., Law] = FAMILIES[family]
+    law: Any = FAMILIES[family]
 
     def best_ages(turns: Array) -> Array:
-        first, second = np.empty((2, len(turns)))
-        maximum.contour(_DROP, turns, first, second)
-        first = first.clip(-700, 700) if family == "lognormal" else first.clip(1e-300, 1e300)
-        best = costs.model(law(first, second.clip(1e-300, 1e300))).optimize()
+        parameters = np.empty((2, len(turns)))
+        maximum.contour(_DROP, turns, *parameters)
+        ranges = (
+            (max(rule.low, 1e-300 if rule.low > 0 else -1e300), min(rule.high, 1e300)) for rule in law._rules.values()
+        )
+        within = (values.clip(*limits) for values, limits in zip(parameters, ranges, strict=False))
+        best = costs.model(law(*within)).optimize()
         return np.where(best.status == "not_converged", np.nan, best.policy["age"])
 
     turns = np.arange(_DIRECTIONS, dtype=np.float64) / _DIRECTIONS

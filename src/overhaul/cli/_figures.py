@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -58,15 +58,27 @@ def save_study_figure(
     elif np.ndim(result.value):
         _save(path, [partial(plots.savings, model, result)])
     else:
-        panels: list[_Panel] = [
-            partial(draw_objective, model, name, result, None, held=name in fixed) for name in model._policy
-        ]
-        if hasattr(model, "availability"):
-            panels.append(partial(plots.availability, model, _repairs_to_compare(model, result.policy["repairs"])))
-        for method, plot in (("stationary", plots.stationary), ("mean_life", plots.remaining_life)):
-            if hasattr(model, method):
-                panels.append(partial(plot, model, **result.policy))
-        _save(path, [partial(_with_unit, panel, unit) for panel in panels] if unit else panels)
+        panels = [panel for picture in model._pictures for panel in _panels(picture, model, result, fixed)]
+        _save(path, [partial(_with_unit, panel, unit) if unit else panel.draw for panel in panels])
+
+
+class _Plot(NamedTuple):
+    draw: _Panel
+    across_time: bool = False
+    shows_rate: bool = False
+
+
+def _panels(picture: str, model: Any, best: Optimum, fixed: Mapping[str, Any]) -> Iterator[_Plot]:
+    """Those of a picture, for one asset."""
+    if picture == "objective":
+        for name in model._policy:
+            yield _Plot(
+                partial(draw_objective, model, name, best, None, held=name in fixed), name in model._times, True
+            )
+    elif picture == "availability":
+        yield _Plot(partial(plots.availability, model, _repairs_to_compare(model, best.policy["repairs"])), True)
+    elif picture != "savings":
+        yield _Plot(partial(getattr(plots, picture), model, **best.policy))
 
 
 def save_plan_figure(path: str | os.PathLike[str], results: Sequence[Result]) -> None:
@@ -124,13 +136,13 @@ def _labelled(panel: _Panel, title: str, xlabel: str, ylabel: str = "", *, ax: "
     return ax
 
 
-def _with_unit(panel: _Panel, unit: str, *, ax: "Axes") -> "Axes":
+def _with_unit(plot: _Plot, unit: str, *, ax: "Axes") -> "Axes":
     """Add the unit of time to the axes that have it."""
-    panel(ax=ax)
+    plot.draw(ax=ax)
     variable, _, rest = ax.get_xlabel().partition(" ")
-    if variable in ("age", "interval", "time"):
+    if plot.across_time:
         ax.set_xlabel(f"{variable} in {_short(unit)} {rest}".strip(), parse_math=False, usetex=False)
-    if ax.get_ylabel().endswith(" rate"):
+    if plot.shows_rate:
         ax.set_ylabel(f"{ax.get_ylabel().removesuffix('rate')}{_short(per_unit(unit))}", parse_math=False, usetex=False)
     return ax
 

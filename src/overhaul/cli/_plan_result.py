@@ -60,7 +60,7 @@ class Result:
                 f"low as {self.age(low)}."
             )
         if plan.age == math.inf:
-            is_assumed = plan.fit.family == "exponential" and not plan.compared
+            is_assumed = len(plan.fit.covariance) == 1 and not plan.compared
             why = (
                 " under an exponential law, which has no wear" if is_assumed else ": these records show too little wear"
             )
@@ -120,4 +120,4 @@ class Result:
 
 def parameters(fit: Fit) -> dict[str, float]:
     law: Any = fit.distribution
-    return {field.name: float(getattr(law, field.name)) for field in dataclasses.fields(law)}
+    return {name: float(value) for name, value in law._parameters().items()}

@@ -13,8 +13,9 @@ from overhaul._files import HOURS_A_YEAR, Doubt, per_unit, spelled_for
 from overhaul._planning import discounting, units_a_year
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
+from overhaul.laws import Law
 from overhaul.models import AgeReplacement, Decision
-from overhaul.studies._internal import NIL_UTILITY, NOT_CONVERGED, Study, parts, solve
+from overhaul.studies._internal import NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
 
 _STATUSES = {
     "optimal": "optimal",
@@ -95,7 +96,7 @@ class Answer:
         best = self.result
         if not isinstance(best, Optimum) or not (0 < best.baseline < math.inf and math.isfinite(best.value)):
             return None
-        return float((best.value - best.baseline) / best.baseline) * (1 if self.model._maximises() else -1)
+        return float((best.value - best.baseline) / best.baseline) * (1 if self.model._maximises else -1)
 
     def time(self, value: float) -> str:
         return f"{_figure(value)} {self.study.time_unit or ''}".rstrip()
@@ -119,7 +120,7 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
     yield from (Line("", note) for note in study.notes)
     yield from (Line(name, _spelled(law)) for name in study.model._rules if (law := parts(study.settings, name)))
     given = {name: value for name in study.model._rules if isinstance(value := study.settings.get(name), float | str)}
-    costs = {name: value for name, value in given.items() if name.endswith(("cost", "cost_rate", "revenue_rate"))}
+    costs = {name: value for name, value in given.items() if study.model._rules[name].measures == "money"}
     for label, values in (("Given", {name: given[name] for name in given if name not in costs}), ("Costs", costs)):
         if values:
             yield Line(label, _spelled(values))
@@ -133,8 +134,15 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
 
 
 def _spelled(values: dict[str, Any]) -> str:
-    texts = {name: value if isinstance(value, str) else _figure(value) for name, value in values.items()}
-    return ", ".join(text if name == "family" else f"{name} {text}" for name, text in texts.items())
+    return ", ".join(value if name == "family" else f"{name} {_value(value)}" for name, value in values.items())
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Law):
+        return f"({_spelled(spelled_out(value))})"
+    if isinstance(value, tuple):
+        return " and ".join(map(_value, value))
+    return value if isinstance(value, str) else _figure(value)
 
 
 def _figure(value: float) -> str:
@@ -146,7 +154,7 @@ def _figure(value: float) -> str:
 def _optimum(answer: Answer, best: Optimum) -> Iterator[Line]:
     study, unit = answer.study, answer.study.time_unit
     for name, value in answer.policy.items():
-        is_time = name in ("age", "interval")
+        is_time = name in study.model._times
         text = _figure(value) if not is_time else "never" if value == math.inf else answer.time(value)
         yield Line(name, f"{text}, held fixed") if f"policy.{name}" in study.settings else Line(f"Best {name}", text)
     rate = _figure(best.value) + (f" {per_unit(unit)}" if unit else "")
@@ -156,7 +164,7 @@ def _optimum(answer: Answer, best: Optimum) -> Iterator[Line]:
     yield Line("Baseline", f"{_figure(best.baseline)}, with no planned action")
     if (gain := answer.gain) is not None:
         share = f"{abs(gain):.1%}" + ", by the paper's approximation" * (answer.exact is not None)
-        yield Line("Loss" if gain < 0 else "Gain" if study.model._maximises() else "Saving", share)
+        yield Line("Loss" if gain < 0 else "Gain" if study.model._maximises else "Saving", share)
 
 
 def _really(exact: float, result: Optimum | Decision) -> str:

@@ -18,18 +18,7 @@ from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import table_writer
 from overhaul.plots._internal import Tally
-from overhaul.studies._internal import (
-    Batch,
-    Layout,
-    Results,
-    Study,
-    chooses,
-    column_names,
-    lay_out,
-    read_words,
-    solver,
-    synonym,
-)
+from overhaul.studies._internal import Batch, Layout, Results, Study, column_names, lay_out, read_words, solver, synonym
 
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
@@ -38,7 +27,7 @@ _TOTAL = re.compile(r"\0 *(?:grand |sub-?)?totals?:? *\0", re.IGNORECASE)
 
 
 def solve_table(study: Study, arguments: argparse.Namespace) -> int:
-    if arguments.plot is not None and chooses(study.model):
+    if arguments.plot is not None and study.model._chooses:
         raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
     savings = None if arguments.plot is None else Tally()
     words = column_names(study.model)
@@ -68,7 +57,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                 statuses.update(results["status"].tolist())
                 if savings is not None:
                     solved = ~_failed(results)
-                    savings.add(results["value"][solved], results["baseline"][solved], study.model._maximises())
+                    savings.add(results["value"][solved], results["baseline"][solved], study.model._maximises)
                 advance(share, statuses.total())
             writer.close()
     for note in filter(None, (*table.notes, *layout.notes, total_note)):

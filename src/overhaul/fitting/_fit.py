@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._core import Array, one_of, published_in
-from overhaul._ext.fitting.likelihood import FAMILIES, Likelihood, Maximum
+from overhaul._ext.fitting.maximum import Maximum, can_fit
+from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting._lifetimes import checked_lifetimes
-from overhaul.laws import FAMILIES as LAWS
-from overhaul.laws import Law
+from overhaul.laws import FAMILIES, Law
 
-CHOICES = (*FAMILIES, "best")
+CHOICES = (*(name for name, law in FAMILIES.items() if can_fit(law._kind)), "best")
+_CANDIDATES = ("exponential", "weibull", "gamma", "lognormal", "gompertz")
+"""Those that "best" compares. Another would change the answers that programs already get."""
 
 _REASONS = {
     "no_failures": "there are no failures",
@@ -20,14 +22,9 @@ _REASONS = {
         "no failure is known to come before the largest time that a unit survived, "
         "so a law with every failure at one age fits them best"
     ),
-    "low_boundary": "the likelihood keeps rising as the shape falls toward 0",
     "high_boundary": "the likelihood is still rising at the narrowest law that can be computed",
     "flat": "the likelihood is too flat to fix the parameters",
     "out_of_range": "the parameters, or the ratios of the times, lie beyond the range of floating-point numbers",
-}
-_LOW_BOUNDARIES = {
-    "lognormal": "the likelihood keeps rising as sigma grows",
-    "gompertz": "they show no rising hazard, so the likelihood is greatest in the exponential limit",
 }
 
 
@@ -76,8 +73,8 @@ def fit(
         For a failure found at `time`, the last age at which the unit was known to work: 0 if there is none, and
         NaN where `time` is exact. It has no effect on a suspension.
     family
-        "exponential", "weibull", "gamma", "lognormal", "gompertz", or "best" for the lowest AIC among those that
-        have a finite estimate.
+        "exponential", "weibull", "gamma", "lognormal", "gompertz" or "loglogistic"; or "best" for the lowest AIC
+        among those of the first five that have a finite estimate.
 
     Raises
     ------
@@ -101,8 +98,8 @@ def search(lifetimes: dict[str, Array], family: str) -> tuple[Fit, Maximum]:
 def search_each(lifetimes: dict[str, Array], family: str) -> list[tuple[Fit, Maximum]]:
     """The same for every family that was asked for and has an estimate, the lowest AIC first."""
     family = one_of("family", family, CHOICES)
-    likelihood = Likelihood(**lifetimes)
-    maxima = {name: likelihood.maximize(name) for name in (FAMILIES if family == "best" else [family])}
+    sample = Lifetimes(**lifetimes)
+    maxima = {name: Maximum(sample, FAMILIES[name]._kind) for name in (_CANDIDATES if family == "best" else [family])}
     results = [_describe(maximum, name) for name, maximum in maxima.items()]
     if fits := [result for result in results if isinstance(result, Fit)]:
         return [(result, maxima[result.family]) for result in sorted(fits, key=lambda result: result.aic)]
@@ -112,13 +109,13 @@ def search_each(lifetimes: dict[str, Array], family: str) -> list[tuple[Fit, Max
 
 def _describe(maximum: Maximum, family: str) -> Fit | str:
     """The fit of one family, or the reason why there is none."""
-    if maximum.outcome == "low_boundary" and family in _LOW_BOUNDARIES:
-        return _LOW_BOUNDARIES[family]
+    if maximum.outcome == "low_boundary":
+        return FAMILIES[family]._low_boundary
     if maximum.outcome != "found":
         return _REASONS[maximum.outcome]
     parameters, log_likelihood, covariance = maximum.estimate()
     try:
-        law = LAWS[family](*parameters)
+        law = FAMILIES[family](*parameters)
     except ValueError:
         return _REASONS["out_of_range"]
     return Fit(family, law, log_likelihood, np.array(covariance))

@@ -52,9 +52,7 @@ class _Hazards(NamedTuple):
 
 def _hazards(records: Records, fit: Fit) -> _Hazards:
     def cumulative(age: Array) -> Array:
-        failed, surviving = np.asarray(fit.distribution.cdf(age)), np.asarray(fit.distribution.sf(age))
-        early, late = -np.log1p(-np.minimum(failed, 0.5)), -np.log(np.maximum(surviving, 1e-300))
-        return np.asarray(np.where(failed < 0.5, early, late))
+        return np.asarray(np.minimum(fit.distribution.cumulative_hazard(age), 700))
 
     time, failed = records.time, records.failed & (records.count > 0)
     entry, failure = cumulative(records.entry), cumulative(time)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import Array, as_numbers
-from overhaul._ext.fitting.likelihood import first_fault
+from overhaul._ext.fitting.sample import first_fault
 
 _DEFAULTS = {"failed": 1.0, "entry": 0.0, "count": 1.0, "after": np.nan}
 

@@ -1,5 +1,20 @@
 """Probability laws for lives, durations and amounts. Every parameter may be an array, which makes a fleet of laws."""
 
-from overhaul.laws._families import FAMILIES, Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
+from overhaul.laws._composites import Competing, Mixture, Remaining
+from overhaul.laws._families import FAMILIES, Exponential, Gamma, Gompertz, Loglogistic, Lognormal, Uniform, Weibull
+from overhaul.laws._law import Law
 
-__all__ = ["FAMILIES", "Exponential", "Gamma", "Gompertz", "Law", "Lognormal", "Uniform", "Weibull"]
+__all__ = [
+    "FAMILIES",
+    "Competing",
+    "Exponential",
+    "Gamma",
+    "Gompertz",
+    "Law",
+    "Loglogistic",
+    "Lognormal",
+    "Mixture",
+    "Remaining",
+    "Uniform",
+    "Weibull",
+]

@@ -1,40 +1,30 @@
-"""The built-in probability laws. Every parameter may be an array, which makes a fleet of laws."""
+"""The families of built-in laws."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, TypeAlias
+from typing import Annotated, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._core import (
-    NUMBER,
-    POSITIVE,
-    PROBABILITY,
-    Domain,
-    Fleet,
-    Frozen,
-    NonNegative,
-    Numbers,
-    Positive,
-    as_generator,
-    common_shape,
-    require,
-    shapes_of,
-)
-from overhaul._ext.laws.laws import KINDS, METHODS, apply_blocks, apply_each
+from overhaul._core import POSITIVE, Domain, Fleet, NonNegative, Numbers, Positive, common_shape, require, shapes_of
+from overhaul._ext.laws import gamma, gompertz, loglogistic, lognormal, uniform, weibull
 from overhaul._ext.runtime.domains import check_each
+from overhaul.laws._law import SURVIVABLE, Law, law_class
 
 # A narrower law would have all its mass within a few floats.
 _GammaShape: TypeAlias = Annotated[ArrayLike, Domain("between 1e-8 and 1e10", 1e-8, 1e10)]
-_WeibullShape: TypeAlias = Annotated[ArrayLike, Domain("positive and at most 1e10", 1e-300, 1e10)]
+_Shape: TypeAlias = Annotated[ArrayLike, Domain("positive and at most 1e10", 1e-300, 1e10)]
 _Sigma: TypeAlias = Annotated[ArrayLike, Domain("finite and at least 1e-10", 1e-10, POSITIVE.high)]
 _LogScale: TypeAlias = Annotated[ArrayLike, Domain("between -700 and 700", -700.0, 700.0)]
 
 
-class Law(Frozen):
-    """What the built-in laws share. Arguments broadcast against the parameters, and scalars in give scalars out."""
+class Parametric(Law):
+    """A law of one family. `_kind` names its entry in the compiled core, from which all else follows."""
 
     _kind: ClassVar[float]
+    _paper: ClassVar[tuple[str, tuple[float, ...]]] = "weibull", (1.0, 1.0)
+    """The family and the parameters of a law whose log-quantiles rule its probability paper."""
+    _low_boundary: ClassVar[str] = "the likelihood keeps rising as the shape falls toward 0"
+    """What it means if a fit runs off toward the widest law of the family."""
 
     def __post_init__(self) -> None:
         if check_each(self.__dict__, self._rules) > 1:
@@ -44,103 +34,180 @@ class Law(Frozen):
         """The kind, shape, scale and shift: this law is shift + scale * Z, with Z in its family's standard form."""
         return self._kind, self.__dict__["shape"], self.__dict__["scale"], 0.0
 
-    def sf(self, t: ArrayLike) -> Numbers:
-        """The probability of surviving past t."""
-        return self._apply("sf", "t", NUMBER.check("t", t))
-
-    def cdf(self, t: ArrayLike) -> Numbers:
-        """The probability of failing by t."""
-        return self._apply("cdf", "t", NUMBER.check("t", t))
-
-    def pdf(self, t: ArrayLike) -> Numbers:
-        """The density at t."""
-        return self._apply("pdf", "t", NUMBER.check("t", t))
-
-    def hazard(self, t: ArrayLike) -> Numbers:
-        """The failure rate at age t, pdf / sf, also where both underflow."""
-        return self._apply("hazard", "t", NUMBER.check("t", t))
-
-    def ppf(self, q: ArrayLike) -> Numbers:
-        """The time by which a share q has failed."""
-        return self._apply("ppf", "q", PROBABILITY.check("q", q))
-
-    def mean(self) -> Numbers:
-        """The expected value."""
-        return self._apply("mean", "", 0.0)
-
-    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Numbers:
-        """Random draws: one for each law in the fleet, or an array of shape `size`. `rng` is a seed or a Generator."""
-        shape = common_shape(shapes_of(self.__dict__)) if size is None else size
-        return self._apply("ppf", "size", NUMBER.check("size", as_generator(rng).random(shape)))
-
-    def _apply(self, method: str, name: str, x: Numbers) -> Numbers:
-        fleet = Fleet()
-        fleet.add("the law", *self._columns())
-        if fleet.shapes or isinstance(x, float):
-            return fleet.run(apply_each, ("method", METHODS[method]), (name, x))[0]
-        y = np.empty(x.shape)
-        apply_blocks(*self._columns(), METHODS[method], x, y)
-        return y
+    def _join(self, fleet: Fleet) -> tuple[Numbers, ...]:
+        return self._columns()
 
 
-@dataclass(frozen=True, eq=False)
-class Exponential(Law):
-    """S(t) = exp(-rate t)."""
+@law_class
+class Exponential(Parametric):
+    """Failures at a constant rate, whatever the age: S(t) = exp(-rate t).
+
+    Parameters
+    ----------
+    rate : float or array_like
+        Failures per unit of time. The mean life is 1 / rate.
+
+    Raises
+    ------
+    ValueError
+        If `rate` is not positive and finite.
+    """
 
     rate: Positive
-    _kind = KINDS["exponential"]
+    _kind = weibull.EXPONENTIAL_KIND
 
     def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
         return self._kind, 1.0, 1 / self.__dict__["rate"], 0.0
 
+    def _remaining(self, age: Numbers) -> Law:
+        return Exponential(self.rate + 0 * age)
 
-@dataclass(frozen=True, eq=False)
-class Weibull(Law):
-    """S(t) = exp(-(t / scale) ** shape)."""
 
-    shape: _WeibullShape
+@law_class
+class Weibull(Parametric):
+    """The usual law of lives: S(t) = exp(-((t - location) / scale) ** shape), and 1 before the location.
+
+    Parameters
+    ----------
+    shape : float or array_like
+        A pure number, often called β. The hazard rises with age if it is above 1, and falls if it is below.
+    scale : float or array_like
+        In units of time, often called η. By this long past the location, 63.2% have failed.
+    location : float or array_like, default 0
+        The age before which nothing fails, in units of time.
+
+    Raises
+    ------
+    ValueError
+        If `shape` or `scale` is not positive, `location` is negative, or they do not broadcast together.
+    """
+
+    shape: _Shape
     scale: Positive
-    _kind = KINDS["weibull"]
+    location: NonNegative = 0.0
+    _kind = weibull.KIND
+    _optional = ("location",)
+
+    def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
+        return self._kind, self.shape, self.scale, self.location
 
 
-@dataclass(frozen=True, eq=False)
-class Gamma(Law):
-    """The density is in proportion to t ** (shape - 1) * exp(-t / scale)."""
+@law_class
+class Gamma(Parametric):
+    """A life that passes through stages: the density is in proportion to t ** (shape - 1) * exp(-t / scale).
+
+    Parameters
+    ----------
+    shape : float or array_like
+        A pure number, from 1e-8 to 1e10. If it is whole, the law is the sum of so many exponential stages.
+    scale : float or array_like
+        In units of time. The mean is shape * scale.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is out of its range, or they do not broadcast together.
+    """
 
     shape: _GammaShape
     scale: Positive
-    _kind = KINDS["gamma"]
+    _kind = gamma.KIND
 
 
-@dataclass(frozen=True, eq=False)
-class Lognormal(Law):
-    """The logarithm is normal, with mean mu and standard deviation sigma."""
+@law_class
+class Lognormal(Parametric):
+    """A time whose logarithm is normal, as repair times and fatigue lives often are. Its hazard rises, then falls.
+
+    Parameters
+    ----------
+    mu : float or array_like
+        The mean of the natural logarithm of the time. The median is exp(mu) units of time.
+    sigma : float or array_like
+        The standard deviation of that logarithm, a pure number.
+
+    Raises
+    ------
+    ValueError
+        If `mu` is not between -700 and 700, `sigma` is below 1e-10, or they do not broadcast together.
+    """
 
     mu: _LogScale
     sigma: _Sigma
-    _kind = KINDS["lognormal"]
+    _kind = lognormal.KIND
+    _paper = "lognormal", (0.0, 1.0)
+    _low_boundary = "the likelihood keeps rising as sigma grows"
 
     def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
         scale = np.exp(self.mu)
         return self._kind, self.sigma, scale if scale.ndim else float(scale), 0.0
 
 
-@dataclass(frozen=True, eq=False)
-class Gompertz(Law):
-    """S(t) = exp(-shape (exp(t / scale) - 1)), as in SciPy."""
+@law_class
+class Loglogistic(Parametric):
+    """A law with a heavy tail: S(t) = 1 / (1 + (t / scale) ** shape). SciPy calls it `fisk`.
+
+    Parameters
+    ----------
+    shape : float or array_like
+        A pure number. Above 1 the hazard rises and then falls. At 1 or below it only falls, and the mean is infinite.
+    scale : float or array_like
+        The median, in units of time.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is not positive, or they do not broadcast together.
+    """
+
+    shape: _Shape
+    scale: Positive
+    _kind = loglogistic.KIND
+    _paper = "loglogistic", (1.0, 1.0)
+
+
+@law_class
+class Gompertz(Parametric):
+    """A hazard that grows exponentially with age: S(t) = exp(-shape (exp(t / scale) - 1)), as in SciPy.
+
+    Parameters
+    ----------
+    shape : float or array_like
+        A pure number. The hazard of a new unit is shape / scale.
+    scale : float or array_like
+        The time in which the hazard grows by a factor of e.
+
+    Raises
+    ------
+    ValueError
+        If a parameter is not positive, or they do not broadcast together.
+    """
 
     shape: Positive
     scale: Positive
-    _kind = KINDS["gompertz"]
+    _kind = gompertz.KIND
+    _low_boundary = "they show no rising hazard, so the likelihood is greatest in the exponential limit"
 
 
-@dataclass(frozen=True, eq=False)
-class Uniform(Law):
-    """Every time between low and high is as likely as any other."""
+@law_class
+class Uniform(Parametric):
+    """Every time between two limits is as likely as any other.
+
+    Parameters
+    ----------
+    low : float or array_like
+        The least value, in units of time.
+    high : float or array_like
+        The greatest value, in the same unit.
+
+    Raises
+    ------
+    ValueError
+        If `low` is negative, `high` is not above it, or they do not broadcast together.
+    """
 
     low: NonNegative
     high: Positive
-    _kind = KINDS["uniform"]
+    _kind = uniform.KIND
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -149,8 +216,12 @@ class Uniform(Law):
     def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
         return self._kind, 1.0, self.__dict__["high"] - self.low, self.low
 
+    def _remaining(self, age: Numbers) -> Law:
+        require(age < self.high, "age", SURVIVABLE, age)
+        return Uniform(np.maximum(self.low - age, 0), self.high - age)
 
-FAMILIES: dict[str, type[Law]] = {
-    law.__name__.lower(): law for law in (Exponential, Weibull, Gamma, Lognormal, Gompertz, Uniform)
+
+FAMILIES: dict[str, type[Parametric]] = {
+    law.__name__.lower(): law for law in (Exponential, Weibull, Gamma, Lognormal, Gompertz, Uniform, Loglogistic)
 }
-"""The built-in laws by their lower-case names."""
+"""The families of built-in laws by their lower-case names."""

@@ -1,6 +1,17 @@
 """What this package offers to the later ones, beyond its public names."""
 
-from overhaul.laws._binding import law_columns
-from overhaul.laws._scipy.twins import twin_columns
+from overhaul.laws._binding import as_law, exponential_stages, fixed_columns, is_law, join_law, median
+from overhaul.laws._composites import COMPOSITES, MOST_DEPTH
+from overhaul.laws._families import Parametric
 
-__all__ = ["law_columns", "twin_columns"]
+__all__ = [
+    "COMPOSITES",
+    "MOST_DEPTH",
+    "Parametric",
+    "as_law",
+    "exponential_stages",
+    "fixed_columns",
+    "is_law",
+    "join_law",
+    "median",
+]

@@ -1,15 +1,18 @@
 """The methods of the models in which visits come at an interval, and repair what is at or below a threshold."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import Estimate, Numbers, Optimum
+from overhaul._core import POSITIVE, Estimate, Numbers, Optimum
 from overhaul.models._model import Bounds, Model
 
 
 class Inspection(Model):
     """A model whose policy is the mean time between visits and the state that calls for a repair."""
+
+    _times: ClassVar = ("interval",)
+    _simulated: ClassVar = {"interval": POSITIVE}
 
     def cost_rate(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit time. An infinite interval means no visits."""

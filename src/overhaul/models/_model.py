@@ -2,20 +2,18 @@
 
 A model is a frozen dataclass, made by `model_class`. The annotation of each argument carries a rule (see _rules.py),
 which checks the value and appends it to the asset's row. The struct `Asset` in the model's .pyx lists the same
-arguments in the same order.
+arguments in the same order, and a class that disagrees with it is refused when it is made.
 """
 
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
 from inspect import signature
-from types import ModuleType
 from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._core import (
-    POSITIVE,
     Domain,
     Estimate,
     Fleet,
@@ -32,19 +30,23 @@ from overhaul._core import (
 )
 from overhaul._ext.models.model_core import ModelCore
 from overhaul.laws import Law
-from overhaul.models._rules import is_law
+from overhaul.laws._internal import is_law
+from overhaul.models._agreement import check_agreement
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
 
 _STATUSES = {0.0: "optimal", 1.0: "never", 2.0: "at_bound", 3.0: "not_converged"}
 _WORDS = np.array(list(_STATUSES.values()), dtype=object)
+POSITIVE_AGE = Domain("positive", 5e-324, np.inf)
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 
 
 def _is_tabulated(value: Any) -> bool:
     if isinstance(value, tuple):
         return any(map(_is_tabulated, value))
-    return is_law(value) and not isinstance(value, Law)
+    if isinstance(value, Law):
+        return any(map(_is_tabulated, value._arguments().values()))
+    return is_law(value)
 
 
 def _all_optimal(shape: tuple[int, ...]) -> Numbers:
@@ -65,11 +67,24 @@ def _statuses(codes: Numbers, words: Numbers) -> Numbers:
 class Model(ModelCore, Frozen):
     """The base of the models. ModelCore checks policies and runs the kernels."""
 
-    _kernels: ClassVar[ModuleType]
+    _kernels: ClassVar[Any] = None
+    """The compiled module."""
     _policy: ClassVar[dict[str, Domain]]
     """The policy variables, in the order that the kernels take them."""
     _objective: ClassVar[str] = "cost_rate"
     """The name of the method that `optimize` optimises."""
+    _maximises: ClassVar[bool] = False
+    """Whether more of the objective is better."""
+    _times: ClassVar[tuple[str, ...]] = ()
+    """The policy variables that are times."""
+    _simulated: ClassVar[dict[str, Domain]] = {}
+    """Narrower ranges for a simulation, whose cycles must end and take some time."""
+    _chooses: ClassVar[bool] = False
+    """Whether it has `choose`, which picks among listed strategies, in place of `optimize`."""
+    _choice_options: ClassVar[tuple[str, ...]] = ()
+    """The keywords of `choose` that a study may set."""
+    _pictures: ClassVar[tuple[str, ...]] = ("objective", "savings")
+    """The functions of `overhaul.plots` that can draw it."""
     _search_limit: ClassVar[str] = "the search ended while the objective was still improving; give bounds"
     """Why `optimize` may stop short, and what to change."""
     _fleet_type = Fleet
@@ -77,10 +92,8 @@ class Model(ModelCore, Frozen):
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
         cls.__signature__ = None  # type: ignore[attr-defined]  # that of a base would hide new arguments
-
-    @classmethod
-    def _maximises(cls) -> bool:
-        return "cost" not in cls._objective
+        if cls._kernels is not None:
+            check_agreement(cls.__name__, cls._kernels, cls._rules, cls._policy)
 
     def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
@@ -148,10 +161,8 @@ class Model(ModelCore, Frozen):
     def _simulate(self, cycles: int, rng: Any, workers: int, **policy: Any) -> Estimate:
         columns = self._check_policy(policy)
         for name, value in columns:
-            if name == "interval":  # or a cycle would never end
-                POSITIVE.check(f"{name}, in a simulation,", value)
-            elif name == "age":
-                require(value > 0, "age, in a simulation,", "positive", value)
+            if name in self._simulated:
+                self._simulated[name].check(f"{name}, in a simulation,", value)
         columns.append(("cycles", _CYCLES.check_scalar("cycles", cycles)))
         shape = self._fleet.shape(*columns)
         seeds = as_generator(rng).integers(2**53, size=shape).astype(float)

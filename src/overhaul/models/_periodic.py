@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import TIME, Estimate, Numbers, Optimum
+from overhaul._core import POSITIVE, TIME, Estimate, Numbers, Optimum
 from overhaul.models._model import Bounds, Model
 
 
@@ -12,6 +12,8 @@ class PeriodicReplacement(Model):
     """A model whose policy is the time between planned replacements."""
 
     _policy: ClassVar = {"interval": TIME}
+    _times: ClassVar = ("interval",)
+    _simulated: ClassVar = {"interval": POSITIVE}
 
     def cost_rate(self, interval: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit time. An infinite interval means no planned replacement."""

@@ -2,70 +2,59 @@
 
 from typing import Annotated, Any, Literal, TypeAlias
 
-import numpy as np
-
-from overhaul._core import NON_NEGATIVE, Fleet, one_of
-from overhaul._ext.laws.laws import KINDS
+from overhaul._core import NON_NEGATIVE, POSITIVE, Domain, Fleet, Rule, one_of
 from overhaul._ext.models.model_core import LawSlot, Words
-from overhaul.laws import Law
-from overhaul.laws._internal import law_columns
+from overhaul.laws._internal import Parametric, join_law
 
 
-def is_law(value: Any) -> bool:
-    """Whether a value is meant as a law, be it a suitable one or not."""
-    return hasattr(value, "cdf") and callable(value.cdf)
+class LawRule(LawSlot, Rule):
+    """The rule for a built-in or SciPy law. Given a range of `numbers`, it takes one of those as a fixed amount."""
 
+    columns: tuple[str, ...] = ".kind", ".shape", ".scale", ".shift"
+    takes_law = True
 
-def median(law: Any) -> Any:
-    """Of a law or a fixed duration. None is no time at all."""
-    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
-    return quantile(0.5) if quantile else np.asarray(0.0 if law is None else law, float)
-
-
-class LawRule(LawSlot):
-    """The rule for a built-in or SciPy law."""
-
-    def __init__(self) -> None:
-        super().__init__(Law)
+    def __init__(self, measures: Literal["life", "duration", "amount"], numbers: Domain | None = None) -> None:
+        super().__init__(Parametric)
+        self.measures, self.numbers = measures, numbers
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), ()
+        return type(self), (self.measures, self.numbers)
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         """Append the argument's columns to the fleet, and return the value that the model should keep.
 
         The model's earlier arguments have been checked by now.
         """
-        fleet.add(name, *law_columns(fleet, name, value))
-        return value
+        return join_law(fleet, name, value, self.numbers)
 
 
 class DurationRule(LawRule):
-    """The rule for a law or a fixed duration. None is no time at all."""
+    """The same, where None is no time at all."""
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        if is_law(value):
-            return super().bind(model, fleet, name, value)
-        value = NON_NEGATIVE.check(name, 0.0 if value is None else value, copy=True)
-        fleet.add(name, KINDS["fixed"], 0.0, 0.0, value)
-        return value
+        return super().bind(model, fleet, name, 0.0 if value is None else value)
 
 
-class Choice(Words):
+class Choice(Words, Rule):
     """The rule for one of some words. The kernel sees its place among them."""
 
-    def __init__(self, options: tuple[str, ...]) -> None:
-        super().__init__(options)
-        self.options = options
+    def __init__(self, words: tuple[str, ...]) -> None:
+        super().__init__(words)
+        self.words = words
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Choice, (self.options,)
+        return Choice, (self.words,)
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        fleet.add(name, self.places[one_of(name, value, self.options)])
+        fleet.add(name, self.places[one_of(name, value, self.words)])
         return value
 
 
-AnyLaw: TypeAlias = Annotated[Any, LawRule()]
-Duration: TypeAlias = Annotated[Any, DurationRule()]
+# A life is never a bare number. That is how a mean life gets typed, and no unit fails at exactly its mean.
+LIFE = LawRule("life")
+DURATION = DurationRule("duration", NON_NEGATIVE)
+
+Life: TypeAlias = Annotated[Any, LIFE]
+Duration: TypeAlias = Annotated[Any, DURATION]
+Amount: TypeAlias = Annotated[Any, LawRule("amount", POSITIVE)]
 Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]

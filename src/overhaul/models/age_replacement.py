@@ -1,14 +1,15 @@
 """Replace at failure, or at a set age."""
 
-from types import ModuleType
-from typing import Any, ClassVar
+from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import TIME, Estimate, NonNegative, Numbers, Optimum
+from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, Money, Numbers, Optimum
 from overhaul._ext.models import age_replacement
-from overhaul.models._model import Bounds, Model, model_class
-from overhaul.models._rules import AnyLaw
+from overhaul.models._model import POSITIVE_AGE, Bounds, Model, model_class
+from overhaul.models._rules import Life
+
+_DISCOUNT = Domain(NON_NEGATIVE.rule, 0.0, NON_NEGATIVE.high, measures="discount")
 
 
 @model_class
@@ -36,13 +37,15 @@ class AgeReplacement(Model):
     493.047
     """
 
-    life: AnyLaw
-    preventive_cost: NonNegative
-    failure_cost: NonNegative
-    discount_rate: NonNegative = 0.0
+    life: Life
+    preventive_cost: Money
+    failure_cost: Money
+    discount_rate: Annotated[ArrayLike, _DISCOUNT] = 0.0
 
-    _kernels: ClassVar[ModuleType] = age_replacement
+    _kernels: ClassVar[Any] = age_replacement
     _policy: ClassVar = {"age": TIME}
+    _times: ClassVar = ("age",)
+    _simulated: ClassVar = {"age": POSITIVE_AGE}
 
     def cost_rate(self, age: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit time. An infinite age means running to failure."""

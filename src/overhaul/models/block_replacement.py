@@ -1,13 +1,12 @@
 """Replace at failure, and also at fixed times whatever the age."""
 
-from types import ModuleType
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from overhaul._core import NonNegative
+from overhaul._core import Money
 from overhaul._ext.models import block_replacement
 from overhaul.models._model import model_class
 from overhaul.models._periodic import PeriodicReplacement
-from overhaul.models._rules import AnyLaw
+from overhaul.models._rules import Life
 
 
 @model_class
@@ -32,8 +31,8 @@ class BlockReplacement(PeriodicReplacement):
     478.413
     """
 
-    life: AnyLaw
-    preventive_cost: NonNegative
-    failure_cost: NonNegative
+    life: Life
+    preventive_cost: Money
+    failure_cost: Money
 
-    _kernels: ClassVar[ModuleType] = block_replacement
+    _kernels: ClassVar[Any] = block_replacement

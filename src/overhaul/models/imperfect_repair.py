@@ -1,32 +1,31 @@
 """Repair a unit several times, each time less well, before replacing it."""
 
-from dataclasses import dataclass
 from math import inf
-from types import ModuleType
 from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import TIME, Cap, Domain, Estimate, Fleet, NonNegative, Numbers, Optimum, Positive, require, warn
-from overhaul._ext.laws.laws import KINDS
+from overhaul._core import TIME, Cap, Domain, Estimate, Fleet, Money, Numbers, Optimum, Positive, Rule, require, warn
 from overhaul._ext.models import imperfect_repair
-from overhaul.laws import Law
-from overhaul.laws._internal import twin_columns
+from overhaul.laws._internal import exponential_stages, is_law
 from overhaul.models._model import Bounds, Model, model_class
-from overhaul.models._rules import Duration, DurationRule, LawRule, is_law
+from overhaul.models._rules import DURATION, LIFE, Duration, LawRule
 from overhaul.numerics import Expansion
 from overhaul.numerics._internal import expansion_from
 
 _MOST_LISTED = imperfect_repair.REPAIR_LIMIT + 1
 _LISTED = Cap("_most_repairs", "at most {:g}, for which the listed stages are enough")
-_SIMULATED_REPAIRS = Domain("at most 1,000,000", 0.0, 1e6)
 
 
-@dataclass(frozen=True)
-class _StagesRule:
+class _StagesRule(Rule):
     """One law, or a list with one for each stage. A list of bare numbers is a fleet, unless the lives are listed."""
 
     each: LawRule
+    takes_law = True
+
+    def __init__(self, each: LawRule) -> None:
+        self.each, self.numbers, self.measures = each, each.numbers, each.measures
+        self.columns = ".listed", *(f".first{column}" for column in each.columns)
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         if not isinstance(value, list | tuple) or not (isinstance(model.life, list | tuple) or any(map(is_law, value))):
@@ -68,18 +67,21 @@ class ImperfectRepair(Model):
     0.6 + (0.4 cos(1 t) - 0.2 sin(1 t)) exp(-2 t)
     """
 
-    life: Annotated[Any, _StagesRule(LawRule())]
-    repair_time: Annotated[Any, _StagesRule(DurationRule())]
+    life: Annotated[Any, _StagesRule(LIFE)]
+    repair_time: Annotated[Any, _StagesRule(DURATION)]
     life_ratio: Positive = 1.0
     repair_ratio: Positive = 1.0
     replacement_time: Duration = 0.0
-    revenue_rate: NonNegative = 0.0
-    repair_cost_rate: NonNegative = 0.0
-    replacement_cost: NonNegative = 0.0
+    revenue_rate: Money = 0.0
+    repair_cost_rate: Money = 0.0
+    replacement_cost: Money = 0.0
 
-    _kernels: ClassVar[ModuleType] = imperfect_repair
+    _kernels: ClassVar[Any] = imperfect_repair
     _policy: ClassVar = {"repairs": Domain("a whole number from 0, or inf", 0.0, inf, whole=True, cap=_LISTED)}
     _objective: ClassVar[str] = "profit_rate"
+    _maximises: ClassVar = True
+    _simulated: ClassVar = {"repairs": Domain("at most 1,000,000", 0.0, 1e6)}
+    _pictures: ClassVar = ("objective", "savings", "availability")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -103,7 +105,6 @@ class ImperfectRepair(Model):
 
     def simulate(self, repairs: ArrayLike, *, cycles: int = 100_000, rng: Any = None, workers: int = 1) -> Estimate:
         """The profit rate over `cycles` simulated replacements."""
-        _SIMULATED_REPAIRS.check("repairs, in a simulation,", self._check_variable("repairs", repairs, "repairs"))
         return self._simulate(cycles, rng, workers, repairs=repairs)
 
     def steady_availability(self, repairs: ArrayLike, *, workers: int = 1) -> Numbers:
@@ -148,12 +149,7 @@ class ImperfectRepair(Model):
 
 
 def _require_rational(name: str, law: Any) -> None:
-    if is_law(law):
-        kind, shape, _, shift = law._columns() if isinstance(law, Law) else twin_columns(name, law) or (None, 0, 0, 0)
-        whole = {KINDS["exponential"]: True, KINDS["weibull"]: shape == 1, KINDS["gamma"]: shape % 1 == 0}
-        if shift == 0 and whole.get(kind):
-            return
-    elif law == 0:
+    if exponential_stages(name, law) < inf:
         return
     raise ValueError(
         f"{name} has no rational transform, so there is no expansion: that needs an exponential law, or a gamma law "

@@ -1,13 +1,12 @@
 """Replace at fixed intervals, and patch up failures in between."""
 
-from types import ModuleType
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from overhaul._core import NonNegative
+from overhaul._core import Money
 from overhaul._ext.models import minimal_repair
 from overhaul.models._model import model_class
 from overhaul.models._periodic import PeriodicReplacement
-from overhaul.models._rules import AnyLaw
+from overhaul.models._rules import Life
 
 
 @model_class
@@ -32,8 +31,8 @@ class MinimalRepair(PeriodicReplacement):
     {'interval': 500.0}
     """
 
-    life: AnyLaw
-    preventive_cost: NonNegative
-    repair_cost: NonNegative
+    life: Life
+    preventive_cost: Money
+    repair_cost: Money
 
-    _kernels: ClassVar[ModuleType] = minimal_repair
+    _kernels: ClassVar[Any] = minimal_repair

@@ -1,27 +1,29 @@
 """Replace at an age, at an update, or at a major failure, while minor failures are put up with."""
 
 from math import inf
-from types import ModuleType
 from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, Fleet, NonNegative, Numbers, Optimum
+from overhaul._core import MONEY, NON_NEGATIVE, POSITIVE, TIME, Domain, Estimate, Fleet, Money, Numbers, Optimum, Rule
 from overhaul._ext.equations import sum_cdf
 from overhaul._ext.models import minor_failure
-from overhaul.models._model import Bounds, Model, model_class
-from overhaul.models._rules import AnyLaw
+from overhaul.models._model import POSITIVE_AGE, Bounds, Model, model_class
+from overhaul.models._rules import LawRule, Life
 
 _UPDATES = Domain(
     f"a whole number from 1 to {sum_cdf.TERM_LIMIT:,}, or inf", 1.0, inf, whole=True, most_finite=sum_cdf.TERM_LIMIT
 )
 
 
-class _CostOrPreventive:
+class _CostOrPreventive(Rule):
     """The rule for a cost that defaults to `preventive_cost`."""
 
+    numbers = MONEY
+    measures = "money"
+
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
-        cost = None if value is None else NON_NEGATIVE.check(name, value, copy=True)
+        cost = None if value is None else MONEY.check(name, value, copy=True)
         fleet.add(name, model.preventive_cost if cost is None else cost)
         return cost
 
@@ -61,19 +63,21 @@ class MinorFailureReplacement(Model):
     {'age': 22.0, 'updates': 7.0}
     """
 
-    life: AnyLaw
-    minor_failure: AnyLaw
-    update_interval: AnyLaw
-    nuisance_cost_rate: NonNegative
-    preventive_cost: NonNegative
+    life: Life
+    minor_failure: Annotated[Any, LawRule("life", NON_NEGATIVE)]
+    update_interval: Annotated[Any, LawRule("duration", POSITIVE)]
+    nuisance_cost_rate: Money
+    preventive_cost: Money
     failure_cost: Annotated[ArrayLike | None, _CostOrPreventive()] = None
     update_replacement_cost: Annotated[ArrayLike | None, _CostOrPreventive()] = None
 
-    _kernels: ClassVar[ModuleType] = minor_failure
+    _kernels: ClassVar[Any] = minor_failure
     _search_limit: ClassVar[str] = (
         "the best count may lie past the limit of 1,000,000 updates; give updates an upper bound, or hold it at inf"
     )
     _policy: ClassVar = {"age": TIME, "updates": _UPDATES}
+    _times: ClassVar = ("age",)
+    _simulated: ClassVar = {"age": POSITIVE_AGE}
 
     def cost_rate(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit time."""

@@ -1,15 +1,14 @@
 """Inspect a system that shocks wear down."""
 
-from types import ModuleType
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
 
-from overhaul._core import NON_NEGATIVE, TIME, Cap, NonNegative, Numbers, Positive, require
+from overhaul._core import NON_NEGATIVE, TIME, Cap, Money, Numbers, Positive, require
 from overhaul._ext.models import shock_inspection
 from overhaul.models._inspection import Inspection
 from overhaul.models._model import model_class
-from overhaul.models._rules import AnyLaw, Choice, Method
+from overhaul.models._rules import Amount, Choice, Method
 
 
 @model_class
@@ -47,15 +46,15 @@ class ShockInspection(Inspection):
     """
 
     shock_rate: Positive
-    damage: AnyLaw
+    damage: Amount
     initial_state: Positive
-    visit_cost: NonNegative
-    repair_unit_cost: NonNegative
-    degraded_cost_rate: NonNegative
+    visit_cost: Money
+    repair_unit_cost: Money
+    degraded_cost_rate: Money
     schedule: Annotated[Literal["periodic", "random"], Choice(("periodic", "random"))] = "periodic"
     method: Method = "exact"
 
-    _kernels: ClassVar[ModuleType] = shock_inspection
+    _kernels: ClassVar[Any] = shock_inspection
     _policy: ClassVar = {
         "interval": TIME,
         "threshold": NON_NEGATIVE.capped(Cap("initial_state", "below initial_state", strict=True)),

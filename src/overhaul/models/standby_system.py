@@ -1,7 +1,6 @@
 """Choose how soon to repair a failed unit while its twin carries the load."""
 
 from dataclasses import dataclass
-from types import ModuleType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,10 +9,12 @@ from scipy.special import ndtri
 
 from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, NonNegative, Numbers, common_shape, shapes_of
 from overhaul._ext.models import standby_system
+from overhaul.laws._internal import median
 from overhaul.models._model import Model, model_class
-from overhaul.models._rules import AnyLaw, Duration, Method, median
+from overhaul.models._rules import Duration, Life, Method
 
 _CONFIDENCE = Domain("at least 0 and below 1", 0.0, 1 - 1e-16)
+_VARIANCE = standby_system.evaluate.results.index("variance")
 _NIL = np.log(1000)
 _SAMPLE_SIZE = Domain("at least 1", 1.0, np.inf)
 
@@ -77,7 +78,7 @@ class StandbySystem(Model):
     2
     """
 
-    life: AnyLaw
+    life: Life
     repair_time: Duration
     downtime_weight: NonNegative
     downtime_aversion: NonNegative
@@ -85,9 +86,14 @@ class StandbySystem(Model):
     cost_aversion: NonNegative
     method: Method = "exact"
 
-    _kernels: ClassVar[ModuleType] = standby_system
+    _kernels: ClassVar[Any] = standby_system
     _policy: ClassVar = {"delay": TIME, "fixed_cost": NON_NEGATIVE, "repair_cost_rate": NON_NEGATIVE}
     _objective: ClassVar[str] = "utility"
+    _maximises: ClassVar = True
+    _times: ClassVar = ("delay",)
+    _chooses: ClassVar = True
+    _choice_options: ClassVar = ("confidence", "sample_size")
+    _pictures: ClassVar = ("strategies",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -100,7 +106,7 @@ class StandbySystem(Model):
         """The mean and the variance of U."""
         policy = {"delay": delay, "fixed_cost": fixed_cost, "repair_cost_rate": repair_cost_rate}
         outputs = self._run(self._kernels.evaluate, "utility", workers, policy, ("", 0.0))
-        return Utility(outputs[0], outputs[-1])
+        return Utility(outputs[0], outputs[_VARIANCE])
 
     def gradient(
         self, delay: ArrayLike, fixed_cost: ArrayLike, repair_cost_rate: ArrayLike, *, workers: int = 1
@@ -110,9 +116,8 @@ class StandbySystem(Model):
 
     def downtime_cdf(self, t: ArrayLike, delay: ArrayLike, *, workers: int = 1) -> Numbers:
         """The chance that the downtime is at most t. At t = 0 it is the chance of none."""
-        return self._run(self._kernels.downtime, "downtime_cdf", workers, {"delay": delay}, ("t", TIME.check("t", t)))[
-            0
-        ]
+        time = "t", TIME.check("t", t)
+        return self._run(self._kernels.downtime, "downtime_cdf", workers, {"delay": delay}, time)[0]
 
     def choose(
         self,

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from math import inf
 from sys import float_info
-from types import ModuleType
 from typing import Annotated, Any, ClassVar, Literal
 
 import numpy as np
@@ -18,14 +17,15 @@ from overhaul._core import (
     Cap,
     Domain,
     Fleet,
-    NonNegative,
+    Money,
     Numbers,
     Positive,
+    Rule,
     vectorised,
 )
-from overhaul._ext.laws.laws import KINDS
 from overhaul._ext.models import state_dependent_wear
 from overhaul._ext.models.wear_rate import RateCurve
+from overhaul.laws._internal import fixed_columns
 from overhaul.models._inspection import Inspection
 from overhaul.models._model import model_class
 from overhaul.models._rules import Choice, LawRule
@@ -34,8 +34,12 @@ from overhaul.models.piecewise import Piecewise
 _RATES = Domain("positive", 5e-324, float_info.max)
 
 
-class _WearRateRule:
+class _WearRateRule(Rule):
     """A number, a Piecewise or a function. The last two become a curve, once."""
+
+    columns = ".factor", ".resource"
+    numbers = POSITIVE
+    takes_curve = True
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         if not callable(value):
@@ -69,12 +73,12 @@ class _WearRateRule:
 
 
 class _RepairAmountRule(LawRule):
-    """A law, or None for repairs that restore."""
+    """A law or a fixed amount, or None for repairs that restore."""
 
     def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
         if value is not None:
             return super().bind(model, fleet, name, value)
-        fleet.add(name, KINDS["fixed"], 0.0, 0.0, 0.0)
+        fleet.add(name, *fixed_columns(0.0))
         return None
 
 
@@ -131,14 +135,15 @@ class StateDependentWear(Inspection):
 
     initial_state: Positive
     wear_rate: Annotated[Any, _WearRateRule()]
-    repair_amount: Annotated[Any, _RepairAmountRule()] = None
+    repair_amount: Annotated[Any, _RepairAmountRule("amount", POSITIVE)] = None
     repair_rule: Annotated[Literal["clip", "skip"], Choice(("clip", "skip"))] = "clip"
-    visit_cost: NonNegative = 0.0
-    repair_cost: NonNegative = 0.0
-    replacement_cost: NonNegative = 0.0
-    down_cost_rate: NonNegative = 0.0
+    visit_cost: Money = 0.0
+    repair_cost: Money = 0.0
+    replacement_cost: Money = 0.0
+    down_cost_rate: Money = 0.0
 
-    _kernels: ClassVar[ModuleType] = state_dependent_wear
+    _kernels: ClassVar[Any] = state_dependent_wear
+    _pictures: ClassVar = ("objective", "savings", "stationary", "remaining_life")
     _search_limit: ClassVar[str] = (
         "the best interval may lie past the limit of 3,000 visits while a new unit wears out; give visit_cost its true "
         "size, or give the interval a lower bound"

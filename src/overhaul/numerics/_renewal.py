@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._core import NUMBER, TIME, TOLERANCE, Domain, Fleet, Numbers, warn_unless
+from overhaul._core import NUMBER, POSITIVE, TIME, TOLERANCE, Domain, Fleet, Numbers, warn_unless
 from overhaul._ext.equations import renewal, sum_cdf
-from overhaul.laws._internal import law_columns
+from overhaul.laws._internal import join_law
 
 _TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
 _FLOOR = Domain("between 1e-250 and 0.1", 1e-250, 0.1)
@@ -17,7 +17,7 @@ _PANELS = "it met the limit of 200,000 panels in a curve"
 
 def _fleet_of(law: Any) -> Fleet:
     fleet = Fleet()
-    fleet.add("law", *law_columns(fleet, "law", law))
+    join_law(fleet, "law", law, POSITIVE)
     return fleet
 
 

@@ -25,7 +25,7 @@ def availability(
     repairs : the numbers of repairs, by default those from 0 to 3 that the model allows
     until : the last time, by default ten median first lives and repairs
     """
-    require_one_asset(model, "availability")
+    require_one_asset(model, "availability", "availability")
     if repairs is None:
         repairs = np.arange(min(3, model._whole_range("repairs")[1]) + 1)
     counts = np.ravel(model._check_variable("repairs", repairs, "repairs"))

@@ -6,8 +6,8 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from overhaul._core import describe
+from overhaul.laws._internal import median as median_of
 from overhaul.models._internal import Model
-from overhaul.models._internal import median as median_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,9 +47,14 @@ def finish(ax: "Axes", xlabel: str, ylabel: str, *, whole: str = "", legend_titl
     return ax
 
 
-def require_one_asset(model: Model, method: str, **policy: Any) -> None:
-    if not isinstance(model, Model) or not hasattr(model, method):
+def require_picture(model: Model, picture: str, method: str) -> None:
+    """`method` is the one that the picture is drawn from."""
+    if not isinstance(model, Model) or picture not in model._pictures:
         raise ValueError(f"model must be one that has the method {method}, got {describe(model)}")
+
+
+def require_one_asset(model: Model, picture: str, method: str, **policy: Any) -> None:
+    require_picture(model, picture, method)
     if shape := model._fleet.shape(*model._check_policy(policy)):
         raise ValueError(f"this plot takes one asset and one policy, not shape {shape}; savings shows a fleet")
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from overhaul._core import Array, Numbers, Optimum, collected_misses, describe, one_of
-from overhaul.models._internal import is_law
 from overhaul.plots._axes import (
     CHOSEN,
     CURVE,
@@ -63,7 +62,7 @@ def draw_objective(
     baseline: str = "baseline",
 ) -> "Axes":
     """The same, where `held` says that the variable was given and not searched, and `baseline` names that line."""
-    require_one_asset(model, "optimize", **(best.policy if best else {}))
+    require_one_asset(model, "objective", "optimize", **(best.policy if best else {}))
     name = next(iter(model._policy)) if variable is None else one_of("variable", variable, model._policy)
     best = best or model.optimize()
     chosen, whole = best.policy[name], model._policy[name].whole
@@ -88,7 +87,7 @@ def draw_objective(
     y = curve(x)
     framed = x >= low + _POLE_SHARE * (high - low) * open_ended
     if open_ended and np.isfinite(y).any():
-        peak = (np.nanargmax if model._maximises() else np.nanargmin)(y)
+        peak = (np.nanargmax if model._maximises else np.nanargmin)(y)
         framed |= x >= x[peak]
     bottom, top = _frame(y[framed], best)
     if not whole:
@@ -150,8 +149,8 @@ def _allowed(model: Any, name: str, value: float) -> bool:
 
 def _time_scale(model: Any, curve: _Curve, least: float) -> float:
     """The median life or, in a model with none, the value by which the curve comes near its limit."""
-    if is_law(life := getattr(model, "life", None)):
-        return median(life)
+    if lives := [name for name, rule in model._rules.items() if rule.measures == "life"]:
+        return median(getattr(model, lives[0]))
     limit = curve(inf)
 
     def near(scale: float) -> bool:

@@ -4,11 +4,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from overhaul._core import Array, describe
 from overhaul.fitting import Fit, Records
 from overhaul.fitting._internal import checked_lifetimes, estimate, search
+from overhaul.laws import FAMILIES, Law
+from overhaul.laws._internal import Parametric
 from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number, spell
 
 if TYPE_CHECKING:
@@ -31,8 +32,8 @@ def probability(
 
     The points are the product-limit estimate, or Turnbull's where failures are known only to lie in intervals. With
     left truncation both the points and the line are conditional on reaching the age that the axis names: the
-    earliest entry, unless too few units were observed after it. The paper is lognormal for a lognormal fit, and
-    Weibull otherwise.
+    earliest entry, unless too few units were observed after it. A lognormal or a log-logistic fit gets its own
+    paper, on which it is a straight line. Any other gets Weibull paper.
 
     Parameters
     ----------
@@ -70,23 +71,26 @@ def probability(
     if found.left_out:
         label += f",\nwithout {number(found.left_out)} failed at ages with too few observed"
     ax.plot(time, share, "o", color=CURVE, markersize=4, label=label, rasterized=time.size > _MOST_VECTOR_POINTS)
-    ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._arguments())}")
-    _rule_paper(ax, fit.family == "lognormal", ages, share if share.size else np.array([0.1, 0.9]))
+    ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._parameters())}")
+    paper, parameters = law._paper if isinstance(law, Parametric) else Parametric._paper
+    _rule_paper(ax, FAMILIES[paper](*parameters), ages, share if share.size else np.array([0.1, 0.9]))
     condition = f", of units that reach age {number(found.start)}" if found.start else ""
     return finish(ax, "age", f"share failed{condition}")
 
 
-def _rule_paper(ax: "Axes", lognormal: bool, ages: Array, shares: Array) -> None:
+def _rule_paper(ax: "Axes", standard: Law, ages: Array, shares: Array) -> None:
+    """Heights are the logarithms of the quantiles of the `standard` law. NaN and masks pass through."""
     from matplotlib import ticker
 
     from overhaul.plots._ticks import Ages, Shares
 
     def forward(share: Any) -> Any:
         share = np.clip(share, 1e-300, 1 - 1e-16)
-        return ndtri(share) if lognormal else np.log(-np.log1p(-share))
+        return np.log(standard.ppf(np.nan_to_num(np.ma.getdata(share), nan=0.5))) + 0 * share
 
     def inverse(height: Any) -> Any:
-        return ndtr(height) if lognormal else -np.expm1(-np.exp(np.minimum(height, 700)))
+        height = np.clip(height, -700, 700)
+        return standard.cdf(np.exp(np.nan_to_num(np.ma.getdata(height)))) + 0 * height
 
     ax.set_xscale("log")
     ax.set_xlim(ages[0], ages[-1])

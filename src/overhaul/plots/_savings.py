@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._core import Optimum, describe
-from overhaul.models._internal import Model
-from overhaul.plots._axes import CURVE, REFERENCE, finish, given_or_new, number
+from overhaul._core import Optimum
+from overhaul.plots._axes import CURVE, REFERENCE, finish, given_or_new, number, require_picture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,11 +26,10 @@ def savings(model: Any, best: Optimum | None = None, *, ax: "Axes | None" = None
     model : a fleet, of any model that has `optimize`
     best : a result of `model.optimize`, by default the one with nothing held fixed
     """
-    if not isinstance(model, Model) or not hasattr(model, "optimize"):
-        raise ValueError(f"model must be one that has the method optimize, got {describe(model)}")
+    require_picture(model, "savings", "optimize")
     best = best or model.optimize()
     tally = Tally()
-    tally.add(best.value, best.baseline, model._maximises())
+    tally.add(best.value, best.baseline, model._maximises)
     return tally.draw(ax)
 
 

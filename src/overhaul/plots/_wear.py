@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the long-run density of the state of one `StateDependentWear` asset. The legend has the failed share."""
-    require_one_asset(model, "stationary", interval=interval, threshold=threshold)
+    require_one_asset(model, "stationary", "stationary", interval=interval, threshold=threshold)
     law, states = model.stationary(interval, threshold), _states(model, threshold)[1:]
     density = law.pdf(states)
     ax = given_or_new(ax)
@@ -27,7 +27,7 @@ def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | Non
 
 def remaining_life(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
     """Draw the mean time to failure of one `StateDependentWear` asset, from each state."""
-    require_one_asset(model, "mean_life", interval=interval, threshold=threshold)
+    require_one_asset(model, "remaining_life", "mean_life", interval=interval, threshold=threshold)
     states = _states(model, threshold)
     life = model.mean_life(interval, threshold, states)
     ax = given_or_new(ax)

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from overhaul._core import TIME, Array, collected_misses
 from overhaul.studies._building import check_complete, make_bounds, make_model, solve
-from overhaul.studies._names import chooses, column_names, domains
+from overhaul.studies._names import column_names, domains
 from overhaul.studies._settings import ENDS, Settings, override, parts
 from overhaul.studies._spelling import unknown
 from overhaul.studies._study import Study
@@ -161,7 +161,7 @@ class _Solver:
     def _check(self, rows: Rows, values: Settings) -> None:
         """Build the model and check the policy against it, without solving."""
         model = make_model(self.model, values)
-        if chooses(self.model):
+        if self.model._chooses:
             return
         for name, fixed in parts(values, "policy").items():
             try:
@@ -176,7 +176,7 @@ class _Solver:
 
     def _solve(self, rows: Rows, values: Settings) -> None:
         model = make_model(self.model, values)
-        if chooses(self.model):
+        if self.model._chooses:
             self._choose(model, rows, values)
             return
         best = solve(model, values, self.workers)

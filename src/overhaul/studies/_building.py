@@ -3,9 +3,9 @@
 from math import inf
 from typing import Any
 
-from overhaul.laws import FAMILIES, Law
+from overhaul.laws import Law
 from overhaul.models._internal import Model
-from overhaul.studies._names import chooses, required
+from overhaul.studies._names import LAWS, needed, required
 from overhaul.studies._settings import Settings, parts
 
 
@@ -25,13 +25,13 @@ def check_complete(model: type[Model], settings: Settings) -> None:
 
 def _family(name: str, law: Settings) -> type[Law]:
     if "family" not in law:
-        raise ValueError(f"{name}.family is missing; it is one of {', '.join(FAMILIES)}")
-    family = FAMILIES[law["family"]]
-    takes = f"the {law['family']} family takes {' and '.join(family._rules)}"
+        raise ValueError(f"{name}.family is missing; it is one of {', '.join(LAWS)}")
+    family = LAWS[law["family"]]
+    takes = f"the {law['family']} family takes {' and '.join(needed(family))}"
     for parameter in law:
         if parameter != "family" and parameter not in family._rules:
             raise ValueError(f"{name}.{parameter} does not apply: {takes}")
-    for parameter in family._rules:
+    for parameter in needed(family):
         if parameter not in law:
             raise ValueError(f"{name}.{parameter} is missing: {takes}")
     return family
@@ -40,9 +40,17 @@ def _family(name: str, law: Settings) -> type[Law]:
 def make_law(name: str, law: Settings) -> Law:
     family = _family(name, law)
     try:
-        return family(**{parameter: law[parameter] for parameter in family._rules})
+        return family(**{parameter: law[parameter] for parameter in family._rules if parameter in law})
     except ValueError as error:
-        raise ValueError(f"{name}.{error}") from None
+        names_its_cause = str(error).startswith(tuple(family._rules))
+        raise ValueError(f"{name}{'.' if names_its_cause else ': '}{error}") from None
+
+
+def spelled_out(law: Law) -> dict[str, Any]:
+    """The settings that make a law."""
+    listed = [name for name, rule in law._rules.items() if rule.each]
+    given = {name: tuple(value) if name in listed else value for name, value in law._parameters().items()}
+    return {"family": next(word for word, family in LAWS.items() if isinstance(law, family)), **given}
 
 
 def make_model(model: type[Model], settings: Settings) -> Any:
@@ -64,6 +72,6 @@ def make_bounds(model: type[Model], settings: Settings) -> dict[str, tuple[Any, 
 def solve(model: Any, settings: Settings, workers: int = 1) -> Any:
     """The Optimum, or the Decision, of a model under the policy and bounds in the settings."""
     policy = parts(settings, "policy")
-    if chooses(type(model)):
+    if model._chooses:
         return model.choose(**policy, workers=workers)
     return model.optimize(**policy, bounds=make_bounds(type(model), settings), workers=workers)

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from overhaul._files import option, quote
-from overhaul.laws import FAMILIES
 from overhaul.studies._building import check_complete
-from overhaul.studies._names import PARAMETERS, column_names, required
+from overhaul.studies._names import EVERYDAY_WORDS, LAWS, PARAMETERS, column_names, needed, required
 from overhaul.studies._settings import parts
 from overhaul.studies._spelling import nearest
 from overhaul.studies._study import Study
@@ -37,6 +36,15 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     notes = []
     free = {index: title for index, title in enumerate(header) if title not in kept and title.strip() not in kept}
     exact = {index: names[_plain(title)] for index, title in free.items() if _plain(title) in names}
+    # A site or a unit's age must never pass for a parameter, nor be refused for looking like one.
+    everyday = {
+        name for name in names.values() if name.partition(".")[2] in EVERYDAY_WORDS and not name.startswith("policy.")
+    }
+    names = {plain: name for plain, name in names.items() if name not in everyday}
+    for index in [
+        index for index in exact if exact[index] in everyday - set(study.settings) and "." not in free[index]
+    ]:
+        notes.append(f"column {quote(free.pop(index))} is passed through; only {exact.pop(index)} would set the law")
     others = {index: synonym(study, title, names.values()) for index, title in free.items() if index not in exact}
     meant = {index: found.settings[0] for index, found in others.items() if found and found.is_sure}
     for index, title in free.items():
@@ -77,8 +85,8 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
 
 def _is_given(study: Study, found: Synonym, given: list[str]) -> bool:
     """Whether other columns give what this one might, so that it is only a remark."""
-    needed = [name for name in found.settings if name in study.settings and not name.endswith(".family")]
-    return found.settings[0] in given if found.is_sure else set(needed or found.settings[:1]) <= set(given)
+    set_by_study = [name for name in found.settings if name in study.settings and not name.endswith(".family")]
+    return found.settings[0] in given if found.is_sure else set(set_by_study or found.settings[:1]) <= set(given)
 
 
 def _choices(study: Study, found: Synonym) -> str:
@@ -104,7 +112,7 @@ def _doubt(study: Study, title: str, names: dict[str, str]) -> str | None:
         match: str | None = f"policy.{plain}"
     elif plain in study.model._policy:
         return None
-    elif plain in ("family", *PARAMETERS):
+    elif plain in ("family", *PARAMETERS) and plain not in EVERYDAY_WORDS:
         matches = [name for name in names.values() if name.partition(".")[2] == plain]
         match = next((name for name in matches if name in study.settings), next(iter(matches), None))
     elif plain in study.model._rules:
@@ -127,8 +135,8 @@ def _check_enough(study: Study, used: dict[str, int]) -> None:
     missing = [name for name in required(study.model) if name not in given and not parts(given, name)]
     for name in study.model._rules:
         if (law := parts(given, name)) and name not in used and f"{name}.family" not in used:
-            needed = FAMILIES[law["family"]]._rules if "family" in law else ["family"]
-            missing += [f"{name}.{key}" for key in needed if key not in law]
+            keys = needed(LAWS[law["family"]]) if "family" in law else ["family"]
+            missing += [f"{name}.{key}" for key in keys if key not in law]
     if missing:
         raise ValueError(f"neither the study nor a column of the table gives {', '.join(missing)}")
     if not used:

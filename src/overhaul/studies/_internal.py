@@ -1,10 +1,10 @@
 """What this package offers to the later ones, beyond its public names."""
 
 from overhaul.studies._batch import NIL_UTILITY, NOT_CONVERGED, Batch, read_words
-from overhaul.studies._building import solve
+from overhaul.studies._building import solve, spelled_out
 from overhaul.studies._cluster import Results, solver
 from overhaul.studies._columns import Layout, lay_out
-from overhaul.studies._names import chooses, column_names, model_classes
+from overhaul.studies._names import column_names, model_classes
 from overhaul.studies._settings import parts
 from overhaul.studies._study import Study, load_study
 from overhaul.studies._synonyms import synonym
@@ -16,7 +16,6 @@ __all__ = [
     "Layout",
     "Results",
     "Study",
-    "chooses",
     "column_names",
     "lay_out",
     "load_study",
@@ -25,5 +24,6 @@ __all__ = [
     "read_words",
     "solve",
     "solver",
+    "spelled_out",
     "synonym",
 ]

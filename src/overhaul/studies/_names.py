@@ -1,16 +1,20 @@
 """Which settings a model has. They are read from its own rules and traits, so a new model needs no entry."""
 
 import dataclasses
-import inspect
-from typing import Any
 
 from overhaul import models
-from overhaul._core import NON_NEGATIVE, Domain
-from overhaul.laws import FAMILIES
-from overhaul.models._internal import Choice, DurationRule, LawRule, Model
+from overhaul._core import Domain
+from overhaul.laws import FAMILIES, Law
+from overhaul.laws._internal import COMPOSITES
+from overhaul.models._internal import Model
 from overhaul.studies._settings import ENDS, Settings
 
-PARAMETERS = tuple(dict.fromkeys(name for law in FAMILIES.values() for name in law._rules))
+LAWS: dict[str, type[Law]] = {**FAMILIES, **COMPOSITES}
+"""By the word that a study gives as `family`."""
+PARAMETERS = tuple(dict.fromkeys(name for law in LAWS.values() for name, rule in law._rules.items() if rule.numbers))
+"""Those that are numbers, which a table can give."""
+EVERYDAY_WORDS = ("location", "age")
+"""The parameters whose names a register uses for other things: a site, and a unit's own age."""
 
 
 def model_classes() -> dict[str, type[Model]]:
@@ -18,40 +22,18 @@ def model_classes() -> dict[str, type[Model]]:
     return {name: item for name, item in exported.items() if isinstance(item, type) and issubclass(item, Model)}
 
 
-def chooses(model: type[Model]) -> bool:
-    """Whether the model picks among listed strategies, in place of searching."""
-    return not hasattr(model, "optimize")
-
-
-def choice_options(model: type[Model]) -> list[str]:
-    """The keywords of `choose` that are not policy variables."""
-    keys = inspect.signature(model.choose).parameters.values() if hasattr(model, "choose") else ()
-    return [key.name for key in keys if key.kind is key.KEYWORD_ONLY and key.name not in {"workers", *model._policy}]
-
-
-def takes_law(rule: Any) -> bool:
-    return isinstance(getattr(rule, "each", rule), LawRule)
-
-
-def takes_number(rule: Any) -> bool:
-    rule = getattr(rule, "each", rule)
-    return isinstance(rule, DurationRule) or not isinstance(rule, LawRule | Choice)
-
-
 def column_names(model: type[Model]) -> dict[str, tuple[str, ...]]:
     """The settings that one cell can hold, each with the words that it takes, or none if it takes a number."""
     names: dict[str, tuple[str, ...]] = {}
     for name, rule in model._rules.items():
-        if isinstance(rule, Choice):
-            names[name] = rule.options
-        if takes_number(rule):
-            names[name] = ()
-        if takes_law(rule):
+        if rule.words or rule.numbers:
+            names[name] = rule.words
+        if rule.takes_law:
             names[f"{name}.family"] = tuple(FAMILIES)
             names |= {f"{name}.{parameter}": () for parameter in PARAMETERS}
     for name in model._policy:
         names[f"policy.{name}"] = ()
-        if not chooses(model):
+        if not model._chooses:
             names |= {f"bounds.{name}.{end}": () for end in ENDS}
     return names
 
@@ -60,17 +42,20 @@ def required(model: type[Model]) -> list[str]:
     """The arguments that have no default, and the policy variables that cannot be searched."""
     fields = dataclasses.fields(model)  # type: ignore[arg-type]
     names = [field.name for field in fields if field.default is field.default_factory and field.name in model._rules]
-    return names + [f"policy.{name}" for name in model._policy if chooses(model)]
+    return names + [f"policy.{name}" for name in model._policy if model._chooses]
+
+
+def needed(family: type[Law]) -> list[str]:
+    """The parameters that have no default."""
+    return [name for name in family._rules if name not in family._optional]
 
 
 def domains(model: type[Model], settings: Settings) -> dict[str, Domain]:
     """The ranges of those settings whose range depends on no other number."""
     found = {f"policy.{name}": domain for name, domain in model._policy.items()}
     for name, rule in model._rules.items():
-        if isinstance(rule, Domain):
-            found[name] = rule
-        elif isinstance(getattr(rule, "each", rule), DurationRule):
-            found[name] = NON_NEGATIVE
-        if law := FAMILIES.get(settings.get(f"{name}.family", "")):
-            found |= {f"{name}.{parameter}": domain for parameter, domain in law._rules.items()}
+        if rule.numbers:
+            found[name] = rule.numbers
+        if law := LAWS.get(settings.get(f"{name}.family", "")):
+            found |= {f"{name}.{parameter}": own.numbers for parameter, own in law._rules.items() if own.numbers}
     return found

@@ -11,23 +11,22 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._core import NUMBER, TIME, describe
+from overhaul._core import NUMBER, TIME, Rule, describe
 from overhaul._files import Doubt, rate, read_records, spelled_for
 from overhaul._planning import fit_cautions, plain_notes
-from overhaul.laws import FAMILIES, Law
+from overhaul.fitting._internal import CHOICES
+from overhaul.laws import Law
+from overhaul.laws._internal import COMPOSITES, MOST_DEPTH, as_law, is_law
 from overhaul.models import Piecewise
-from overhaul.models._internal import Choice, Model, is_law
-from overhaul.studies._building import check_complete, make_law, make_model
-from overhaul.studies._names import PARAMETERS, choice_options, chooses, domains, model_classes, takes_law, takes_number
+from overhaul.models._internal import Model
+from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
+from overhaul.studies._names import LAWS, PARAMETERS, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
 from overhaul.studies._study_file import read_toml
 
 VERSION = 1
 _MOST_FITS = 32
-_LIVES = ("life", "minor_failure")
-"""The laws whose records must be lives. Those of any other may be durations, such as repairs."""
-_AMOUNTS = ("damage", "repair_amount")
 
 
 @dataclass(frozen=True)
@@ -69,6 +68,8 @@ class _Loader:
         self.notes: list[str] = []
         self.cautions: list[Doubt] = []
         self.units: dict[str, str] = {}
+        self.measures = ""
+        """What the argument that is being read measures. The records of a life must be lives; others need not."""
 
     def load(self, study: Mapping[str, Any]) -> Study:
         _check_version(study.get("version", VERSION))
@@ -76,7 +77,8 @@ class _Loader:
         _check_keys(f"key for {model.__name__}", study, ["version", "model", "policy", "bounds", *model._rules])
         settings: dict[str, Any] = {}
         for name, rule in model._rules.items():
-            if name == "discount_rate" and isinstance(study.get(name), str) and "/" in study[name]:
+            self.measures = rule.measures
+            if rule.measures == "discount" and isinstance(study.get(name), str) and "/" in study[name]:
                 settings[name] = self._yearly_rate(study[name])
             elif study.get(name) is not None:
                 settings |= self._argument(name, rule, study[name])
@@ -91,22 +93,24 @@ class _Loader:
         unit = next(iter(self.units), None)
         return Study(model, settings, tuple(self.sources), tuple(self.notes), tuple(self.cautions), unit)
 
-    def _argument(self, name: str, rule: Any, value: Any) -> dict[str, Any]:
-        if isinstance(rule, Choice):
-            return {name: _word(name, value, rule.options)}
-        if isinstance(value, list | tuple) and hasattr(rule, "each"):
-            return {name: tuple(self._stage(f"{name}[{i}]", rule.each, stage) for i, stage in enumerate(value))}
-        if takes_law(rule):
-            if isinstance(value, Law):
-                value = _spelled_out(value)
+    def _argument(self, name: str, rule: Rule, value: Any) -> dict[str, Any]:
+        if rule.words:
+            return {name: _word(name, value, rule.words)}
+        if rule.each and _is_list(value) and not (rule.takes_law and isinstance(value, np.ndarray)):
+            return {name: tuple(self._whole(f"{name}[{i}]", rule.each, item) for i, item in enumerate(value))}
+        if rule.takes_law:
+            if isinstance(value := as_law(value), Law):
+                value = spelled_out(value)
             if isinstance(value, Mapping):
                 return {f"{name}.{key}": item for key, item in self._law(name, value).items()}
             if is_law(value) and np.ndim(value.cdf(1.0)) == 0:
                 return {name: value}
-            if not takes_number(rule):
+            if not rule.numbers:
                 example = '{ family = "weibull", shape = 2.5, scale = 1000 }'
                 raise ValueError(f"{name} must be one law, such as {example}, got {describe(value)}")
-        elif hasattr(rule, "bind"):
+        elif rule.each:
+            raise ValueError(f"{name} must be a list, between square brackets, got {describe(value)}")
+        elif rule.takes_curve:
             if isinstance(value, Mapping):
                 return {name: _piecewise(name, value)}
             if callable(value):
@@ -127,17 +131,22 @@ class _Loader:
                 raise ValueError(f"discount_rate {error}") from None
             return found.per(next(iter(self.units)))
 
-    def _stage(self, name: str, rule: Any, value: Any) -> Any:
+    def _whole(self, name: str, rule: Rule, value: Any) -> Any:
+        """An item of a list or a part of a law, which no table can complete."""
         settings = self._argument(name, rule, value)
         return settings[name] if name in settings else make_law(name, parts(settings, name))
 
     def _law(self, name: str, law: Mapping[str, Any]) -> dict[str, Any]:
         if "records" in law:
-            return _spelled_out(self._fit(name, law))
-        found = {"family": _word(f"{name}.family", law["family"], FAMILIES)} if "family" in law else {}
-        parameters = FAMILIES[found["family"]]._rules if found else PARAMETERS
-        _check_keys(f"key in {name}", law, ["family", *parameters, "records"])
-        return found | {key: _number(f"{name}.{key}", law[key]) for key in parameters if key in law}
+            return spelled_out(self._fit(name, law))
+        if name.count(".") > MOST_DEPTH:
+            raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
+        found = {"family": _word(f"{name}.family", law["family"], LAWS)} if "family" in law else {}
+        rules = LAWS[found["family"]]._rules if found else dict.fromkeys(PARAMETERS, NUMBER)
+        if not found and law.keys() & {"law", "laws"}:
+            raise ValueError(f"{name}.family is missing; with parts it is one of {', '.join(COMPOSITES)}")
+        _check_keys(f"key in {name}", law, ["family", *rules, "records"])
+        return found | {key: self._whole(f"{name}.{key}", rule, law[key]) for key, rule in rules.items() if key in law}
 
     def _fit(self, name: str, law: Mapping[str, Any]) -> Law:
         defaults = {key: item.default for key, item in inspect.signature(read_records).parameters.items()}
@@ -146,7 +155,7 @@ class _Loader:
             raise ValueError(f"{name} is fitted to records, so it cannot also have {given[0]}")
         _check_keys(f"key in {name}", law, ["records", "family", *defaults])
         keywords = {key: _keyword(f"{name}.{key}", law[key], defaults[key]) for key in defaults if key in law}
-        family = _word(f"{name}.family", law.get("family", "weibull"), [*FAMILIES, "best"])
+        family = _word(f"{name}.family", law.get("family", "weibull"), CHOICES)
         if not isinstance(law["records"], str | os.PathLike):
             raise ValueError(f"{name}.records must be the path of a file, got {describe(law['records'])}")
         if len(self.sources) == _MOST_FITS:
@@ -154,8 +163,7 @@ class _Loader:
         path = self.folder / law["records"]
         if not os.path.isfile(path):
             raise ValueError(f"{name}.records: there is no file {str(path)[:300]!r}")
-        argument = name.partition("[")[0]
-        is_life = argument in _LIVES
+        is_life = self.measures == "life"
         keywords.setdefault("kind", None if is_life else "lives")
         try:
             with spelled_for("study"):
@@ -168,13 +176,9 @@ class _Loader:
         for caution in fit_cautions(records, fitted):
             if is_life or caution.kind not in ("no_survivors", "repeated_units"):
                 self.cautions.append(caution._replace(text=f"{name}: {caution.text}"))
-        if records.time_unit and argument not in _AMOUNTS:
+        if records.time_unit and self.measures != "amount":
             self.units.setdefault(records.time_unit, name)
         return fitted.distribution
-
-
-def _spelled_out(law: Law) -> dict[str, Any]:
-    return {"family": type(law).__name__.lower(), **law._arguments()}
 
 
 def _check_version(version: Any) -> None:
@@ -202,7 +206,7 @@ def _model(study: Mapping[str, Any]) -> type[Model]:
             raise ValueError(f"{section} must be a table, headed [{section}], got {describe(keys)}")
         if misplaced := [key for key in keys if key in model._rules]:
             raise ValueError(f"{misplaced[0]} is an argument of the model, so it belongs above [{section}]")
-    if misplaced := [key for key in study if key in [*model._policy, *choice_options(model)]]:
+    if misplaced := [key for key in study if key in [*model._policy, *model._choice_options]]:
         raise ValueError(f"{misplaced[0]} belongs under [policy]")
     return model
 
@@ -215,14 +219,14 @@ def _check_keys(what: str, table: Mapping[str, Any], keys: list[str]) -> None:
 
 def _check_stages(settings: Settings) -> None:
     """A model takes a list of bare numbers for a fleet, unless laws are listed beside it."""
-    lists = {name: value for name, value in settings.items() if isinstance(value, tuple)}
+    lists = {name: value for name, value in settings.items() if isinstance(value, tuple) and "." not in name}
     if lists and not any(is_law(stage) for stages in lists.values() for stage in stages):
         raise ValueError(f"{next(iter(lists))} lists no law; fixed durations can be listed only beside listed laws")
 
 
 def _policy(model: type[Model], policy: Mapping[str, Any]) -> dict[str, Any]:
-    _check_keys("key in [policy]", policy, [*model._policy, *choice_options(model)])
-    listed = chooses(model)
+    _check_keys("key in [policy]", policy, [*model._policy, *model._choice_options])
+    listed = model._chooses
     found = {
         f"policy.{name}": (_numbers if listed and name in model._policy and _is_list(value) else _number)(
             f"policy.{name}", value
@@ -237,7 +241,7 @@ def _policy(model: type[Model], policy: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _bounds(model: type[Model], bounds: Mapping[str, Any]) -> dict[str, float]:
-    if bounds and chooses(model):
+    if bounds and model._chooses:
         raise ValueError(f"{model.__name__} chooses among the strategies in [policy], so it takes no [bounds]")
     _check_keys("key in [bounds]", bounds, list(model._policy))
     found: dict[str, float] = {}

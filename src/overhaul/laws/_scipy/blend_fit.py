@@ -13,7 +13,7 @@ from overhaul._core import Array
 from overhaul.laws._scipy.sampling import Sampler
 from overhaul.laws._scipy.series import AT_START, EPSILON, NODES, ORDER, TO_SERIES
 from overhaul.laws._scipy.source import Indices, Source
-from overhaul.laws._scipy.tables import Doubts, Panels, Trial, describe, mesh, try_panels
+from overhaul.laws._scipy.tables import Doubts, Panels, Trial, describe_tables, mesh, try_panels
 
 _AT_NODES = chebyshev.chebvander(NODES, ORDER - 1).T
 _MOST_NOISE = 3e-12
@@ -54,14 +54,14 @@ class Blend(NamedTuple):
 def fit_blend(nodes: Source, axes: int) -> Blend:
     """The nodes are a Chebyshev grid on so many axes, of which the last runs fastest."""
     sampler, own = mesh("a node", nodes)
-    if all(len(table.kinks) for table in describe(sampler, own)):
+    if all(len(table.kinks) for table in describe_tables(sampler, own)):
         raise ValueError("kinks move with the shapes, however narrow their range")
     bounded = bool(sampler.bounded[0])
     _require((sampler.start == nodes.low) & (sampler.end == nodes.high) & (sampler.bounded == bounded))
     edges, trial, errors = _shared_mesh(sampler, own)
     count, panels = len(edges), edges.shape[1] - 1
     which = np.repeat(np.arange(count), panels)
-    tables = describe(sampler, Panels(which, edges[:, :-1].ravel(), edges[:, 1:].ravel(), trial.series, errors))
+    tables = describe_tables(sampler, Panels(which, edges[:, :-1].ravel(), edges[:, 1:].ravel(), trial.series, errors))
     _require(len({(table.power_tail, table.hazard_limit > 0, table.hazard_limit < np.inf) for table in tables}) == 1)
     doubts = np.array([table.doubts for table in tables])
     _require((doubts > 1e-11) == (doubts[0] > 1e-11))  # or one node's doubt would fall on every law

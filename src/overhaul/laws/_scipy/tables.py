@@ -296,7 +296,7 @@ def _read(panels: Panels, u: Array) -> tuple[Array, Array]:
     return y, slope
 
 
-def describe(sampler: Sampler, panels: Panels) -> list[Table]:
+def describe_tables(sampler: Sampler, panels: Panels) -> list[Table]:
     laws = np.arange(len(sampler.start))
     first = np.searchsorted(panels.which, laws)
     stop = np.append(first[1:], len(panels.which))

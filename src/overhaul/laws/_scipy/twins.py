@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import Numbers
-from overhaul.laws._families import Exponential, Gamma, Gompertz, Law, Lognormal, Uniform, Weibull
+from overhaul.laws._families import Exponential, Gamma, Gompertz, Lognormal, Parametric, Uniform, Weibull
 from overhaul.laws._scipy.opening import frozen_parameters
 
 # By SciPy's class: from the shapes, the law that the scale stretches.
-_STANDARD: dict[str, Callable[..., Law]] = {
+_STANDARD: dict[str, Callable[..., Parametric]] = {
     "expon_gen": lambda: Exponential(1),
     "weibull_min_gen": lambda c: Weibull(c, 1),
     "rayleigh_gen": lambda: Weibull(2, 2**0.5),

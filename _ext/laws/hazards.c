@@ -1,4 +1,4 @@
-#include "laws/families.h"
+#include "laws/hazards.h"
 
 #include "simd/vector.h"
 
@@ -94,50 +94,63 @@ INLINE void gamma_lanes(double k, double log_gamma, const double *restrict z, in
     }
 }
 
-/* The limit of the hazard at 0 from above, and at infinity. */
-static double hazard_at_end(int kind, double k, int infinite) {
-    if (kind == LOGNORMAL) return 0;
-    if (k == 1 || (kind == GAMMA && infinite)) return 1;
-    return (k > 1) == infinite ? INFINITY : 0;
-}
-
-CLONED void family_hazards(int kind, double shape, double log_gamma, const double *z, int n, double *H, double *h) {
+/* Put right what a formula gives at the times that are not positive and finite, where the hazard has these limits. */
+INLINE void mend_ends(const double *z, int n, double first, double last, double *H, double *h) {
     int special = 0;
-    switch (kind) {
-    case WEIBULL:
-        weibull(shape, z, n, H, h);
-        break;
-    case GAMMA:
-        for (int i = 0; i < n; i += LANES) {
-            if (n - i >= LANES) gamma_lanes(shape, log_gamma, z + i, LANES, H + i, h + i);
-            else gamma_lanes(shape, log_gamma, z + i, n - i, H + i, h + i);
-        }
-        break;
-    case LOGNORMAL:
-        lognormal(shape, z, n, H, h);
-        break;
-    case GOMPERTZ:
-        for (int i = 0; i < n; i++) H[i] = shape * expm1_point(z[i]), h[i] = H[i] + shape;
-        break;
-    case UNIFORM:
-        for (int i = 0; i < n; i++) {
-            H[i] = z[i] < 1 ? -log1p_point(-z[i]) : INFINITY;
-            h[i] = z[i] < 1 ? 1 / (1 - z[i]) : INFINITY;
-        }
-        break;
-    default:
-        for (int i = 0; i < n; i++) H[i] = z[i], h[i] = 1;
-    }
     for (int i = 0; i < n; i++) special |= (z[i] <= 0) | (z[i] == INFINITY);
     if (!special) return;
     for (int i = 0; i < n; i++) {
-        if (z[i] < 0) {
-            H[i] = h[i] = 0;
-        } else if (z[i] == 0 || z[i] == INFINITY) {
-            H[i] = fabs(z[i]);
-            if (kind == WEIBULL || kind == GAMMA || kind == LOGNORMAL) h[i] = hazard_at_end(kind, shape, z[i] > 0);
-        }
+        if (z[i] <= 0) H[i] = 0, h[i] = z[i] < 0 ? 0 : first;
+        if (z[i] == INFINITY) H[i] = INFINITY, h[i] = last;
     }
+}
+
+/* The limit of z^power at 0. */
+INLINE double power_at_zero(double power) { return power > 0 ? 0 : power < 0 ? INFINITY : 1; }
+
+CLONED void exponential_hazards(const double *z, int n, double *H, double *h) {
+    for (int i = 0; i < n; i++) H[i] = z[i], h[i] = 1;
+    mend_ends(z, n, 1, 1, H, h);
+}
+
+CLONED void weibull_hazards(double shape, const double *z, int n, double *H, double *h) {
+    weibull(shape, z, n, H, h);
+    mend_ends(z, n, power_at_zero(shape - 1), power_at_zero(1 - shape), H, h);
+}
+
+CLONED void gamma_hazards(double shape, double log_gamma, const double *z, int n, double *H, double *h) {
+    for (int i = 0; i < n; i += LANES) {
+        if (n - i >= LANES) gamma_lanes(shape, log_gamma, z + i, LANES, H + i, h + i);
+        else gamma_lanes(shape, log_gamma, z + i, n - i, H + i, h + i);
+    }
+    mend_ends(z, n, power_at_zero(shape - 1), 1, H, h);
+}
+
+CLONED void lognormal_hazards(double sigma, const double *z, int n, double *H, double *h) {
+    lognormal(sigma, z, n, H, h);
+    mend_ends(z, n, 0, 0, H, h);
+}
+
+CLONED void loglogistic_hazards(double shape, const double *z, int n, double *H, double *h) {
+    double w[BLOCK], odds[BLOCK]; /* log z^shape, and the lesser of F / S and S / F */
+    for (int i = 0; i < n; i++) w[i] = shape * log_point(z[i]);
+    for (int i = 0; i < n; i++) odds[i] = exp_point(-fabs(w[i]));
+    for (int i = 0; i < n; i++) H[i] = (w[i] > 0 ? w[i] : 0) + log1p_point(odds[i]);
+    for (int i = 0; i < n; i++) h[i] = shape * ((w[i] > 0 ? 1 : odds[i]) / (1 + odds[i]) / z[i]);
+    mend_ends(z, n, power_at_zero(shape - 1), 0, H, h);
+}
+
+CLONED void gompertz_hazards(double shape, const double *z, int n, double *H, double *h) {
+    for (int i = 0; i < n; i++) H[i] = shape * expm1_point(z[i]), h[i] = H[i] + shape;
+    mend_ends(z, n, shape, INFINITY, H, h);
+}
+
+CLONED void uniform_hazards(const double *z, int n, double *H, double *h) {
+    for (int i = 0; i < n; i++) {
+        H[i] = z[i] < 1 ? -log1p_point(-z[i]) : INFINITY;
+        h[i] = z[i] < 1 ? 1 / (1 - z[i]) : INFINITY;
+    }
+    mend_ends(z, n, 1, INFINITY, H, h);
 }
 
 CLONED void hazards_to_values(const double *H, const double *h, int n, double *sf, double *cdf, double *pdf) {

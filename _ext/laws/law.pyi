@@ -1,0 +1,2 @@
+FIXED: float
+VECTOR_LEVEL: str

@@ -1,0 +1,2 @@
+EXPONENTIAL_KIND: float
+KIND: float

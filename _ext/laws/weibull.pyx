@@ -1,0 +1,111 @@
+"""The Weibull family, and the exponential one, which is its shape 1. In a fit, log H = v + k x."""
+
+from libc.math cimport INFINITY, NAN, exp, pow, tgamma
+
+from overhaul._ext.laws.age_batch cimport weibull_costs, weibull_make_rules, weibull_optima
+from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, add_jet, exponentiate, score, shape_and_scale
+from overhaul._ext.laws.gamma cimport gamma_law, monotone_by_shape
+from overhaul._ext.laws.hazards cimport exponential_hazards, weibull_hazards
+from overhaul._ext.laws.law cimport Batches, Family, Law, register
+from overhaul._ext.simd.vector cimport BLOCK, block_exp
+
+cdef Family WEIBULL, EXPONENTIAL
+cdef Estimator WEIBULL_FIT, EXPONENTIAL_FIT
+
+
+cdef void hazards(const Law* law, const double* z, int n, double* H, double* h) noexcept nogil:
+    weibull_hazards(law.shape, z, n, H, h)
+
+
+cdef double inverse(const Law* law, double H) noexcept nogil:
+    return pow(H, 1 / law.shape) if law.shape != 1 else H
+
+
+cdef double mean(const Law* law) noexcept nogil:
+    return tgamma(1 + 1 / law.shape) if law.shape != 1 else 1
+
+
+cdef double stages(const Law* law) noexcept nogil:
+    return 1 if law.shape == 1 else INFINITY
+
+
+cdef double minimal_age(const Law* law, double ratio) noexcept nogil:
+    return pow(ratio / (law.shape - 1), 1 / law.shape) if law.shape > 1 else NAN
+
+
+cdef void log_cumulative(const Working* p, const double* x, int n, Jet* out) noexcept nogil:
+    cdef int i
+    for i in range(n):
+        out[i] = score(p, x[i])
+
+
+cdef void log_density(const Working* p, const double* x, int n, Jet* out) noexcept nogil:
+    cdef Jet log_hazard
+    cdef int i
+    log_cumulative(p, x, n, out)
+    exponentiate(out, n)
+    for i in range(n):
+        log_hazard = score(p, x[i])
+        log_hazard.value += p.u
+        log_hazard.u += 1
+        add_jet(&log_hazard, -1, out[i])
+        out[i] = log_hazard
+
+
+cdef Jet cumulative_sum(const Working* p, const double* x, const double* weight, int n) noexcept nogil:
+    """The sum of weight H on a block. It is most of the work of the usual fit, and needs only three moments."""
+    cdef double[BLOCK] cumulative
+    cdef double total = 0, first = 0, second = 0, term
+    cdef int i
+    for i in range(n):
+        cumulative[i] = p.v + p.k * x[i]
+    block_exp(cumulative, n, cumulative)
+    for i in range(n):
+        term = weight[i] * cumulative[i]
+        total += term
+        first += term * x[i]
+        second += term * x[i] * x[i]
+    return Jet(total, p.k * first, total, p.k * (first + p.k * second), p.k * first, total)
+
+
+cdef Jet log_density_sum(const Working* p, const double* x, const double* weight, int n) noexcept nogil:
+    cdef double total = 0, first = 0
+    cdef int i
+    for i in range(n):
+        total += weight[i]
+        first += weight[i] * x[i]
+    cdef Jet result = Jet(total * (p.u + p.v) + p.k * first, total + p.k * first, total, p.k * first, 0, 0)
+    add_jet(&result, -1, cumulative_sum(p, x, weight, n))
+    return result
+
+
+WEIBULL_FIT.parameters, WEIBULL_FIT.own_parameters, WEIBULL_FIT.is_proportional = 2, shape_and_scale, True
+WEIBULL_FIT.log_cumulative, WEIBULL_FIT.log_density = log_cumulative, log_density
+WEIBULL_FIT.cumulative_sum, WEIBULL_FIT.log_density_sum = cumulative_sum, log_density_sum
+WEIBULL.hazards, WEIBULL.inverse, WEIBULL.mean = hazards, inverse, mean
+WEIBULL.hazard_shape, WEIBULL.stages = monotone_by_shape, stages
+WEIBULL.minimal_age, WEIBULL.batches = minimal_age, Batches(weibull_costs, weibull_optima, NULL)
+WEIBULL.estimator = &WEIBULL_FIT
+weibull_make_rules()
+KIND = register(&WEIBULL)
+
+
+cdef void constant_hazards(const Law* law, const double* z, int n, double* H, double* h) noexcept nogil:
+    exponential_hazards(z, n, H, h)
+
+
+cdef Law erlang(const Law* law, double n) noexcept nogil:
+    return gamma_law(n)
+
+
+cdef void rate(double u, double v, double log_reference, Jet* out) noexcept nogil:
+    cdef double value = exp(v - log_reference)
+    out[0] = out[1] = Jet(value, 0, value, 0, 0, 0)
+
+
+EXPONENTIAL_FIT = WEIBULL_FIT
+EXPONENTIAL_FIT.parameters, EXPONENTIAL_FIT.own_parameters = 1, rate
+EXPONENTIAL.hazards, EXPONENTIAL.inverse, EXPONENTIAL.mean = constant_hazards, inverse, mean
+EXPONENTIAL.hazard_shape, EXPONENTIAL.stages, EXPONENTIAL.sum = monotone_by_shape, stages, erlang
+EXPONENTIAL.estimator = &EXPONENTIAL_FIT
+EXPONENTIAL_KIND = register(&EXPONENTIAL)
