@@ -33,6 +33,7 @@ layers = {
     'shock_inspection',
     'wear_rate',
     'wear_law',
+    'wear_shares',
     'wear_search',
     'wear_bound',
     'state_dependent_wear',

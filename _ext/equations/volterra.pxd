@@ -10,6 +10,7 @@ cdef struct Equation:      # with K(x, y) = c(x) kernel(x - y), and g, c and the
     Coefficients coefficients
     void* context
     Curve* kernel
+    double rtol
     bint by_area           # only the integral of u need be accurate
     Curve* u               # the solution times exp(log_weight), which keeps it from overflowing
     double log_weight

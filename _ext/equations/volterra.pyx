@@ -7,8 +7,6 @@ from overhaul._ext.curves.convolution cimport convolve, panel_moments
 from overhaul._ext.curves.curves cimport advance, curve_end, excess, node_basis, node_fractions, panel_area, panel_nodes
 from overhaul._ext.simd.panels cimport ORDER, series_solve, series_values
 
-cdef double RTOL = 1e-12
-
 cdef struct Step:
     Equation* equation
     Work* work
@@ -59,7 +57,7 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     if equation.by_area:
         scale += (weight + equation.u.area) / (panel.b - panel.a)
     # A panel far too wide for the growth of u can solve to something smooth but negative.
-    return max(excess(panel, values, scale, RTOL), growth) if least > -1e-9 * scale else 1e6
+    return max(excess(panel, values, scale, equation.rtol), growth) if least > -1e-9 * scale else 1e6
 
 
 cdef void rescale(Equation* equation) noexcept nogil:
@@ -89,7 +87,7 @@ cdef int solve(Equation* equation, const Stops* stops, double end, Work* work) e
     if u.step == 0:
         u.step = end
     while curve_end(u) < end:
-        if not advance(u, collocate, &step, RTOL, stops, end, work) or not u.area < INFINITY:
+        if not advance(u, collocate, &step, equation.rtol, stops, end, work) or not u.area < INFINITY:
             u.error = INFINITY
             break
         if u.area > 1e30:

@@ -2,8 +2,8 @@
 
     C = visits * (visit_cost + repair_cost P(0 < X <= threshold) + replacement_cost p0) + down_cost_rate p0
 
-wear_law finds the probabilities, and wear_search and wear_bound the best policy. There is no cheap derivative, so
-searches and gradients use values alone.
+wear_shares finds these probabilities, wear_law the whole law of the state, and wear_search and wear_bound the best
+policy. Gradients are taken by differences.
 """
 
 from libc.math cimport INFINITY, exp, fabs, log
@@ -18,11 +18,10 @@ from overhaul._ext.models.wear_law cimport (
     CLIP, MOST_VISITS, RESTORE, SKIP, LowLife, Stationary, Wear, low_life, stationary,
 )
 from overhaul._ext.models.wear_search cimport (
-    Asset, Policy, Problem, by_log_interval, by_threshold, cost, policy_key, pose, search, shares_tag, threshold_grid,
-    threshold_kinks,
+    Asset, Policy, Problem, System, by_log_interval, by_threshold, cost, pose, search, threshold_grid, threshold_kinks,
 )
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, attach, new_curve, recall
+from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, attach, key_number, new_curve, recall, start_key
 
 cdef struct Evaluation:
     Asset asset
@@ -54,7 +53,7 @@ cdef struct StoredLaw:
     Curve* low_area
     Curve* high_area
 
-cdef char DENSITY, LIFE
+cdef char AREAS, DENSITY, LIFE
 
 WORDS = {"repair_rule": {"clip": CLIP, "skip": SKIP}}
 
@@ -70,6 +69,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     # p0 changes by a factor e when the threshold moves by the wear between two visits.
     cdef double step = 3e-3 / (1 + p.wear.travel.area / p.interval)
     if job.with_gradient and p.interval < INFINITY:
+        p.wear.rtol = 1e-12  # differences magnify the error
         result.interval = derivative(by_log_interval, &p, log(p.interval), step, NULL,
                                      Range(log(p.wear.travel.area / MOST_VISITS) + 1e-9, INFINITY)) / p.interval
         step *= min(p.wear.top, max(10 * min(p.threshold, p.wear.top - p.threshold), 1e-3 * p.wear.top)) / 3
@@ -102,12 +102,18 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
 
 
 cdef Entry* stored(const Question* job, const void* tag, Work* work) except NULL nogil:
-    cdef Key key = policy_key(tag, &job.asset.system, job.interval, job.threshold)
+    cdef Key key
+    cdef size_t i
+    start_key(&key, tag)
+    for i in range(sizeof(System) // sizeof(double)):
+        key_number(&key, (<const double*>&job.asset.system)[i])
+    key_number(&key, job.interval)
+    key_number(&key, job.threshold)
     return recall(work, &key)
 
 
 cdef const StoredLaw* stored_law(const Question* job, bint by_area, Work* work) except NULL nogil:
-    cdef Entry* entry = stored(job, shares_tag() if by_area else <const void*>&DENSITY, work)
+    cdef Entry* entry = stored(job, &AREAS if by_area else &DENSITY, work)
     cdef StoredLaw* kept = <StoredLaw*>entry.block
     cdef Problem p
     if not entry.ready:
@@ -145,7 +151,7 @@ cdef int life_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
     cdef Entry* entry = stored(job, &LIFE, work)
     cdef Problem p
-    pose(&p, &job.asset, work, timed=True)
+    pose(&p, &job.asset, work)
     if not entry.ready:
         low_life(&p.wear, 1 / job.interval, job.threshold, entry, <LowLife*>attach(entry, sizeof(LowLife), work))
         entry.ready = True
@@ -212,7 +218,7 @@ cdef int play(const void* context, const Law* amount, Stream* stream, Cycle* cyc
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
     cdef Problem p
-    pose(&p, &job.asset, work, timed=True)
+    pose(&p, &job.asset, work)
     cdef Machine machine = Machine(job, &p.wear)
     if p.wear.rule == RESTORE:
         expect_events((p.wear.travel.area - value_at(p.wear.travel, job.threshold)) / job.interval)

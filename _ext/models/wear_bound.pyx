@@ -13,10 +13,10 @@ and the valleys that remain are searched. With c = d the sum is the cost while u
 
 from libc.math cimport INFINITY, NAN, exp, expm1, isnan, log, log1p
 
-from overhaul._ext.curves.curves cimport Stops, add_stop, new_stops, value_at
+from overhaul._ext.curves.curves cimport Stops, add_stop, new_stops
 from overhaul._ext.curves.search cimport beats, least_margin
-from overhaul._ext.models.wear_law cimport RESTORE, SKIP, Wear
-from overhaul._ext.models.wear_search cimport SEARCH_VISITS, Asset, cost, search, threshold_at
+from overhaul._ext.models.wear_law cimport SKIP
+from overhaul._ext.models.wear_search cimport SEARCH_VISITS, Asset, cost, search, threshold_at, time_gained
 from overhaul._ext.runtime.work cimport scratch
 
 cdef enum:
@@ -185,15 +185,3 @@ cdef bint rule_out_better(Problem* p, Range thresholds, Policy* best) except -1 
             search_near(&lattice, &place, &trial)
             best[0] = trial if beats(trial.value, best.value, least_margin(p.error)) else best[0]
     return most * W <= SEARCH_VISITS or node_at(&lattice, ROWS, 0).rising >= best.value
-
-
-cdef double time_gained(const Wear* wear) noexcept nogil:
-    """The most life that a repair can add on average."""
-    cdef double slowest = 0
-    cdef int i
-    if wear.rule == RESTORE:
-        return wear.travel.area
-    for i in range(COLUMNS + 1):
-        slowest = max(slowest, value_at(wear.slowness, threshold_at(wear, Range(0, wear.top), i / <double>COLUMNS,
-                                                                    0.5)))
-    return min(wear.travel.area, slowest * wear.overshoot.area)

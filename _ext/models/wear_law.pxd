@@ -21,6 +21,7 @@ cdef struct Wear:
     Curve* overshoot        # P(amount > x) up to the top, or NULL if repairs restore
     Stops* rate_kinks
     Stops* amount_kinks
+    double rtol             # of the curves from which only a cost's shares are taken
     double error
     Work* work
 
@@ -35,8 +36,18 @@ cdef struct LowLife:        # up to the threshold, the mean life is exp(log_fact
     double log_factor
     double error            # relative
 
-# `travel` is rough unless `timed`, which the mean life and a simulation need.
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil
+
+cdef int check_visits(const Wear* wear, double visits) except -1 nogil
+
+# Where the equations' coefficients have kinks, as distances sign * (state - origin).
+cdef Stops* state_kinks(const Wear* wear, double threshold, double origin, double sign) except NULL nogil
+
+# out(t) = curve(high - t), for t up to high - low.
+cdef int mirror(Curve* out, const Curve* curve, double low, double high, Work* work) except -1 nogil
+
+# Under "clip", the density up to the threshold, good by area. It returns the logarithm of p0 on the same scale.
+cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? 1 nogil
 
 # `visits` is their rate. Both make their curves in the entry. `by_area` is enough for the sums and the CDF.
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,

@@ -32,14 +32,14 @@ cdef struct Policy:
     Curve* known        # what the function being fitted is made from
 
 
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint timed, Work* work) except -1 nogil:
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil:
     wear.rate, wear.rule, wear.amount, wear.top, wear.work = rate, rule, amount, top, work
-    cdef const Travel* travel = travel_time(&rate, top, not timed, work)
+    cdef const Travel* travel = travel_time(&rate, top, work)
     wear.travel, wear.slowness = travel.time, travel.slowness
+    wear.rtol = 1e-10
     wear.rate_kinks = breaks(rate.curve, 1, work) if rate.curve != NULL else NULL
     wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, 1e-13 + (rate.curve.error if rate.curve != NULL else 0)
-    if timed or not wear.travel.error < INFINITY:
-        wear.error += wear.travel.error
+    wear.error += wear.travel.error
     if rule != RESTORE:
         wear.overshoot = survival_until(&amount, top, work)
         wear.amount_kinks = kink_stops(&amount, work)
@@ -47,9 +47,7 @@ cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, 
     return 0
 
 
-cdef Stops* kinks(const Policy* p, double origin, double sign) except NULL nogil:
-    """Where the coefficients have kinks, as distances sign * (state - origin)."""
-    cdef const Wear* wear = p.wear
+cdef Stops* state_kinks(const Wear* wear, double threshold, double origin, double sign) except NULL nogil:
     cdef int i, j, n = count(wear.rate_kinks), m = count(wear.amount_kinks)
     cdef int paired = n if n * m <= 64 else 0
     cdef Stops* stops = new_stops(n + (paired + 4) * m + 2, wear.work)
@@ -59,14 +57,14 @@ cdef Stops* kinks(const Policy* p, double origin, double sign) except NULL nogil
     for j in range(m):
         amount = wear.amount_kinks.at[j]
         add_stop(stops, sign * (amount - origin))
-        add_stop(stops, sign * (p.threshold + amount - origin))
-        add_stop(stops, sign * (p.threshold - amount - origin))
+        add_stop(stops, sign * (threshold + amount - origin))
+        add_stop(stops, sign * (threshold - amount - origin))
         add_stop(stops, sign * (wear.top - amount - origin))
         for i in range(paired):
             add_stop(stops, sign * (wear.rate_kinks.at[i] + sign * amount - origin))
     if wear.rule == SKIP:  # k is a bump, which could lie between nodes
         middle = law_middle(&wear.amount)
-        add_stop(stops, sign * (p.threshold - middle - origin))
+        add_stop(stops, sign * (threshold - middle - origin))
         add_stop(stops, sign * (wear.top - middle - origin))
     return sort_stops(stops)
 
@@ -121,12 +119,17 @@ cdef int sample_high_density(void* context, const double* distance, double* f) e
     return 0
 
 
-cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
-    cdef const Wear* wear = p.wear
-    if p.visits * wear.travel.area > MOST_VISITS:
+cdef int check_visits(const Wear* wear, double visits) except -1 nogil:
+    if visits * wear.travel.area > MOST_VISITS:
         with gil:
             raise ValueError(f"interval is too short: a new unit wears out in {wear.travel.area:.6g}, and that may "
                              f"hold at most {<int>MOST_VISITS:,} visits")
+    return 0
+
+
+cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
+    cdef const Wear* wear = p.wear
+    check_visits(wear, p.visits)
     equation.context, equation.kernel = p, wear.overshoot
     if wear.rule != CLIP:
         equation.kernel = scratch_curve(wear.work)
@@ -136,16 +139,23 @@ cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
     return solve(equation, stops, p.threshold, wear.work)
 
 
+cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? 1 nogil:
+    cdef Policy p = Policy(wear, visits, threshold, 1, 0, NULL)
+    cdef Equation equation = Equation(density_coefficients, NULL, NULL, wear.rtol, True, density, 0)
+    solve_low(&equation, &p, state_kinks(wear, threshold, 0, 1))
+    return equation.log_weight
+
+
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,
                     Stationary* out) except -1 nogil:
     cdef Policy p = Policy(wear, visits, threshold, 1, 0, NULL)
     cdef Curve* low = new_curve(entry, wear.work)
     cdef Curve* high = new_curve(entry, wear.work)
     cdef double size
-    cdef Equation equation = Equation(density_coefficients, NULL, NULL, by_area, low, 0)
+    cdef Equation equation = Equation(density_coefficients, NULL, NULL, 1e-12, by_area, low, 0)
     if wear.rule == SKIP:
         equation.u, equation.by_area = scratch_curve(wear.work), True
-    solve_low(&equation, &p, kinks(&p, 0, 1))
+    solve_low(&equation, &p, state_kinks(wear, threshold, 0, 1))
     p.failed = exp(equation.log_weight)
     if wear.rule == SKIP:
         p.known = scratch_curve(wear.work)
@@ -162,7 +172,7 @@ cdef int stationary(const Wear* wear, double visits, double threshold, bint by_a
         high.step = max(beside.b - beside.a, (wear.top - threshold) / 4)
     fit(high, sample_high_density, &p,
         Tolerance(1e-12, size if by_area else size * (1 + 1e-2 * visits * wear.travel.area) / wear.top, by_area),
-        kinks(&p, threshold, 1), wear.top - threshold, wear.work)
+        state_kinks(wear, threshold, threshold, 1), wear.top - threshold, wear.work)
     # Over many panels of steady growth, each hands its error on to the next.
     out[0] = Stationary(p.failed, low.area, size + high.area, low, high,
                         wear.error * (1 - equation.log_weight / 10) + equation.u.error + low.error + high.error)
@@ -170,7 +180,6 @@ cdef int stationary(const Wear* wear, double visits, double threshold, bint by_a
 
 
 cdef int mirror(Curve* out, const Curve* curve, double low, double high, Work* work) except -1 nogil:
-    """out(t) = curve(high - t), for t up to high - low."""
     cdef double x[ORDER]
     cdef double values[ORDER]
     cdef Curve one = curve[0]
@@ -213,10 +222,10 @@ cdef int life_coefficients(void* context, const double* distance, double* g, dou
 
 cdef int low_life(const Wear* wear, double visits, double threshold, Entry* entry, LowLife* out) except -1 nogil:
     cdef Policy p = Policy(wear, visits, threshold, 0, 0, scratch_curve(wear.work))
-    cdef Equation equation = Equation(life_coefficients, NULL, NULL, False, scratch_curve(wear.work), 0)
+    cdef Equation equation = Equation(life_coefficients, NULL, NULL, 1e-12, False, scratch_curve(wear.work), 0)
     cdef Curve* slope = scratch_curve(wear.work)
     mirror(p.known, wear.slowness, threshold, wear.top, wear.work)
-    solve_low(&equation, &p, kinks(&p, threshold, -1))
+    solve_low(&equation, &p, state_kinks(wear, threshold, threshold, -1))
     mirror(slope, equation.u, 0, threshold, wear.work)
     out[0] = LowLife(new_curve(entry, wear.work), -equation.log_weight,
                      wear.error * (1 - equation.log_weight / 10) + equation.u.error)

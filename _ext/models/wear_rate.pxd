@@ -18,5 +18,5 @@ cdef WearRate open_rate(const RateRow* row, Work* work) noexcept nogil
 # 1 / rate at ORDER states that lie within one panel of the curve, but for rounding.
 cdef void slowness(const WearRate* rate, const double* x, double* values) noexcept nogil
 
-# Stored, on [0, top]. A rough one, good to six digits, is enough to size meshes and grids.
-cdef const Travel* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil
+# Stored, on [0, top].
+cdef const Travel* travel_time(const WearRate* rate, double top, Work* work) except NULL nogil

@@ -200,19 +200,18 @@ cdef int sample_slowness(void* rate, const double* x, double* values) except -1 
     return 0
 
 
-cdef const Travel* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil:
+cdef const Travel* travel_time(const WearRate* rate, double top, Work* work) except NULL nogil:
     cdef Key key
     start_key(&key, &TRAVEL)
     key_number(&key, rate.factor)
     key_address(&key, rate.curve)
     key_number(&key, top)
-    key_number(&key, rough)
     cdef Entry* entry = recall(work, &key)
     cdef Travel* travel = <Travel*>entry.block
     if not entry.ready:
         travel = <Travel*>attach(entry, sizeof(Travel), work)
         travel[0] = Travel(new_curve(entry, work), new_curve(entry, work))
-        fit(travel.slowness, sample_slowness, <void*>rate, Tolerance(1e-6 if rough else 1e-12, 0, False),
+        fit(travel.slowness, sample_slowness, <void*>rate, Tolerance(1e-12, 0, False),
             breaks(rate.curve, 1, work) if rate.curve != NULL else NULL, top, work)
         integrate(travel.time, travel.slowness, work)
         entry.ready = True

@@ -5,7 +5,8 @@ from overhaul._ext.curves.search cimport Best, Range
 from overhaul._ext.laws.law cimport LawRow
 from overhaul._ext.models.wear_law cimport Wear
 from overhaul._ext.models.wear_rate cimport RateRow
-from overhaul._ext.runtime.work cimport Key, Work
+from overhaul._ext.models.wear_shares cimport Section
+from overhaul._ext.runtime.work cimport Curve, Work
 
 cdef enum:
     WALK = 48
@@ -29,6 +30,11 @@ cdef struct Problem:
     double error, upkeep   # of the last cost; upkeep is the part for visits and repairs
     double down, up        # the shares of time failed and not
     bint while_up          # cost gives that of visits, repairs and replacements for each unit of time not failed
+    Section section        # under "skip", that of the threshold being searched; otherwise its `most_visits` is -1
+    const Curve* gain      # under "clip", while each interval is given its best threshold; otherwise NULL
+    const Stops* grid      # for that threshold,
+    Range thresholds       # and its range
+    double least_spent     # by any policy, for each unit of time, beside its visits
     Best walk[WALK]
     int walked
     bint at_floor
@@ -36,16 +42,12 @@ cdef struct Problem:
 cdef struct Policy:
     double log_interval, threshold, value
 
-cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=*) except -1 nogil
-cdef Key policy_key(const void* tag, const System* system, double interval, double threshold) noexcept nogil
-
-# The tag of a stored stationary law, whose block starts with its Stationary, and which `cost` uses if it can.
-cdef const void* shares_tag() noexcept nogil
-
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil
 cdef double by_threshold(void* context, double threshold) except? -1 nogil
 cdef Stops* threshold_kinks(const Wear* wear) except NULL nogil
 cdef double threshold_at(const Wear* wear, Range span, double share, double by_time) noexcept nogil
 cdef Stops* threshold_grid(const Wear* wear, Range span) except NULL nogil
+cdef double time_gained(const Wear* wear) noexcept nogil   # the most life that a repair can add on average
 cdef int search(Problem* p, Range thresholds, const Stops* grid, Policy* best) except -1 nogil

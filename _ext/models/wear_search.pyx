@@ -1,64 +1,99 @@
-"""The cost of a policy of the wear model, and the search for the best, by values alone."""
+"""The cost of a policy of the wear model, and the search for the best.
 
-from libc.math cimport INFINITY, exp, log
+The search is nested, with the variable that is dear to change on the outside. Under "clip" that is the interval, and
+under "skip" the threshold: see wear_shares.pyx.
+"""
 
-from overhaul._ext.curves.curves cimport add_stop, count, merge_stops, new_stops, sort_stops, value_at
-from overhaul._ext.curves.search cimport least_margin, minimize_values
+from libc.math cimport INFINITY, exp, fabs, log
+
+from overhaul._ext.curves.curves cimport (
+    add_stop, breaks, count, merge_stops, new_stops, sort_stops, value_at, values_at,
+)
+from overhaul._ext.curves.search cimport least_margin, minimize, minimize_values
 from overhaul._ext.laws.law cimport Law, is_fixed, open_law
-from overhaul._ext.models.wear_law cimport RESTORE, Stationary, pose_wear, stationary
+from overhaul._ext.models.wear_law cimport CLIP, RESTORE, SKIP, pose_wear
 from overhaul._ext.models.wear_rate cimport open_rate
-from overhaul._ext.runtime.work cimport Entry, key_number, look_up, release, scratch_entry, start_key
+from overhaul._ext.models.wear_shares cimport (
+    Shares, Sweep, make_section, make_sweep, repair_gain, section_shares, shares, sweep_shares,
+)
+from overhaul._ext.runtime.work cimport Entry, release
+from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.simd.vector cimport BLOCK
 
-cdef char SHARES
+cdef struct Across:   # the thresholds, at one interval
+    Problem* problem
+    Sweep sweep
 
 
-cdef const void* shares_tag() noexcept nogil:
-    return &SHARES
-
-
-cdef int pose(Problem* p, const Asset* asset, Work* work, bint timed=False) except -1 nogil:
+cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     cdef const System* system = &asset.system
     cdef Law amount = open_law(&system.repair_amount, 1, work)
-    p.asset, p.error, p.at_floor, p.while_up = asset, 0, False, False
+    p.asset, p.error, p.at_floor, p.while_up, p.gain, p.section.most_visits = asset, 0, False, False, NULL, -1
     cdef int rule = RESTORE if is_fixed(&amount) and amount.shift == 0 else <int>system.repair_rule
-    return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, timed, work)
+    return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, work)
 
 
-cdef Key policy_key(const void* tag, const System* system, double interval, double threshold) noexcept nogil:
-    cdef Key key
-    cdef size_t i
-    start_key(&key, tag)
-    for i in range(sizeof(System) // sizeof(double)):
-        key_number(&key, (<const double*>system)[i])
-    key_number(&key, interval)
-    key_number(&key, threshold)
-    return key
-
-
-cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
-    """A search tries too many policies to store their laws, but one that is stored is the same to the last digit."""
-    cdef Key key = policy_key(&SHARES, &p.asset.system, interval, threshold)
+cdef double price(Problem* p, double interval, const Shares* time) noexcept nogil:
     cdef const Asset* asset = p.asset
-    cdef Work* work = p.wear.work
-    cdef Entry* mark = work.temporary
-    cdef Entry* known = look_up(work, &key)
-    cdef Stationary law
-    if known != NULL:
-        law = (<const Stationary*>known.block)[0]
-    else:
-        stationary(&p.wear, 1 / interval, threshold, True, scratch_entry(work), &law)
-        release(work, mark)
-    p.error, p.down, p.up = law.error, law.failed / law.total, (law.total - law.failed) / law.total
-    p.upkeep = (asset.visit_cost + asset.repair_cost * law.repairable / law.total) / interval
+    cdef double total = time.failed + time.up
+    p.error, p.down, p.up = time.error, time.failed / total, time.up / total
+    p.upkeep = (asset.visit_cost + asset.repair_cost * time.repairable / total) / interval
     if p.while_up and interval == INFINITY:
         return (asset.visit_cost + asset.replacement_cost) / p.wear.travel.area
     if p.while_up:
         return (p.upkeep + asset.replacement_cost / interval * p.down) / p.up
-    return p.upkeep + (asset.replacement_cost / interval + asset.down_cost_rate) * law.failed / law.total
+    return p.upkeep + (asset.replacement_cost / interval + asset.down_cost_rate) * p.down
+
+
+cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
+    cdef Entry* mark = p.wear.work.temporary
+    cdef Shares time
+    if 1 / interval <= p.section.most_visits:
+        time = section_shares(&p.section, 1 / interval)
+    else:
+        shares(&p.wear, 1 / interval, threshold, &time)
+        release(p.wear.work, mark)
+    return price(p, interval, &time)
+
+
+cdef int across_thresholds(void* context, const double* threshold, int n, double* value,
+                           double* slope) except -1 nogil:
+    """A higher threshold pays while the time that a repair gains there is worth more than its cost."""
+    cdef Problem* p = (<Across*>context).problem
+    cdef Shares time[BLOCK]
+    cdef int i
+    sweep_shares(&p.wear, &(<Across*>context).sweep, threshold, n, time)
+    values_at(p.gain, threshold, n, slope)
+    for i in range(n):
+        value[i] = price(p, p.interval, time + i)
+        slope[i] = p.asset.repair_cost - slope[i] * (value[i] - p.asset.visit_cost / p.interval)
+    return 0
+
+
+cdef double at_best_threshold(Problem* p, double interval) except -1 nogil:
+    cdef Work* work = p.wear.work
+    cdef Entry* mark = work.temporary
+    cdef Stops* kinks
+    cdef Across across
+    cdef Best best
+    across.problem, p.interval = p, interval
+    if make_sweep(&p.wear, 1 / interval, p.gain, &across.sweep):
+        # Between two turns of G, the cost has at most one.
+        minimize(across_thresholds, &across, breaks(p.gain, 4, work), p.thresholds, least_margin(0), &best, work)
+    else:
+        kinks = threshold_kinks(&p.wear)
+        minimize_values(by_threshold, p, merge_stops(p.grid, kinks, work), kinks, p.thresholds, least_margin(0), True,
+                        &best, work)
+    release(work, mark)
+    p.threshold, p.upkeep = best.x, p.asset.visit_cost / interval + p.least_spent
+    return best.value
 
 
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil:
-    return cost(<Problem*>context, exp(log_interval), (<Problem*>context).threshold)
+    cdef Problem* p = <Problem*>context
+    if p.gain != NULL:
+        return at_best_threshold(p, exp(log_interval))
+    return cost(p, exp(log_interval), p.threshold)
 
 
 cdef double by_threshold(void* context, double threshold) except? -1 nogil:
@@ -116,10 +151,23 @@ cdef int best_interval(Problem* p, bint sharp, Best* best) except -1 nogil:
     return 0
 
 
+cdef int at_threshold(Problem* p, double threshold, bint sharp, Best* best) except -1 nogil:
+    cdef Entry* mark = p.wear.work.temporary
+    cdef double most_visits = min(SEARCH_VISITS / p.wear.travel.area, exp(-p.log_intervals.low)) * (1 + 1e-9)
+    p.threshold = threshold
+    if p.wear.rule == SKIP and threshold > 0 and p.log_intervals.low < p.log_intervals.high:
+        if p.asset.visit_cost > 0:  # more would cost more than no visits do
+            most_visits = min(most_visits, 3 * p.asset.down_cost_rate / p.asset.visit_cost)
+        make_section(&p.wear, max(most_visits, 1 / p.wear.travel.area), threshold, &p.section)
+    best_interval(p, sharp, best)
+    p.section.most_visits = -1
+    release(p.wear.work, mark)
+    return 0
+
+
 cdef double at_best_interval(void* context, double threshold) except? -1 nogil:
     cdef Best best
-    (<Problem*>context).threshold = threshold
-    best_interval(<Problem*>context, False, &best)
+    at_threshold(<Problem*>context, threshold, False, &best)
     return best.value
 
 
@@ -156,18 +204,47 @@ cdef Stops* threshold_grid(const Wear* wear, Range span) except NULL nogil:
     return sort_stops(grid)
 
 
+cdef double time_gained(const Wear* wear) noexcept nogil:
+    cdef double slowest = 0, bound
+    cdef int i, j
+    if wear.rule == RESTORE:
+        return wear.travel.area
+    for i in range(wear.slowness.n):
+        bound = 0
+        for j in range(ORDER):
+            bound += fabs(wear.slowness.panels[i].c[j])
+        slowest = max(slowest, bound)
+    return min(wear.travel.area, slowest * wear.overshoot.area)
+
+
+cdef int search_sweeps(Problem* p, Range thresholds, const Stops* grid, Policy* best) except -1 nogil:
+    cdef Entry* mark = p.wear.work.temporary
+    cdef const Asset* asset = p.asset
+    cdef Best interval
+    # All life is bought by replacements and repairs, and the rest of the time is down.
+    p.least_spent = min(asset.replacement_cost / p.wear.travel.area, asset.repair_cost / time_gained(&p.wear),
+                        asset.down_cost_rate)
+    p.thresholds, p.grid, p.gain = thresholds, grid, repair_gain(&p.wear, thresholds.high)
+    best_interval(p, True, &interval)
+    by_log_interval(p, interval.x)
+    best[0], p.gain = Policy(interval.x, p.threshold, interval.value), NULL
+    release(p.wear.work, mark)
+    return 0
+
+
 cdef int search(Problem* p, Range thresholds, const Stops* grid, Policy* best) except -1 nogil:
     """Over p.log_intervals and these thresholds."""
     cdef Best interval, threshold = Best(thresholds.low, 0)
     cdef Stops* kinks
     if thresholds.low < thresholds.high:
+        if p.wear.rule == CLIP:
+            return search_sweeps(p, thresholds, grid, best)
         if at_best_interval(p, thresholds.high) < 1e-20 * p.asset.down_cost_rate and p.at_floor:
             threshold.x = thresholds.high
         else:
             kinks = threshold_kinks(&p.wear)
             minimize_values(at_best_interval, p, merge_stops(grid, kinks, p.wear.work), kinks, thresholds,
                             least_margin(0), True, &threshold, p.wear.work)
-    p.threshold = threshold.x
-    best_interval(p, True, &interval)
+    at_threshold(p, threshold.x, True, &interval)
     best[0] = Policy(interval.x, threshold.x, interval.value)
     return 0

@@ -142,6 +142,11 @@ CLONED void series_moments(const Stretch *restrict stretches, int n, double *res
     for (int j = 0; j < ORDER; j++) moments[j] = total(sums[j]);
 }
 
+CLONED void gauss_rule(double a, double b, double *restrict x, double *restrict weight) {
+#pragma GCC unroll 1
+    for (int i = 0; i < ORDER; i++) x[i] = a + (b - a) * GAUSS_NODES[i], weight[i] = (b - a) * GAUSS_WEIGHTS[i];
+}
+
 CLONED void series_quadrature(const double *restrict f, double f0, double f1, double start, double width,
                               double *restrict x, double *restrict mass) {
 #pragma GCC unroll 1

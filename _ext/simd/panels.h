@@ -45,6 +45,9 @@ double series_products(const Stretch *stretches, int n);
 /* moments[j] = the same, with T_j in the place of g. */
 void series_moments(const Stretch *stretches, int n, double *moments);
 
+/* The nodes and weights of the Gauss rule on [a, b]. */
+void gauss_rule(double a, double b, double *x, double *weight);
+
 /* The Gauss rule for f on [start, start + width], where its variable runs from f0 to f1: nodes, and f times weights. */
 void series_quadrature(const double *f, double f0, double f1, double start, double width, double *x, double *mass);
 

@@ -22,5 +22,6 @@ cdef extern from "simd/panels.h" nogil:
     void series_multiply(const Stretch* stretch, const double* fractions, double* y)
     double series_products(const Stretch* stretches, int n)
     void series_moments(const Stretch* stretches, int n, double* moments)
+    void gauss_rule(double a, double b, double* x, double* weight)
     void series_quadrature(const double* f, double f0, double f1, double start, double width, double* x, double* mass)
     void series_solve(double* matrix, double* rhs)
