@@ -4,7 +4,8 @@
 # singular points and closes in on kinks; kinks that are known beforehand are passed as stops. The mesh depends
 # only on the function, never on how far the curve is needed, so a stored curve can be extended later.
 
-from overhaul._ext.runtime.work cimport Curve, Key, Panel, Work, key_number
+from overhaul._ext.runtime.work cimport Curve, Key, Work, key_number
+from overhaul._ext.simd.panels cimport Panel
 
 cdef enum:
     MOST_PANELS = 200000
@@ -46,7 +47,8 @@ cdef double last_terms(const Panel* panel) noexcept nogil  # about the error of 
 cdef double excess(const Panel* panel, const double* values, double scale, double rtol) noexcept nogil
 cdef double panel_area(const Panel* panel) noexcept nogil
 cdef void running_mean(const double* c, double* mean) noexcept nogil
-cdef void from_moments(const double* moments, double* c) noexcept nogil  # given the means of f T_j
+cdef void to_masses(const double* moments, double* masses) noexcept nogil  # at Gauss nodes, with such sums of T_j
+cdef void to_powers(const double* c, double* powers) noexcept nogil        # of z, lowest first
 
 # Reading. Outside its panels a curve keeps its end values.
 cdef double value_at(const Curve* curve, double t) noexcept nogil
@@ -77,13 +79,11 @@ cdef inline double curve_end(const Curve* curve) noexcept nogil:
 
 cdef inline int locate(const Curve* curve, double t) noexcept nogil:
     """The first panel with b >= t, or else the last."""
-    cdef int low = 0, high = curve.n - 1, middle
-    while low < high:
-        middle = (low + high) // 2
-        if curve.panels[middle].b >= t:
-            high = middle
-        else:
-            low = middle + 1
+    cdef int low = 0, n = curve.n, half
+    while n > 1:  # with no branch on the data, which the processor could not predict
+        half = n >> 1
+        low += 0 if curve.panels[low + half - 1].b >= t else half
+        n -= half
     return low
 
 

@@ -1,14 +1,14 @@
 """Piecewise Chebyshev polynomials."""
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, M_PI, fabs, pow, sin
+from libc.math cimport INFINITY, M_PI, fabs, log, pow, sin
 from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.runtime.work cimport grow, poll, scratch
 from overhaul._ext.simd.panels cimport (
-    ORDER, Probe, Stretch, series_across, series_multiply, series_probes, series_transform,
+    ORDER, Probe, Stretch, gauss_rule, series_across, series_multiply, series_probes, series_transform,
 )
 
 import numpy as np
@@ -22,7 +22,8 @@ cdef double BASIS[ORDER * ORDER]
 cdef double TO_SERIES[ORDER * ORDER]
 cdef double TO_RUNNING_MEAN[ORDER * ORDER]
 cdef double VALUES_TO_MEAN[ORDER * ORDER]
-cdef double FROM_MOMENTS[ORDER * ORDER]
+cdef double TO_MASSES[ORDER * ORDER]
+cdef double TO_POWERS[ORDER * ORDER]
 
 
 cdef keep(double* target, array):
@@ -30,7 +31,22 @@ cdef keep(double* target, array):
     memcpy(target, doubles(array, array.size), array.size * sizeof(double))
 
 
+cdef list mean_of_term(int j):
+    """The series of the integral of T_j from -1, divided by 1 + z."""
+    cdef double[ORDER + 2] integral, quotient
+    cdef int i
+    for i in range(ORDER + 2):
+        integral[i] = quotient[i] = 0
+    integral[j + 1] = 0.5 / (j + 1) if j else 1
+    if j > 1:
+        integral[j - 1] = -0.5 / (j - 1)
+    for i in range(j + 1, 0, -1):
+        quotient[i - 1] = (2 * (integral[i] - quotient[i]) - quotient[i + 1]) / (1 if i > 1 else 2)
+    return [quotient[i] for i in range(ORDER)]
+
+
 cdef make_matrices():
+    cdef double[ORDER] z, weight
     cdef int i, j
     for i in range(ORDER):
         FRACTIONS[i] = sin(M_PI * i / (2 * (ORDER - 1))) ** 2
@@ -40,14 +56,16 @@ cdef make_matrices():
     halves = np.where(degree % (ORDER - 1) == 0, 0.5, 1.0)
     to_series = basis * np.outer(halves, halves) * 2 / (ORDER - 1)
     keep(TO_SERIES, to_series)
-    means = np.array([0.0 if j % 2 else 1.0 / (1 - j * j) for j in range(2 * ORDER)])
-    keep(MEANS, means[:ORDER])
-    gram = (means[degree[:, None] + degree] + means[abs(degree[:, None] - degree)]) / 2
-    keep(FROM_MOMENTS, np.linalg.inv(gram))
-    chebyshev = np.polynomial.chebyshev
+    gauss_rule(-1, 1, z, weight)
+    keep(TO_MASSES, np.linalg.inv(np.cos(np.outer(np.arccos(z), degree))))
+    TO_POWERS[0] = TO_POWERS[ORDER + 1] = 1
+    for j in range(2, ORDER):
+        for i in range(j + 1):
+            TO_POWERS[j * ORDER + i] = 2 * TO_POWERS[(j - 1) * ORDER + i - 1] * (i > 0) - TO_POWERS[(j - 2) * ORDER + i]
     running = np.zeros((ORDER, ORDER))
     for j in range(ORDER):
-        running[j, :j + 1] = chebyshev.chebdiv(chebyshev.chebint([0] * j + [1], lbnd=-1), [1, 1])[0]
+        MEANS[j] = 0 if j % 2 else 1. / (1 - j * j)
+        running[j] = mean_of_term(j)
     keep(TO_RUNNING_MEAN, running)
     keep(VALUES_TO_MEAN, to_series @ running)
 
@@ -122,8 +140,12 @@ cdef void running_mean(const double* c, double* mean) noexcept nogil:
     series_transform(TO_RUNNING_MEAN, c, mean)
 
 
-cdef void from_moments(const double* moments, double* c) noexcept nogil:
-    series_transform(FROM_MOMENTS, moments, c)
+cdef void to_masses(const double* moments, double* masses) noexcept nogil:
+    series_transform(TO_MASSES, moments, masses)
+
+
+cdef void to_powers(const double* c, double* powers) noexcept nogil:
+    series_transform(TO_POWERS, c, powers)
 
 
 cdef double shared_floor(double x) noexcept nogil:
@@ -173,7 +195,7 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         return False
     cdef Panel panel
     cdef double a = curve_end(curve), stop = next_stop(stops, a, end), ratio, factor, before = INFINITY
-    cdef double least = max(4 * DBL_EPSILON * a, 1e-300)
+    cdef double least = max(4 * DBL_EPSILON * a, 1e-300), wider = 0, shrunk = 0
     cdef bint refused = False
     panel.a, panel.base = a, 0
     while True:
@@ -182,7 +204,7 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
         panel.b = a + max(curve.step, least)
         if a + least < curve.fence < panel.b:
             panel.b = curve.fence
-        if panel.b + 0.1 * (panel.b - a) > stop:
+        if panel.b + (0.1 if refused else 0.3) * (panel.b - a) > stop:
             panel.b = stop
         ratio = trial(context, &panel)
         # A mesh that crawls for longer than any kink explains, and gains nothing by shrinking, has met noise.
@@ -194,12 +216,21 @@ cdef bint advance(Curve* curve, Trial trial, void* context, double rtol, const S
             break
         refused = True
         # Only a panel refused by a wide margin hides a kink; one that starts at 0 may meet a singularity.
-        curve.fence = panel.b if ratio > 1e3 and a > 0 else 0
-        curve.step = (panel.b - a) * (max(0.1, min(factor, 0.7)) if a > 0 or looks_smooth(&panel) else 0.1)
+        curve.fence = panel.b if ratio > 1e3 and a > 0 and not looks_smooth(&panel) else 0
+        if a > 0 or looks_smooth(&panel):
+            factor, wider = max(0.1, min(factor, 0.7)), 0
+        elif 3 * ratio < wider < INFINITY:  # there the error is a power of the width, which two trials give
+            factor, wider = max(1e-4, min(pow(3 * ratio, log(shrunk) / log(wider / ratio)), 0.5)), 0
+        else:
+            factor = shrunk = max(0.1, min(pow(3 * ratio, -0.3), 0.5))
+            wider = ratio
+        curve.step = (panel.b - a) * factor
     if not refused:
         # Beside a singularity at 0 the right width is in proportion to the distance from it.
         # And a step that passed never shrinks, or noise just under the tolerance would bring it to a crawl.
-        factor = max(factor * (min(panel.b / a, 2.5) if a > 0 else 1), 1.05)
+        factor = max(min(factor * (min(panel.b / a, 2.5) if a > 0 else 1), max(factor, 3.)), 1.05)
+    if a == 0 and not looks_smooth(&panel):
+        factor = max(factor, 3.)
     factor = max(factor, 0.5) * (panel.b - a)
     curve.step = max(factor, curve.step) if panel.b == stop and not refused else factor
     # A panel that fails though it is a few floats wide holds a jump, which is then placed as well as it can be.
@@ -399,7 +430,7 @@ cdef inline double at_end(const Panel* panel) noexcept nogil:
 cdef inline Stretch overlap(const Panel* f, const Panel* g, double a, double b) noexcept nogil:
     cdef double u = f.b - f.a, v = g.b - g.a
     return Stretch(&f.c[0], &g.c[0], (a - f.a) / u * 2 - 1, (b - f.a) / u * 2 - 1, (a - g.a) / v * 2 - 1,
-                   (b - g.a) / v * 2 - 1, b - a)
+                   (b - g.a) / v * 2 - 1)
 
 
 cdef int multiply(Curve* out, const Curve* f, const Curve* g, Work* work) except -1 nogil:

@@ -15,8 +15,8 @@ from libc.math cimport INFINITY, NAN, ceil, fabs, isfinite, ldexp
 
 from overhaul._ext.curves.curves cimport append, interpolate, last_terms, panel_area, panel_nodes
 from overhaul._ext.runtime.fleet cimport Workspace, doubles
-from overhaul._ext.runtime.work cimport Curve, Panel, Work, scratch, scratch_curve
-from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.runtime.work cimport Curve, Work, scratch, scratch_curve
+from overhaul._ext.simd.panels cimport ORDER, Panel
 
 import numpy as np
 

@@ -11,6 +11,8 @@ cdef struct Survival:
 
 cdef int survival(const Law* law, double discount, Survival* out, Work* work) except -1 nogil
 cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil
-cdef Curve* survival_until(const Law* law, double reach, Work* work) except NULL nogil   # it may end just past `reach`
 cdef double law_mean(const Law* law, Work* work) except -1 nogil
 cdef double mean_error(const Law* law, Work* work) except -1 nogil
+
+# It may end just past `reach`. A rough one has values good to 1e-10, and so areas that are far better.
+cdef Curve* survival_until(const Law* law, double reach, bint rough, Work* work) except NULL nogil

@@ -11,7 +11,7 @@ from overhaul._ext.runtime.work cimport Entry, Key, attach, key_number, new_curv
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport block_exp
 
-cdef char SURVIVAL, PARTIAL
+cdef char SURVIVAL, PARTIAL, ROUGH
 
 cdef struct Discounted:
     const Law* law
@@ -38,7 +38,7 @@ cdef double tail_area(const Law* law, double t, double sf) noexcept nogil:
     return t * sf / (t * h - 1) if t * h > 1 + 1e-9 else INFINITY
 
 
-cdef int follow(Curve* curve, Discounted* job, double reach, Work* work) except -1 nogil:
+cdef int follow(Curve* curve, Discounted* job, double reach, double rtol, Work* work) except -1 nogil:
     """Fit the curve until it has passed `reach`, or has no area left."""
     cdef const Law* law = job.law
     cdef Stops* stops = kink_stops(law, work)
@@ -47,7 +47,7 @@ cdef int follow(Curve* curve, Discounted* job, double reach, Work* work) except 
     if job.discount == 0 and law.shift > 0:
         append_constant(curve, law.shift, 1, work)
     while curve_end(curve) < min(end, reach) and (job.last > 1e-17 or job.last * curve_end(curve) > 1e-17 * curve.area):
-        if not fit_next(curve, sample, job, Tolerance(3e-13, 0, True), stops, end, work):
+        if not fit_next(curve, sample, job, Tolerance(rtol, 0, True), stops, end, work):
             curve.error = INFINITY
             break
     return 0
@@ -66,7 +66,7 @@ cdef int survival(const Law* law, double discount, Survival* out, Work* work) ex
     cdef Discounted job = Discounted(law, discount, 1)
     if not entry.ready:
         out.curve, out.area = new_curve(entry, work), new_curve(entry, work)
-        follow(out.curve, &job, INFINITY, work)
+        follow(out.curve, &job, INFINITY, 3e-13, work)
         integrate(out.area, out.curve, work)
         out.total = out.curve.area
         if curve_end(out.curve) >= 1e250:
@@ -78,11 +78,11 @@ cdef int survival(const Law* law, double discount, Survival* out, Work* work) ex
     return 0
 
 
-cdef Curve* survival_until(const Law* law, double reach, Work* work) except NULL nogil:
-    cdef Entry* entry = stored(&PARTIAL, law, reach, work)
+cdef Curve* survival_until(const Law* law, double reach, bint rough, Work* work) except NULL nogil:
+    cdef Entry* entry = stored(&ROUGH if rough else &PARTIAL, law, reach, work)
     cdef Discounted job = Discounted(law, 0, 1)
     if not entry.ready:
-        follow(new_curve(entry, work), &job, reach * (1 + 1e-9), work)
+        follow(new_curve(entry, work), &job, reach * (1 + 1e-9), 1e-10 if rough else 3e-13, work)
         entry.ready = True
     return entry.curves
 

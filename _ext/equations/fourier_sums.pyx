@@ -5,11 +5,12 @@ Two bounds make the series safe. Chernoff's gives a window that holds all but 1e
 """
 
 from libc.math cimport INFINITY, M_PI, atan2, ceil, cos, exp, fabs, floor, log, pow, sin, sqrt
+from libc.string cimport memcpy
 
 from overhaul._ext.curves.convolution cimport head, panels_within
 from overhaul._ext.curves.curves cimport locate
-from overhaul._ext.runtime.work cimport Panel, attach, scratch
-from overhaul._ext.simd.panels cimport ORDER, series_quadrature
+from overhaul._ext.runtime.work cimport attach, scratch
+from overhaul._ext.simd.panels cimport ORDER, Panel, gauss_rule, series_quadrature
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_fourier_moments, block_fourier_sum
 
 cdef enum:
@@ -19,7 +20,7 @@ cdef enum:
 
 cdef bint discretise(const Sum* draw, double widest, double end, Measure* out, Work* work) except -1 nogil:
     # A head's terms do not fall off as a panel's do, so it must be narrower.
-    cdef int i, j, parts, first = max(panels_within(draw.pdf, min(0.2 * widest, end)) - 1, 0)
+    cdef int j, parts, first = max(panels_within(draw.pdf, min(0.2 * widest, end)) - 1, 0)
     cdef int stop = locate(draw.pdf, end) + 1
     cdef const Panel* panel
     cdef double pieces = 0, width, share
@@ -29,8 +30,12 @@ cdef bint discretise(const Sum* draw, double widest, double end, Measure* out, W
         return False
     out.x, out.n = <double*>scratch(work, 2 * <int>pieces * ORDER * sizeof(double)), 0
     out.mass = out.x + <int>pieces * ORDER
-    for i in range(first, stop):
-        panel = head(draw.pdf, i, work) if i == first else draw.pdf.panels + i
+    if first:
+        panel = head(draw.pdf, first, work)
+        gauss_rule(0, panel.b, out.x, out.mass)
+        memcpy(out.mass, panel.c, ORDER * sizeof(double))
+        out.n = ORDER
+    for panel in draw.pdf.panels[first + (first > 0):stop]:
         parts = <int>((min(panel.b, end) - panel.a) / widest) + 1
         width = (min(panel.b, end) - panel.a) / parts
         share = 2 * width / (panel.b - panel.a)

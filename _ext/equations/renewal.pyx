@@ -10,7 +10,7 @@ it has positive terms only, and stays well conditioned over a million mean lives
 from libc.math cimport INFINITY, NAN, fabs
 from libc.string cimport memset
 
-from overhaul._ext.curves.convolution cimport convolve, panel_moments
+from overhaul._ext.curves.convolution cimport convolve_at, panel_moments
 from overhaul._ext.curves.curves cimport (
     MOST_PANELS, advance, curve_end, excess, integrate, interpolate, key_tolerance, node_basis, node_fractions,
     panel_nodes, running_mean, values_at,
@@ -22,8 +22,8 @@ from overhaul._ext.laws.law cimport (
     LawRow, key_law, law_cdf, law_error, law_stages, law_values, open_law, row_is_fixed, whole_amounts,
 )
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Key, Panel, attach, new_curve, recall, start_key
-from overhaul._ext.simd.panels cimport ORDER, series_solve
+from overhaul._ext.runtime.work cimport Key, attach, new_curve, recall, start_key
+from overhaul._ext.simd.panels cimport ORDER, Panel, series_solve
 
 cdef enum:
     MOST_KINKS = 2048
@@ -78,6 +78,7 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Work* work = (<Step*>context).work
     cdef double matrix[ORDER * ORDER]
     cdef double t[ORDER]
+    cdef double earlier[ORDER]
     cdef double rise[ORDER]
     cdef double mean[ORDER]
     cdef double width = panel.b - panel.a, largest
@@ -95,8 +96,9 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     # The equation holds already at the first node. Its row drops the last term, so that M fits in a panel.
     memset(matrix, 0, ORDER * sizeof(double))
     matrix[ORDER - 1], panel.c[0] = width, 0
+    convolve_at(renewal.density, renewal.survival, t + 1, ORDER - 1, earlier + 1, work)
     for i in range(1, ORDER):
-        panel.c[i] -= convolve(renewal.density, renewal.survival, t[i], work)
+        panel.c[i] -= earlier[i]
         panel_moments(renewal.survival, width * fractions[i], width, matrix + i * ORDER, work)
     series_solve(matrix, panel.c)
 

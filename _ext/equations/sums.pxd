@@ -23,6 +23,9 @@ cdef struct Sum:
 cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil
 cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance tolerance, Work* work) except NULL nogil
 
+# The same as `single`, but from the stored curves of the law's standard form, which laws of other scales share.
+cdef Sum* rescaled(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil
+
 # `first` and a fixed duration. The result has no `pdf`, so it can be only the first term of a further sum.
 cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except NULL nogil
 

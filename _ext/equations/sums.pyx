@@ -7,7 +7,7 @@ passes through a convolution without growing.
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, sqrt
 
-from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.convolution cimport convolve_at
 from overhaul._ext.curves.curves cimport (
     Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, key_tolerance, panel_area,
     sort_stops, stretch, value_at,
@@ -51,7 +51,7 @@ cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, 
     cdef Curve* cdf = total.cdf
     cdef int i
     end = min(end, 1e300)
-    while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - 4e-15:
+    while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - max(4e-15, 3e-3 * tolerance.rtol * tolerance.floor):
         if not fit_next(cdf, sample, context, tolerance, stops, end, work):
             cdf.error = INFINITY
             break
@@ -85,11 +85,25 @@ cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) 
     return total
 
 
+cdef Sum* rescaled(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
+    cdef const Sum* plain = repeated(law, 1, tolerance, work) if law.shift == 0 and 1e-30 < law.scale < 1e30 else NULL
+    if plain == NULL or not 1e-200 < plain.cdf.panels[0].b <= plain.end < 1e200 or plain.kinks.n:
+        return single(entry, law, tolerance, work)
+    cdef Sum* total = start(entry, plain.middle * law.scale, 1, work)
+    stretch(total.cdf, plain.cdf, law.scale, 0, work)
+    total.cdf.n -= 1
+    differentiate(total.pdf, total.cdf, 1, work)
+    total.end, total.mass, total.error = curve_end(total.cdf), plain.mass, plain.error
+    append_constant(total.cdf, 1e306, 1, work)
+    return total
+
+
 cdef int sample_pair(void* context, const double* t, double* values) except -1 nogil:
     cdef Pair* pair = <Pair*>context
     cdef int i
+    convolve_at(pair.first.cdf, pair.second.pdf, t, ORDER, values, pair.work)
     for i in range(ORDER):
-        values[i] = convolve(pair.first.cdf, pair.second.pdf, t[i], pair.work) / pair.second.mass
+        values[i] /= pair.second.mass
     return 0
 
 
@@ -98,6 +112,8 @@ cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance toler
         return <Sum*>entry.block
     cdef Sum* total = start(entry, first.middle + second.middle, first.terms + second.terms, work)
     cdef Pair pair = Pair(first, second, work)
+    # At 0 a sum is smoother than its terms.
+    total.cdf.step = min(total.middle / 2, 10 * max(first.cdf.panels[0].b, second.cdf.panels[0].b))
     if total.terms <= SMOOTH_TERMS:
         add_kinks(&total.kinks, MOST_KINKS, &first.kinks, &second.kinks)
     finish(total, sample_pair, &pair, tolerance, &total.kinks, first.end + second.end, work)

@@ -17,8 +17,8 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.equations.volterra cimport collocation_row, solve_panel
 from overhaul._ext.runtime.fleet cimport Workspace, doubles
-from overhaul._ext.runtime.work cimport Curve, Entry, Panel, Work, release, scratch_curve
-from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.runtime.work cimport Curve, Entry, Work, release, scratch_curve
+from overhaul._ext.simd.panels cimport ORDER, Panel
 
 import numpy as np
 
@@ -231,8 +231,8 @@ cdef class Solution:
                 self.largest = max(self.largest, fabs(values[i]))
             if self.kernel is not None and self.source is None:
                 for i in range(ORDER):
-                    panel.c[i] = values[i] + collocation_row(self.u, slices[i], panel, i, x[i], 1, matrix + i * ORDER,
-                                                             self.work)
+                    panel.c[i] = values[i] + convolve(self.u, slices[i], x[i], self.work)
+                    collocation_row(slices[i], panel, i, 1, matrix + i * ORDER, self.work)
                     forced = max(forced, fabs(values[i]))
                 growth = solve_panel(matrix, panel, values)
             release(self.work, mark)

@@ -1,7 +1,8 @@
 # Volterra equations of the second kind, u(x) = g(x) + int_0^x K(x, y) u(y) dy, by collocation panel after panel.
 
 from overhaul._ext.curves.curves cimport Stops
-from overhaul._ext.runtime.work cimport Curve, Panel, Work
+from overhaul._ext.runtime.work cimport Curve, Work
+from overhaul._ext.simd.panels cimport Panel
 
 # Fill g and c at the ORDER nodes of a panel.
 ctypedef int (*Coefficients)(void* context, const double* x, double* g, double* c) except -1 nogil
@@ -17,10 +18,10 @@ cdef struct Equation:      # with K(x, y) = c(x) kernel(x - y), and g, c and the
 
 cdef int solve(Equation* equation, const Stops* stops, double end, Work* work) except -1 nogil
 
-# Row i of the system for a panel: u at node i, less `factor` times its convolution with the kernel there. Returns
-# the part of that convolution that the earlier panels of u make.
-cdef double collocation_row(Curve* u, Curve* kernel, const Panel* panel, int i, double x, double factor,
-                            double* row, Work* work) except? -1 nogil
+# Row i of the system for a panel: u at node i, less `factor` times the panel's share of its convolution with the
+# kernel there.
+cdef int collocation_row(Curve* kernel, const Panel* panel, int i, double factor, double* row,
+                         Work* work) except -1 nogil
 
 # Solve the system whose right side is in panel.c, and give the values at the nodes. Returns 0, or a ratio above 1 if
 # the solution grows so much across the panel that the rounding of its large values would be carried on.

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, exp, fabs, log
 from libc.string cimport memmove, memset
 
-from overhaul._ext.curves.convolution cimport convolve, panel_moments
+from overhaul._ext.curves.convolution cimport convolve_at, panel_moments
 from overhaul._ext.curves.curves cimport advance, curve_end, excess, node_basis, node_fractions, panel_area, panel_nodes
 from overhaul._ext.simd.panels cimport ORDER, series_solve, series_values
 
@@ -12,15 +12,15 @@ cdef struct Step:
     Work* work
 
 
-cdef double collocation_row(Curve* u, Curve* kernel, const Panel* panel, int i, double x, double factor,
-                            double* row, Work* work) except? -1 nogil:
+cdef int collocation_row(Curve* kernel, const Panel* panel, int i, double factor, double* row,
+                         Work* work) except -1 nogil:
     cdef const double* basis = node_basis() + i * ORDER
     cdef double width = panel.b - panel.a
     cdef int j
     panel_moments(kernel, width * node_fractions()[i], width, row, work)
     for j in range(ORDER):
         row[j] = basis[j] - factor * row[j]
-    return convolve(u, kernel, x, work)
+    return 0
 
 
 cdef double solve_panel(double* matrix, Panel* panel, double* values) noexcept nogil:
@@ -47,9 +47,10 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef int i
     panel_nodes(panel, x)
     equation.coefficients(equation.context, x, panel.c, c)
+    convolve_at(equation.u, equation.kernel, x, ORDER, values, (<Step*>context).work)
     for i in range(ORDER):
-        panel.c[i] = weight * panel.c[i] + c[i] * collocation_row(
-            equation.u, equation.kernel, panel, i, x[i], c[i], matrix + i * ORDER, (<Step*>context).work)
+        panel.c[i] = weight * panel.c[i] + c[i] * values[i]
+        collocation_row(equation.kernel, panel, i, c[i], matrix + i * ORDER, (<Step*>context).work)
     cdef double growth = solve_panel(matrix, panel, values)
     for i in range(ORDER):
         least, most = min(least, values[i]), max(most, fabs(values[i]))
@@ -77,7 +78,7 @@ cdef void rescale(Equation* equation) noexcept nogil:
         for j in range(ORDER):
             u.panels[i].c[j] /= u.area
     equation.log_weight -= log(u.area)
-    u.area, u.n_heads = 1, 0
+    u.area, u.n_heads, u.n_powers = 1, 0, 0
 
 
 cdef int solve(Equation* equation, const Stops* stops, double end, Work* work) except -1 nogil:

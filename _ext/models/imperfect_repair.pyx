@@ -238,11 +238,17 @@ cdef void simplify(Problem* p) noexcept nogil:
         p.phases.count, p.phases.replacement = 0, p.phases.repairs.laws
 
 
+cdef inline Rate chance(double value, double error) noexcept nogil:
+    return Rate(0 if value < 0 else 1 if value > 1 else value, error)
+
+
 cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
                             Work* work) except -1 nogil:
-    """Take each run of rows that differ only in their time through the expansion, if that is sound."""
-    cdef double t[BATCH]
-    cdef double values[BATCH]
+    """Take each run of rows that differ only in their time together: through the expansion, if that is sound.
+
+    Those that may be refused are left, so that the error names the right one.
+    """
+    cdef double[BATCH] t, values, errors
     cdef const Terms* terms
     cdef Problem p
     cdef int i, run, first = 0
@@ -251,13 +257,19 @@ cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double*
         read(rows + first * width, &p, work)
         simplify(&p)
         cycle_expansion(&p.phases, QUICK_STAGES, &terms, work)
+        for i in range(run):
+            t[i] = rows[(first + i + 1) * width - 1]
         if terms != NULL and terms.error < 1e-10:
             for i in range(run):
-                t[i] = min(rows[(first + i + 1) * width - 1], 1e300)
+                t[i], errors[i], solved[first + i] = min(t[i], 1e300), terms.error, True
             terms_at(terms, t, run, values)
+        elif p.phases.count <= MOST_REPAIRS:
             for i in range(run):
-                (<Rate*>out)[first + i] = Rate(max(0., min(values[i], 1.)) if t[i] > 0 else 1, terms.error)
-                solved[first + i] = True
+                t[i], solved[first + i] = t[i] if t[i] < INFINITY else 0, t[i] < INFINITY
+            availability_at(&p.phases, t, run, values, errors, work)
+        for i in range(run):
+            if solved[first + i]:
+                (<Rate*>out)[first + i] = chance(values[i] if t[i] > 0 else 1, errors[i])
         finish_asset(work)
         first += run
     return 0
@@ -265,14 +277,12 @@ cdef int availability_batch(const double* rows, Py_ssize_t width, int n, double*
 
 cdef int availability_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef Problem p
-    cdef double t = (<const Moment*>read(row, &p, work)).t
-    cdef Rate* result = <Rate*>out
+    cdef double t = (<const Moment*>read(row, &p, work)).t, value, error
     if t == INFINITY:
         return steady_asset(row, out, work)
     simplify(&p)
-    result.value = availability_at(&p.phases, t, &result.error, work) if t > 0 else 1
-    result.value = 0 if result.value < 0 else 1 if result.value > 1 else result.value
-    result.error = result.error if t > 0 else 0
+    availability_at(&p.phases, &t, 1, &value, &error, work)
+    (<Rate*>out)[0] = chance(value, error)
     return 0
 
 

@@ -27,5 +27,6 @@ cdef Law phase(const Phases* cycle, double index, double unit, Work* work) noexc
 # Below MOST_STAGES the caller has another route, so little time is spent on rescuing an ill-conditioned one.
 cdef int cycle_expansion(const Phases* cycle, int most, const Terms** out, Work* work) except -1 nogil
 
-# By convolution, for any laws.
-cdef double availability_at(const Phases* cycle, double t, double* error, Work* work) except? -1 nogil
+# By convolution, for any laws, at n <= BATCH finite times.
+cdef int availability_at(const Phases* cycle, const double* times, int n, double* up, double* error,
+                         Work* work) except -1 nogil

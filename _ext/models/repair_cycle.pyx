@@ -10,17 +10,18 @@ a finite time and the replacement follows, as it does in the limit of many repai
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, NAN, fabs, floor, hypot, ldexp, log, pow
+from libc.math cimport INFINITY, NAN, fabs, floor, hypot, ldexp, log, pow, sqrt
 from libc.string cimport memcpy
 
-from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.convolution cimport convolve_at
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, complement, curve_end, fit, new_stops, panel_area, sort_stops,
     value_at, values_at,
 )
 from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
-from overhaul._ext.equations.sums cimport Sum, add, delay, single, usual_tolerance
+from overhaul._ext.equations.sums cimport Sum, add, delay, rescaled, usual_tolerance
 from overhaul._ext.laws.law cimport is_fixed, law_middle, law_sf, law_stages, open_law, row_is_fixed
+from overhaul._ext.runtime.fleet cimport BATCH
 from overhaul._ext.runtime.work cimport (
     Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, release, scratch,
     scratch_entry, start_key,
@@ -92,6 +93,7 @@ cdef struct Chain:
     int n                # phases convolved so far
     Renewal* renewal     # once all are
     Curve* up            # a
+    Tolerance tolerance
     double error
     double law_error     # the largest of any one phase
     double fit_error     # the root of the sum of the squares of those of the convolutions
@@ -178,11 +180,11 @@ cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) exce
     cdef Sum* end = chain.ends[chain.n - 1] if chain.n else NULL
     cdef Sum* step
     if end == NULL:
-        end = single(entry, &law, usual_tolerance(), work)
+        end = rescaled(entry, &law, chain.tolerance, work)
         chain.law_error, chain.fit_error = end.error, 0
     elif not is_fixed(&law) and law.scale > 1e-100:
-        step = single(scratch_entry(work), &law, usual_tolerance(), work)
-        end = add(entry, end, step, usual_tolerance(), work)
+        step = rescaled(scratch_entry(work), &law, chain.tolerance, work)
+        end = add(entry, end, step, chain.tolerance, work)
         # The estimate of `add` is for sums that double. One phase at a time, each adds the same rounding, and the
         # errors of the fits have no common sign.
         chain.law_error = max(chain.law_error, step.error)
@@ -248,7 +250,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     key_address(&key, chain)
     chain.up = new_curve(entry, work)
     chain.up.step = chain.ends[0].middle
-    fit(chain.up, sample_up, chain, Tolerance(1e-11, 0.1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
+    fit(chain.up, sample_up, chain, Tolerance(3e-11, 1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
         work)
     complement(survival, whole.cdf, work)
     survival.n -= 1
@@ -256,45 +258,80 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
         mean += panel_area(survival.panels + i)
     chain.error = chain.up.error + whole.error + chain.left_out
     chain.renewal = start_renewal(recall(work, &key), survival, NULL, &whole.kinks, mean, 0,
-                                  Tolerance(2e-12, 1, False), work)
+                                  Tolerance(2e-11, 1, False), work)
     return 0
 
 
-cdef double availability_at(const Phases* cycle, double t, double* error, Work* work) except? -1 nogil:
+cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:
     cdef Key key
     start_key(&key, &CHAIN)
     key_cycle(&key, cycle, work)
     cdef Entry* entry = recall(work, &key)
-    cdef double unit = cycle.lives.laws.scale, up = 1, ended
-    cdef Chain* chain = <Chain*>entry.block
-    cdef int i = 0
-    if chain == NULL:
+    cdef Chain* chain
+    if entry.block == NULL:
         chain = <Chain*>attach(entry, sizeof(Chain) - 2 * (MOST_FOLLOWED - most_followed(cycle)) * sizeof(Sum*), work)
         chain.n, chain.renewal, chain.count = 0, NULL, cycle.count
         chain.last, chain.peak, chain.left_out = -1, INFINITY, 0
-    t /= unit
-    while i < 2 * chain.count + 2:
+        # A chance needs only absolute accuracy, and a short chain gathers few errors.
+        chain.tolerance = Tolerance(2e-10 / sqrt(cycle.count + 1), 1, False) if cycle.count < 20 else usual_tolerance()
+    return entry
+
+
+cdef int first_cycle(Chain* chain, const Phases* cycle, double* t, int* place, int n, double* up, double* error,
+                     Work* work) except -1 nogil:
+    """Fill `up` with a. The times by which a whole cycle may have ended are left in `t` and `place`, and counted."""
+    cdef double ended[BATCH]
+    cdef const Sum* end
+    cdef int i = 0, j, kept
+    while n and i < 2 * chain.count + 2:
         poll(work)
         if i == chain.n:
-            extend(chain, cycle, unit, work)
-        ended = value_at(chain.ends[i].cdf, t) if t < chain.ends[i].end else 1
-        if ended < NEGLIGIBLE:
-            error[0] = 2 * chain.ends[i].error
-            return up
-        if i <= 2 * chain.count:
-            up += ended if i % 2 else -ended
-        if i == chain.last:
-            error[0] = 2 * chain.ends[i].error + chain.left_out
-            return up
-        i += 1
-    if chain.renewal == NULL:
+            extend(chain, cycle, cycle.lives.laws.scale, work)
+        end, kept = chain.ends[i], 0
+        values_at(end.cdf, t, n, ended)
+        for j in range(n):
+            ended[j] = ended[j] if t[j] < end.end else 1
+            error[place[j]] = 2 * end.error
+            if ended[j] < NEGLIGIBLE:
+                continue
+            if i <= 2 * chain.count:
+                up[place[j]] += ended[j] if i % 2 else -ended[j]
+            if i == chain.last:
+                error[place[j]] += chain.left_out
+            else:
+                t[kept], place[kept] = t[j], place[j]
+                kept += 1
+        i, n = i + 1, kept
+    return n
+
+
+cdef int availability_at(const Phases* cycle, const double* times, int n, double* up, double* error,
+                         Work* work) except -1 nogil:
+    cdef Entry* entry = stored_chain(cycle, work)
+    cdef Chain* chain = <Chain*>entry.block
+    cdef double[BATCH] t, later
+    cdef int place[BATCH]
+    cdef int j, waiting = 0
+    for j in range(n):
+        up[j], error[j] = 1, 0
+        t[waiting], place[waiting] = times[j] / cycle.lives.laws.scale, j
+        waiting += times[j] > 0
+    n = first_cycle(chain, cycle, t, place, waiting, up, error, work)
+    if n and chain.renewal == NULL:
         close_cycle(chain, entry, work)
     cdef Renewal* renewal = chain.renewal
-    if not renew_until(renewal, t, work):
-        error[0] = INFINITY
-        return NAN
-    if renewal.settled and curve_end(renewal.density) < 1e306:
-        append_constant(renewal.density, 1e306, renewal.rate, work)
-    # The tails of the phases are known to an absolute accuracy, and that adds up over the cycles that they span.
-    error[0] = 2 * (chain.error + renewal_error(renewal)) + 1e-14 * min(t, curve_end(renewal.survival)) * renewal.rate
-    return up + convolve(chain.up, renewal.density, min(t, 1e305), work)
+    for j in range(n):
+        if (t[j] > curve_end(renewal.density) or t[j] > renewal.horizon) and not renew_until(renewal, t[j], work):
+            up[place[j]], error[place[j]], t[j] = NAN, INFINITY, 0
+            continue
+        if renewal.settled and curve_end(renewal.density) < 1e306:
+            append_constant(renewal.density, 1e306, renewal.rate, work)
+        # The tails of the phases are known to an absolute accuracy, and that adds up over the cycles that they span.
+        error[place[j]] = (2 * (chain.error + renewal_error(renewal))
+                           + 1e-14 * min(t[j], curve_end(renewal.survival)) * renewal.rate)
+        t[j] = min(t[j], 1e305)
+    if n:
+        convolve_at(chain.up, renewal.density, t, n, later, work)
+    for j in range(n):
+        up[place[j]] += later[j]
+    return 0

@@ -62,7 +62,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef const Evaluation* job = <const Evaluation*>row
     cdef Gradient* result = <Gradient*>out
     cdef Problem p
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, True, work)
     p.interval, p.threshold = job.interval, job.threshold
     result.rate.value = cost(&p, p.interval, p.threshold)
     result.rate.error, result.interval, result.threshold = p.error, 0, 0
@@ -84,7 +84,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef double baseline = job.asset.down_cost_rate, value
     cdef Problem p
     cdef Policy best
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, True, work)
     p.log_intervals = Range(log(job.interval.low), log(job.interval.high))
     cdef bint is_free = job.threshold.low < job.threshold.high
     search(&p, job.threshold, threshold_grid(&p.wear, job.threshold) if is_free else NULL, &best)
@@ -117,7 +117,7 @@ cdef const StoredLaw* stored_law(const Question* job, bint by_area, Work* work) 
     cdef StoredLaw* kept = <StoredLaw*>entry.block
     cdef Problem p
     if not entry.ready:
-        pose(&p, &job.asset, work)
+        pose(&p, &job.asset, False, work)
         kept = <StoredLaw*>attach(entry, sizeof(StoredLaw), work)
         stationary(&p.wear, 1 / job.interval, job.threshold, by_area, entry, &kept.law)
         kept.low_area, kept.high_area = new_curve(entry, work), new_curve(entry, work)
@@ -151,7 +151,7 @@ cdef int life_row(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Question* job = <const Question*>row
     cdef Entry* entry = stored(job, &LIFE, work)
     cdef Problem p
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, False, work)
     if not entry.ready:
         low_life(&p.wear, 1 / job.interval, job.threshold, entry, <LowLife*>attach(entry, sizeof(LowLife), work))
         entry.ready = True
@@ -218,7 +218,7 @@ cdef int play(const void* context, const Law* amount, Stream* stream, Cycle* cyc
 cdef int simulate_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Simulation* job = <const Simulation*>row
     cdef Problem p
-    pose(&p, &job.asset, work)
+    pose(&p, &job.asset, False, work)
     cdef Machine machine = Machine(job, &p.wear)
     if p.wear.rule == RESTORE:
         expect_events((p.wear.travel.area - value_at(p.wear.travel, job.threshold)) / job.interval)

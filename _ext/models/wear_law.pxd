@@ -36,7 +36,14 @@ cdef struct LowLife:        # up to the threshold, the mean life is exp(log_fact
     double log_factor
     double error            # relative
 
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil
+# A rough one serves only for the shares of time, which are integrals.
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint rough, Work* work) except -1 nogil
+
+
+cdef inline double area_error(const Curve* curve) noexcept nogil:
+    """A curve's error is that of its last terms, which nearly cancel in an integral."""
+    return 0.03 * curve.error
+
 
 cdef int check_visits(const Wear* wear, double visits) except -1 nogil
 

@@ -11,7 +11,7 @@ of the mean life obeys the adjoint equation, which has the same form in the dist
 
 from libc.math cimport INFINITY, exp
 
-from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.convolution cimport convolve, convolve_at
 from overhaul._ext.curves.curves cimport (
     Tolerance, add_stop, append, append_constant, breaks, count, curve_end, fit, integrate, interpolate, locate,
     new_stops, panel_area, panel_nodes, sort_stops, value_at, values_at,
@@ -21,8 +21,8 @@ from overhaul._ext.curves.survival cimport survival_until
 from overhaul._ext.equations.volterra cimport Equation, solve
 from overhaul._ext.laws.law cimport law_error, law_middle, law_values
 from overhaul._ext.models.wear_rate cimport Travel, slowness, travel_time
-from overhaul._ext.runtime.work cimport Panel, new_curve, scratch_curve
-from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.runtime.work cimport new_curve, scratch_curve
+from overhaul._ext.simd.panels cimport ORDER, Panel
 
 cdef struct Policy:
     const Wear* wear
@@ -32,18 +32,18 @@ cdef struct Policy:
     Curve* known        # what the function being fitted is made from
 
 
-cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, Work* work) except -1 nogil:
+cdef int pose_wear(Wear* wear, WearRate rate, int rule, Law amount, double top, bint rough, Work* work) except -1 nogil:
     wear.rate, wear.rule, wear.amount, wear.top, wear.work = rate, rule, amount, top, work
     cdef const Travel* travel = travel_time(&rate, top, work)
     wear.travel, wear.slowness = travel.time, travel.slowness
-    wear.rtol = 1e-10
+    wear.rtol = 3e-9 if rough else 1e-12
     wear.rate_kinks = breaks(rate.curve, 1, work) if rate.curve != NULL else NULL
     wear.overshoot, wear.amount_kinks, wear.error = NULL, NULL, 1e-13 + (rate.curve.error if rate.curve != NULL else 0)
     wear.error += wear.travel.error
     if rule != RESTORE:
-        wear.overshoot = survival_until(&amount, top, work)
+        wear.overshoot = survival_until(&amount, top, rough, work)
         wear.amount_kinks = kink_stops(&amount, work)
-        wear.error += wear.overshoot.error + law_error(&amount)
+        wear.error += (area_error(wear.overshoot) if rough else wear.overshoot.error) + law_error(&amount)
     return 0
 
 
@@ -107,15 +107,15 @@ cdef int sample_skip_density(void* context, const double* x, double* f) except -
 cdef int sample_high_density(void* context, const double* distance, double* f) except -1 nogil:
     cdef const Policy* p = <const Policy*>context
     cdef double x[ORDER]
-    cdef double crossing = p.known.area
+    cdef double crossing[ORDER]
     cdef int i
     for i in range(ORDER):
-        x[i] = p.threshold + distance[i]
+        x[i], crossing[i] = p.threshold + distance[i], p.known.area
     slowness(&p.wear.rate, x, f)
+    if p.wear.rule != RESTORE:
+        convolve_at(p.known, p.wear.overshoot, x, ORDER, crossing, p.wear.work)
     for i in range(ORDER):
-        if p.wear.rule != RESTORE:
-            crossing = convolve(p.known, p.wear.overshoot, x[i], p.wear.work) - p.beyond
-        f[i] *= p.visits * (p.failed + crossing)
+        f[i] *= p.visits * (p.failed + (crossing[i] - p.beyond))
     return 0
 
 

@@ -10,9 +10,9 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.runtime.fleet cimport Resource, Workspace, doubles
 from overhaul._ext.runtime.work cimport (
-    Entry, Key, Panel, attach, key_address, key_number, new_curve, recall, scratch_curve, start_key,
+    Entry, Key, attach, key_address, key_number, new_curve, recall, scratch_curve, start_key,
 )
-from overhaul._ext.simd.panels cimport ORDER, series_across, series_values
+from overhaul._ext.simd.panels cimport ORDER, Panel, series_across, series_values
 from overhaul._ext.simd.vector cimport block_within
 
 import numpy as np

@@ -42,7 +42,7 @@ cdef struct Problem:
 cdef struct Policy:
     double log_interval, threshold, value
 
-cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil
+cdef int pose(Problem* p, const Asset* asset, bint rough, Work* work) except -1 nogil
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil
 cdef double by_threshold(void* context, double threshold) except? -1 nogil

@@ -25,12 +25,12 @@ cdef struct Across:   # the thresholds, at one interval
     Sweep sweep
 
 
-cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
+cdef int pose(Problem* p, const Asset* asset, bint rough, Work* work) except -1 nogil:
     cdef const System* system = &asset.system
     cdef Law amount = open_law(&system.repair_amount, 1, work)
     p.asset, p.error, p.at_floor, p.while_up, p.gain, p.section.most_visits = asset, 0, False, False, NULL, -1
     cdef int rule = RESTORE if is_fixed(&amount) and amount.shift == 0 else <int>system.repair_rule
-    return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, work)
+    return pose_wear(&p.wear, open_rate(&system.wear_rate, work), rule, amount, system.initial_state, rough, work)
 
 
 cdef double price(Problem* p, double interval, const Shares* time) noexcept nogil:

@@ -19,13 +19,13 @@ where W is the mean time that a repair adds above the threshold. Neither Q nor W
 
 from libc.math cimport exp, expm1
 
-from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.convolution cimport convolve, convolve_at
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, breaks, count, curve_end, fit, integrate, integrate_product,
     merge_stops, new_stops, sort_stops, value_at, values_at,
 )
 from overhaul._ext.laws.law cimport law_values
-from overhaul._ext.models.wear_law cimport CLIP, RESTORE, check_visits, low_density, mirror, state_kinks
+from overhaul._ext.models.wear_law cimport CLIP, RESTORE, area_error, check_visits, low_density, mirror, state_kinks
 from overhaul._ext.models.wear_rate cimport slowness
 from overhaul._ext.runtime.work cimport poll, scratch, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER, gauss_rule
@@ -43,10 +43,7 @@ cdef struct Repairs:
 
 cdef int sample_gain(void* context, const double* room, double* values) except -1 nogil:
     cdef const Repairs* job = <const Repairs*>context
-    cdef int i
-    for i in range(ORDER):
-        values[i] = convolve(job.slowness, job.wear.overshoot, room[i], job.wear.work)
-    return 0
+    return convolve_at(job.slowness, job.wear.overshoot, room, ORDER, values, job.wear.work)
 
 
 cdef Curve* gain_by_room(const Wear* wear, double visits, double threshold) except NULL nogil:
@@ -103,7 +100,7 @@ cdef int clip_shares(const Wear* wear, double visits, double threshold, Shares* 
     cdef double log_failed = low_density(wear, visits, threshold, density), failed = exp(log_failed)
     out[0] = Shares(failed, density.area,
                     visits * (failed * wear.travel.area + convolve(density, gain, wear.top, wear.work)),
-                    wear.error * (1 - log_failed / 10) + density.error + gain.error)
+                    wear.error * (1 - log_failed / 10) + area_error(density) + area_error(gain))
     return 0
 
 
@@ -131,14 +128,15 @@ cdef int sample_accepted(void* context, const double* z, double* values) except 
 cdef int sample_added(void* context, const double* z, double* values) except -1 nogil:
     """W / rate."""
     cdef const Repairs* job = <const Repairs*>context
-    cdef double[ORDER] room, beyond
+    cdef double[ORDER] room, beyond, reached
     cdef int i
     for i in range(ORDER):
         room[i] = job.wear.top - job.threshold + z[i]
     law_values(&job.wear.amount, room, ORDER, beyond, NULL, NULL)
     slowness_below(job, z, values)
+    convolve_at(job.slowness, job.wear.overshoot, room, ORDER, reached, job.wear.work)
     for i in range(ORDER):
-        values[i] *= convolve(job.slowness, job.wear.overshoot, room[i], job.wear.work) - beyond[i] * job.slowness.area
+        values[i] *= reached[i] - beyond[i] * job.slowness.area
     return 0
 
 
@@ -194,7 +192,7 @@ cdef int make_section(const Wear* wear, double most_visits, double threshold, Se
     cdef int n = ends.n * ORDER
     cdef double* nodes = <double*>scratch(wear.work, 3 * <size_t>n * sizeof(double))
     out[0] = Section(threshold, most_visits, nodes, nodes + n, nodes + 2 * n, n, exponent.area, job.slowness.area,
-                     wear.error + accepted.error + added.error / 10)
+                     wear.error + accepted.error + area_error(added))
     for i in range(ends.n):
         gauss_rule(ends.at[i - 1] if i else 0, ends.at[i], z, weight)
         values_at(exponent, z, ORDER, out.exponent + i * ORDER)

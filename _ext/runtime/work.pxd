@@ -3,21 +3,17 @@
 # Kernels never free anything. All memory belongs to the Work, so an exception may leave from any depth; the
 # caller then discards the Work, and with it whatever was half built.
 
-from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.simd.panels cimport Panel
 
 cdef enum:
     KEY_ROOM = 16
 
-cdef struct Panel:
-    double a, b
-    double base         # in an integral, the area to the left of a
-    double c[ORDER]
-
 cdef struct Curve:      # a piecewise polynomial: see curves.pxd
     Panel* panels
     int n, room
-    Panel* heads        # see convolution.pyx
-    int n_heads, head_room
+    Panel* heads        # for these two, see convolution.pyx
+    Panel* powers
+    int n_heads, head_room, n_powers, power_room
     bint integral       # the value is base + (t - a) * series
     double error        # relative to the scale that its tolerance set
     double area         # of the panels so far

@@ -44,10 +44,12 @@ cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
     chain[0] = entry.next
     while entry.curves != NULL:
         curve, entry.curves = entry.curves, entry.curves.sibling
-        work.held -= (curve.room + curve.head_room) * sizeof(Panel)
+        work.held -= (curve.room + curve.head_room + curve.power_room) * sizeof(Panel)
         free(curve.panels)
         if curve.head_room:
             free(curve.heads)
+        if curve.power_room:
+            free(curve.powers)
         free(curve)
     work.held -= entry.size
     if entry.block != NULL:

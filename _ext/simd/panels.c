@@ -16,14 +16,15 @@ static const double GAUSS_WEIGHTS[ORDER] = {
     0.08457825969750127, 0.07479799440828837, 0.06231448562776694, 0.04757925584124639, 0.031126761969323947,
     0.013576229705877048};
 
+/* The even and the odd terms each obey Clenshaw's recurrence in T_2(z). Two short chains are quicker than one long. */
 INLINE double clenshaw(const double *c, double z) {
-    double next = 0, current = c[ORDER - 1], twice = 2 * z;
-#pragma GCC unroll 16
-    for (int j = ORDER - 2; j > 0; j--) {
-        double value = twice * current + (c[j] - next);
-        next = current, current = value;
+    double twice = 4 * z * z - 2, even = c[ORDER - 2], odd = c[ORDER - 1], even_next = 0, odd_next = 0;
+#pragma GCC unroll 8
+    for (int j = ORDER - 4; j > 0; j -= 2) {
+        double even_now = twice * even + (c[j] - even_next), odd_now = twice * odd + (c[j + 1] - odd_next);
+        even_next = even, even = even_now, odd_next = odd, odd = odd_now;
     }
-    return z * current + (c[0] - next);
+    return (twice / 2 * even + (c[0] - even_next)) + z * ((twice - 1) * odd + (c[1] - odd_next));
 }
 
 /* Pairwise, since the compiler may not reorder a sum to vectorise it. */
@@ -46,21 +47,7 @@ CLONED void series_across(const double *restrict c, double start, double width, 
 }
 
 CLONED void series_probes(const Probe *probes, int n) {
-    const Probe *p = probes;
-    for (; p + 4 <= probes + n; p += 4) { /* one recurrence alone would leave the processor waiting on each step */
-        double next[4] = {0}, current[4];
-        for (int i = 0; i < 4; i++) current[i] = p[i].c[ORDER - 1];
-#pragma GCC unroll 16
-        for (int j = ORDER - 2; j > 0; j--)
-#pragma GCC unroll 4
-            for (int i = 0; i < 4; i++) {
-                double value = 2 * p[i].z * current[i] + (p[i].c[j] - next[i]);
-                next[i] = current[i], current[i] = value;
-            }
-        for (int i = 0; i < 4; i++) current[i] = p[i].z * current[i] + (p[i].c[0] - next[i]);
-        for (int i = 0; i < 4; i++) *p[i].y = p[i].base + p[i].factor * current[i];
-    }
-    for (; p < probes + n; p++) *p->y = p->base + p->factor * clenshaw(p->c, p->z);
+    for (const Probe *p = probes; p < probes + n; p++) *p->y = p->base + p->factor * clenshaw(p->c, p->z);
 }
 
 CLONED void series_transform(const double *restrict matrix, const double *restrict x, double *restrict y) {
@@ -100,35 +87,105 @@ CLONED void series_multiply(const Stretch *restrict s, const double *restrict fr
     }
 }
 
-CLONED double series_products(const Stretch *restrict stretches, int n) {
-    double sums[LANES] = {0};
-    for (const Stretch *s = stretches; s < stretches + n; s++) {
-        const double *restrict f = s->f, *restrict g = s->g;
+/* A polynomial in powers of z at the Gauss nodes between z0 and z1. Each lane takes a node and its mirror image. */
+INLINE void at_nodes(const double *restrict c, double z0, double z1, double *restrict y) {
 #pragma GCC unroll 1
-        for (int i = 0; i < LANES; i++) { /* the rule is symmetric, so each lane takes a node and its mirror image */
-            double x = GAUSS_NODES[i], df = (s->f1 - s->f0) * x, dg = (s->g1 - s->g0) * x;
-            double left = clenshaw(f, s->f0 + df) * clenshaw(g, s->g0 + dg);
-            double right = clenshaw(f, s->f1 - df) * clenshaw(g, s->g1 - dg);
-            sums[i] += s->length * GAUSS_WEIGHTS[i] * (left + right);
+    for (int i = 0; i < LANES; i++) {
+        double step = (z1 - z0) * GAUSS_NODES[i], left = z0 + step, right = z1 - step;
+        double left_even = c[ORDER - 2], left_odd = c[ORDER - 1], right_even = left_even, right_odd = left_odd;
+#pragma GCC unroll 8
+        for (int j = ORDER - 4; j >= 0; j -= 2) {
+            left_even = left_even * (left * left) + c[j], left_odd = left_odd * (left * left) + c[j + 1];
+            right_even = right_even * (right * right) + c[j], right_odd = right_odd * (right * right) + c[j + 1];
         }
+        y[i] = left_even + left * left_odd, y[LANES + i] = right_even + right * right_odd;
     }
-    return total(sums);
 }
 
-CLONED void series_moments(const Stretch *restrict stretches, int n, double *restrict moments) {
+typedef struct { /* a stretch of a convolution, on which each factor is one polynomial */
+    const Panel *f, *g;
+    double f0, f1, g0, g1, length;
+} Overlap;
+
+INLINE void add_overlap(Overlap s, double *restrict sums) {
+    double f[ORDER], g[ORDER];
+    at_nodes(s.f->c, s.f0, s.f1, f);
+    at_nodes(s.g->c, s.g0, s.g1, g);
+#pragma GCC unroll 1
+    for (int i = 0; i < LANES; i++) sums[i] += s.length * GAUSS_WEIGHTS[i] * (f[i] * g[i] + f[LANES + i] * g[LANES + i]);
+}
+
+INLINE void add_head(const Panel *head, const Panel *g, double t, double *restrict sums) {
+    double y[ORDER], rest = t - g->a;
+    at_nodes(g->c, rest * g->base - 1, (rest - head->b) * g->base - 1, y);
+#pragma GCC unroll 1
+    for (int i = 0; i < LANES; i++) sums[i] += head->c[i] * y[i] + head->c[ORDER - 1 - i] * y[LANES + i];
+}
+
+/* The first panel with b >= t, or else the last. It is sought from the place of the last one found. */
+INLINE const Panel *seek(const Factor *f, const Panel *near, double t) {
+    while (near > f->powers && near[-1].b >= t) near--;
+    while (near < f->powers + f->n - 1 && near->b < t) near++;
+    return near;
+}
+
+INLINE double lesser(double a, double b) { return a < b ? a : b; }
+
+/* The integral for x up to t / 2. There t minus a break of g is exact, so no sliver of a panel is lost.
+ * The last stretch is returned and not added; it has no length if there is none. */
+INLINE Overlap first_half(const Factor *f, const Factor *g, double t, const Panel **near, double *restrict sums) {
+    double stop = lesser(t / 2, f->end), x = t > g->end ? t - g->end : 0;
+    Overlap last = {0};
+    if (!(x < stop)) return last;
+    const Panel *q = near[1] = seek(g, near[1], t);
+    double room = x > 0 ? x : lesser(stop, t - q->a);
+    const Panel *p = near[0] = seek(f, near[0], room);
+    p += p->b <= room;
+    if (x == 0 && p > f->powers) {
+        add_head(f->heads + (p - 1 - f->powers), q, t, sums);
+        x = p[-1].b;
+        if (!(x < stop)) return last;
+    }
+    for (;;) {
+        double rest = t - q->a, high = lesser(lesser(p->b, rest), stop);
+        if (high > x) {
+            last = (Overlap){p, q, (x - p->a) * p->base - 1, (high - p->a) * p->base - 1, (rest - x) * q->base - 1,
+                             (rest - high) * q->base - 1, high - x};
+            if (!(high < stop)) return last;
+            add_overlap(last, sums);
+            x = high;
+        }
+        p += p->b <= x, q -= rest <= x;
+    }
+}
+
+CLONED void series_convolutions(const Factor *f, const Factor *g, const double *t, int n, double *y) {
+    const Panel *near[2][2] = {{f->powers, g->powers}, {g->powers, f->powers}};
+    for (int i = 0; i < n; i++) {
+        double sums[LANES] = {0};
+        Overlap left = first_half(f, g, t[i], near[0], sums), right = first_half(g, f, t[i], near[1], sums);
+        if (left.f == right.g && left.g == right.f) /* neither has a break at t / 2 */
+            left.f1 = right.g0, left.g1 = right.f0, left.length += right.length;
+        else if (right.length > 0)
+            add_overlap(right, sums);
+        if (left.length > 0) add_overlap(left, sums);
+        y[i] = total(sums);
+    }
+}
+
+CLONED void series_moments(const Rule *restrict rules, int n, double *restrict moments) {
     double sums[ORDER][LANES];
 #pragma GCC unroll 16
     for (int j = 0; j < ORDER; j++)
 #pragma GCC unroll 1
         for (int i = 0; i < LANES; i++) sums[j][i] = 0;
-    for (const Stretch *s = stretches; s < stretches + n; s++) {
-        const double *restrict f = s->f;
+    for (const Rule *rule = rules; rule < rules + n; rule++) {
+        const double *restrict masses = rule->masses;
 #pragma GCC unroll 1
         for (int i = 0; i < LANES; i++) {
-            double x = GAUSS_NODES[i], df = (s->f1 - s->f0) * x, dg = (s->g1 - s->g0) * x;
-            double y = s->g0 + dg, z = s->g1 - dg, weight = s->length * GAUSS_WEIGHTS[i];
-            double left_before = weight * clenshaw(f, s->f0 + df), left = left_before * y;
-            double right_before = weight * clenshaw(f, s->f1 - df), right = right_before * z;
+            double step = (rule->z1 - rule->z0) * GAUSS_NODES[i], y = rule->z0 + step, z = rule->z1 - step;
+            double left_before = masses[i], left = left_before * y;
+            double right_before = masses[ORDER - 1 - i], right = right_before * z;
             sums[0][i] += left_before + right_before;
 #pragma GCC unroll 16
             for (int j = 1; j < ORDER; j++) {

@@ -7,6 +7,12 @@
 
 #define ORDER 16
 
+typedef struct {
+    double a, b;
+    double base; /* in an integral, the area to the left of a */
+    double c[ORDER];
+} Panel;
+
 /* y[i] = the series c at z[i]. */
 void series_values(const double *c, const double *z, int n, double *y);
 
@@ -30,20 +36,34 @@ void series_transform(const double *matrix, const double *x, double *y);
 /* The same for so many rows of any size. The last is added first. */
 void series_combine(const double *rows, const double *x, int terms, int size, double *y);
 
-/* A range of integration, along which the variable of the series f runs from f0 to f1, and that of g from g0 to g1. */
+/* A range, along which the variable of the series f runs from f0 to f1, and that of g from g0 to g1. */
 typedef struct {
     const double *f, *g;
-    double f0, f1, g0, g1, length;
+    double f0, f1, g0, g1;
 } Stretch;
 
 /* f g at ORDER points, each a fraction of the way along a stretch. */
 void series_multiply(const Stretch *stretch, const double *fractions, double *y);
 
-/* The integral of f g over n stretches. */
-double series_products(const Stretch *stretches, int n);
+/* A curve that is ready to be convolved: see convolution.pyx. It has n > 0 panels, and ends at `end`. */
+typedef struct {
+    const Panel *powers, *heads;
+    int n;
+    double end;
+} Factor;
 
-/* moments[j] = the same, with T_j in the place of g. */
-void series_moments(const Stretch *stretches, int n, double *moments);
+/* y = the integral of f(x) g(t - x) from 0 to t, at n times. The powers must reach the latest, and the heads half way
+ * to it. */
+void series_convolutions(const Factor *f, const Factor *g, const double *t, int n, double *y);
+
+/* Masses at the nodes of a Gauss rule, along which a variable z runs from z0 to z1. */
+typedef struct {
+    const double *masses;
+    double z0, z1;
+} Rule;
+
+/* moments[j] = the sum of mass T_j(z) over n rules. */
+void series_moments(const Rule *rules, int n, double *moments);
 
 /* The nodes and weights of the Gauss rule on [a, b]. */
 void gauss_rule(double a, double b, double *x, double *weight);
