@@ -19,7 +19,16 @@ layers = {
     'remaining',
   ],
   'curves': ['curves', 'convolution', 'quadrature', 'search', 'grids', 'survival', 'law_methods'],
-  'equations': ['sums', 'fourier_sums', 'successive_sums', 'sum_cdf', 'renewal', 'volterra', 'user_kernels'],
+  'equations': [
+    'sums',
+    'fourier_sums',
+    'successive_sums',
+    'sum_cdf',
+    'renewal',
+    'renewal_function',
+    'volterra',
+    'user_kernels',
+  ],
   'transforms': ['residues', 'stage_poles', 'rational'],
   'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum'],
   'models': [

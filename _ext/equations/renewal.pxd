@@ -1,5 +1,7 @@
 # The renewal function M, which counts the expected replacements by time t, and its density m.
 
+from libc.math cimport pow
+
 from overhaul._ext.curves.curves cimport Stops, Tolerance
 from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
@@ -29,6 +31,13 @@ cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil
 
 # M and m at n <= BLOCK points, extending as needed. They are NaN where the mesh ran out.
 cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil
+
+# The same from a law's own series, at times up to its end. m may be NULL.
+cdef void series_renewals(const PowerSeries* series, const double* t, int n, double* M, double* m) noexcept nogil
+
+
+cdef inline double series_end(const PowerSeries* series) noexcept nogil:
+    return series.scale * pow(series.reach, 1 / series.power)
 
 
 cdef inline double renewal_error(const Renewal* renewal) noexcept nogil:

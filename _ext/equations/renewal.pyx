@@ -164,36 +164,22 @@ cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, dou
     return 0
 
 
-cdef struct Question:
-    LawRow law
-    double t, rtol
-
-cdef struct Answer:
-    double value, error   # relative
-
-
-cdef int function_row(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Question* job = <const Question*>row
-    cdef Answer* answer = <Answer*>out
-    if row_is_fixed(&job.law):
-        answer[0] = Answer(whole_amounts(job.t, job.law.shift), 0)
-        return 0
-    cdef Law law = open_law(&job.law, job.law.scale, work)
-    cdef double t = job.t / job.law.scale, F
-    cdef Tolerance tolerance = Tolerance(max(1e-14, min(1e-3 * job.rtol, 1e-9)), 1e-2, False)
-    cdef Renewal* renewal = law_renewal(&law, tolerance, work)
-    renewal_values(renewal, &t, 1, &answer.value, NULL, work)
-    if answer.value < tolerance.floor:
-        # F <= M <= F / (1 - F). Between that and the floor, a finer mesh keeps the relative accuracy.
-        F = law_cdf(&law, t)
-        if F < 1e-13:
-            answer[0] = Answer(F, F + law_error(&law))
-            return 0
-        tolerance.floor = 1e-13
-        renewal = law_renewal(&law, tolerance, work)
-        renewal_values(renewal, &t, 1, &answer.value, NULL, work)
-    answer.error = renewal_error(renewal) if answer.value >= 0 else INFINITY
-    return 0
-
-
-function = kernel(function_row, (<Question*>ZEROS)[0], (<Answer*>ZEROS)[0])
+cdef void series_renewals(const PowerSeries* series, const double* t, int n, double* M, double* m) noexcept nogil:
+    cdef double x[BLOCK]
+    cdef double slopes[SERIES_TERMS]
+    cdef int i
+    for i in range(n):
+        x[i] = t[i] / series.scale
+    block_log(x, n, x)
+    for i in range(n):
+        x[i] *= series.power
+    block_exp(x, n, x)
+    block_polynomial(series.c, SERIES_TERMS, x, n, M)
+    for i in range(n):
+        M[i] *= x[i]
+    if m != NULL:
+        for i in range(SERIES_TERMS):
+            slopes[i] = (i + 1) * series.c[i]
+        block_polynomial(slopes, SERIES_TERMS, x, n, m)
+        for i in range(n):
+            m[i] *= series.power * x[i] / t[i] if t[i] > 0 else 0

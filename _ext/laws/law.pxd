@@ -35,6 +35,15 @@ cdef struct Doubts:      # the errors that only some results feel, of a law that
 cdef struct Ladder:      # times in geometric steps
     double low, high, ratio
 
+cdef enum:
+    SERIES_TERMS = 40
+
+cdef struct PowerSeries:  # c[0] x + c[1] x^2 + ..., where x = (t / scale)^power
+    double scale, power
+    double reach          # the x up to which it holds
+    double error          # relative
+    double c[SERIES_TERMS]
+
 ctypedef double (*Property)(const Law* law) noexcept nogil
 ctypedef void (*BatchRule)(AgeBatch* batch, int n) noexcept nogil
 
@@ -64,6 +73,7 @@ cdef struct Family:
     Law (*sum)(const Law* law, double n) noexcept nogil
     bint (*length_biased)(const Law* law, Law* biased, Ladder* grid) noexcept nogil
     double (*minimal_age)(const Law* law, double ratio) noexcept nogil
+    bint (*renewal_series)(const Law* law, PowerSeries* series) noexcept nogil
     Batches batches
 
     const Estimator* estimator   # for fits; NULL if the family cannot be fitted
@@ -110,6 +120,7 @@ cdef double law_stages(const Law* law) noexcept nogil
 # Each of these is false, or NaN, if the law has no such closed form.
 cdef bint law_sum(const Law* law, double n, Law* total) noexcept nogil   # of n draws
 cdef double law_minimal_age(const Law* law, double ratio) noexcept nogil   # the T at which T h - H = ratio
+cdef bint law_renewal_series(const Law* law, PowerSeries* series) noexcept nogil
 
 # The law whose density is t f(t) / mean, and a grid that resolves the hazard out to where nothing survives.
 cdef bint law_length_biased(const Law* law, Law* biased, Ladder* grid) noexcept nogil

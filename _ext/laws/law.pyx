@@ -268,6 +268,12 @@ cdef double law_minimal_age(const Law* law, double ratio) noexcept nogil:
     return law.scale * law.family.minimal_age(law, ratio)
 
 
+cdef bint law_renewal_series(const Law* law, PowerSeries* series) noexcept nogil:
+    series.scale = law.scale
+    return (law.shift == 0 and not is_fixed(law) and law.family.renewal_series != NULL
+            and law.family.renewal_series(law, series))
+
+
 cdef bint law_length_biased(const Law* law, Law* biased, Ladder* grid) noexcept nogil:
     if law.shift != 0 or is_fixed(law) or law.family.length_biased == NULL:
         return False

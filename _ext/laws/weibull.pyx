@@ -1,6 +1,6 @@
 """The Weibull family, and the exponential one, which is its shape 1. In a fit, log H = v + k x."""
 
-from libc.math cimport INFINITY, NAN, exp, pow, tgamma
+from libc.math cimport INFINITY, M_E, M_PI, NAN, exp, fabs, log, pow, sqrt, tgamma
 
 from overhaul._ext.laws.age_batch cimport weibull_costs, weibull_make_rules, weibull_optima
 from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, add_jet, exponentiate, score, shape_and_scale
@@ -31,6 +31,51 @@ cdef double stages(const Law* law) noexcept nogil:
 
 cdef double minimal_age(const Law* law, double ratio) noexcept nogil:
     return pow(ratio / (law.shape - 1), 1 / law.shape) if law.shape > 1 else NAN
+
+
+cdef void scaled_gammas(double k, double* gamma) noexcept nogil:
+    """Gamma(n k + 1) / c^n for n from 1, with a c that keeps them in range. It is Stirling's series, 10 steps on."""
+    cdef double[SERIES_TERMS] z, steps
+    cdef double slope = k * log(k * SERIES_TERMS / M_E + 1), r
+    cdef int n
+    for n in range(SERIES_TERMS):
+        r = (n + 1) * k
+        z[n], r = r + 11, r * (r + 11)
+        steps[n] = (r + 10) * (r + 18) * (r + 24) * (r + 28) * (r + 30)
+    block_log(z, SERIES_TERMS, gamma)
+    for n in range(SERIES_TERMS):
+        r = 1 / (z[n] * z[n])
+        r = (1. / 12 - r * (1. / 360 - r * (1. / 1260 - r * (1. / 1680 - r * (1. / 1188 - r * 691. / 360360))))) / z[n]
+        gamma[n] = ((z[n] - 0.5) * gamma[n] - z[n] - (n + 1) * slope) + r
+    block_exp(gamma, SERIES_TERMS, gamma)
+    for n in range(SERIES_TERMS):
+        gamma[n] *= sqrt(2 * M_PI) / steps[n]
+
+
+cdef bint renewal_series(const Law* law, PowerSeries* series) noexcept nogil:
+    """That of Smith and Leadbetter, "On the renewal function for the Weibull distribution".
+
+    The transforms of F and M are series in s^-k, so M = F + M * dF is a recurrence for their terms.
+    """
+    cdef double[SERIES_TERMS] gamma, of_life
+    cdef double* c = series.c
+    cdef double term = -1, last
+    cdef int j, n
+    if not 0.5 <= law.shape <= 25 or law.shape == 1:
+        return False
+    scaled_gammas(law.shape, gamma)
+    for n in range(SERIES_TERMS):
+        term *= -1. / (n + 1)
+        c[n] = of_life[n] = term * gamma[n]
+    for n in range(SERIES_TERMS):
+        term = c[n]
+        for j in range(SERIES_TERMS - 1 - n):
+            c[n + 1 + j] += term * of_life[j]
+    for n in range(SERIES_TERMS):
+        c[n] /= gamma[n]
+    last = fabs(c[SERIES_TERMS - 1]) + fabs(c[SERIES_TERMS - 2]) / 6
+    series.power, series.reach, series.error = law.shape, min(pow(1e-14 / last, 1. / SERIES_TERMS), 6.), 1e-11
+    return True
 
 
 cdef void log_cumulative(const Working* p, const double* x, int n, Jet* out) noexcept nogil:
@@ -85,7 +130,7 @@ WEIBULL_FIT.cumulative_sum, WEIBULL_FIT.log_density_sum = cumulative_sum, log_de
 WEIBULL.hazards, WEIBULL.inverse, WEIBULL.mean = hazards, inverse, mean
 WEIBULL.hazard_shape, WEIBULL.stages = monotone_by_shape, stages
 WEIBULL.minimal_age, WEIBULL.batches = minimal_age, Batches(weibull_costs, weibull_optima, NULL)
-WEIBULL.estimator = &WEIBULL_FIT
+WEIBULL.renewal_series, WEIBULL.estimator = renewal_series, &WEIBULL_FIT
 weibull_make_rules()
 KIND = register(&WEIBULL)
 

@@ -1,9 +1,11 @@
 """Block replacement. Time is in units of the life's scale.
 
     C(T) = (cp + cf M(T)) / T,   C'(T) = (cf (T m - M) - cp) / T^2
+
+M comes from the life's own series where it has one, and otherwise from a curve.
 """
 
-from libc.math cimport INFINITY, NAN, isnan
+from libc.math cimport INFINITY, NAN, exp, isnan
 
 from overhaul._ext.curves.curves cimport Tolerance, breaks, curve_end, shared_floor
 from overhaul._ext.curves.search cimport (
@@ -19,6 +21,9 @@ from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycl
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Work
 from overhaul._ext.simd.vector cimport BLOCK
+
+cdef enum:
+    STEPS = 20   # of the grid along a series
 
 cdef struct Asset:
     LawRow life
@@ -47,17 +52,29 @@ cdef struct Optimum:
 
 cdef struct Problem:
     Law life
-    double cp, cf
-    Renewal* renewal
+    double cp, cf, baseline
+    Renewal* renewal     # NULL while the series serves
+    PowerSeries series
+    double series_end    # or -1 if the life has none
     Work* work
 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     p.life = open_law(&asset.life, asset.life.scale, work)
-    p.cp, p.cf, p.work = asset.preventive_cost, asset.failure_cost, work
-    # M matters down to cp / cf.
-    p.renewal = law_renewal(&p.life, Tolerance(1e-12, shared_floor(p.cp / p.cf), False), work)
+    p.cp, p.cf, p.work, p.renewal = asset.preventive_cost, asset.failure_cost, work, NULL
+    p.series_end = series_end(&p.series) if law_renewal_series(&p.life, &p.series) else -1
+    p.baseline = p.cf / law_mean(&p.life, work)
     return 0
+
+
+cdef int use_curve(Problem* p) except -1 nogil:
+    # M matters down to cp / cf.
+    p.renewal = law_renewal(&p.life, Tolerance(1e-12, shared_floor(p.cp / p.cf), False), p.work)
+    return 0
+
+
+cdef double error_of(const Problem* p) noexcept nogil:
+    return renewal_error(p.renewal) if p.renewal != NULL else p.series.error
 
 
 cdef int objective(void* context, const double* T, int n, double* value, double* slope) except -1 nogil:
@@ -65,11 +82,14 @@ cdef int objective(void* context, const double* T, int n, double* value, double*
     cdef double M[BLOCK]
     cdef double m[BLOCK]
     cdef int i
-    renewal_values(p.renewal, T, n, M, m, p.work)
+    if p.renewal != NULL:
+        renewal_values(p.renewal, T, n, M, m, p.work)
+    else:
+        series_renewals(&p.series, T, n, M, m)
     for i in range(n):
         value[i], slope[i] = (p.cp + p.cf * max(M[i], 0.)) / T[i], p.cf * (T[i] * m[i] - M[i]) - p.cp
         if T[i] == INFINITY:
-            value[i], slope[i] = p.cf * p.renewal.rate, 0
+            value[i], slope[i] = p.baseline, 0
         elif T[i] == 0:
             value[i] = INFINITY if p.cp > 0 else p.cf * law_pdf(&p.life, 0) if p.cf > 0 else 0
         elif isnan(M[i]):
@@ -82,10 +102,59 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
     cdef Problem p
     pose(&p, &job.asset, work)
+    if T > p.series_end:
+        use_curve(&p)
     objective(&p, &T, 1, &value, &slope)
-    (<Gradient*>out)[0] = Gradient(Rate(value / unit, INFINITY if isnan(value) else renewal_error(p.renewal)),
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, INFINITY if isnan(value) else error_of(&p)),
                                    slope / job.interval / job.interval)
     return 0
+
+
+cdef bint none_later(Problem* p, double reach, double least) except -1 nogil:
+    """Whether no interval past `reach` can cost less than `least`, if none before it does.
+
+    E = T (C - least) obeys a renewal equation. If the hazard rises, the part of it that comes from before `reach`
+    rises against S, and keeps E positive for good once E(reach) >= least * int_reach^inf S. That integral is below S / h.
+    """
+    cdef double value, slope, H, h
+    if law_hazard_shape(&p.life) != RISING or p.cp > p.cf:
+        return False
+    least = min(least, p.baseline)
+    objective(p, &reach, 1, &value, &slope)
+    law_hazards(&p.life, &reach, 1, &H, &h)
+    return reach * (value - least) > least * exp(-H) / h
+
+
+cdef Stops* series_grid(const Problem* p) except NULL nogil:
+    """Even steps in x, and two points around the minimum of the series' first term."""
+    cdef Stops* grid = new_stops(STEPS + 2, p.work)
+    cdef double first = p.cp / (p.cf * p.series.c[0] * (p.series.power - 1))
+    cdef int i
+    if 0 < 1.5 * first < p.series.reach / STEPS:
+        add_stop(grid, 0.9 * first)
+        add_stop(grid, 1.5 * first)
+    for i in range(1, STEPS):
+        add_stop(grid, p.series.reach * i / STEPS)
+    block_log(grid.at, grid.n, grid.at)
+    for i in range(grid.n):
+        grid.at[i] /= p.series.power
+    block_exp(grid.at, grid.n, grid.at)
+    return grid
+
+
+cdef bint search_series(Problem* p, Range span, Best* best) except -1 nogil:
+    """False if the best interval may lie past the end of the series."""
+    if span.high <= p.series_end:
+        minimize(objective, p, series_grid(p), span, 1e-12, best, p.work)
+        return True
+    if span.low > p.series_end:
+        return False
+    minimize(objective, p, series_grid(p), Range(0, p.series_end), 1e-13, best, p.work)
+    if not none_later(p, p.series_end, best.value):
+        return False
+    if not beats(best.value, p.baseline, least_margin(p.series.error)):
+        best[0] = Best(INFINITY, p.baseline)
+    return span.low <= best.x <= span.high
 
 
 cdef int search(Problem* p, Range span, Best* best) except -1 nogil:
@@ -93,10 +162,15 @@ cdef int search(Problem* p, Range span, Best* best) except -1 nogil:
 
     Once T is past the longest life, D is an average of its own past, so it sets no new low either.
     """
-    cdef double baseline = p.cf * p.renewal.rate, reach = span.low + 2 * law_middle(&p.life)
+    cdef HazardShape shape = law_hazard_shape(&p.life)
+    cdef bint hopeless = span.high == INFINITY and (shape in (CONSTANT, FALLING) or p.cp >= p.cf or p.baseline == 0)
+    if p.series_end > 0 and (hopeless or search_series(p, span, best)):
+        best[0] = Best(INFINITY, p.baseline) if hopeless else best[0]
+        return 0
+    use_curve(p)
+    cdef double reach = span.low + 2 * law_middle(&p.life)
     cdef double limit = span.high if span.high < INFINITY else span.low + curve_end(p.renewal.survival)
-    cdef bint no_wear = law_hazard_shape(&p.life) in (CONSTANT, FALLING)
-    if span.low == span.high or span.high == INFINITY and (no_wear or p.cp >= p.cf or baseline == 0):
+    if span.low == span.high or hopeless:
         return minimize(objective, p, NULL, Range(span.high, span.high), 0, best, p.work)
     while True:
         reach = min(reach, limit)
@@ -104,12 +178,14 @@ cdef int search(Problem* p, Range span, Best* best) except -1 nogil:
             best[0] = Best(span.high, NAN)
             return 0
         minimize(objective, p, breaks(p.renewal.count, 8, p.work), Range(span.low, reach), 1e-13, best, p.work)
-        if reach == limit or (baseline - best.value) * reach >= p.cf - p.cp > 0:
+        if reach == limit or (p.baseline - best.value) * reach >= p.cf - p.cp > 0:
             break
-        reach *= 8
+        if span.low == 0 and (span.high == INFINITY or best.value <= p.baseline) and none_later(p, reach, best.value):
+            break
+        reach *= 2 if shape == RISING else 8
     cdef Best top
     minimize(objective, p, NULL, Range(span.high, span.high), 0, &top, p.work)
-    if not best.value < top.value * (1 - least_margin(renewal_error(p.renewal))):
+    if not best.value < top.value * (1 - least_margin(error_of(p))):
         best[0] = top
     return 0
 
@@ -123,8 +199,8 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, work)
     search(&p, scaled(job.interval, unit), &best)
     result.interval = unscaled(best.x, job.interval, unit)
-    conclude(&result.outcome, best.value / unit, p.cf * p.renewal.rate / unit, renewal_error(p.renewal),
-             result.interval == INFINITY, on_bound(result.interval, job.interval, 0, INFINITY))
+    conclude(&result.outcome, best.value / unit, p.baseline / unit, error_of(&p), result.interval == INFINITY,
+             on_bound(result.interval, job.interval, 0, INFINITY))
     return 0
 
 

@@ -28,6 +28,21 @@ INLINE double eight_more(double sum, const double *c, double t) {
     return sum * (t4 * t4) + (low + t4 * high);
 }
 
+CLONED void block_polynomial(const double *restrict c, int terms, const double *x, int n, double *y) {
+    for (int start = 0; start < n; start += 8) { /* in whole vectors, so that a point's place changes no digit */
+        double t[8], sum[8] = {0};
+        int size = n - start < 8 ? n - start : 8;
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++) t[i] = i < size ? x[start + i] : 0;
+        for (int j = terms - 8; j >= 0; j -= 8)
+#pragma GCC unroll 1
+            for (int i = 0; i < 8; i++) sum[i] = eight_more(sum[i], c + j, t[i]);
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++)
+            if (i < size) y[start + i] = sum[i];
+    }
+}
+
 CLONED void block_poisson_sums(const double *restrict c, const double *restrict d, int terms, double first,
                                double step, double end, double *restrict sums) {
     double totals[8] = {0}, moments[8] = {0};

@@ -99,6 +99,9 @@ void block_exp(const double *x, int n, double *y);
 void block_expm1(const double *x, int n, double *y);
 void block_log(const double *x, int n, double *y);
 
+/* y = c[0] + c[1] x + ..., with a multiple of 8 terms. y may be x. */
+void block_polynomial(const double *c, int terms, const double *x, int n, double *y);
+
 /* Whether every x lies in [low, high]. `copy`, unless it is NULL, gets them with -0 turned into 0. */
 int block_within(const double *x, int n, double low, double high, double *copy);
 

@@ -6,6 +6,7 @@ cdef extern from "simd/vector.h" nogil:
     void block_exp(const double* x, int n, double* y)
     void block_expm1(const double* x, int n, double* y)
     void block_log(const double* x, int n, double* y)
+    void block_polynomial(const double* c, int terms, const double* x, int n, double* y)
     bint block_within(const double* x, int n, double low, double high, double* copy)
     void block_poisson_sums(const double* c, const double* d, int terms, double first, double step, double end,
                             double* sums)
