@@ -14,7 +14,11 @@ from overhaul._core.paths import published_in
 
 @published_in("overhaul.results")
 class AccuracyWarning(RuntimeWarning):
-    """A result may be less accurate than was asked for."""
+    """A result may be less accurate than was asked for.
+
+    The result is still returned. The message says which limit was met, and what to change. To make it an exception,
+    call `warnings.simplefilter("error", overhaul.AccuracyWarning)`.
+    """
 
 
 _MISSES: ContextVar[list[str] | None] = ContextVar("misses", default=None)

@@ -9,18 +9,35 @@ from overhaul._core.paths import published_in
 @published_in("overhaul.results")
 @dataclass(frozen=True, init=False)
 class Optimum:
-    """The best policy of each asset. Each field is a scalar, or an array with the shape of the fleet."""
+    """The best policy of each asset, as a model's `optimize` returns it.
+
+    Each value is a scalar for one asset, and otherwise an array with the shape of the fleet. The objective is the cost
+    rate, or for `ImperfectRepair` the profit rate.
+
+    Attributes
+    ----------
+    policy : dict
+        The value of every policy variable by its name, also of those held fixed. Each is in its own unit, such as time
+        for "age". Counts are floats, so that they can be `inf`.
+    value : float or ndarray
+        The objective under that policy, in money per unit of time.
+    baseline : float or ndarray
+        The objective with no planned action, in money per unit of time. The gap between it and `value` is what the
+        policy gains.
+    error : float or ndarray
+        An estimate of how far the arithmetic may have put `value` off, in the same unit. It does not cover any doubt
+        about the law or the costs.
+    status : str or ndarray
+        How the search ended. It is "optimal" for the best of all policies, "never" if it is best never to act, so that
+        the policy is `inf`, "at_bound" if `bounds` stopped the search, and "not_converged" if the search missed its
+        accuracy or met a limit.
+    """
 
     policy: dict[str, Numbers]
-    """The value of every policy variable, also those held fixed. Counts are floats, so that they can be inf."""
     value: Numbers
-    """The objective under that policy."""
     baseline: Numbers
-    """The objective of doing nothing."""
     error: Numbers
-    """An estimate of the absolute error of `value`."""
     status: Numbers
-    """"optimal", "never" (the policy is inf), "at_bound" (stopped by `bounds`) or "not_converged"."""
 
     def __init__(
         self, policy: dict[str, Numbers], value: Numbers, baseline: Numbers, error: Numbers, status: Numbers
@@ -34,7 +51,16 @@ class Optimum:
 @published_in("overhaul.results")
 @dataclass(frozen=True)
 class Estimate:
-    """The outcome of a simulation."""
+    """The outcome of a simulation, as a model's `simulate` returns it.
+
+    Attributes
+    ----------
+    value : float or ndarray
+        The simulated cost rate or profit rate, in money per unit of time, or the mean utility, in points.
+    standard_error : float or ndarray
+        The standard error of `value`, in the same unit. With many cycles, the true value lies within two of these about
+        95 times in 100. Four times as many cycles halve it.
+    """
 
     value: Numbers
     standard_error: Numbers

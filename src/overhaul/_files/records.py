@@ -50,43 +50,71 @@ def read_records(
 ) -> Records:
     """Read failure records from delimited text, a workbook (xlsx, xls or ods), a Parquet file or a pandas frame.
 
-    The encoding, delimiter, decimal mark, header and columns are found from the file. Where it is ambiguous, or
-    does not hold lives, a `ValueError` names the column and the way out. `Records.notes` lists what was assumed.
+    The encoding, delimiter, decimal mark, header and columns are found from the file, so most files need only `path`.
+    `Records.notes` lists what was assumed. To name a column yourself, give its header or its number, counted from 1. A
+    suspension is a unit that was still working when last seen.
 
     Parameters
     ----------
-    time_column, entry_column, count_column, after_column
-        The columns for those arguments of `fit`, each by its header or its number, counted from 1.
-    failed_column, censored_column
-        The status column. Yes, true and 1 mean a failure in the first and a suspension in the second.
-    installed_column, removed_column
-        Dates in place of a time. The ages are then in days, or in years if only years are given.
-    group_column
-        A column of labels, for `Records.groups`. Case and spacing do not tell groups apart.
-    ignore_columns
-        Columns to leave out, whatever their headers suggest.
-    failed_values
+    path : str, path-like or pandas.DataFrame
+        The file or the frame to read. A file's format is found from its content, whatever its name.
+    time_column : str or int, optional
+        The column of ages at failure or suspension, in any one unit of time.
+    failed_column : str or int, optional
+        The column of statuses, if yes, true and 1 mean a failure.
+    censored_column : str or int, optional
+        The column of statuses, if yes, true and 1 mean a suspension.
+    entry_column : str or int, optional
+        The column of ages at which units came under observation, in the unit of the other ages.
+    count_column : str or int, optional
+        The column with the number of units that each row stands for.
+    after_column : str or int, optional
+        The column with the last age at which a unit that was found failed was known to work, in the unit of the other
+        ages.
+    installed_column : str or int, optional
+        The column of dates of installation, in place of ages. The ages are then in days, or in years if only years are
+        given, unless `time_unit` says otherwise.
+    removed_column : str or int, optional
+        The column of dates of failure or removal, which goes with `installed_column`.
+    group_column : str or int, optional
+        The column of labels for `Records.groups`. Case and spacing do not tell groups apart.
+    ignore_columns : list of str, optional
+        The columns to leave out, whatever their headers suggest.
+    failed_values : list of str, optional
         The statuses that mean a failure. Every other one is then a suspension.
-    all_failed
-        Every row is a failure, and no column gives a status. With dates, every removal is.
-    as_of
-        The date when the records end, for units with no date of removal.
-    date_order
-        "dmy", "mdy" or "ymd", for dates such as 03/04/2020.
-    decimal
+    all_failed : bool, default False
+        Whether every row is a failure, and no column gives a status. With dates, every removal is one.
+    as_of : str or datetime.date, optional
+        The date when the records end, such as "2024-12-31", for units with no date of removal.
+    date_order : str, optional
+        It is "dmy", "mdy" or "ymd", and says how to read a date such as 03/04/2020.
+    decimal : str, optional
         The decimal mark, "." or ",".
-    encoding
-        Any encoding that Python knows, such as "cp949".
-    sheet
+    encoding : str, optional
+        The encoding of a text file. It may be any that Python knows, such as "cp949".
+    sheet : str, int or list, optional
         The sheet of a workbook, by its name or its number, counted from 1, or a list of sheets to read together.
-    left_values
+    left_values : list of str, optional
         The statuses that mean a unit was found failed, at some unknown earlier age.
-    time_unit
+    time_unit : str, optional
         The unit of the ages, such as "hours", where the file does not give it. Ages from dates are converted to it.
-    kind
-        "lives" reads each row as a life from new, although the file looks like a repair log or the like.
-    skip_bad_rows
-        Leave out the rows that cannot be read. `Records.skipped` and the notes say which.
+    kind : str, optional
+        Give "lives" to read each row as a life from new, although the file looks like a repair log or the like.
+    skip_bad_rows : bool, default False
+        Whether to leave out the rows that cannot be read. `Records.skipped` and the notes say which they were.
+
+    Returns
+    -------
+    Records
+        The ages, statuses and counts, ready for `Records.fit`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is invalid, or the file is damaged, is ambiguous, has a bad cell or does not hold lives. The
+        message names the place and the way out. Also if the file is Parquet and pyarrow is not installed.
+    OSError
+        If the file cannot be opened.
     """
     given = {
         "time": time_column,

@@ -20,7 +20,21 @@ _COMMANDS = (_plan, _solve)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Run the command line. Return 0 on success, 1 where part of the work failed, and 2 for bad input."""
+    """Run the `overhaul` command.
+
+    A failure is not raised. It becomes a message on the standard error stream, and an exit code.
+
+    Parameters
+    ----------
+    argv : sequence of str, optional
+        The arguments that follow the program's name. By default they are those of this process.
+
+    Returns
+    -------
+    int
+        The exit code. It is 0 on success, 1 if part of the work failed, 2 for bad input, 70 for a fault in `overhaul`
+        itself, 130 after Ctrl-C, and 141 if the reader of the output has gone.
+    """
     try:
         arguments = _parser().parse_args(argv)
         with spelled_for("command"):

@@ -31,17 +31,34 @@ _REASONS = {
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A law fitted by maximum likelihood."""
+    """A law fitted by maximum likelihood, as `fit` returns it. It can stand for that law in any model.
+
+    Attributes
+    ----------
+    family : str
+        The name of the law's family, such as "weibull".
+    distribution : Law
+        The fitted law, in the records' unit of time.
+    log_likelihood : float
+        The natural logarithm of the likelihood of the records under that law. Higher is better. It changes with the
+        unit of time, so compare it only among fits to the same records.
+    covariance : ndarray
+        The covariance of the fitted parameters, in the order that the law takes them: the inverse of the observed
+        information. The square roots of its diagonal are their standard errors, each in its parameter's unit. A
+        location is not fitted, and has no row.
+    """
 
     family: str
     distribution: Law
     log_likelihood: float
     covariance: Array = field(repr=False)
-    """The inverse of the observed information, for the law's own parameters in their order."""
 
     @property
     def aic(self) -> float:
-        """Akaike's information criterion. Lower is better."""
+        """Akaike's information criterion: twice the number of fitted parameters, less twice `log_likelihood`.
+
+        It is a pure number. Among fits to the same records, lower is better.
+        """
         return 2 * len(self.covariance) - 2 * self.log_likelihood
 
 
@@ -59,27 +76,38 @@ def fit(
     A record's likelihood is f(time) for a failure, S(time) for a suspension, or S(after) − S(time) for a failure
     between two ages, divided by S(entry) and raised to the power `count`.
 
+    A suspension is a unit that was still working when last seen. Each of `failed`, `entry`, `count` and `after` is one
+    value for all the records, or has a value for each.
+
     Parameters
     ----------
-    time
-        The age at which each unit failed, or was last known to work.
-    failed
-        True or 1 for a failure, false or 0 for a suspension. By default every unit failed.
-    entry
-        The age at which each unit came under observation, where earlier failures would have gone unrecorded.
-    count
-        The number of units that each record stands for, or any weight that is not negative.
-    after
-        For a failure found at `time`, the last age at which the unit was known to work: 0 if there is none, and
-        NaN where `time` is exact. It has no effect on a suspension.
-    family
-        "exponential", "weibull", "gamma", "lognormal", "gompertz" or "loglogistic"; or "best" for the lowest AIC
-        among those of the first five that have a finite estimate.
+    time : array_like
+        The age at which each unit failed, or was last known to work, in any one unit of time. It is positive for a
+        failure, and 0 or more for a suspension.
+    failed : bool or array_like, optional
+        It is true or 1 for a failure, and false or 0 for a suspension. By default every unit failed.
+    entry : float or array_like, optional
+        The age at which each unit came under observation, where earlier failures would have gone unrecorded. It is in
+        the unit of `time`, and at most `time`. By default it is 0.
+    count : float or array_like, optional
+        The number of units that each record stands for, or any weight that is not negative. By default it is 1.
+    after : float or array_like, optional
+        For a failure found at `time`, the last age at which the unit was known to work, in the unit of `time`. It is 0
+        if there is none, and NaN where `time` is exact, as it is by default. It has no effect on a suspension.
+    family : str, default "weibull"
+        One of "exponential", "weibull", "gamma", "lognormal", "gompertz" and "loglogistic". Or it is "best", for the
+        lowest AIC among those of the first five that have a finite estimate.
+
+    Returns
+    -------
+    Fit
+        The fitted law, in the unit of `time`, with its likelihood and covariance. It can stand for a law in any model.
 
     Raises
     ------
     ValueError
-        If an argument is invalid, or the likelihood has no maximum at finite parameters.
+        If an argument is out of its range or has another length than `time`, or the likelihood has no maximum at finite
+        parameters, as when there are no failures.
 
     Examples
     --------

@@ -12,7 +12,38 @@ from overhaul.fitting._fit import Fit, fit
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Records:
-    """Failure records, an element a row. The arrays are the arguments of `fit`."""
+    """Failure records, as `read_records` returns them.
+
+    Each array has an element for each record, and the first five are the arguments of `overhaul.fit`. Print it for a
+    summary.
+
+    Attributes
+    ----------
+    time : ndarray of float
+        The age at which each unit failed or was last known to work, in `time_unit` or the file's own unit.
+    failed : ndarray of bool
+        It is true for a failure, and false for a suspension, which is a unit that was still working.
+    entry : ndarray of float
+        The age at which each unit came under observation, in the unit of `time`. It is 0 if that was from new.
+    count : ndarray of float
+        The number of units that each record stands for.
+    after : ndarray of float
+        For a failure found at `time`, the last age at which the unit was known to work, in the unit of `time`. It is
+        NaN where `time` is exact.
+    group : ndarray of str or None
+        The label of each record in the column named by `group_column`, or None if there are no groups.
+    columns : dict
+        The header that each of "time", "status", "entry", "count", "after" and "group" came from, for those that the
+        file has.
+    unit : str or None
+        The unit of ages that came from dates, such as "days". It is None if they are the file's own numbers.
+    time_unit : str or None
+        The unit of the ages, such as "hours", wherever it is known.
+    notes : tuple of str
+        What the reader assumed or left out.
+    skipped : tuple of str
+        The place of each row that `skip_bad_rows` left out, such as "line 8".
+    """
 
     time: NDArray[np.float64]
     failed: NDArray[np.bool_]
@@ -20,17 +51,11 @@ class Records:
     count: NDArray[np.float64]
     after: NDArray[np.float64]
     group: NDArray[np.object_] | None = None
-    """The text of the column named by `group_column`."""
     columns: dict[str, str] = field(default_factory=dict)
-    """The header that each of "time", "status", "entry", "count", "after" and "group" came from."""
     unit: str | None = None
-    """The unit of ages that came from dates, such as "days". None if they are the file's own numbers."""
     time_unit: str | None = None
-    """The unit of the ages, such as "hours", wherever it is known."""
     notes: tuple[str, ...] = ()
-    """What the reader assumed or left out."""
     skipped: tuple[str, ...] = ()
-    """The place of each row that `skip_bad_rows` left out, such as "line 8"."""
     _doubts: tuple[tuple[str, str, str], ...] = field(default=(), repr=False)
     """The fields of each `Doubt` that the reader has."""
     _factors: tuple[tuple[str, NDArray[np.object_]], ...] = field(default=(), repr=False)
@@ -38,18 +63,50 @@ class Records:
 
     @property
     def units(self) -> int:
+        """The number of units that the records stand for: the sum of `count`, rounded."""
         return round(float(self.count.sum()))
 
     @property
     def failures(self) -> int:
+        """The number of those units that failed."""
         return round(float(self.count[self.failed].sum()))
 
     def fit(self, family: str = "weibull") -> Fit:
-        """Fit a law by maximum likelihood: see `overhaul.fit`."""
+        """Fit a lifetime law to these records by maximum likelihood, as `overhaul.fit` does.
+
+        Parameters
+        ----------
+        family : str, default "weibull"
+            One of "exponential", "weibull", "gamma", "lognormal", "gompertz" and "loglogistic". Or it is "best", for
+            the lowest AIC among those of the first five that have a finite estimate.
+
+        Returns
+        -------
+        Fit
+            The fitted law, in the unit of `time`, with its likelihood and covariance. It can stand for a law in any
+            model.
+
+        Raises
+        ------
+        ValueError
+            If `family` is unknown, or the likelihood has no maximum at finite parameters, as when there are no
+            failures.
+        """
         return fit(self.time, failed=self.failed, entry=self.entry, count=self.count, after=self.after, family=family)
 
     def groups(self) -> dict[str, "Records"]:
-        """The records of each group, in order of first appearance."""
+        """Split the records by their `group`.
+
+        Returns
+        -------
+        dict
+            The `Records` of each group by its label, in order of first appearance.
+
+        Raises
+        ------
+        ValueError
+            If the records have no groups. Give `group_column` to `read_records`.
+        """
         if self.group is None:
             raise ValueError("these records have no groups; give group_column= to read_records")
         rows: dict[str, list[int]] = {}

@@ -11,17 +11,31 @@ from overhaul.models._rules import Life
 
 @model_class
 class BlockReplacement(PeriodicReplacement):
-    """A unit is replaced when it fails, and every `interval` whatever its age. With M the renewal function,
+    """A unit is replaced when it fails, and every `interval` whatever its age.
+
+    With M(T) the renewal function, which is the mean number of failures in an interval T, the cost rate is
 
         C(T) = (cp + cf M(T)) / T.
 
-    The baseline is running to failure: cf over the mean life.
+    One planned replacement and M(T) failures are spread over each interval. The baseline is running to failure, which
+    costs cf over the mean life.
+
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
     Parameters
     ----------
-    life : the law of the time to failure
-    preventive_cost : cp, for a planned replacement
-    failure_cost : cf, for a replacement after failure, in all
+    life : law
+        The law of the time to failure. It sets the unit of time. It may be a built-in law, a continuous SciPy law or a
+        `Fit`, but not a bare number.
+    preventive_cost : float or array_like
+        The cost cp of a planned replacement of one unit, in money.
+    failure_cost : float or array_like
+        The whole cost cf of a failure, its replacement included, in money.
+
+    Raises
+    ------
+    ValueError
+        If `life` is not a suitable law, a cost is negative or not finite, or the arguments do not broadcast together.
 
     Examples
     --------

@@ -13,15 +13,28 @@ from overhaul.models._rules import Life
 class MinimalRepair(PeriodicReplacement):
     """A unit is replaced every `interval`. A repair in between leaves it as worn as it was before it failed.
 
-        C(T) = (cp - cr ln S(T)) / T
+    The mean number of repairs in an interval T is -ln S(T), so the cost rate is
+
+        C(T) = (cp - cr ln S(T)) / T.
 
     The baseline is the limit as T grows: cr times the limit of the hazard, which may be infinite.
 
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
+
     Parameters
     ----------
-    life : the law of the time to the first failure, S
-    preventive_cost : cp, for a replacement
-    repair_cost : cr, for a repair
+    life : law
+        The law of the time to the first failure, with the survival function S. It sets the unit of time. It may be a
+        built-in law, a continuous SciPy law or a `Fit`, but not a bare number.
+    preventive_cost : float or array_like
+        The cost cp of a replacement or a full overhaul, in money.
+    repair_cost : float or array_like
+        The cost cr of one repair, in money.
+
+    Raises
+    ------
+    ValueError
+        If `life` is not a suitable law, a cost is negative or not finite, or the arguments do not broadcast together.
 
     Examples
     --------

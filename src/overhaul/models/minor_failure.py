@@ -32,22 +32,42 @@ class _CostOrPreventive(Rule):
 class MinorFailureReplacement(Model):
     """A system is replaced at `age` T, at its N-th update (`updates`) or at a major failure, whichever is first.
 
-    A minor failure costs c₁ per unit time until the next replacement. With w(t) = (1 - F(t))(1 - G⁽ᴺ⁾(t)),
+    An update is any recurring occasion to replace. A minor failure costs c₁ per unit of time until the next
+    replacement. With G⁽ᴺ⁾(t) the chance that update N has come by age t, and w(t) = (1 - F(t))(1 - G⁽ᴺ⁾(t)),
 
         C(T, N) = (c₁ ∫₀ᵀ w H + c_T P₁ + c_N P₂ + c_F P₃) / ∫₀ᵀ w,
         P₁ = w(T),  P₂ = ∫₀ᵀ (1 - F) dG⁽ᴺ⁾,  P₃ = 1 - P₁ - P₂.
 
-    T and N may each be infinite. The model is Lee's (2022), which has equal costs and exponential G.
+    P₁, P₂ and P₃ are the chances that service ends at the age, at the update and at a major failure. T and N may each
+    be infinite. The model is Lee's (2022), which has equal costs and exponential G.
+
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
     Parameters
     ----------
-    life : the law of the time to a major failure, F
-    minor_failure : the law of the time to a minor failure, H
-    update_interval : the law of the time between updates, G
-    nuisance_cost_rate : c₁
-    preventive_cost : c_T, for a replacement at age T
-    failure_cost : c_F, for one after a major failure; by default c_T
-    update_replacement_cost : c_N, for one at an update; by default c_T
+    life : law
+        The law F of the time to a major failure. It sets the unit of time. It may be a built-in law, a continuous SciPy
+        law or a `Fit`, but not a bare number.
+    minor_failure : law, float or array_like
+        The law H of the time to a minor failure, in units of time. It may be a built-in law, a continuous SciPy law or
+        a `Fit`. A bare number is a fixed time, of 0 or more.
+    update_interval : law, float or array_like
+        The law G of the time between updates, in units of time. It may be a built-in law, a continuous SciPy law or a
+        `Fit`. A bare number is a fixed, positive time.
+    nuisance_cost_rate : float or array_like
+        The running cost c₁ after a minor failure, in money per unit of time.
+    preventive_cost : float or array_like
+        The cost c_T of a replacement at the age T, in money.
+    failure_cost : float or array_like, optional
+        The cost c_F of a replacement after a major failure, in money. By default it is `preventive_cost`.
+    update_replacement_cost : float or array_like, optional
+        The cost c_N of a replacement at an update, in money. By default it is `preventive_cost`.
+
+    Raises
+    ------
+    ValueError
+        If a law or a fixed time is not suitable, a cost is negative or not finite, or the arguments do not broadcast
+        together.
 
     Examples
     --------
@@ -80,21 +100,127 @@ class MinorFailureReplacement(Model):
     _simulated: ClassVar = {"age": POSITIVE_AGE}
 
     def cost_rate(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> Numbers:
-        """The long-run cost per unit time."""
+        """The long-run cost per unit of time of a policy.
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age at which a working system is replaced, in units of time. It is 0 or more, and `inf` sets no age.
+        updates : int or array_like
+            The number of the update at which the system is replaced, from 1 to 1,000,000, or `inf` to ignore updates.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        float or ndarray
+            The cost rate, in money per unit of time.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
         return self._value(workers, age=age, updates=updates)
 
     def gradient(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
-        """The derivative of the cost rate in `age`. A count has none."""
+        """How fast the cost rate changes with the age of replacement.
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age at which a working system is replaced, in units of time. It is 0 or more, and may be `inf`.
+        updates : int or array_like
+            The number of the update at which the system is replaced, from 1 to 1,000,000, or `inf` to ignore updates.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "age", the change in the cost rate for each unit of time added to the age, as a float or an array.
+            There is no entry for `updates`, as a count has no derivative.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the cost rate under this policy does not reach a relative accuracy of 1e-9.
+        """
         return self._gradient(workers, age=age, updates=updates)
 
     def optimize(
         self, *, age: ArrayLike | None = None, updates: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1
     ) -> Optimum:
-        """The policy with the lowest cost rate. The baseline is replacing at major failures alone."""
+        """Find the age and the number of updates with the lowest cost rate.
+
+        Parameters
+        ----------
+        age : float or array_like, optional
+            An age to hold fixed, in units of time. By default it is searched for.
+        updates : int or array_like, optional
+            A number of updates to hold fixed, or `inf` to ignore updates. By default it is searched for.
+        bounds : dict, optional
+            For any variable that is not held fixed, a pair of the lowest and the highest value to search, in that
+            variable's unit. `None` leaves an end open, as in `{"updates": (None, 10)}`.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        Optimum
+            The best "age" and "updates", and their cost rate in money per unit of time. The baseline is replacing at
+            major failures alone.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range or does not broadcast with the model's arguments, or if `bounds` names a
+            variable that is unknown or held fixed, or has its ends in the wrong order.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the search for any asset misses its accuracy or meets a limit. That asset has the status "not_converged".
+        """
         return self._optimize(bounds, workers, age=age, updates=updates)
 
     def simulate(
         self, age: ArrayLike, updates: ArrayLike, *, cycles: int = 100_000, rng: Any = None, workers: int = 1
     ) -> Estimate:
-        """The cost rate over `cycles` simulated replacements."""
+        """Estimate the cost rate by simulation, as a check on `cost_rate`.
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age at which a working system is replaced, in units of time. It is positive, and `inf` sets no age.
+        updates : int or array_like
+            The number of the update at which the system is replaced, from 1 to 1,000,000, or `inf` to ignore updates.
+        cycles : int, default 100000
+            The number of cycles to simulate for each asset, from 2 to 1e12. A cycle is one system's service.
+        rng : int or numpy.random.Generator, optional
+            The seed, or the generator to draw from. By default each call gives a different estimate.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        Estimate
+            The simulated cost rate and its standard error, in money per unit of time.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range or does not broadcast with the model's arguments, or one cycle takes more
+            than 100,000,000 events.
+        """
         return self._simulate(cycles, rng, workers, age=age, updates=updates)

@@ -11,8 +11,24 @@ from overhaul._core import FINITE, Array, Frozen, Numbers, require
 
 @dataclass(frozen=True, eq=False)
 class Piecewise(Frozen):
-    """Linear between the points (states[i], values[i]). A repeated state is a jump, where the first value holds.
+    """A function of the state that joins points with straight lines, such as a `wear_rate`.
 
+    Parameters
+    ----------
+    states : array_like
+        The state at each point, in rising order and in units of state. Give a state twice to make a jump, at which the
+        first of its two values holds.
+    values : array_like
+        The value at each point. For a wear rate it is in units of state per unit of time.
+
+    Raises
+    ------
+    ValueError
+        If the two are not lists of at least two finite numbers and of the same length, or `states` falls or has a state
+        more than twice.
+
+    Examples
+    --------
     >>> Piecewise([0, 4, 4, 10], [10, 10, 5, 2])([4, 7])
     array([10. ,  3.5])
     """
@@ -32,7 +48,23 @@ class Piecewise(Frozen):
         self.__dict__.update(states=states, values=values)
 
     def __call__(self, state: ArrayLike) -> Numbers:
-        """The value at each state. Outside the points it is the nearest one's."""
+        """The value of the function at a state.
+
+        Parameters
+        ----------
+        state : float or array_like
+            The state, in the units of `states`.
+
+        Returns
+        -------
+        float or ndarray
+            The value, in the units of `values`. Outside the points it is that of the nearest one.
+
+        Raises
+        ------
+        ValueError
+            If `state` is not finite.
+        """
         states: Array = self.__dict__["states"]
         values: Array = self.__dict__["values"]
         # Read from the right, interpolation takes the first of two points at one state.

@@ -15,24 +15,46 @@ from overhaul.models._rules import Amount, Choice, Method
 class ShockInspection(Inspection):
     """The state starts at β and falls by Z at each Poisson shock. A visit that finds it at or below α restores β.
 
-    Let τ be the `interval`, α the `threshold` (0 <= α < β), and pⱼ the chance that j shocks total less than β - α.
-    The mean healthy time is a = Σ pⱼ / ν, and
+    The state is any measure of health, such as millimetres of lining. Let τ be the `interval`, α the `threshold` (0 <=
+    α < β), and pⱼ the chance that j shocks total less than β - α. The mean healthy time is a = Σ pⱼ / ν, and
 
         C = C₁ / τ + ν E[Z] C₂ + C₃ (1 - a / cycle),
         cycle = a + τ for random visits,  cycle = τ Σₙ Σⱼ pⱼ Poisson(j; ν n τ) for periodic ones.
 
-    The model is that of Kim, Park, Choi and Lee, who take exponential Z.
+    The three terms of the cost rate are the visits, the repair of all the damage, and the time spent degraded. The
+    model is that of Kim, Park, Choi and Lee, who take exponential Z.
+
+    Two limits are checked when a policy is priced. Exact periodic visits allow 1,000,000 shocks on average before the
+    threshold is reached, and the damage must have a finite mean unless C₂ is 0.
+
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
     Parameters
     ----------
-    shock_rate : ν
-    damage : the law of Z
-    initial_state : β
-    visit_cost : C₁
-    repair_unit_cost : C₂, for each unit of state restored
-    degraded_cost_rate : C₃, while the state is at or below α
-    schedule : "periodic", or "random" for Poisson visits
-    method : "exact", or "published" for the paper's approximation to periodic visits, cycle = a + τ / 2
+    shock_rate : float or array_like
+        The mean number ν of shocks per unit of time.
+    damage : law, float or array_like
+        The law of the drop Z at one shock, in units of state. It may be a built-in law, a continuous SciPy law or a
+        `Fit`. A bare number is a fixed, positive drop.
+    initial_state : float or array_like
+        The state β of a new or repaired unit, in units of state.
+    visit_cost : float or array_like
+        The cost C₁ of a visit, in money.
+    repair_unit_cost : float or array_like
+        The cost C₂ of a repair, in money for each unit of state restored.
+    degraded_cost_rate : float or array_like
+        The running cost C₃ while the state is at or below α, in money per unit of time.
+    schedule : str, default "periodic"
+        It is "periodic" for visits at equal intervals, or "random" for visits that come as a Poisson process.
+    method : str, default "exact"
+        It is "exact", or "published" for the paper's approximation to periodic visits, cycle = a + τ / 2. It has no
+        effect on random visits.
+
+    Raises
+    ------
+    ValueError
+        If `shock_rate` or `initial_state` is not positive, `damage` is not suitable, a cost is negative, a number is
+        not finite, `schedule` or `method` is unknown, or the arguments do not broadcast together.
 
     Examples
     --------

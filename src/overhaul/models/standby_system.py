@@ -21,7 +21,15 @@ _SAMPLE_SIZE = Domain("at least 1", 1.0, np.inf)
 
 @dataclass(frozen=True)
 class Utility:
-    """The mean and the variance of a strategy's utility."""
+    """The score of a strategy, as `StandbySystem.utility` returns it.
+
+    Attributes
+    ----------
+    mean : float or ndarray
+        The mean utility, in points. More is better.
+    variance : float or ndarray
+        The variance of the utility, in points squared. It says how much of a gamble the strategy is.
+    """
 
     mean: Numbers
     variance: Numbers
@@ -29,18 +37,37 @@ class Utility:
 
 @dataclass(frozen=True)
 class Decision:
-    """The outcome of `choose`. The four arrays have the strategies along their last axis."""
+    """The strategy to take, and the scores of them all, as `StandbySystem.choose` returns them.
+
+    `mean`, `variance`, `lower` and `upper` have the strategies along their last axis. The other fields are single
+    values, or for a fleet have an element for each asset.
+
+    Attributes
+    ----------
+    best : int or ndarray
+        The index of the strategy to take, counted from 0.
+    dominant : bool or ndarray
+        Whether that strategy has both the highest mean and the lowest variance.
+    mean : ndarray
+        The mean utility of each strategy, in points.
+    variance : ndarray
+        The variance of each strategy's utility, in points squared.
+    lower : ndarray
+        The lower limit for the average utility of `sample_size` failures, in points.
+    upper : ndarray
+        The upper limit for that average, in points.
+    ignores_cost : bool or ndarray
+        Whether a cheaper strategy lost although both cost so much that they keep under a thousandth of their points for
+        cost. If so, check that `cost_aversion` suits your unit of money.
+    """
 
     best: Numbers
-    """The index of the strategy to take."""
     dominant: Numbers
-    """Whether it has both the highest mean and the lowest variance."""
     mean: Numbers
     variance: Numbers
     lower: Numbers
     upper: Numbers
     ignores_cost: Numbers = False
-    """Whether a cheaper strategy lost although both cost so much that their utility for cost is nil."""
 
 
 @model_class
@@ -50,17 +77,36 @@ class StandbySystem(Model):
         downtime = max(0, min(d + R - T, R)),   cost = fixed_cost + repair_cost_rate · R / E[T],
         U = K₁ exp(-K₂ downtime) + K₃ exp(-K₄ cost).
 
-    A strategy is a delay with the two costs that go with it. The model is that of Ha and Choi, who take
-    exponential laws.
+    The utility U is a score in points. It is K₁ + K₃ with no downtime and no cost, and falls toward 0 as they grow. A
+    strategy is a delay with the two costs that go with it. The model is that of Ha and Choi, who take exponential laws.
+
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
     Parameters
     ----------
-    life : the law of T, in any unit of time
-    repair_time : the law of R, or a fixed duration, in the same unit
-    downtime_weight, cost_weight : K₁ and K₃, in points of utility: the worth of no downtime at all, and of no cost
-    downtime_aversion : K₂, per unit of time: ln 2 over the downtime that loses half of K₁
-    cost_aversion : K₄, per unit of money: ln 2 over the cost that loses half of K₃
-    method : "exact" for the true mean and variance of U, or "published" for the paper's formulas
+    life : law
+        The law of unit 2's life T. It sets the unit of time. It may be a built-in law, a continuous SciPy law or a
+        `Fit`, but not a bare number.
+    repair_time : law, float or array_like
+        The law of the repair's duration R, in units of time. It may be a built-in law, a continuous SciPy law or a
+        `Fit`. A bare number is a fixed duration.
+    downtime_weight : float or array_like
+        The worth K₁ of having no downtime at all, in points.
+    downtime_aversion : float or array_like
+        The rate K₂ at which downtime loses those points, per unit of time. It is ln 2 over the downtime that loses half
+        of K₁.
+    cost_weight : float or array_like
+        The worth K₃ of having no cost at all, in points.
+    cost_aversion : float or array_like
+        The rate K₄ at which cost loses those points, per unit of money. It is ln 2 over the cost that loses half of K₃.
+    method : str, default "exact"
+        It is "exact" for the true mean and variance of U, or "published" for the paper's formulas.
+
+    Raises
+    ------
+    ValueError
+        If a law is not suitable, a number is negative or not finite, `method` is unknown or is "published" with laws
+        that are not exponential, or the arguments do not broadcast together.
 
     Notes
     -----
@@ -103,7 +149,35 @@ class StandbySystem(Model):
     def utility(
         self, delay: ArrayLike, fixed_cost: ArrayLike, repair_cost_rate: ArrayLike, *, workers: int = 1
     ) -> Utility:
-        """The mean and the variance of U."""
+        """Score a strategy by the mean and the variance of its utility.
+
+        Parameters
+        ----------
+        delay : float or array_like
+            The wait before the repair starts, in units of time. It is 0 or more, and `inf` waits for unit 2 to fail.
+        fixed_cost : float or array_like
+            What is paid for the repair however long it takes, in money.
+        repair_cost_rate : float or array_like
+            The cost of a repair that lasted a whole mean life, in money. For a crew at c an hour, give c times the mean
+            life in hours.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        Utility
+            The mean, in points, and the variance, in points squared.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the utility does not reach a relative accuracy of 1e-9.
+        """
         policy = {"delay": delay, "fixed_cost": fixed_cost, "repair_cost_rate": repair_cost_rate}
         outputs = self._run(self._kernels.evaluate, "utility", workers, policy, ("", 0.0))
         return Utility(outputs[0], outputs[_VARIANCE])
@@ -111,11 +185,65 @@ class StandbySystem(Model):
     def gradient(
         self, delay: ArrayLike, fixed_cost: ArrayLike, repair_cost_rate: ArrayLike, *, workers: int = 1
     ) -> dict[str, Numbers]:
-        """The derivatives of the mean utility, by policy variable."""
+        """How fast the mean utility changes with each value of a strategy.
+
+        Parameters
+        ----------
+        delay : float or array_like
+            The wait before the repair starts, in units of time. It is 0 or more, and `inf` waits for unit 2 to fail.
+        fixed_cost : float or array_like
+            What is paid for the repair however long it takes, in money.
+        repair_cost_rate : float or array_like
+            The cost of a repair that lasted a whole mean life, in money. For a crew at c an hour, give c times the mean
+            life in hours.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "delay", the change in points per unit of time. Under "fixed_cost" and "repair_cost_rate", the change
+            in points per unit of money. Each is a float or an array.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the utility does not reach a relative accuracy of 1e-9.
+        """
         return self._gradient(workers, delay=delay, fixed_cost=fixed_cost, repair_cost_rate=repair_cost_rate)
 
     def downtime_cdf(self, t: ArrayLike, delay: ArrayLike, *, workers: int = 1) -> Numbers:
-        """The chance that the downtime is at most t. At t = 0 it is the chance of none."""
+        """The chance that the downtime is no longer than a given time.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The downtime, in units of time. It is 0 or more, and 0 gives the chance of no downtime.
+        delay : float or array_like
+            The wait before the repair starts, in units of time. It is 0 or more, and `inf` waits for unit 2 to fail.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        float or ndarray
+            The chance, between 0 and 1.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach an accuracy of 1e-9.
+        """
         time = "t", TIME.check("t", t)
         return self._run(self._kernels.downtime, "downtime_cdf", workers, {"delay": delay}, time)[0]
 
@@ -134,6 +262,41 @@ class StandbySystem(Model):
         One that has both the highest mean and the lowest variance always wins. Strategies lie along the last axis
         of the arguments, and every asset of a fleet is tried with each. A fleet of shape (n,) or (n, 1) gives n
         decisions.
+
+        Here z is the two-sided normal quantile for `confidence`.
+
+        Parameters
+        ----------
+        delay : float or array_like
+            The wait before the repair starts, in units of time. It is 0 or more, and `inf` waits for unit 2 to fail.
+        fixed_cost : float or array_like
+            What is paid for the repair however long it takes, in money.
+        repair_cost_rate : float or array_like
+            The cost of a repair that lasted a whole mean life, in money. For a crew at c an hour, give c times the mean
+            life in hours.
+        confidence : float, default 0.95
+            The chance that the average utility falls between the limits. It is at least 0 and below 1.
+        sample_size : float, default 30
+            The number of failures that the average is taken over, at least 1. A smaller one makes the choice more wary
+            of a gamble.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        Decision
+            The index of the strategy to take, with the mean, the variance and the limits of every strategy.
+
+        Raises
+        ------
+        ValueError
+            If there is no strategy, an argument is out of its range, or the strategies do not broadcast with each other
+            and with the fleet.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the utility does not reach a relative accuracy of 1e-9.
         """
         z = ndtri(0.5 + _CONFIDENCE.check_scalar("confidence", confidence) / 2)
         size = _SAMPLE_SIZE.check_scalar("sample_size", sample_size)
@@ -186,7 +349,36 @@ class StandbySystem(Model):
         rng: Any = None,
         workers: int = 1,
     ) -> Estimate:
-        """The mean of U over `cycles` simulated failures. It is the exact mean, whatever `method` is."""
+        """Estimate the mean utility by simulation, as a check on `utility`.
+
+        It estimates the exact mean, whatever `method` is.
+
+        Parameters
+        ----------
+        delay : float or array_like
+            The wait before the repair starts, in units of time. It is 0 or more, and `inf` waits for unit 2 to fail.
+        fixed_cost : float or array_like
+            What is paid for the repair however long it takes, in money.
+        repair_cost_rate : float or array_like
+            The cost of a repair that lasted a whole mean life, in money. For a crew at c an hour, give c times the mean
+            life in hours.
+        cycles : int, default 100000
+            The number of cycles to simulate for each asset, from 2 to 1e12. A cycle is one failure and its repair.
+        rng : int or numpy.random.Generator, optional
+            The seed, or the generator to draw from. By default each call gives a different estimate.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        Estimate
+            The simulated mean utility and its standard error, in points.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+        """
         return self._simulate(
             cycles, rng, workers, delay=delay, fixed_cost=fixed_cost, repair_cost_rate=repair_cost_rate
         )

@@ -84,7 +84,16 @@ class _RepairAmountRule(LawRule):
 
 @dataclass(frozen=True)
 class StationaryLaw:
-    """The long-run law of the state: an atom at 0, failed, and a density up to the initial state."""
+    """How a wearing unit's time is shared among its states in the long run.
+
+    `StateDependentWear.stationary` returns it. A share of the time is spent at state 0, failed, and the rest has a
+    density up to the initial state.
+
+    Attributes
+    ----------
+    failed_probability : float or ndarray
+        The share of time that the unit is failed, between 0 and 1.
+    """
 
     failed_probability: Numbers
     _model: "StateDependentWear" = field(repr=False)
@@ -92,13 +101,50 @@ class StationaryLaw:
     _workers: int = field(repr=False)
 
     def cdf(self, state: ArrayLike) -> Numbers:
-        """The share of time spent at or below `state`, failed time included."""
+        """The share of time spent at or below a state, failed time included.
+
+        Parameters
+        ----------
+        state : float or array_like
+            The state, in the units of `initial_state`.
+
+        Returns
+        -------
+        float or ndarray
+            The share, between 0 and 1.
+
+        Raises
+        ------
+        ValueError
+            If `state` is NaN, or does not broadcast with the model's arguments and the policy.
+        """
         column = "state", NUMBER.check("state", state)
         # Its error was reported when this law was made.
         return self._model._fleet.run(state_dependent_wear.cdf, *self._policy, column, workers=self._workers)[0]
 
     def pdf(self, state: ArrayLike) -> Numbers:
-        """The density, which leaves out the atom. At a jump it takes the value from below."""
+        """The density of the state, which leaves out the time spent failed.
+
+        Parameters
+        ----------
+        state : float or array_like
+            The state, in the units of `initial_state`.
+
+        Returns
+        -------
+        float or ndarray
+            The share of time per unit of state. At a jump it takes the value from below.
+
+        Raises
+        ------
+        ValueError
+            If `state` is NaN, or does not broadcast with the model's arguments and the policy.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
         column = "state", NUMBER.check("state", state)
         return self._model._run(state_dependent_wear.pdf, "pdf", self._workers, {}, *self._policy, column)[0]
 
@@ -107,23 +153,49 @@ class StationaryLaw:
 class StateDependentWear(Inspection):
     """The state falls from β at rate r(x) and stops at 0, failed. Visits are Poisson, at rate λ = 1 / `interval`.
 
-    A visit replaces a failed unit, repairs one in (0, α], where α is the `threshold`, and leaves others alone. With
-    q(y, x) the chance that a repair from y ends above x, the density f of the state and the chance p₀ of being
-    failed obey
+    The state is any measure of health, such as millimetres of lining. A visit replaces a failed unit, repairs one in
+    (0, α], where α is the `threshold`, and leaves others alone. With q(y, x) the chance that a repair from y ends above
+    x, the density f of the state and the chance p₀ of being failed obey
 
         r(x) f(x) = λ p₀ + λ ∫₀^min(x, α) q(y, x) f(y) dy,
         C = λ (visit_cost + repair_cost P(0 < X <= α) + replacement_cost p₀) + down_cost_rate p₀.
 
-    The process is Jiyeon Lee's; that paper has no costs.
+    So the cost rate C is the mean cost of a visit times their rate, plus the cost of downtime. The process is Jiyeon
+    Lee's; that paper has no costs.
+
+    One limit is checked when a policy is priced: a new unit may see at most 20,000 visits in the time that it would
+    take to wear out. `optimize` searches as far as 3,000.
+
+    Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
     Parameters
     ----------
-    initial_state : β
-    wear_rate : r, positive: a number, a `Piecewise`, or a function that takes an array of states
-    repair_amount : the law of the size Y of a repair, or None for repairs that restore β
-    repair_rule : "clip" moves the state y to min(y + Y, β); "skip" moves it to y + Y only if α < y + Y < β
-    visit_cost, repair_cost, replacement_cost : paid for each such event
-    down_cost_rate : paid while the unit is failed
+    initial_state : float or array_like
+        The state β of a new unit, in units of state.
+    wear_rate : float, array_like, Piecewise or callable
+        The speed of wear r, in units of state per unit of time. A bare number is a constant speed. A `Piecewise`, or a
+        function that takes an array of states, must be positive at every state from 0 to β.
+    repair_amount : law, float or array_like, optional
+        The law of the amount Y that a repair adds, in units of state. It may be a built-in law, a continuous SciPy law
+        or a `Fit`. A bare number is a fixed, positive amount. By default a repair restores β.
+    repair_rule : str, default "clip"
+        Under "clip", a repair moves the state y to min(y + Y, β). Under "skip", it moves it to y + Y only if α < y + Y
+        < β, but is paid for in any case. It matters only with a `repair_amount`.
+    visit_cost : float or array_like, default 0
+        The cost of a visit, in money.
+    repair_cost : float or array_like, default 0
+        The cost of a repair, on top of the visit, in money.
+    replacement_cost : float or array_like, default 0
+        The cost of replacing a failed unit, on top of the visit, in money.
+    down_cost_rate : float or array_like, default 0
+        The running cost while the unit is failed, in money per unit of time.
+
+    Raises
+    ------
+    ValueError
+        If `initial_state` or `wear_rate` is not positive, a `Piecewise` does not cover the states from 0 to β, a
+        function is too rough to follow, `repair_amount` is not suitable, `repair_rule` is unknown, a cost is negative,
+        a number is not finite, or the arguments do not broadcast together.
 
     Examples
     --------
@@ -157,7 +229,33 @@ class StateDependentWear(Inspection):
         return TIME.check(label, end) if name == "interval" else self._check_variable(name, end, label)
 
     def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
-        """The long-run law of the state under a policy."""
+        """The long-run law of the state under a policy.
+
+        Parameters
+        ----------
+        interval : float or array_like
+            The mean time between visits, in units of time. It is positive, or `inf` for no visits.
+        threshold : float or array_like
+            The state at or below which a visit repairs the unit, in units of state. It runs from 0 to `initial_state`.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        StationaryLaw
+            The share of time spent failed, with methods for the share spent at other states.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments. Also if a new unit
+            would see more than 20,000 visits while it wears out.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
         policy = self._check_policy({"interval": interval, "threshold": threshold}, True)
         failed = self._run(self._kernels.cdf, "stationary", workers, {}, *policy, ("state", 0.0))[0]
         return StationaryLaw(failed, self, policy, workers)
@@ -165,7 +263,35 @@ class StateDependentWear(Inspection):
     def mean_life(
         self, interval: ArrayLike, threshold: ArrayLike, state: ArrayLike | None = None, *, workers: int = 1
     ) -> Numbers:
-        """The mean time until a unit in `state`, by default a new one, first fails."""
+        """The mean time until a unit first fails, with the repairs that a policy gives it.
+
+        Parameters
+        ----------
+        interval : float or array_like
+            The mean time between visits, in units of time. It is positive, or `inf` for no visits.
+        threshold : float or array_like
+            The state at or below which a visit repairs the unit, in units of state. It runs from 0 to `initial_state`.
+        state : float or array_like, optional
+            The unit's present state, from 0 to `initial_state`. By default the unit is new.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        float or ndarray
+            The mean remaining life, in units of time. It is `inf` if it is too large for a float.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments. Also if a new unit
+            would see more than 20,000 visits while it wears out.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
         policy = {"interval": interval, "threshold": threshold}
         state = self.initial_state if state is None else self._check_variable("threshold", state, "state")
         return self._run(self._kernels.mean_life, "mean_life", workers, policy, ("state", state))[0]

@@ -16,12 +16,32 @@ _SAME_DECAY = 1e-9  # of the poles' size
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Expansion:
-    """f(t) = constant + Σ residues[i] · t ** powers[i] · exp(poles[i] · t), for t >= 0.
+    """A function of time that is a sum of exponential terms.
 
-    Call it for values, and print it for the formula; `f"{expansion:.8g}"` chooses the digits. Complex poles come in
-    conjugate pairs. A repeated pole is listed once for each power, and poles too close to tell apart in floating
-    point are listed as one, with further powers. The slowest decay comes first. Decays that agree to nine digits go by
-    rising frequency, then by power, and a pole above the real axis precedes its conjugate.
+    `partial_fractions` and `ImperfectRepair.expansion` return it. For t >= 0,
+
+        f(t) = constant + Σ residues[i] · t ** powers[i] · exp(poles[i] · t).
+
+    Call it for values, and print it for the formula; `f"{expansion:.8g}"` chooses the digits.
+
+    Complex poles come in conjugate pairs, and each pair makes a wave. A repeated pole is listed once for each power,
+    and poles too close to tell apart in floating point are listed as one, with further powers. The slowest decay comes
+    first. Decays that agree to nine digits go by rising frequency, then by power, and a pole above the real axis
+    precedes its conjugate.
+
+    Attributes
+    ----------
+    poles : ndarray of complex
+        The rate in each term's exponent, per unit of time. A term dies away if the real part is negative.
+    residues : ndarray of complex
+        The coefficient of each term, in the unit of f over that of time to the term's power.
+    powers : ndarray of int
+        The power of t in each term.
+    constant : float
+        The steady availability, in a result of `ImperfectRepair.expansion`. `partial_fractions` leaves it at 0, and
+        lists any constant as a term whose pole is 0.
+    error : float
+        An estimate of the largest absolute error, in the unit of f.
     """
 
     poles: NDArray[np.complex128]
@@ -29,9 +49,25 @@ class Expansion:
     powers: NDArray[np.intp]
     constant: float
     error: float
-    """An estimate of the largest absolute error."""
 
     def __call__(self, t: ArrayLike) -> Numbers:
+        """The value of the function at a time.
+
+        Parameters
+        ----------
+        t : float or array_like
+            The time, 0 or more, in the unit that the poles are rates of.
+
+        Returns
+        -------
+        float or ndarray
+            The value f(t).
+
+        Raises
+        ------
+        ValueError
+            If `t` is negative or NaN.
+        """
         times = TIME.check("t", t)
         rows = np.column_stack([self.poles.real, self.poles.imag, self.residues.real, self.residues.imag, self.powers])
         values = self.constant + residues.evaluate(rows, np.minimum(np.atleast_1d(times), 1e300))
@@ -86,11 +122,34 @@ def _polynomial(name: str, coefficients: ArrayLike) -> Array:
 
 
 def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion:
-    """The function whose Laplace transform is the ratio of two real polynomials, highest power first.
+    """The function of time whose Laplace transform is the ratio of two polynomials, as a formula.
 
-    Poles that cancel against zeros are left out. An `AccuracyWarning` says that the terms cancel each other so far
-    that the error is above 1e-9 of the function's size.
+    Parameters
+    ----------
+    numerator : array_like
+        The real coefficients of the upper polynomial, with the highest power first. Its degree must be below that of
+        `denominator`.
+    denominator : array_like
+        The real coefficients of the lower polynomial, with the highest power first. Its degree is at most 500.
 
+    Returns
+    -------
+    Expansion
+        The function, which you can call and print. Poles that cancel against zeros are left out.
+
+    Raises
+    ------
+    ValueError
+        If either is not a list of 1 to 501 finite numbers, `denominator` is zero, or `numerator` does not have the
+        lower degree.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the terms cancel each other so far that the error may be above 1e-9 of the function's size.
+
+    Examples
+    --------
     >>> print(partial_fractions([1], [1, 2, 1]))
     1 t exp(-1 t)
     """

@@ -88,16 +88,43 @@ def _invert(
 
 
 def invert_laplace(transform: Transform, t: ArrayLike, *, abscissa: float | None = None, rtol: float = 1e-9) -> Numbers:
-    """The real function whose Laplace transform is `transform`, at times t > 0.
+    """The values of a real function of time, from its Laplace transform.
 
-    `transform` is called with complex arrays, to the right of `abscissa`, where it must have no singularity. By
-    default that is 0, or the last real pole beyond. The error is below `rtol` times the size of the function up to
-    t, or an `AccuracyWarning` says otherwise, as it does next to a jump. For a function that dies away as exp(-a t),
-    `abscissa=-a` keeps the relative accuracy.
+    A formula may overflow far from 0. The series that is summed then stops short of that.
 
-    A formula may overflow far from 0: the series then stops short of that. A `ValueError` refuses one that is not the
-    transform of a real function, such as exp(s) / s.
+    Parameters
+    ----------
+    transform : callable
+        The transform, as a function of s, which is per unit of time. It is called with complex arrays, and returns a
+        value for each element.
+    t : float or array_like
+        The time, from 1e-100 to 1e100.
+    abscissa : float, optional
+        A rate, per unit of time, to the right of which `transform` has no singularity. By default it is 0, or the last
+        real pole beyond. Give the rate of growth of a function that grows while it oscillates. For one that dies away
+        as exp(-a t), `abscissa=-a` keeps the relative accuracy.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the size of the function up to `t`.
 
+    Returns
+    -------
+    float or ndarray
+        The value of the function at each time.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of its range, `transform` is not finite where it is needed, or it is not the transform of
+        a real function, as exp(s) / s is not.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above what `rtol` allows, as it is next to a jump, or if the function is seen to grow while
+        it oscillates and no `abscissa` was given.
+
+    Examples
+    --------
     >>> round(invert_laplace(lambda s: 1 / (s * s + 1), 100.0), 9)  # sin 100
     -0.506365641
     """

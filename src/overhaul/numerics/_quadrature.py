@@ -25,7 +25,15 @@ from overhaul._ext.curves import quadrature
 
 @dataclass(frozen=True)
 class Integral:
-    """An integral, and an estimate of its absolute error."""
+    """An integral with its error, as `integrate` returns it.
+
+    Attributes
+    ----------
+    value : float or ndarray
+        The integral, in the unit of the function times that of its variable.
+    error : float or ndarray
+        An estimate of the absolute error of `value`, in the same unit.
+    """
 
     value: Numbers
     error: Numbers
@@ -40,15 +48,47 @@ def integrate(
     rtol: float = 1e-9,
     atol: float = 0.0,
 ) -> Integral:
-    """The integral of f, which is called with arrays, from a to b. Either limit may be infinite, or an array.
-
-    f may be singular at the ends and at 0, and its mass may lie at any distance from them. An `AccuracyWarning` says
-    that the error is above both `atol` and `rtol` times the value.
+    """The integral of a function between two limits.
 
     A step or a peak is sure to be seen if it is as wide as a thousandth of a finite range. In any range, so is one as
     wide as a hundredth of its distance from the nearest finite limit or 0, if that distance is from 1e-6 to 1e12. A
-    narrower one can be missed without a warning: give its middle in `breakpoints`, with any other singular point.
+    narrower one can be missed without a warning, unless it is among the `breakpoints`.
 
+    Parameters
+    ----------
+    f : callable
+        The function. It is called with an array, and returns a value for each element, or one number if it is constant.
+        It may be singular (infinite) at the limits and at 0, and its mass may lie at any distance from them.
+    a : float or array_like
+        The limit to start from, in the unit of the function's variable. It may be infinite.
+    b : float or array_like
+        The limit to end at, in the same unit. It may be infinite. If it is below `a`, the sign of the integral changes.
+    breakpoints : array_like, optional
+        The middle of each narrow step or peak, and any other singular point, in the same unit.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the integral.
+    atol : float, default 0
+        The absolute error allowed, in the unit of the integral. Give it if the integral may be near 0.
+
+    Returns
+    -------
+    Integral
+        The value and its estimated error. They are arrays if a limit is.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of its range, the limits do not broadcast together, or `f` does not return a finite number
+        for each point inside the range.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above both `atol` and `rtol` times the value. An integral that cancels to about 0 is judged
+        against that of the absolute value of `f`.
+
+    Examples
+    --------
     >>> import numpy as np
     >>> round(integrate(lambda t: np.exp(-t) / np.sqrt(t), 0, np.inf).value ** 2, 9)
     3.141592654

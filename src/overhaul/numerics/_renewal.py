@@ -24,11 +24,43 @@ def _fleet_of(law: Any) -> Fleet:
 def convolution_cdf(
     law: Any, n: ArrayLike, t: ArrayLike, *, rtol: float = 1e-9, atol: float = 1e-12, workers: int = 1
 ) -> Numbers:
-    """The probability that n independent draws from `law` total at most t. The law, n and t broadcast.
+    """The chance that n independent draws from a law total at most t.
 
-    The error is below the larger of `atol` and `rtol` times the value, or an `AccuracyWarning` says otherwise.
-    Lower `atol` to follow the left tail further.
+    For lives, it is the chance that n units, used one after another, have all failed by the time t.
 
+    Parameters
+    ----------
+    law : law, float or array_like
+        The law of one draw. It may be a built-in law, a continuous SciPy law or a `Fit`. A bare number is a fixed,
+        positive amount.
+    n : int or array_like
+        The number of draws, from 0 to 1,000,000.
+    t : float or array_like
+        The total, in the law's unit.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the result.
+    atol : float, default 1e-12
+        The absolute error allowed, from 1e-250 to 0.1. Lower it if you need the digits of a very small chance.
+    workers : int, default 1
+        The number of threads that share the elements, or -1 for one on each core.
+
+    Returns
+    -------
+    float or ndarray
+        The chance, between 0 and 1.
+
+    Raises
+    ------
+    ValueError
+        If `law` is not suitable, an argument is out of its range, or `law`, `n` and `t` do not broadcast together.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above both `atol` and `rtol` times the result.
+
+    Examples
+    --------
     >>> import overhaul as oh
     >>> round(convolution_cdf(oh.Uniform(low=0, high=1), 5, 2), 9)
     0.225
@@ -46,10 +78,37 @@ def convolution_cdf(
 
 
 def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int = 1) -> Numbers:
-    """The expected number of failures by time t, when each failed unit is replaced by a new one from `law`.
+    """The mean number of failures by a time, when each failed unit is replaced at once by a new one.
 
-    The law and t broadcast. The relative error is below `rtol`, or an `AccuracyWarning` says otherwise.
+    Parameters
+    ----------
+    law : law, float or array_like
+        The law of a unit's life. It may be a built-in law, a continuous SciPy law or a `Fit`. A bare number is a fixed,
+        positive life.
+    t : float or array_like
+        The time since the first unit was new, in the law's unit of time. It is 0 or more.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the result.
+    workers : int, default 1
+        The number of threads that share the elements, or -1 for one on each core.
 
+    Returns
+    -------
+    float or ndarray
+        The mean number of failures, those of the replacements included.
+
+    Raises
+    ------
+    ValueError
+        If `law` is not suitable, an argument is out of its range, or `law` and `t` do not broadcast together.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above `rtol` times the result.
+
+    Examples
+    --------
     >>> import overhaul as oh
     >>> round(renewal_function(oh.Weibull(shape=2, scale=1), 1000), 6)
     1128.015787

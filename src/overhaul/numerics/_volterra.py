@@ -102,23 +102,51 @@ class _Problem:
 
 
 class VolterraSolution:
-    """A function on [a, b]. `error` estimates its largest absolute error."""
+    """The function u(x) that `solve_volterra` returns. Call it for its values between a and b.
+
+    Attributes
+    ----------
+    error : float
+        An estimate of the largest absolute error, in the unit of u.
+    """
 
     def __init__(self, problem: _Problem, solution: Solution, error: float) -> None:
         self._problem, self._solution = problem, solution
         self.error = error
 
     def __call__(self, x: ArrayLike) -> Numbers:
+        """The value of the solution at a point.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The point, between `a` and `b` and in their unit.
+
+        Returns
+        -------
+        float or ndarray
+            The value u(x), in the unit of the forcing.
+
+        Raises
+        ------
+        ValueError
+            If `x` is not between `a` and `b`.
+        """
         points = np.asarray(self._problem.check("x", x))
         values = self._solution(points.ravel()).reshape(points.shape)
         return values if values.ndim else float(values)
 
 
 class KernelSolution:
-    """A function of x and y in [a, b], which is 0 for y > x.
+    """The function of x and y that `resolvent` and `iterated_kernel` return. Call it for its values.
 
-    It is solved along x, once for each y that is asked for. `error` estimates the largest absolute error among
-    those, and among three y that are solved at the start.
+    It is solved along x, once for each y that is asked for, so many different y take longer than many x.
+
+    Attributes
+    ----------
+    error : float
+        An estimate of the largest absolute error, in the function's own unit. It covers the y asked for so far and
+        three that are solved at the start, so it can grow with use.
     """
 
     def __init__(self, problem: _Problem, applications: int | None, what: str) -> None:
@@ -139,6 +167,31 @@ class KernelSolution:
         return solution
 
     def __call__(self, x: ArrayLike, y: ArrayLike) -> Numbers:
+        """The value of the function at a pair of points.
+
+        Parameters
+        ----------
+        x : float or array_like
+            The later point, between `a` and `b` and in their unit.
+        y : float or array_like
+            The earlier point, in the same range.
+
+        Returns
+        -------
+        float or ndarray
+            The value, which is 0 for y > x.
+
+        Raises
+        ------
+        ValueError
+            If `x` or `y` is not between `a` and `b`, they do not broadcast together, or the solution for a new y meets
+            a limit of `solve_volterra`.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the error for a new y may be above what `rtol` allows.
+        """
         given = {"x": self._problem.check("x", x), "y": self._problem.check("y", y)}
         shape = common_shape(shapes_of(given))
         xs, ys = (np.broadcast_to(points, shape).ravel() for points in given.values())
@@ -163,15 +216,52 @@ def solve_volterra(
     breakpoints: ArrayLike = (),
     rtol: float = 1e-9,
 ) -> VolterraSolution:
-    """Solve u(x) = forcing(x) + ∫ₐˣ kernel(x, y) u(y) dy on [a, b].
+    """Solve an equation in which a function depends on its own earlier values.
 
-    Both functions are called with arrays, and the kernel only for y <= x. `breakpoints` are the values of x or y
-    at which either jumps or bends; others are found, at some cost. The kernel may have a power or logarithmic
-    singularity on the diagonal. An `AccuracyWarning` says that the error is above `rtol` times the largest |u|.
+        u(x) = forcing(x) + ∫ₐˣ kernel(x, y) u(y) dy,   for x from a to b.
+
+    This is a Volterra equation of the second kind, of which the renewal equation is an example. The kernel says how
+    much the value at y adds to that at x.
 
     A step, peak or band in x, y or x - y is sure to be seen if it is as wide as a hundredth of b - a. A narrower one
     can be missed without a warning, unless it is among the `breakpoints`.
 
+    Parameters
+    ----------
+    kernel : callable
+        The function K(x, y), per unit of y. It is called with two arrays, and only for y <= x. It may have an
+        integrable power or logarithmic singularity where y = x.
+    forcing : callable
+        The part of u that does not depend on its earlier values, in the unit of u. It is called with an array, and
+        returns a value for each element, or one number if it is constant.
+    a : float
+        The start of the range, in the unit of x and y. It is finite.
+    b : float
+        The end of the range, in the same unit. It is finite and above `a`.
+    breakpoints : array_like, optional
+        The values of x or y at which either function jumps, bends or peaks. Other jumps and bends are found, with more
+        work.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the largest absolute value of u.
+
+    Returns
+    -------
+    VolterraSolution
+        The function u, which you can call anywhere from `a` to `b`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of its range, a function returns NaN or infinity, the kernel is not integrable, or the
+        solution overflows or needs more than 1,500 polynomial pieces or 50 million values of the kernel.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above what `rtol` allows.
+
+    Examples
+    --------
     >>> u = solve_volterra(lambda x, y: x - y, lambda x: 1, 0, 2)
     >>> round(u(1), 9)  # cosh 1
     1.543080635
@@ -182,9 +272,41 @@ def solve_volterra(
 
 
 def resolvent(kernel: Kernel, a: float, b: float, *, breakpoints: ArrayLike = (), rtol: float = 1e-9) -> KernelSolution:
-    """K*(x, y), the sum of the iterated kernels, with which u(x) = g(x) + ∫ₐˣ K*(x, y) g(y) dy for any forcing g.
+    """The function that solves the equation of `solve_volterra` for every forcing at once.
 
-    The arguments are those of `solve_volterra`.
+    The resolvent is the sum of the iterated kernels. With it, the solution for any forcing g is
+
+        u(x) = g(x) + ∫ₐˣ K*(x, y) g(y) dy.
+
+    Parameters
+    ----------
+    kernel : callable
+        The function K(x, y), per unit of y. It is called with two arrays, and only for y <= x. It may have an
+        integrable power or logarithmic singularity where y = x.
+    a : float
+        The start of the range, in the unit of x and y. It is finite.
+    b : float
+        The end of the range, in the same unit. It is finite and above `a`.
+    breakpoints : array_like, optional
+        The values of x or y at which the kernel jumps, bends or peaks. Other jumps and bends are found, with more work.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the largest absolute value over x, for each y.
+
+    Returns
+    -------
+    KernelSolution
+        The resolvent `K*(x, y)`, in the unit of the kernel, which you can call anywhere from `a` to `b`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of its range, a function returns NaN or infinity, the kernel is not integrable, or the
+        solution overflows or needs more than 1,500 polynomial pieces or 50 million values of the kernel.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above what `rtol` allows.
     """
     return KernelSolution(_Problem.pose(kernel, a, b, breakpoints, rtol), None, "resolvent")
 
@@ -192,9 +314,41 @@ def resolvent(kernel: Kernel, a: float, b: float, *, breakpoints: ArrayLike = ()
 def iterated_kernel(
     kernel: Kernel, n: int, a: float, b: float, *, breakpoints: ArrayLike = (), rtol: float = 1e-9
 ) -> KernelSolution:
-    """K⁽ⁿ⁾(x, y), where K⁽¹⁾ = K and K⁽ⁿ⁺¹⁾(x, y) is the integral of K(x, z) K⁽ⁿ⁾(z, y) over z from y to x.
+    """The effect of the point y on the point x through exactly n steps of a kernel.
 
-    The other arguments are those of `solve_volterra`.
+        K⁽¹⁾ = K,   K⁽ⁿ⁺¹⁾(x, y) = ∫ K(x, z) K⁽ⁿ⁾(z, y) dz, over z from y to x.
+
+    Parameters
+    ----------
+    kernel : callable
+        The function K(x, y), per unit of y. It is called with two arrays, and only for y <= x. It may have an
+        integrable power or logarithmic singularity where y = x.
+    n : int
+        The number of steps, from 1 to 200.
+    a : float
+        The start of the range, in the unit of x and y. It is finite.
+    b : float
+        The end of the range, in the same unit. It is finite and above `a`.
+    breakpoints : array_like, optional
+        The values of x or y at which the kernel jumps, bends or peaks. Other jumps and bends are found, with more work.
+    rtol : float, default 1e-9
+        The error allowed, from 1e-14 to 0.1, as a share of the largest absolute value over x, for each y.
+
+    Returns
+    -------
+    KernelSolution
+        The function K⁽ⁿ⁾(x, y), in the unit of the kernel, which you can call anywhere from `a` to `b`.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of its range, a function returns NaN or infinity, the kernel is not integrable, or the
+        solution overflows or needs more than 1,500 polynomial pieces or 50 million values of the kernel.
+
+    Warns
+    -----
+    AccuracyWarning
+        If the error may be above what `rtol` allows.
     """
     applications = int(_ITERATIONS.check_scalar("n", n)) - 1
     return KernelSolution(_Problem.pose(kernel, a, b, breakpoints, rtol), applications, "iterated_kernel")

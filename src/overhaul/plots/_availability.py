@@ -17,13 +17,32 @@ _MOST_FULL_LABELS = 4
 def availability(
     model: Any, repairs: ArrayLike | None = None, *, until: float | None = None, ax: "Axes | None" = None
 ) -> "Axes":
-    """Draw A(t) for each number of repairs, with its long-run value dotted.
+    """Draw the availability against time for each number of repairs, with its long-run value dotted.
 
     Parameters
     ----------
-    model : one asset of `ImperfectRepair`
-    repairs : the numbers of repairs, by default those from 0 to 3 that the model allows
-    until : the last time, by default ten median first lives and repairs
+    model : ImperfectRepair
+        The model of one asset.
+    repairs : int or array_like, optional
+        The numbers of repairs, with a curve for each. By default they are those from 0 to 3 that the model allows.
+    until : float, optional
+        The last time to draw, in the model's unit of time. By default it is ten times the sum of the median first life
+        and the median first repair, or the median replacement if that takes longer.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `model` is of another kind or is a fleet, `repairs` is empty or out of its range, or `until` is not positive
+        and finite.
+    ImportError
+        If Matplotlib is not installed.
     """
     require_one_asset(model, "availability", "availability")
     if repairs is None:

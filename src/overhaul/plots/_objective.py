@@ -39,14 +39,34 @@ def objective(
     span: tuple[float, float] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the objective against a policy variable, and mark the optimum and the baseline.
+    """Draw the cost rate or profit rate against a policy variable, and mark the optimum and the baseline.
 
     Parameters
     ----------
-    model : one asset, of any model that has `optimize`
-    variable : the policy variable, by default the first. The others stay at their values in `best`.
-    best : a result of `model.optimize`, by default the one with nothing held fixed
-    span : the range of the variable to draw, by default one that shows the optimum
+    model : model
+        The model of one asset, of any kind that has `optimize`.
+    variable : str, optional
+        The name of the policy variable, such as "age". By default it is the model's first. The others stay at their
+        values in `best`.
+    best : Optimum, optional
+        A result of `model.optimize`. By default it is the one with nothing held fixed.
+    span : tuple of float, optional
+        The lowest and the highest value to draw, in the variable's unit. By default the range shows the optimum.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `model` has no `optimize`, it or `best` is of a fleet, `variable` is unknown, or `span` is not a finite,
+        rising pair that overlaps the variable's range.
+    ImportError
+        If Matplotlib is not installed.
     """
     return draw_objective(model, variable, best, span, ax)
 

@@ -37,9 +37,34 @@ def probability(
 
     Parameters
     ----------
-    records : `Records`, or the `time` of `overhaul.fit`
-    fit : by default, the Weibull fit to the records
-    failed, entry, count, after : as in `overhaul.fit`, where `records` is an array of times
+    records : Records or array_like
+        The records, or the ages at failure or suspension that `overhaul.fit` takes as `time`, in any one unit.
+    fit : Fit, optional
+        The fit to draw, in the same unit of time. By default it is the Weibull fit to the records.
+    failed : bool or array_like, optional
+        It is true for a failure and false for a suspension. By default every unit failed.
+    entry : float or array_like, optional
+        The age at which each unit came under observation, in the unit of the ages. By default it is 0.
+    count : float or array_like, optional
+        The number of units that each record stands for. By default it is 1.
+    after : float or array_like, optional
+        For a unit that was found failed, the last age at which it was known to work, in the unit of the ages. It is NaN
+        where the age at failure is exact, as it is by default.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the records are invalid, `fit` is not a `Fit`, or none is given and the records have no Weibull fit. Also if
+        `failed`, `entry`, `count` or `after` is given with `Records`, which have their own.
+    ImportError
+        If Matplotlib is not installed.
     """
     columns: dict[str, Any] = {"failed": failed, "entry": entry, "count": count, "after": after}
     if isinstance(records, Records):

@@ -23,8 +23,24 @@ def savings(model: Any, best: Optimum | None = None, *, ax: "Axes | None" = None
 
     Parameters
     ----------
-    model : a fleet, of any model that has `optimize`
-    best : a result of `model.optimize`, by default the one with nothing held fixed
+    model : model
+        The model of a fleet, of any kind that has `optimize`.
+    best : Optimum, optional
+        A result of `model.optimize`. By default it is the one with nothing held fixed.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `model` is not a model that has `optimize`.
+    ImportError
+        If Matplotlib is not installed.
     """
     require_picture(model, "savings", "optimize")
     best = best or model.optimize()

@@ -18,8 +18,24 @@ def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: "
 
     Parameters
     ----------
-    decision : the result of `StandbySystem.choose`
-    labels : a name for each strategy, by default its index
+    decision : Decision
+        The result of `StandbySystem.choose`.
+    labels : sequence of str, optional
+        A name for each strategy. By default each is shown by its index.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `decision` is not a `Decision`, or `labels` does not have one name for each strategy.
+    ImportError
+        If Matplotlib is not installed.
     """
     if not isinstance(decision, Decision):
         raise ValueError(f"decision must be a result of choose, got {describe(decision)}")

@@ -13,7 +13,31 @@ if TYPE_CHECKING:
 
 
 def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the long-run density of the state of one `StateDependentWear` asset. The legend has the failed share."""
+    """Draw the long-run density of a wearing unit's state. The legend gives the share of time spent failed.
+
+    Parameters
+    ----------
+    model : StateDependentWear
+        The model of one asset.
+    interval : float
+        The mean time between visits, in units of time. It is positive, or `inf` for no visits.
+    threshold : float
+        The state at or below which a visit repairs the unit, in units of state. It runs from 0 to `initial_state`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `model` is of another kind or is a fleet, or `interval` or `threshold` is an array or is out of its range.
+    ImportError
+        If Matplotlib is not installed.
+    """
     require_one_asset(model, "stationary", "stationary", interval=interval, threshold=threshold)
     law, states = model.stationary(interval, threshold), _states(model, threshold)[1:]
     density = law.pdf(states)
@@ -26,7 +50,31 @@ def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | Non
 
 
 def remaining_life(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
-    """Draw the mean time to failure of one `StateDependentWear` asset, from each state."""
+    """Draw the mean time until a wearing unit fails, against its present state.
+
+    Parameters
+    ----------
+    model : StateDependentWear
+        The model of one asset.
+    interval : float
+        The mean time between visits, in units of time. It is positive, or `inf` for no visits.
+    threshold : float
+        The state at or below which a visit repairs the unit, in units of state. It runs from 0 to `initial_state`.
+    ax : matplotlib.axes.Axes, optional
+        The axes to draw on. By default a new pyplot figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If `model` is of another kind or is a fleet, or `interval` or `threshold` is an array or is out of its range.
+    ImportError
+        If Matplotlib is not installed.
+    """
     require_one_asset(model, "remaining_life", "mean_life", interval=interval, threshold=threshold)
     states = _states(model, threshold)
     life = model.mean_life(interval, threshold, states)

@@ -26,25 +26,37 @@ def optimize_table(
 ) -> Any:
     """Solve a study for each row of a table, whose columns override it by dotted name, such as "life.shape".
 
-    Returns a new frame, with the table's index and columns, followed by the policy variables, `value`, `baseline`,
-    `status` and `message`. A bad row has the status "invalid", and the others are solved. A missing value takes the
-    study's. A column that has the name of a result gets the prefix "input_".
+    A study names a model and gives its arguments. A missing value in the table takes the study's. Units are never
+    converted, so the study and the table must share theirs.
 
     Parameters
     ----------
-    study
-        A dict with the keys of a study file, or the path of one.
-    table
-        A pandas frame, or a Dask frame, for which the result is lazy and is computed by partition.
-    keep
-        Columns to pass through, although their names are those of settings, or nearly so.
-    workers
-        The number of threads: by default all cores for pandas, and one for each partition for Dask.
+    study : dict, str or path-like
+        A dict with the keys of a study file, or the path of such a file. Where a dict needs a law, it may hold a
+        built-in law, a continuous SciPy law or a `Fit`.
+    table : pandas.DataFrame or dask.dataframe.DataFrame
+        The assets, with a row for each. For a Dask frame nothing is solved until you compute the result.
+    keep : list of str, optional
+        The columns to pass through, although their names are those of settings, or nearly so.
+    workers : int, optional
+        The number of threads, or -1 for one on each core. By default all cores are used for pandas, and one thread for
+        each partition for Dask.
+
+    Returns
+    -------
+    pandas.DataFrame or dask.dataframe.DataFrame
+        A new frame with the table's index and columns, followed by the policy variables, `value`, `baseline`, `status`
+        and `message`. All but the last are as in `Optimum`, except that a standby study gives the mean utility as its
+        `value`, and no baseline. A bad row has the status "invalid" and the reason in `message`, and the others are
+        solved. A column that has the name of a result gets the prefix "input_".
 
     Raises
     ------
     ValueError
-        If the study is invalid, a setting is given nowhere, or a column's name is nearly that of a setting.
+        If `table` is not a frame, the study or `workers` is invalid, a setting is given nowhere, or a column's name is
+        nearly that of a setting.
+    OSError
+        If the study's file cannot be opened.
 
     Examples
     --------
