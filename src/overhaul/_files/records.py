@@ -56,7 +56,7 @@ def read_records(
 
     Parameters
     ----------
-    path : str, path-like or pandas.DataFrame
+    path : str or os.PathLike or pandas.DataFrame
         The file or the frame to read. A file's format is found from its content, whatever its name.
     time_column : str or int, optional
         The column of ages at failure or suspension, in any one unit of time.
@@ -81,7 +81,7 @@ def read_records(
     ignore_columns : list of str, optional
         The columns to leave out, whatever their headers suggest.
     failed_values : list of str, optional
-        The statuses that mean a failure. Every other one is then a suspension.
+        The statuses that mean a failure. Every other one is then a suspension, unless it is in `left_values`.
     all_failed : bool, default False
         Whether every row is a failure, and no column gives a status. With dates, every removal is one.
     as_of : str or datetime.date, optional
@@ -92,7 +92,7 @@ def read_records(
         The decimal mark, "." or ",".
     encoding : str, optional
         The encoding of a text file. It may be any that Python knows, such as "cp949".
-    sheet : str, int or list, optional
+    sheet : str or int or list, optional
         The sheet of a workbook, by its name or its number, counted from 1, or a list of sheets to read together.
     left_values : list of str, optional
         The statuses that mean a unit was found failed, at some unknown earlier age.

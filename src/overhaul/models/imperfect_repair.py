@@ -57,7 +57,7 @@ class ImperfectRepair(Model):
     life : law or list of laws
         The law of the first life T₁, or a list with the law of each life in turn. It sets the unit of time. A law may
         be built in, a continuous SciPy law or a `Fit`, but not a bare number. A list of n lives allows n - 1 repairs.
-    repair_time : law, float, array_like or list of laws
+    repair_time : law or float or array_like or list
         The law of the first repair's duration D₁, in units of time, or a list with one for each repair. A SciPy law or
         a `Fit` can stand for a law, and a bare number is a fixed duration. A list of bare numbers is a fleet, unless
         `life` is a list too.
@@ -65,7 +65,7 @@ class ImperfectRepair(Model):
         Each life is this pure number times the one before. It must be 1 if the lives are listed.
     repair_ratio : float or array_like, default 1
         Each repair takes this pure number times as long as the one before. It must be 1 if the repairs are listed.
-    replacement_time : law, float or array_like, default 0
+    replacement_time : law or float or array_like, default 0
         The law of a replacement's duration, in units of time. It may be a built-in law, a continuous SciPy law or a
         `Fit`. A bare number is a fixed duration.
     revenue_rate : float or array_like, default 0
@@ -266,7 +266,8 @@ class ImperfectRepair(Model):
         Parameters
         ----------
         t : float or array_like
-            The time since new, in units of time. It is 0 or more, and `inf` gives the steady availability.
+            The time since new, in units of time. It is 0 or more, and `inf` gives the steady availability, for which
+            the laws must have finite means.
         repairs : int or array_like
             The number of repairs before a replacement, from 0 to as many as any listed stages allow. If none are
             listed, `inf` gives the limit of repairing for ever.

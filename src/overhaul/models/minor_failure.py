@@ -48,10 +48,10 @@ class MinorFailureReplacement(Model):
     life : law
         The law F of the time to a major failure. It sets the unit of time. It may be a built-in law, a continuous SciPy
         law or a `Fit`, but not a bare number.
-    minor_failure : law, float or array_like
+    minor_failure : law or float or array_like
         The law H of the time to a minor failure, in units of time. It may be a built-in law, a continuous SciPy law or
         a `Fit`. A bare number is a fixed time, of 0 or more.
-    update_interval : law, float or array_like
+    update_interval : law or float or array_like
         The law G of the time between updates, in units of time. It may be a built-in law, a continuous SciPy law or a
         `Fit`. A bare number is a fixed, positive time.
     nuisance_cost_rate : float or array_like
@@ -220,7 +220,6 @@ class MinorFailureReplacement(Model):
         Raises
         ------
         ValueError
-            If an argument is out of its range or does not broadcast with the model's arguments, or one cycle takes more
-            than 100,000,000 events.
+            If an argument is out of its range, or does not broadcast with the model's arguments.
         """
         return self._simulate(cycles, rng, workers, age=age, updates=updates)

@@ -33,7 +33,7 @@ class ShockInspection(Inspection):
     ----------
     shock_rate : float or array_like
         The mean number ν of shocks per unit of time.
-    damage : law, float or array_like
+    damage : law or float or array_like
         The law of the drop Z at one shock, in units of state. It may be a built-in law, a continuous SciPy law or a
         `Fit`. A bare number is a fixed, positive drop.
     initial_state : float or array_like

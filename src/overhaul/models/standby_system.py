@@ -87,7 +87,7 @@ class StandbySystem(Model):
     life : law
         The law of unit 2's life T. It sets the unit of time. It may be a built-in law, a continuous SciPy law or a
         `Fit`, but not a bare number.
-    repair_time : law, float or array_like
+    repair_time : law or float or array_like
         The law of the repair's duration R, in units of time. It may be a built-in law, a continuous SciPy law or a
         `Fit`. A bare number is a fixed duration.
     downtime_weight : float or array_like

@@ -172,10 +172,10 @@ class StateDependentWear(Inspection):
     ----------
     initial_state : float or array_like
         The state β of a new unit, in units of state.
-    wear_rate : float, array_like, Piecewise or callable
+    wear_rate : float or array_like or Piecewise or callable
         The speed of wear r, in units of state per unit of time. A bare number is a constant speed. A `Piecewise`, or a
         function that takes an array of states, must be positive at every state from 0 to β.
-    repair_amount : law, float or array_like, optional
+    repair_amount : law or float or array_like, optional
         The law of the amount Y that a repair adds, in units of state. It may be a built-in law, a continuous SciPy law
         or a `Fit`. A bare number is a fixed, positive amount. By default a repair restores β.
     repair_rule : str, default "clip"

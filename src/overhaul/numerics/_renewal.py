@@ -30,7 +30,7 @@ def convolution_cdf(
 
     Parameters
     ----------
-    law : law, float or array_like
+    law : law or float or array_like
         The law of one draw. It may be a built-in law, a continuous SciPy law or a `Fit`. A bare number is a fixed,
         positive amount.
     n : int or array_like
@@ -82,7 +82,7 @@ def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int
 
     Parameters
     ----------
-    law : law, float or array_like
+    law : law or float or array_like
         The law of a unit's life. It may be a built-in law, a continuous SciPy law or a `Fit`. A bare number is a fixed,
         positive life.
     t : float or array_like

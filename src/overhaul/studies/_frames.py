@@ -31,10 +31,10 @@ def optimize_table(
 
     Parameters
     ----------
-    study : dict, str or path-like
+    study : dict or str or os.PathLike
         A dict with the keys of a study file, or the path of such a file. Where a dict needs a law, it may hold a
         built-in law, a continuous SciPy law or a `Fit`.
-    table : pandas.DataFrame or dask.dataframe.DataFrame
+    table : pandas or Dask DataFrame
         The assets, with a row for each. For a Dask frame nothing is solved until you compute the result.
     keep : list of str, optional
         The columns to pass through, although their names are those of settings, or nearly so.
@@ -44,11 +44,11 @@ def optimize_table(
 
     Returns
     -------
-    pandas.DataFrame or dask.dataframe.DataFrame
+    pandas or Dask DataFrame
         A new frame with the table's index and columns, followed by the policy variables, `value`, `baseline`, `status`
         and `message`. All but the last are as in `Optimum`, except that a standby study gives the mean utility as its
-        `value`, and no baseline. A bad row has the status "invalid" and the reason in `message`, and the others are
-        solved. A column that has the name of a result gets the prefix "input_".
+        `value`, and NaN as its `baseline`. A bad row has the status "invalid" and the reason in `message`, and the
+        others are solved. A column that has the name of a result gets the prefix "input_".
 
     Raises
     ------
