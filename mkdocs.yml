@@ -51,9 +51,10 @@ plugins:
             docstring_style: numpy
             docstring_section_style: list
             extensions: [docs/reference/signatures.py]
-            filters: ["!^_"]
+            filters: ["!^_", "^__call__$"]
             inherited_members: true
-            members_order: source
+            line_length: 88
+            members_order: [__all__, source]
             merge_init_into_class: true
             separate_signature: true
             show_attribute_values: false
