@@ -1,0 +1,72 @@
+"""The jobs as users would do them with relife, voles or one of SciPy's routines."""
+
+import numpy as np
+import voles
+from relife import lifetime_models, policies, stochastic_processes
+from scipy import linalg, signal
+from scipy.integrate import quad_vec
+
+
+def column(x):
+    return x[:, None] if np.ndim(x) else x
+
+
+def ages(shape, scale, failure, discount=0.0):
+    """relife's best ages. The cost follows from the hazard there, which spares relife a second call."""
+    policy = policies.AgeReplacementPolicy(lifetime_models.Weibull(column(shape), column(1 / scale)))
+    age = np.ravel(policy.compute_optimal_ar(discount, cf=column(failure), cp=1.0))
+    return age, (failure - 1) * shape / scale * (age / scale) ** (shape - 1) - discount
+
+
+def minimal_optimum(shape, scale, repair):
+    """relife's best intervals, and the cost from its hazard there."""
+    life = lifetime_models.Gamma(column(shape), column(1 / scale))
+    process = stochastic_processes.NonHomogeneousPoissonProcess(life)
+    interval = policies.NonHomogeneousPoissonAgeReplacementPolicy(process).compute_optimal_ar(cr=column(repair), cp=1.0)
+    return interval, column(repair) * life.hf(interval)
+
+
+def weibull_fit(time, failed, entry):
+    shape, rate = lifetime_models.Weibull().fit(time, failed, entry).get_params()
+    return shape, 1 / rate
+
+
+def renewal_singular(shape, scale, t, *, steps=10):
+    """relife, with several steps between outputs. No number that it can afford reaches 1e-9."""
+    process = stochastic_processes.RenewalProcess(lifetime_models.Weibull(shape, 1 / scale))
+    return process.renewal_function(t[-1], steps * (len(t) - 1) + 1)[1][::steps]
+
+
+def collocate(kernel, forcing, t, steps, divisions):
+    """voles with its quicker quadrature, and so many steps between evenly spaced outputs."""
+    x = np.linspace(0, t[-1], steps * (len(t) - 1) + 1)
+    return voles.solve_VIE_2(
+        kernel_values=kernel(x), g_values=forcing(x), time_step=x[1], coll_divs=divisions, quadrature="collocation"
+    )[::steps]
+
+
+def renewal_smooth(shape, scale, t, *, steps=4, divisions=4):
+    def density(x):
+        return shape * x ** (shape - 1) * np.exp(-(x**shape))
+
+    return collocate(density, lambda x: -np.expm1(-(x**shape)), t / scale, steps, divisions)
+
+
+def solve_volterra(kernel, forcing, end, x, *, steps=2, divisions=4):
+    return collocate(lambda lag: kernel(lag, 0), forcing, x, steps, divisions)
+
+
+def integrate(f, limits):
+    """quad_vec, in a variable that smooths the end at 0. Its shortest rule reaches 1e-9 at a loose tolerance."""
+    return limits * quad_vec(lambda s: 2 * s * f(limits * s * s), 0, 1, epsrel=0.01, norm="max", quadrature="gk15")[0]
+
+
+def partial_fractions(numerator, denominator):
+    residues, poles, _ = signal.residue(numerator, denominator)
+    return poles, residues
+
+
+def availability(rates, t):
+    """The exponential of the cycle's generator at each time."""
+    generator = np.roll(np.diag(rates), 1, axis=1) - np.diag(rates)
+    return linalg.expm(t[:, None, None] * generator)[:, 0, ::2].sum(axis=1)
