@@ -66,8 +66,8 @@ comma := ,
 # Some machines pin OpenBLAS to a slow kernel, which would flatter the ratios.
 bench: setup
 	$(PIP) --group bench
-	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE \
-		pytest -q bench -o pythonpath=bench --benchmark-quiet --benchmark-max-time=0.2 --benchmark-min-rounds=3 $(ARGS)
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 \
+		pytest -q bench -o pythonpath=bench --benchmark-quiet $(ARGS)
 
 # The sdist holds what is committed. The wheel is built from it, and left in dist/.
 wheel: setup

@@ -1,5 +1,7 @@
 """Prints the tables at the end of a run."""
 
+from collections import Counter
+
 import pytest
 
 TARGETS, FLEETS, GROWTH, TABLES = {}, {}, {}, {}
@@ -30,32 +32,37 @@ def duration(seconds):
     return f"{seconds * factor:.3g} {unit}"
 
 
-def median_turn(turns):
-    whole = sorted(
-        (turn for turn in turns.values() if len(turn) == 3), key=lambda turn: turn["peer"][0] / turn["ours"][0]
-    )
-    return whole[(len(whole) - 1) // 2] if whole else None
+def multiple(ratio):
+    return f"{ratio:,.0f}×" if ratio >= 100 else f"{ratio:.{3 if ratio >= 1 else 2}g}×"
 
 
-def target_row(job, ours, peer):
-    ratio = peer[0] / ours[0]
-    return [
-        job.name,
-        duration(ours[0]),
-        f"{ours[1]:.0e}",
-        job.peer_name,
-        duration(peer[0]),
-        f"{peer[1]:.0e}",
-        f"{ratio:,.{0 if ratio > 20 else 1 if ratio > 2 else 2}f}×",
-        f"{job.target}×{'' if ratio >= job.target else ', missed'}",
-    ]
+def verdict(label, ratio, target):
+    return label + (", not measured" if ratio is None else ", missed" if ratio < target else "")
+
+
+def target_row(job, records):
+    ours, program, peer = (records.get(side) for side in ("ours", "program", "peer"))
+    ratios = {side: record.time / ours.time for side, record in records.items() if side != "ours" and record.times}
+    row = [job.name, duration(ours.time), f"{ours.error:.0e}"]
+    row += [duration(program.time), multiple(ratios["program"])] if program else ["", ""]
+    if peer:
+        failures = [f"{kind} ({count})" for kind, count in Counter(peer.failures).items()]
+        error = ", ".join([f"{peer.error:.0e}"] * bool(peer.errors) + failures)
+        time, ratio = (duration(peer.time), multiple(ratios["peer"])) if peer.times else ("failed", "")
+        row += [job.peer.name, time, error, ratio]
+    else:
+        row += [""] * 4
+    targets = [verdict(f"{job.target}×", min(ratios.values()), job.target)] if job.target else []
+    if peer and job.peer.target:
+        targets.append(verdict(f"{job.peer.target}× against {job.peer.name}", ratios.get("peer"), job.peer.target))
+    return [*row, "; ".join(targets)]
 
 
 def pytest_terminal_summary(terminalreporter):
     tables = [
         (
-            ["job", "ours", "error", "against", "its time", "its error", "ratio", "target"],
-            [target_row(**turn) for turn in map(median_turn, TARGETS.values()) if turn],
+            ["job", "ours", "error", "NumPy/SciPy", "ratio", "peer", "its time", "its error", "ratio", "target"],
+            [target_row(*result) for result in TARGETS.values()],
         ),
         (
             ["time an asset", *next(iter(FLEETS.values()), [])],
@@ -71,6 +78,7 @@ def pytest_terminal_summary(terminalreporter):
         (["bad rows in a table of a million", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
     ]
     for header, rows in tables:
-        for row in [header, ["---"] * len(header), *rows] if rows else []:
-            terminalreporter.write_line(f"| {' | '.join(row)} |")
-        terminalreporter.write_line("")
+        if rows:
+            for row in [header, ["---"] * len(header), *rows]:
+                terminalreporter.write_line(f"| {' | '.join(row)} |")
+            terminalreporter.write_line("")
