@@ -39,6 +39,7 @@ layers = {
     'minimal_repair',
     'minor_failure',
     'shock_cycle',
+    'shock_bound',
     'shock_inspection',
     'wear_rate',
     'wear_law',
@@ -48,6 +49,7 @@ layers = {
     'state_dependent_wear',
     'repair_cycle',
     'imperfect_repair',
+    'standby_moments',
     'standby_system',
   ],
 }

@@ -47,6 +47,8 @@ cdef double last_terms(const Panel* panel) noexcept nogil  # about the error of 
 cdef double excess(const Panel* panel, const double* values, double scale, double rtol) noexcept nogil
 cdef double panel_area(const Panel* panel) noexcept nogil
 cdef void running_mean(const double* c, double* mean) noexcept nogil
+cdef void integrate_nodes(const double* values, double* integrals) noexcept nogil  # up to each, if the width is 1
+cdef const double* node_weights() noexcept nogil                           # for the last of those
 cdef void to_masses(const double* moments, double* masses) noexcept nogil  # at Gauss nodes, with such sums of T_j
 cdef void to_powers(const double* c, double* powers) noexcept nogil        # of z, lowest first
 

@@ -22,6 +22,8 @@ cdef double BASIS[ORDER * ORDER]
 cdef double TO_SERIES[ORDER * ORDER]
 cdef double TO_RUNNING_MEAN[ORDER * ORDER]
 cdef double VALUES_TO_MEAN[ORDER * ORDER]
+cdef double TO_INTEGRALS[ORDER * ORDER]
+cdef double WEIGHTS[ORDER]
 cdef double TO_MASSES[ORDER * ORDER]
 cdef double TO_POWERS[ORDER * ORDER]
 
@@ -68,6 +70,9 @@ cdef make_matrices():
         running[j] = mean_of_term(j)
     keep(TO_RUNNING_MEAN, running)
     keep(VALUES_TO_MEAN, to_series @ running)
+    integrals = to_series @ running @ basis.T * FRACTIONS
+    keep(TO_INTEGRALS, integrals)
+    keep(WEIGHTS, integrals[:, ORDER - 1])
 
 
 make_matrices()
@@ -138,6 +143,14 @@ cdef double panel_area(const Panel* panel) noexcept nogil:
 
 cdef void running_mean(const double* c, double* mean) noexcept nogil:
     series_transform(TO_RUNNING_MEAN, c, mean)
+
+
+cdef void integrate_nodes(const double* values, double* integrals) noexcept nogil:
+    series_transform(TO_INTEGRALS, values, integrals)
+
+
+cdef const double* node_weights() noexcept nogil:
+    return WEIGHTS
 
 
 cdef void to_masses(const double* moments, double* masses) noexcept nogil:

@@ -3,7 +3,7 @@
 from libc.math cimport pow
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance
-from overhaul._ext.laws.law cimport Law
+from overhaul._ext.laws.law cimport Law, PowerSeries
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
 
 cdef struct Renewal:

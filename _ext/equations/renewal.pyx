@@ -18,12 +18,10 @@ from overhaul._ext.curves.curves cimport (
 from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.equations.sums cimport add_kinks
-from overhaul._ext.laws.law cimport (
-    LawRow, key_law, law_cdf, law_error, law_stages, law_values, open_law, row_is_fixed, whole_amounts,
-)
-from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.laws.law cimport SERIES_TERMS, key_law, law_stages, law_values
 from overhaul._ext.runtime.work cimport Key, attach, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER, Panel, series_solve
+from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log, block_polynomial
 
 cdef enum:
     MOST_KINKS = 2048

@@ -2,7 +2,15 @@
 
 from libc.math cimport INFINITY
 
-from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.curves.curves cimport Tolerance
+from overhaul._ext.equations.renewal cimport (
+    Renewal, law_renewal, renewal_error, renewal_values, series_end, series_renewals,
+)
+from overhaul._ext.laws.law cimport (
+    Law, LawRow, PowerSeries, key_law, law_cdf, law_error, law_renewal_series, open_law, row_is_fixed, whole_amounts,
+)
+from overhaul._ext.runtime.fleet cimport BATCH, ZEROS, kernel, like_rows
+from overhaul._ext.runtime.work cimport Entry, Key, Work, attach, finish_asset, recall, start_key
 
 cdef struct Question:
     LawRow law

@@ -6,8 +6,8 @@ from overhaul._ext.laws.age_batch cimport weibull_costs, weibull_make_rules, wei
 from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, add_jet, exponentiate, score, shape_and_scale
 from overhaul._ext.laws.gamma cimport gamma_law, monotone_by_shape
 from overhaul._ext.laws.hazards cimport exponential_hazards, weibull_hazards
-from overhaul._ext.laws.law cimport Batches, Family, Law, register
-from overhaul._ext.simd.vector cimport BLOCK, block_exp
+from overhaul._ext.laws.law cimport SERIES_TERMS, Batches, Family, Law, PowerSeries, register
+from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log
 
 cdef Family WEIBULL, EXPONENTIAL
 cdef Estimator WEIBULL_FIT, EXPONENTIAL_FIT

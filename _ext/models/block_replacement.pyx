@@ -7,20 +7,23 @@ M comes from the life's own series where it has one, and otherwise from a curve.
 
 from libc.math cimport INFINITY, NAN, exp, isnan
 
-from overhaul._ext.curves.curves cimport Tolerance, breaks, curve_end, shared_floor
+from overhaul._ext.curves.curves cimport Stops, Tolerance, add_stop, breaks, curve_end, new_stops, shared_floor
 from overhaul._ext.curves.search cimport (
-    Best, Outcome, Range, Rate, conclude, least_margin, minimize, on_bound, scaled, unscaled,
+    Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
 from overhaul._ext.curves.survival cimport law_mean
-from overhaul._ext.equations.renewal cimport Renewal, law_renewal, renew_until, renewal_error, renewal_values
+from overhaul._ext.equations.renewal cimport (
+    Renewal, law_renewal, renew_until, renewal_error, renewal_values, series_end, series_renewals,
+)
 from overhaul._ext.laws.draws cimport Stream, expect_events
 from overhaul._ext.laws.law cimport (
-    CONSTANT, FALLING, Law, LawRow, law_draw, law_hazard_shape, law_middle, law_pdf, open_law,
+    CONSTANT, FALLING, RISING, HazardShape, Law, LawRow, PowerSeries, law_draw, law_hazard_shape, law_hazards,
+    law_middle, law_pdf, law_renewal_series, open_law,
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Work
-from overhaul._ext.simd.vector cimport BLOCK
+from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log
 
 cdef enum:
     STEPS = 20   # of the grid along a series

@@ -15,7 +15,7 @@ from overhaul._ext.curves.survival cimport law_mean
 from overhaul._ext.equations.successive_sums cimport Inversion, invert, start_inversion
 from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated, usual_tolerance
 from overhaul._ext.laws.law cimport is_fixed, law_error, law_next_kink, law_stages, law_sum, law_values, standard
-from overhaul._ext.runtime.work cimport poll, scratch, scratch_curve
+from overhaul._ext.runtime.work cimport attach, new_curve, poll
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_poisson_sums
 
@@ -106,15 +106,14 @@ cdef void poisson_tails(double margin, long n, double* p, double* density) noexc
     p[0] = 1
 
 
-cdef int prepare(Arrivals* mixture, const Health* health) except -1 nogil:
+cdef int prepare(Arrivals* mixture, const Health* health, Entry* entry) except -1 nogil:
     cdef double factorial = 1
     cdef int j
     mixture.total = health.first * mixture.level
     for j in range(health.first, health.stop):
         mixture.total += mixture.weights[j - health.first]
     if health.stop > FEW_SHOCKS:
-        # Made now, since it may be filled within a search, whose own scratch memory ends with it.
-        mixture.curve, mixture.slope = scratch_curve(health.work), scratch_curve(health.work)
+        mixture.curve, mixture.slope = new_curve(entry, health.work), new_curve(entry, health.work)
     else:
         for j in range(health.stop):
             mixture.terms[j] = weight(mixture, health, j) / factorial
@@ -123,11 +122,10 @@ cdef int prepare(Arrivals* mixture, const Health* health) except -1 nogil:
     return 0
 
 
-cdef inline double weight(const Arrivals* mixture, const Health* health, long j) noexcept nogil:
-    return mixture.level if j < health.first else mixture.weights[j - health.first] if j < health.stop else 0
-
-
-cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Work* work) except NULL nogil:
+cdef Health* health(Entry* entry, const Law* damage, double margin, bint with_sensitivity,
+                    Work* work) except NULL nogil:
+    if entry.ready:
+        return <Health*>entry.block
     cdef double expected = margin / law_mean(damage, work)
     if expected > MOST_TERMS:
         with gil:
@@ -141,14 +139,15 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
         start_inversion(&shocks.inversion, damage, margin, work)
     while pow(shocks.stride, 3) < 8 * expected:
         shocks.stride *= 2
-    cdef Health* made = <Health*>scratch(work, sizeof(Health))
-    memset(made, 0, sizeof(Health))
-    made.first = first_below(&shocks, <long>expected, 1 - 4 * NEGLIGIBLE) if expected > 30 else 0
-    cdef bint counted = law_stages(damage) == 1 and made.first == 0 and expected < 200
+    cdef long first = first_below(&shocks, <long>expected, 1 - 4 * NEGLIGIBLE) if expected > 30 else 0
+    cdef bint counted = law_stages(damage) == 1 and first == 0 and expected < 200
     cdef long j, room = <long>(expected + 9 * sqrt(expected) + 20)
     if not counted:
-        room = first_below(&shocks, <long>expected, NEGLIGIBLE) - made.first
-    cdef double* p = <double*>scratch(work, 2 * room * sizeof(double))
+        room = first_below(&shocks, <long>expected, NEGLIGIBLE) - first
+    cdef Health* made = <Health*>attach(entry, sizeof(Health) + 2 * room * sizeof(double), work)
+    cdef double* p = <double*>(made + 1)
+    memset(made, 0, sizeof(Health))
+    made.first = first
     made.survival.weights, made.sensitivity.weights, made.survival.level = p, p + room, 1
     if counted:
         poisson_tails(expected, room, p, p + room)
@@ -163,9 +162,10 @@ cdef Health* health(const Law* damage, double margin, bint with_sensitivity, Wor
     if counted:  # Chernoff's bound on the difference of two Poisson counts leaves less than 3e-15
         made.late = min(made.late, (sqrt(expected) + 5.8) ** 2)
     made.error, made.work = shocks.error + 1e-13, work
-    prepare(&made.survival, made)
+    prepare(&made.survival, made, entry)
     if with_sensitivity:
-        prepare(&made.sensitivity, made)
+        prepare(&made.sensitivity, made, entry)
+    entry.ready = True
     return made
 
 

@@ -14,17 +14,19 @@ from libc.math cimport INFINITY, ceil, rint, sqrt
 
 from overhaul._ext.curves.curves cimport Stops, add_stop, breaks, merge_stops, new_stops, value_at
 from overhaul._ext.curves.search cimport (
-    Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize, on_bound, scaled, unscaled,
+    Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize, minimize_values, on_bound,
+    scaled, unscaled,
 )
 from overhaul._ext.curves.survival cimport law_mean, mean_error
 from overhaul._ext.equations.renewal cimport Renewal, law_renewal, renew_until, renewal_error, renewal_values
 from overhaul._ext.equations.sums cimport usual_tolerance
 from overhaul._ext.laws.draws cimport Stream, count_event, expect_events, exponential
-from overhaul._ext.laws.law cimport Law, LawRow, is_fixed, law_draw, open_law, row_is_fixed, row_unit
+from overhaul._ext.laws.law cimport Law, LawRow, is_fixed, key_law, law_draw, open_law, row_is_fixed, row_unit
+from overhaul._ext.models.shock_bound cimport BOUNDED_SHOCKS, narrowing_gain
 from overhaul._ext.models.shock_cycle cimport Health, Wait, health, periodic_wait, smooth_interval
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Entry, Work, release
+from overhaul._ext.runtime.work cimport Entry, Key, Work, key_number, recall, release, scratch_entry, start_key
 
 cdef enum:
     PERIODIC, RANDOM
@@ -67,10 +69,13 @@ cdef struct Problem:
     # These follow the margin.
     Health* health
     double A, A_by_margin, error
+    double least            # the best cost at the widest margin
     Work* work
 
 cdef struct Cost:
     double value, by_interval, by_margin
+
+cdef char HEALTH
 
 
 cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
@@ -94,10 +99,16 @@ cdef double margin_at(const Asset* asset, double threshold) noexcept nogil:
     return max(ceil(margin - 8 * DBL_EPSILON * asset.initial_state / asset.damage.shift), 1.)
 
 
-cdef int set_margin(Problem* p, double margin, bint with_sensitivity) except -1 nogil:
+cdef int set_margin(Problem* p, double margin, bint with_sensitivity, bint keep) except -1 nogil:
     cdef Renewal* renewal
+    cdef Key key
     if p.share == 0:
-        p.health = health(&p.damage, margin, with_sensitivity, p.work)
+        start_key(&key, &HEALTH)
+        key_law(&key, &p.damage)
+        key_number(&key, margin)
+        key_number(&key, with_sensitivity)
+        p.health = health(recall(p.work, &key) if keep else scratch_entry(p.work), &p.damage, margin, with_sensitivity,
+                          p.work)
         p.A, p.A_by_margin = p.health.survival.total, p.health.sensitivity.total
         p.error = max(p.error, p.health.error)
     elif is_fixed(&p.damage):
@@ -130,7 +141,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef Problem p
     cdef Cost at
     pose(&p, &job.asset, work)
-    set_margin(&p, margin_at(&job.asset, job.threshold), job.with_gradient != 0)
+    set_margin(&p, margin_at(&job.asset, job.threshold), job.with_gradient != 0, True)
     cost(&p, job.interval * rate, job.with_gradient != 0, &at)
     (<Gradient*>out)[0] = Gradient(Rate(at.value, p.error), at.by_interval * rate,
                                    0 if is_fixed(&p.damage) else -at.by_margin / unit)
@@ -204,7 +215,7 @@ cdef int by_margin(void* context, const double* margin, int n, double* value, do
     cdef Cost at
     cdef int i
     for i in range(n):
-        set_margin(p, margin[i], True)
+        set_margin(p, margin[i], True, False)
         best_interval(p, &best)
         cost(p, best.x, True, &at)
         value[i], slope[i] = at.value, at.by_margin if best.x < INFINITY else -1
@@ -250,6 +261,32 @@ cdef Stops* margin_grid(Problem* p, Range margins) except NULL nogil:
     return merge_stops(mesh, grid, p.work)
 
 
+cdef double narrowed_cost(void* context, double x) except? -1 nogil:
+    """It is below `least` if the cost at this interval is so for any narrower margin."""
+    cdef Problem* p = <Problem*>context
+    cdef Wait wait
+    periodic_wait(p.health, x, False, &wait)
+    cdef double spent = p.visit / x + p.wear, gain = narrowing_gain(p.health, x, 1 - (p.least - spent) / p.degraded)
+    return spent + p.degraded * (wait.mean - gain) / (p.A + wait.mean)
+
+
+cdef bint widest_is_best(Problem* p, double least) except -1 nogil:
+    """Only at intervals at which visits alone, and cycles of one visit, cost less than `least` can another win."""
+    cdef double saving = p.wear + p.degraded - least
+    cdef Range span = Range(max(p.intervals.low, p.visit / (least - p.wear)), min(p.intervals.high, p.health.late))
+    cdef Best bound
+    if saving > 1e-9 * least:
+        span.high = min(span.high, (p.degraded * p.A - p.visit) / saving * 1.001)
+    if not (p.degraded > 0 and span.low > 1e-9 and max(p.health.stop, span.high) <= BOUNDED_SHOCKS):
+        return False
+    if span.low > span.high:
+        return True
+    p.least = least
+    minimize_values(narrowed_cost, p, geometric_grid(span.low, span.high, 1 + 0.8 / sqrt(p.health.stop + 8), p.work),
+                    NULL, span, 0, False, &bound, p.work)
+    return bound.value >= least * (1 - 1e-12)
+
+
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
@@ -259,13 +296,14 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef Problem p
     pose(&p, &job.asset, work)
     p.intervals = scaled(job.interval, 1 / job.asset.shock_rate)
-    # Where W is in proportion to x, the widest margin is the best.
-    if p.share == 0 and margins.low < margins.high:
-        set_margin(&p, margins.high, False)  # so that a limit is met at once
-        minimize(by_margin, &p, margin_grid(&p, margins), margins, least_margin(p.error), &margin, work)
-    margin.x = rint(margin.x) if is_fixed(&p.damage) else margin.x
-    set_margin(&p, margin.x, False)
+    set_margin(&p, margins.high, False, True)
     best_interval(&p, &interval)
+    # Where W is in proportion to x, the widest margin is the best.
+    if p.share == 0 and margins.low < margins.high and not widest_is_best(&p, interval.value):
+        minimize(by_margin, &p, margin_grid(&p, margins), margins, least_margin(p.error), &margin, work)
+        margin.x = rint(margin.x) if is_fixed(&p.damage) else margin.x
+        set_margin(&p, margin.x, False, True)
+        best_interval(&p, &interval)
     result.interval = unscaled(interval.x, job.interval, 1 / job.asset.shock_rate)
     result.threshold = (job.threshold.low if margin.x == margins.high else job.threshold.high
                         if margin.x == margins.low else top - margin.x * unit)

@@ -7,11 +7,12 @@ X = 1 - exp(-K2 downtime), Y = 1 - exp(-c R), c = K4 repair_cost_rate / E[T] and
 
 Given R = r, the moments of X are convolutions of F(delay + v) with X' and (X^2)'. The variance is taken as the mean
 of the conditional variance plus the variance of the conditional mean, which keeps its digits when it is small.
+standby_moments has a quicker route, which serves most laws.
 """
 
 from libc.math cimport INFINITY, exp, expm1, fabs, pow
 
-from overhaul._ext.curves.convolution cimport convolve
+from overhaul._ext.curves.convolution cimport convolve_at
 from overhaul._ext.curves.curves cimport (
     Sampler, Stops, Tolerance, breaks, curve_end, differentiate, fit, fit_next, multiply, panel_area, stretch, value_at,
     values_at,
@@ -25,6 +26,7 @@ from overhaul._ext.laws.law cimport (
     law_values, open_law,
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
+from overhaul._ext.models.standby_moments cimport Loss, Moments, loss_moments
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, new_curve, recall, scratch_curve, start_key
 from overhaul._ext.simd.panels cimport ORDER
@@ -66,6 +68,7 @@ cdef struct Utility:
 
 cdef struct Problem:
     Law life, repair
+    Law later          # of T - delay
     double K1, K2, K, c, delay
     double lam, mu     # the rates of failure and of repair, if both are constant; otherwise 0
     Curve* density     # of R, or NULL if R is fixed
@@ -114,11 +117,7 @@ cdef Curve* repair_density(const Law* repair, Work* work) except NULL nogil:
 
 
 cdef int sample_failed(void* context, const double* v, double* values) except -1 nogil:
-    cdef const Problem* p = <const Problem*>context
-    cdef int i
-    for i in range(ORDER):
-        values[i] = p.delay + v[i]
-    law_values(&p.life, values, ORDER, NULL, values, NULL)
+    law_values(&(<const Problem*>context).later, v, ORDER, NULL, values, NULL)
     return 0
 
 
@@ -127,7 +126,8 @@ cdef int pose(Problem* p, const Asset* asset, double delay, Work* work) except -
     p.life, p.repair, p.work = open_law(&asset.life, unit, work), open_law(&asset.repair_time, unit, work), work
     p.K1, p.K2, p.delay = asset.downtime_weight, asset.downtime_aversion * unit, delay / unit
     p.error = law_error(&p.life) + law_error(&p.repair) + mean_error(&p.life, work)
-    p.lam = p.mu = 0
+    p.later, p.lam, p.mu = p.life, 0, 0
+    p.later.shift -= p.delay
     if law_stages(&p.life) == 1 and law_stages(&p.repair) == 1:
         p.lam, p.mu = 1 / p.life.scale, 1 / p.repair.scale
     elif asset.method == PUBLISHED:
@@ -165,15 +165,12 @@ cdef double telling_size(Problem* p, Sampler sample) except -1 nogil:
 
 cdef int tabulate(Problem* p) except -1 nogil:
     cdef Work* work = p.work
-    cdef int i
     p.density, p.reach = NULL, p.repair.shift
     if not is_fixed(&p.repair):
         p.density = repair_density(&p.repair, work)
         p.reach = curve_end(p.density)
         p.error += p.density.error
-    p.kinks = kink_stops(&p.life, work)
-    for i in range(p.kinks.n):
-        p.kinks.at[i] -= p.delay
+    p.kinks = kink_stops(&p.later, work)
     p.failed = scratch_curve(work)
     p.failed.step = min(law_middle(&p.repair), law_middle(&p.life))
     cdef double floor = max(0.03 * telling_size(p, sample_failed), 1e-30)
@@ -237,18 +234,12 @@ cdef int sample_loss(void* context, const double* r, double* values) except -1 n
 
 cdef int sample_square(void* context, const double* r, double* values) except -1 nogil:
     cdef Problem* p = <Problem*>context
-    cdef int i
-    for i in range(ORDER):
-        values[i] = convolve(p.second, p.failed, r[i], p.work)
-    return 0
+    return convolve_at(p.second, p.failed, r, ORDER, values, p.work)
 
 
 cdef int sample_mean(void* context, const double* r, double* values) except -1 nogil:
     cdef Problem* p = <Problem*>context
-    cdef int i
-    for i in range(ORDER):
-        values[i] = convolve(p.first, p.failed, r[i], p.work)
-    return 0
+    return convolve_at(p.first, p.failed, r, ORDER, values, p.work)
 
 
 cdef double mean_square(const Problem* p, const Curve* f) except? -1 nogil:
@@ -275,10 +266,7 @@ cdef int sample_spared_time(void* context, const double* r, double* values) exce
 cdef int sample_delayed(void* context, const double* r, double* values) except -1 nogil:
     """The derivative of E[X | r] in the delay."""
     cdef Problem* p = <Problem*>context
-    cdef int i
-    for i in range(ORDER):
-        values[i] = convolve(p.first, p.failing, r[i], p.work)
-    return 0
+    return convolve_at(p.first, p.failing, r, ORDER, values, p.work)
 
 
 cdef int sample_delayed_size(void* context, const double* r, double* values) except -1 nogil:
@@ -322,6 +310,17 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
     return 0
 
 
+cdef bint in_one_pass(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) except -1 nogil:
+    cdef Loss loss = Loss(p.later, p.repair, p.K1, p.K2, p.K, p.c)
+    cdef Moments found
+    if not loss_moments(&loss, with_gradient, &found, p.work):
+        return False
+    out.mean.value, out.variance = p.K1 + p.K - found.mean, found.variance
+    slopes[0] = Slopes(-p.K1 * found.by_delay, -p.K * found.spared_time, found.spared)
+    p.error += found.error
+    return True
+
+
 cdef double down_chance(const Problem* p) noexcept nogil:
     """P(downtime > 0) for exponential laws. Given that, the downtime has the law of R."""
     return (p.lam - p.mu * expm1(-p.lam * p.delay)) / (p.lam + p.mu)
@@ -354,7 +353,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     p.c = per_rate * job.strategy.repair_cost_rate
     if p.lam > 0:
         exponential_laws(&p, job.asset.method == PUBLISHED, result, &slopes)
-    else:
+    elif not in_one_pass(&p, job.with_gradient != 0, result, &slopes):
         any_laws(&p, job.with_gradient != 0, result, &slopes)
     result.mean = Rate(max(result.mean.value, 0.), p.error)
     result.gradient = Strategy(slopes.delay / job.asset.life.scale, -job.asset.cost_aversion * p.K * slopes.spared,

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._core import NUMBER, POSITIVE, TIME, TOLERANCE, Domain, Fleet, Numbers, warn_unless
-from overhaul._ext.equations import renewal, sum_cdf
+from overhaul._ext.equations import renewal_function as renewal
+from overhaul._ext.equations import sum_cdf
 from overhaul.laws._internal import join_law
 
 _TERMS = Domain(f"a whole number from 0 to {sum_cdf.TERM_LIMIT:,}", 0.0, sum_cdf.TERM_LIMIT, whole=True)
@@ -114,7 +115,7 @@ def renewal_function(law: Any, t: ArrayLike, *, rtol: float = 1e-9, workers: int
     1128.015787
     """
     rtol = TOLERANCE.check_scalar("rtol", rtol)
-    value, error = _fleet_of(law).run(renewal.function, ("t", TIME.check("t", t)), ("rtol", rtol), workers=workers)
+    value, error = _fleet_of(law).run(renewal.function, ("rtol", rtol), ("t", TIME.check("t", t)), workers=workers)
     if (accurate := error <= rtol) is not True and not np.all(accurate):
         worst = float(np.max(error))
         why = (
