@@ -55,7 +55,10 @@ layers = {
 }
 # The interfaces that have no .pyx, and the C sources.
 interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd', 'laws/hazards.pxd', 'laws/estimator.pxd']
-sources = ['laws/other_ages.c', 'laws/weibull_age.c', 'laws/hazards.c', 'simd/panels.c', 'simd/vector.c']
+sources = ['laws/hazards.c', 'simd/panels.c', 'simd/vector.c']
+foreach family : ['gamma', 'gompertz', 'loglogistic', 'lognormal', 'weibull']
+  sources += 'laws' / family + '_age.c'
+endforeach
 
 fs = import('fs')
 cc = meson.get_compiler('c')

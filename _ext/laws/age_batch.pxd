@@ -5,6 +5,7 @@ cdef extern from "laws/age_batch.h" nogil:
 
     ctypedef struct AgeBatch:
         double k[AGE_LANES]
+        double shift[AGE_LANES]
         double log_gamma[AGE_LANES]
         double delta[AGE_LANES]
         double cp[AGE_LANES]
@@ -19,6 +20,10 @@ cdef extern from "laws/age_batch.h" nogil:
     void gamma_optima(AgeBatch* batch, int n)
     void gamma_minimal_optima(AgeBatch* batch, int n)
     void lognormal_optima(AgeBatch* batch, int n)
+    void loglogistic_optima(AgeBatch* batch, int n)
+    void gompertz_optima(AgeBatch* batch, int n)
     void weibull_costs(AgeBatch* batch, int n)
     void gamma_costs(AgeBatch* batch, int n)
     void lognormal_costs(AgeBatch* batch, int n)
+    void loglogistic_costs(AgeBatch* batch, int n)
+    void gompertz_costs(AgeBatch* batch, int n)

@@ -3,9 +3,10 @@
 from libc.math cimport exp, expm1, fmax, fmin, log, log1p
 from scipy.special.cython_special cimport exp1
 
+from overhaul._ext.laws.age_batch cimport gompertz_costs, gompertz_optima
 from overhaul._ext.laws.estimator cimport Estimator, Jet, Start, Working, add_jet, exponentiate, score
 from overhaul._ext.laws.hazards cimport gompertz_hazards
-from overhaul._ext.laws.law cimport RISING, Family, HazardShape, Law, register
+from overhaul._ext.laws.law cimport RISING, Batches, Family, HazardShape, Law, register
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_expm1, block_log
 
 cdef Family GOMPERTZ
@@ -87,4 +88,5 @@ FIT.parameters, FIT.log_cumulative, FIT.log_density, FIT.own_parameters = 2, log
 FIT.adjust, FIT.is_proportional = adjust, True
 GOMPERTZ.hazards, GOMPERTZ.inverse, GOMPERTZ.mean = hazards, inverse, mean
 GOMPERTZ.hazard_shape, GOMPERTZ.estimator = hazard_shape, &FIT
+GOMPERTZ.batches = Batches(gompertz_costs, gompertz_optima, NULL)
 KIND = register(&GOMPERTZ)

@@ -163,5 +163,4 @@ cdef inline void key_law(Key* key, const Law* law) noexcept nogil:
 
 
 cdef inline void enter_law(AgeBatch* batch, int lane, const LawRow* row) noexcept nogil:
-    """Batches take laws in standard form, so one with a shift is left to the general route."""
-    batch.k[lane], batch.log_gamma[lane] = row.shape if row.shift == 0 else NAN, 0
+    batch.k[lane], batch.shift[lane], batch.log_gamma[lane] = row.shape, row.shift / row.scale if row.shift else 0, 0

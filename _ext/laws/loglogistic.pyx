@@ -2,9 +2,10 @@
 
 from libc.math cimport INFINITY, M_PI, exp, expm1, fabs, log, log1p, pow, sin
 
+from overhaul._ext.laws.age_batch cimport loglogistic_costs, loglogistic_optima
 from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, chain, score, shape_and_scale
 from overhaul._ext.laws.hazards cimport loglogistic_hazards
-from overhaul._ext.laws.law cimport FALLING, HUMPED, Family, HazardShape, Law, register
+from overhaul._ext.laws.law cimport FALLING, HUMPED, Batches, Family, HazardShape, Law, register
 
 cdef Family LOGLOGISTIC
 cdef Estimator FIT
@@ -59,4 +60,5 @@ FIT.parameters, FIT.own_parameters = 2, shape_and_scale
 FIT.log_cumulative, FIT.log_density = log_cumulative, log_density
 LOGLOGISTIC.hazards, LOGLOGISTIC.inverse, LOGLOGISTIC.mean = hazards, inverse, mean
 LOGLOGISTIC.hazard_shape, LOGLOGISTIC.estimator = hazard_shape, &FIT
+LOGLOGISTIC.batches = Batches(loglogistic_costs, loglogistic_optima, NULL)
 KIND = register(&LOGLOGISTIC)

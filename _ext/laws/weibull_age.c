@@ -3,6 +3,8 @@
  * without discounting,  L = T exp(-x) (1 + x / (a + 1) + x^2 / ((a + 1)(a + 2)) + ...),   D = 1 - exp(-x);
  * with it,  G = int_0^x exp(-y) (1 - exp(-delta y^a)) dy,   delta L = G + exp(-x) (1 - exp(-delta T)),   D = F - G.
  *
+ * T counts from the shift. Seen from there, the time before it adds head = (exp(delta shift) - 1) / delta to L.
+ *
  * Every loop runs across the assets, so that it vectorises. The rules for G have fixed nodes, and the limits below
  * are those within which the tests hold them to the general route and to mpmath.
  */
@@ -11,7 +13,6 @@
 #include "simd/vector.h"
 
 #define LANES AGE_LANES
-#define NEAR_NODES 32
 #define FAR_NODES 30
 #define MOST_DISCOUNT 5.0
 #define MOST_DISCOUNTED_HAZARD 12.0
@@ -42,38 +43,39 @@ static const double INVERSE_GAMMA[16] = {
     0.002120731442396242, 0.006612897826273515, -0.042155169368530074, 0.050966860247723254, 0.1751020260439345,
     -0.5266544355255447, -0.0411745264452831, 1.1283791670955126};
 
-typedef struct {
-    double y, log_y, weight;
-} Node;
-
-static Node near_rule[NEAR_NODES]; /* on [0, 1], in the fifth root of y, which smooths y^a */
-static Node far_rule[FAR_NODES];   /* on [0, infinity) with the weight exp(-y): a double exponential rule */
+RuleNode near_rule[NEAR_NODES];
+static RuleNode far_rule[FAR_NODES]; /* on [0, infinity) with the weight exp(-y): a double exponential rule */
 
 void weibull_make_rules(void) {
     for (int j = 0; j < NEAR_NODES; j++) {
         double z = GAUSS_NODES[j];
-        near_rule[j] = (Node){pow(z, 5), 5 * log(z), 5 * pow(z, 4) * GAUSS_WEIGHTS[j]};
+        near_rule[j] = (RuleNode){pow(z, 5), 5 * log(z), 5 * pow(z, 4) * GAUSS_WEIGHTS[j]};
     }
     for (int j = 0; j < FAR_NODES; j++) {
         double s = (j - 14) / 4.0, y = exp(s - exp(-s));
-        far_rule[j] = (Node){y, s - exp(-s), y * (1 + exp(-s)) * exp(-y) / 4};
+        far_rule[j] = (RuleNode){y, s - exp(-s), y * (1 + exp(-s)) * exp(-y) / 4};
     }
 }
 
 typedef struct {
-    double a[LANES], x[LANES], T[LANES];  /* in; T is read only where delta > 0 */
+    double a[LANES], x[LANES], T[LANES];  /* in; T is read only where delta or the shift is not 0 */
+    double head[LANES];
     double mean[LANES], w[LANES], D[LANES]; /* out; mean = L / T */
     double powers[NEAR_NODES][LANES];     /* y^a at the nodes */
-    int plain, discounted;                /* whether the batch has assets of that kind */
+    int plain, discounted, shifted;       /* whether the batch has assets of that kind */
 } Exposure;
 
 INLINE void prepare(Exposure *restrict e, const AgeBatch *restrict b, int n) {
-    e->plain = e->discounted = 0;
+    e->plain = e->discounted = e->shifted = 0;
     for (int i = 0; i < n; i++) {
         e->a[i] = 1 / b->k[i];
         e->plain |= b->delta[i] == 0;
         e->discounted |= b->delta[i] > 0;
+        e->shifted |= (e->head[i] = b->shift[i]) > 0;
     }
+    if (e->shifted & e->discounted)
+        for (int i = 0; i < n; i++)
+            e->head[i] = b->delta[i] > 0 ? expm1_point(b->delta[i] * b->shift[i]) / b->delta[i] : b->shift[i];
     for (int j = 0; j < NEAR_NODES && e->discounted; j++)
         for (int i = 0; i < n; i++) e->powers[j][i] = exp_point(e->a[i] * near_rule[j].log_y);
 }
@@ -107,8 +109,14 @@ INLINE void expose(Exposure *restrict e, const double *restrict delta, int n) {
     }
 }
 
-INLINE int in_range(double k, double delta) {
-    return (delta == 0) | ((k >= 1) & (delta > 1e-200) & (delta <= MOST_DISCOUNT));
+INLINE void add_heads(Exposure *restrict e, int n) {
+    if (e->shifted)
+        for (int i = 0; i < n; i++) e->mean[i] += e->head[i] > 0 ? e->head[i] / e->T[i] : 0;
+}
+
+INLINE int in_range(double k, double delta, double shift) {
+    int early = (shift == 0) | ((shift < 1e3) & (delta * shift <= MOST_DISCOUNT));
+    return early & ((delta == 0) | ((k >= 1) & (delta > 1e-200) & (delta <= MOST_DISCOUNT)));
 }
 
 INLINE void baselines(const Exposure *restrict e, AgeBatch *restrict b, int n) {
@@ -121,13 +129,16 @@ INLINE void baselines(const Exposure *restrict e, AgeBatch *restrict b, int n) {
     }
     for (int i = 0; i < n; i++)
         if (e->a[i] > 1) b->baseline[i] = b->cf[i] / tgamma(1 + e->a[i]);
-    if (!e->discounted) return;
-    for (int j = 0; j < FAR_NODES; j++) {
+    for (int j = 0; j < FAR_NODES && e->discounted; j++) {
         for (int i = 0; i < n; i++) power[i] = exp_point(e->a[i] * far_rule[j].log_y);
         for (int i = 0; i < n; i++) G[i] -= far_rule[j].weight * expm1_point(-b->delta[i] * power[i]);
     }
-    for (int i = 0; i < n; i++)
-        b->baseline[i] = b->delta[i] > 0 ? b->cf[i] * b->delta[i] * (1 - G[i]) / G[i] : b->baseline[i];
+    if (e->discounted)
+        for (int i = 0; i < n; i++)
+            b->baseline[i] = b->delta[i] > 0 ? b->cf[i] * b->delta[i] * (1 - G[i]) / G[i] : b->baseline[i];
+    if (e->shifted)
+        for (int i = 0; i < n; i++)
+            b->baseline[i] /= e->head[i] > 0 ? 1 + e->head[i] * b->baseline[i] / (b->cf[i] * (1 - G[i])) : 1;
 }
 
 /* Halley's method for log(h L - D) = log(cp / (cf - cp)) in log x, where the left side is nearly a line. */
@@ -141,19 +152,27 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
     baselines(&e, b, n);
     for (int i = 0; i < n; i++) {
         double k = b->k[i];
-        int sound = in_range(k, b->delta[i]) & (b->cp[i] > 1e-200 * b->cf[i]) & ((k <= 1) | (k > 1.001));
+        int sound = in_range(k, b->delta[i], b->shift[i]) & (b->cp[i] > 1e-200 * b->cf[i]);
+        sound &= b->shift[i] > 0 ? k > 1.05 : (k <= 1) | (k > 1.001);
         state[i] = !sound ? REFUSED : (k <= 1) | (b->cf[i] <= b->cp[i]) ? NEVER : SEARCHING;
-        target[i] = b->cp[i] / (b->cf[i] - b->cp[i]);
+        target[i] = b->cp[i] * (1 + b->delta[i] * e.head[i]) / (b->cf[i] - b->cp[i]);
         double start = target[i] / (k - 1);
         start *= 1 + start * e.a[i] / (2 + 2 * e.a[i]) + 0.4 * b->delta[i] * e.a[i];
         log_x[i] = state[i] == SEARCHING ? log_point(start < LAST_HAZARD ? start : LAST_HAZARD) : -40;
     }
+    if (e.shifted)
+        for (int i = 0; i < n; i++) { /* where h head alone reaches the target */
+            double start = log_point(target[i] * e.a[i] / e.head[i]) / (1 - e.a[i]);
+            log_x[i] = (state[i] == SEARCHING) & (start < log_x[i]) ? start : log_x[i];
+            state[i] = log_x[i] < -600 ? REFUSED : state[i];
+        }
     for (int round = 0, open = 1; open && round < 40; round++) {
         for (int i = 0; i < n; i++) e.x[i] = exp_point(log_x[i]);
         for (int i = 0; i < n; i++) e.x[i] = state[i] == SEARCHING ? e.x[i] : 0;
-        if (e.discounted)
+        if (e.discounted | e.shifted)
             for (int i = 0; i < n; i++) e.T[i] = exp_point(e.a[i] * log_x[i]);
         expose(&e, b->delta, n);
+        add_heads(&e, n);
         open = 0;
         for (int i = 0; i < n; i++) hL[i] = b->k[i] * e.x[i] * e.mean[i], inverse[i] = 1 / (hL[i] - e.D[i]);
         for (int i = 0; i < n; i++) miss[i] = log_point(target[i] * inverse[i]);
@@ -177,7 +196,7 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
         double value = (b->cf[i] - b->cp[i]) * b->k[i] * e.x[i] / T - rent;
         int sound = (state[i] == FOUND) & (rent < 5 * value) & ((rent == 0) | (e.x[i] < MOST_DISCOUNTED_HAZARD));
         int never = (state[i] == NEVER) | (sound & (b->baseline[i] - value <= 1e-12 * value));
-        b->age[i] = never ? INFINITY : T;
+        b->age[i] = never ? INFINITY : b->shift[i] + T;
         b->value[i] = never ? b->baseline[i] : sound ? value : NAN;
     }
 }
@@ -186,18 +205,19 @@ CLONED void weibull_costs(AgeBatch *restrict b, int n) {
     Exposure e;
     n = whole_vectors(b, n, 8);
     prepare(&e, b, n);
-    for (int i = 0; i < n; i++) e.x[i] = b->k[i] * log_point(b->age[i]);
+    for (int i = 0; i < n; i++) e.T[i] = b->age[i] - b->shift[i], e.x[i] = b->k[i] * log_point(e.T[i]);
     for (int i = 0; i < n; i++) e.x[i] = exp_point(e.x[i]);
     for (int i = 0; i < n; i++) {
         double x = e.x[i], most = b->delta[i] > 0 ? MOST_DISCOUNTED_HAZARD : LAST_HAZARD;
-        int sound = in_range(b->k[i], b->delta[i]) & (x > 1e-100) & (x < most);
-        sound &= b->delta[i] * b->age[i] <= MOST_DISCOUNT;
-        e.x[i] = sound ? x : 0, e.T[i] = b->age[i];
+        int sound = in_range(b->k[i], b->delta[i], b->shift[i]) & (x > 1e-100) & (x < most);
+        sound &= b->delta[i] * e.T[i] <= MOST_DISCOUNT;
+        e.x[i] = sound ? x : 0;
     }
     expose(&e, b->delta, n);
+    add_heads(&e, n);
     for (int i = 0; i < n; i++) {
         double L = e.T[i] * e.mean[i], gain = b->k[i] * e.x[i] * e.mean[i] - e.D[i];
         b->value[i] = e.x[i] > 0 ? (b->cp[i] * e.w[i] + b->cf[i] * e.D[i]) / L : NAN;
-        b->slope[i] = ((b->cf[i] - b->cp[i]) * gain - b->cp[i]) * e.w[i] / L / L;
+        b->slope[i] = ((b->cf[i] - b->cp[i]) * gain - b->cp[i] * (1 + b->delta[i] * e.head[i])) * e.w[i] / L / L;
     }
 }

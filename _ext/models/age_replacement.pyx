@@ -17,19 +17,19 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
 from overhaul._ext.curves.search cimport (
-    NEVER, OPTIMAL, Best, Outcome, Range, Rate, conclude, geometric_grid, least_margin, minimize, on_bound, scaled,
-    unscaled,
+    AT_BOUND, NEVER, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
+    on_bound, scaled, unscaled,
 )
 from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.laws.age_batch cimport AgeBatch
 from overhaul._ext.laws.draws cimport Stream
 from overhaul._ext.laws.hazards cimport hazards_to_values
 from overhaul._ext.laws.law cimport (
-    BatchRule, Doubts, Ladder, Law, LawRow, closed_mean, enter_law, key_law, law_cdf, law_doubts, law_draw, law_error,
-    law_hazards, law_length_biased, law_middle, law_values, open_law, row_batches,
+    HUMPED, BatchRule, Doubts, Ladder, Law, LawRow, closed_mean, enter_law, key_law, law_cdf, law_doubts, law_draw,
+    law_error, law_hazard_shape, law_hazards, law_length_biased, law_middle, law_values, open_law, row_batches,
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
-from overhaul._ext.runtime.fleet cimport ZEROS, kernel
+from overhaul._ext.runtime.fleet cimport BATCH, ZEROS, kernel
 from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, key_number, new_curve, recall, scratch_curve, start_key
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_exp
@@ -247,13 +247,44 @@ cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out
     return 0
 
 
+cdef bint is_humped(const Asset* asset, Work* work) noexcept nogil:
+    cdef Law life = open_law(&asset.life, 1, work)
+    return law_hazard_shape(&life) == HUMPED
+
+
+cdef void to_bounds(const Search* jobs, const int* outside, int n, Optimum* results, bint* solved) noexcept nogil:
+    """The cost has one local minimum, so if that lies outside the bounds, one of them is best.
+
+    It is the nearer one, unless the hazard falls again and the cost may do so too.
+    """
+    cdef AgeBatch batch
+    cdef const Search* job
+    cdef Optimum* result
+    cdef double value
+    cdef int i
+    for i in range(n):
+        job, result = jobs + outside[i], results + outside[i]
+        result.age = job.age.high if result.age > job.age.high else job.age.low
+        enter(&batch, i, &job.asset, result.age / job.asset.life.scale)
+    row_batches(&jobs.asset.life).costs(&batch, n)
+    for i in range(n):
+        job, result = jobs + outside[i], results + outside[i]
+        value = batch.value[i] / job.asset.life.scale
+        # From its hill a cost falls toward the baseline, so one that is below that has not begun to.
+        solved[outside[i]] = value < INFINITY and (result.age == job.age.high
+                                                   or beats(value, result.outcome.baseline, 1e-9))
+        result.outcome = Outcome(value, result.outcome.baseline, BATCH_ERROR * value,
+                                 AT_BOUND if job.age.low < job.age.high else OPTIMAL)
+
+
 cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
                         Work* work) except -1 nogil:
     cdef const Search* jobs = <const Search*>rows
     cdef AgeBatch batch
     cdef double inverse, age, value
     cdef BatchRule rule = row_batches(&jobs.asset.life).optima
-    cdef int i
+    cdef int outside[BATCH]
+    cdef int i, n_outside = 0
     if rule == NULL:
         return 0
     for i in range(n):
@@ -265,6 +296,12 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
         solved[i] = value < INFINITY and jobs[i].age.low < age <= jobs[i].age.high
         (<Optimum*>out)[i] = Optimum(Outcome(value, batch.baseline[i] * inverse, BATCH_ERROR * value,
                                              NEVER if age == INFINITY else OPTIMAL), age)
+        # Under a humped hazard, "never" may hide a local minimum, which a bound would bring out.
+        if value < INFINITY and not solved[i] and (age < INFINITY or not is_humped(&jobs[i].asset, work)):
+            outside[n_outside] = i
+            n_outside += 1
+    if n_outside:
+        to_bounds(jobs, outside, n_outside, <Optimum*>out, solved)
     return 0
 
 
