@@ -13,6 +13,7 @@ layers = {
     'gompertz',
     'uniform',
     'tables',
+    'mills',
     'parts',
     'mixture',
     'competing',

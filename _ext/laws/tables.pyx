@@ -117,12 +117,12 @@ cdef class Mixer(Resource):
 
 
 cdef void mix(const Blend* blend, const double* x, Table* table, double* numbers) noexcept nogil:
-    cdef double basis[2][ORDER]
+    cdef double basis[2][2 * ORDER]   # a blend in one shape may have so many terms
     cdef double weights[ORDER * ORDER]
     cdef int axis, j
     for axis in range(2):
         basis[axis][0], basis[axis][1] = 1, x[axis]
-        for j in range(2, ORDER):
+        for j in range(2, 2 * ORDER):
             basis[axis][j] = 2 * x[axis] * basis[axis][j - 1] - basis[axis][j - 2]
     for j in range(blend.terms):
         weights[j] = basis[0][<int>blend.degrees[2 * j]] * basis[1][<int>blend.degrees[2 * j + 1]]

@@ -4,6 +4,8 @@ The laws at a grid of shapes, the nodes, are tabulated on meshes that correspond
 the table is interpolated across the nodes.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +13,8 @@ from numpy.polynomial import chebyshev
 
 from overhaul._core import Array
 from overhaul.laws._scipy.sampling import Sampler
-from overhaul.laws._scipy.series import AT_START, EPSILON, NODES, ORDER, TO_SERIES
+from overhaul.laws._scipy.series import AT_START, EPSILON, NODES, ORDER
+from overhaul.laws._scipy.smooth_nodes import smooth_tables
 from overhaul.laws._scipy.source import Indices, Source
 from overhaul.laws._scipy.tables import Doubts, Panels, Trial, describe_tables, mesh, try_panels
 
@@ -51,14 +54,49 @@ class Blend(NamedTuple):
         return series.shape[1], self.degrees.astype(float), layers, *facts
 
 
-def fit_blend(nodes: Source, axes: int) -> Blend:
-    """The nodes are a Chebyshev grid on so many axes, of which the last runs fastest."""
-    sampler, own = mesh("a node", nodes)
-    if all(len(table.kinks) for table in describe_tables(sampler, own)):
-        raise ValueError("kinks move with the shapes, however narrow their range")
+@dataclass(frozen=True)
+class Grid:
+    """Chebyshev nodes on one or two axes, of which the last runs fastest."""
+
+    axes: int
+    order: int
+
+    @property
+    def nodes(self) -> Array:
+        return -np.cos(np.pi * np.arange(self.order) / (self.order - 1))
+
+    @property
+    def degrees(self) -> Indices:
+        """Of each term, in the two shapes."""
+        count = self.order**self.axes
+        return np.stack(np.unravel_index(np.arange(count), (self.order, count // self.order)), axis=1)
+
+    @cached_property
+    def _basis(self) -> Array:
+        order = np.arange(self.order)
+        return np.asarray(np.cos(np.pi * (np.outer(order[::-1], order) % (2 * order[-1])) / order[-1]))
+
+    def to_series(self, values: Array) -> Array:
+        """From values at the nodes to terms, along the first axis."""
+        level, halves = values[len(values) // 2], np.r_[0.5, np.ones(self.order - 2), 0.5]
+        terms = self._transform(self._basis.T * np.outer(halves, halves) * (2 / (self.order - 1)), values - level)
+        terms[0] += level
+        return terms
+
+    def smoothed(self, values: Array) -> Array:
+        return self._transform(self._basis, self.to_series(values) * (self.degrees.sum(axis=1) < 4))
+
+    def _transform(self, matrix: Array, values: Array) -> Array:
+        grid = values.reshape(*[self.order] * self.axes, -1)
+        for axis in range(self.axes):
+            grid = np.moveaxis(np.tensordot(matrix, grid, (1, axis)), 0, axis)
+        return grid.reshape(values.shape)
+
+
+def fit_blend(nodes: Source, grid: Grid, smooth: bool) -> Blend:
+    """If `smooth`, the nodes are tabulated from their densities alone, or a RoughError says that they cannot be."""
+    sampler, edges, trial, errors = smooth_tables(nodes, grid.smoothed) if smooth else _any_tables(nodes)
     bounded = bool(sampler.bounded[0])
-    _require((sampler.start == nodes.low) & (sampler.end == nodes.high) & (sampler.bounded == bounded))
-    edges, trial, errors = _shared_mesh(sampler, own)
     count, panels = len(edges), edges.shape[1] - 1
     which = np.repeat(np.arange(count), panels)
     tables = describe_tables(sampler, Panels(which, edges[:, :-1].ravel(), edges[:, 1:].ravel(), trial.series, errors))
@@ -73,14 +111,13 @@ def fit_blend(nodes: Source, axes: int) -> Blend:
         edges,
         trial.series.reshape(count, panels, 2, ORDER),
     )
-    terms = Parts(*(_to_series(part, axes) for part in values))
-    degrees = np.stack(np.unravel_index(np.arange(count), (ORDER, count // ORDER)), axis=1)
-    kept = _needed(_sizes(terms, values, trial), degrees[:, :axes])
+    terms = Parts(*map(grid.to_series, values))
+    kept = _needed(_sizes(terms, values, trial), grid)
     if limit[0] == np.inf:
         terms.hazard_limit[0] = np.inf
-    error = 3 * max(table.error for table in tables) + 2e-13 * axes
+    error = 3 * max(table.error for table in tables) + 2e-13 * grid.axes
     facts = bounded, tables[0].power_tail, error, Doubts(*doubts.max(axis=0))
-    return Blend(degrees[kept], Parts(*(part[kept] for part in terms)), *facts)
+    return Blend(grid.degrees[kept], Parts(*(part[kept] for part in terms)), *facts)
 
 
 def _require(condition: Any) -> None:
@@ -107,24 +144,21 @@ def _sizes(terms: Parts, values: Parts, trial: Trial) -> Array:
     return np.asarray(np.max(sizes, axis=0))
 
 
-def _needed(sizes: Array, degrees: Indices) -> Indices:
+def _needed(sizes: Array, grid: Grid) -> Indices:
     """The terms to keep, if the series has converged along each axis."""
-    tails = sizes @ (degrees >= ORDER - 2)
+    tails = sizes @ (grid.degrees[:, : grid.axes] >= grid.order - 2)
     if not tails.mean() < 1:
         raise UnevenError(int(np.argmax(tails)))
     order = np.argsort(sizes)
     return np.asarray(np.union1d(0, order[np.cumsum(sizes[order]) > 0.25]))
 
 
-def _to_series(values: Array, axes: int) -> Array:
-    """From values at the nodes to terms, along the first axis."""
-    level = values[len(values) // 2]
-    grid = (values - level).reshape(*[ORDER] * axes, -1)
-    for axis in range(axes):
-        grid = np.moveaxis(np.tensordot(TO_SERIES, grid, (0, axis)), 0, axis)
-    terms = grid.reshape(values.shape)
-    terms[0] += level
-    return np.asarray(terms)
+def _any_tables(nodes: Source) -> tuple[Sampler, Array, Trial, Array]:
+    sampler, own = mesh("a node", nodes)
+    if all(len(table.kinks) for table in describe_tables(sampler, own)):
+        raise ValueError("kinks move with the shapes, however narrow their range")
+    _require((sampler.start == nodes.low) & (sampler.end == nodes.high) & (sampler.bounded == sampler.bounded[0]))
+    return sampler, *_shared_mesh(sampler, own)
 
 
 def _shared_mesh(sampler: Sampler, own: Panels) -> tuple[Array, Trial, Array]:

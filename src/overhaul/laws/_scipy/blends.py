@@ -15,8 +15,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from overhaul._core import Array
-from overhaul.laws._scipy.blend_fit import Blend, UnevenError, fit_blend
-from overhaul.laws._scipy.series import AT_START, NODES, ORDER
+from overhaul.laws._scipy.blend_fit import Blend, Grid, UnevenError, fit_blend
+from overhaul.laws._scipy.series import AT_START, ORDER
+from overhaul.laws._scipy.smooth_nodes import RoughError, may_be_smooth
 from overhaul.laws._scipy.source import Indices, Source
 
 _CHECKED_AT = (-7.0, -2.0, 0.0, 1.5)  # values of y
@@ -47,10 +48,10 @@ class _Box:
         x = np.clip(2 * (self._scaled(shapes) - low) / (high - low) - 1, -1, 1)[:, self.axes]
         return np.pad(x, ((0, 0), (0, 2 - len(self.axes))))
 
-    def grid(self) -> Array:
+    def at(self, nodes: Array) -> Array:
         """The shapes at the nodes, with the last axis running fastest."""
         low, high = self._scaled(self.low), self._scaled(self.high)
-        points = low + np.outer((NODES + 1) / 2, high - low)
+        points = low + np.outer((nodes + 1) / 2, high - low)
         points = np.clip(np.where(self.low > 0, np.exp(points), points), self.low, self.high)
         points[0], points[-1] = self.low, self.high
         columns = (column if i in self.axes else column[:1] for i, column in enumerate(points.T))
@@ -64,11 +65,13 @@ def blend(source: Source) -> tuple[list[tuple[Any, ...]], Array, Array]:
     places, width = np.zeros((count, 3)), np.empty(count)
     ranges = deque([np.arange(count)] if count > 1 and source.family is not None and source.has_density else [])
     budget = count / 2  # what may be spent on attempts, in units of one law's own table
+    smooth = may_be_smooth(source)
     while ranges and budget > 0:
         laws = ranges.popleft()
         shapes = source.shapes[laws]
         box = _Box(shapes.min(axis=0), shapes.max(axis=0))
-        cost = 60 + 2 * ORDER ** len(box.axes)
+        grid = Grid(len(box.axes), 2 * ORDER if smooth and len(box.axes) == 1 else ORDER)
+        cost = 12 + grid.order**grid.axes / 4 if smooth else 60 + 2 * grid.order**grid.axes
         if len(box.axes) > 2 or cost > len(laws) / 2:
             continue
         x = box.coordinates(shapes)
@@ -76,7 +79,11 @@ def blend(source: Source) -> tuple[list[tuple[Any, ...]], Array, Array]:
             continue
         budget -= cost
         try:
-            found = fit_blend(source.relatives(box.grid()), len(box.axes))
+            found = fit_blend(source.relatives(box.at(grid.nodes)), grid, smooth)
+        except RoughError:
+            smooth, budget = False, budget + cost
+            ranges.appendleft(laws)
+            continue
         except UnevenError as uneven:
             axis = box.widest if uneven.axis is None else uneven.axis
             ranges += laws[x[:, axis] < 0], laws[x[:, axis] >= 0]
@@ -93,7 +100,9 @@ def blend(source: Source) -> tuple[list[tuple[Any, ...]], Array, Array]:
 
 def _check(found: Blend, source: Source, laws: Indices, x: Array) -> tuple[Array, Any]:
     """The width of each law, and whether the blend has its density at a few points."""
-    first, second = (chebyshev.chebvander(x[:, axis], ORDER - 1)[:, found.degrees[:, axis]] for axis in range(2))
+    first, second = (
+        chebyshev.chebvander(x[:, axis], degrees.max())[:, degrees] for axis, degrees in enumerate(found.degrees.T)
+    )
     weights, start, end = first * second, source.low[laws], source.high[laws]
     width = end - start if found.bounded else np.exp(weights @ found.terms.log_width)
     good = np.isfinite(end) == found.bounded

@@ -79,7 +79,7 @@ class Sampler:
             )
         return np.asarray(EPSILON * (size / rate + abs(u)))
 
-    def _log_density(self, u: Array, which: Indices) -> Array:
+    def log_density(self, u: Array, which: Indices) -> Array:
         x, rate = self.position(u, which)
         return np.asarray(self.source("logpdf", x, which) + np.log(rate))
 
@@ -94,7 +94,7 @@ class Sampler:
         tail = self._tail(u, which)[1]
         if not self.source.has_density:
             return np.asarray(tail <= 4 * EPSILON * self._noisy[(u > self.centre[which]).astype(int), which])
-        return np.asarray((tail < 1e-13) & (self._log_density(u, which) == -np.inf))
+        return np.asarray((tail < 1e-13) & (self.log_density(u, which) == -np.inf))
 
     def _log_tail_by_density(self, u: Array, which: Indices, log_density: Array) -> tuple[Array, Array]:
         """The logarithm of the tail beyond u, and its error.
@@ -102,15 +102,15 @@ class Sampler:
         By two Gauss-Laguerre rules, in a variable x for which the density is close to exp(-x).
         """
         step = np.where(u > self.centre[which], 1e-2, -1e-2) * self.spread[which]
-        ahead = log_density - self._log_density(u + step, which)
-        behind = self._log_density(u - step, which) - log_density
+        ahead = log_density - self.log_density(u + step, which)
+        behind = self.log_density(u - step, which) - log_density
         # s steps on, the density has fallen by about x = rate (exp(bend s) - 1) / bend.
         rate, bend = np.sqrt(ahead * behind), np.maximum(np.log(ahead / behind), 1e-12)
         totals = np.full((2, len(u)), np.nan)
         for (nodes, weights), group in zip(_RULES, (log_density > -500, log_density <= -500), strict=True):
             at = np.flatnonzero(group & (ahead > 0) & (behind > 0))[:, None]
             points = u[at] + step[at] * np.log1p(bend[at] * nodes / rate[at]) / bend[at]
-            further = self._log_density(points.ravel(), np.repeat(which[at], len(nodes))).reshape(points.shape)
+            further = self.log_density(points.ravel(), np.repeat(which[at], len(nodes))).reshape(points.shape)
             ratio = np.exp(np.clip(np.nan_to_num(further - log_density[at], nan=-np.inf) + nodes, -700, 30))
             totals[:, at[:, 0]] = weights @ (ratio / (rate[at] + bend[at] * nodes)).T
         return log_density + np.log(totals[0] * abs(step)), abs(np.log(totals[1] / totals[0]))
@@ -132,7 +132,7 @@ class Sampler:
                 self._noisy[side] = ~(abs(found / tiny - 1) < 1e-3)
             return
         _, tail = self._tail(u, which)
-        log_density = self._log_density(u, which)
+        log_density = self.log_density(u, which)
         far = (log_density < np.log(_TAIL)) & (log_density > -600) & (self.resolution(u, which) < 1e-9)
         u, which = u[far], which[far]
         other, error = self._log_tail_by_density(u, which, log_density[far])
@@ -153,7 +153,7 @@ class Sampler:
     def __call__(self, u: Array, which: Indices) -> Samples:
         """Samples at flat arrays of points and laws. y is NaN where it cannot be had."""
         upper, tail = self._tail(u, which)
-        log_density, log_tail = self._log_density(u, which), np.log(tail)
+        log_density, log_tail = self.log_density(u, which), np.log(tail)
         noisy = self._noisy[upper.astype(int), which]
         underflow = upper & ~noisy & (tail < 1e-290) & ~self.bounded[which]
         log_tail[underflow] = self.source("logsf", self.position(u[underflow], which[underflow])[0], which[underflow])

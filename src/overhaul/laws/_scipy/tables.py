@@ -25,7 +25,7 @@ from overhaul.laws._scipy.series import (
 )
 from overhaul.laws._scipy.source import Indices, Source
 
-_REACH = 230.0  # of u: a hundred orders of magnitude each way
+REACH = 230.0  # of u: a hundred orders of magnitude each way
 _LEAST_Y, _MOST_Y = -120.0, 32.0
 _NOISE_RATIO = 8.0  # between the two edges of a panel
 _MOST_PANELS = 30_000  # for one law
@@ -152,8 +152,8 @@ def _ladder(sampler: Sampler) -> tuple[Array, Array, Array]:
     Also returns the ends of the support, drawn in where a law's mass stops short of those that it declares.
     """
     laws = np.arange(len(sampler.start))
-    count = int(np.log2(_REACH / sampler.spread.min())) + 2
-    steps = np.minimum(sampler.spread[:, None] * 2.0 ** np.arange(count), _REACH)
+    count = int(np.log2(REACH / sampler.spread.min())) + 2
+    steps = np.minimum(sampler.spread[:, None] * 2.0 ** np.arange(count), REACH)
     sides = [sampler.centre[:, None] + sign * steps for sign in (-1, 1)]
     sampler.find_noisy_tails(np.hstack(sides).ravel(), np.repeat(laws, 2 * count))
     ends = []
