@@ -2,7 +2,7 @@
 
 import pytest
 
-from overhaul.laws import _binding
+from overhaul.laws._scipy import twins
 
 
 def pytest_configure(config):
@@ -14,5 +14,5 @@ def _tabulate_if_marked(request):
     """SciPy's common laws have closed forms to test the tables against."""
     with pytest.MonkeyPatch.context() as patch:
         if request.node.get_closest_marker("tabulated"):
-            patch.setattr(_binding, "twin_columns", lambda name, law: None)
+            patch.setattr(twins, "twin_columns", lambda name, law: None)
         yield

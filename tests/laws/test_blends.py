@@ -8,7 +8,7 @@ from scipy import special, stats
 
 import overhaul as oh
 from cases import cumulative_hazard, each_case, mean_life
-from overhaul.laws import _binding
+from overhaul.laws._scipy import blend_fit, tables
 from overhaul.laws._scipy.new_style import _Family
 from truth import close
 
@@ -26,13 +26,13 @@ def between(low, high, seed=0, size=ASSETS):
 @pytest.fixture
 def own_tables(monkeypatch):
     """How many laws got a table of their own."""
-    counts, mesh = [], _binding.mesh
+    counts, mesh = [], blend_fit.mesh
 
     def counting(name, source):
         counts.append(len(source.low))
         return mesh(name, source)
 
-    monkeypatch.setattr(_binding, "mesh", counting)
+    monkeypatch.setattr(tables, "mesh", counting)
     return lambda: sum(counts)
 
 

@@ -7,8 +7,8 @@ from numpy import inf
 from scipy import linalg, special, stats
 
 import overhaul as oh
-from overhaul.laws import _binding
 from overhaul.laws._scipy import twins
+from overhaul.laws._scipy.twins import twin_columns
 from truth import close, quad, twin
 
 T = np.array([1e-7, 0.03, 0.4, 2, 9, 60])
@@ -268,7 +268,7 @@ def test_bad_input_is_named(call, message):
     ],
 )
 def test_scipy_laws_have_expansions(life, same, monkeypatch):
-    monkeypatch.setattr(_binding, "twin_columns", twins.twin_columns)
+    monkeypatch.setattr(twins, "twin_columns", twin_columns)
     model = paper(life=life, repair_time=[stats.expon(scale=0.05)] * 2, replacement_time=stats.erlang(2))
     exact = by_matrix(paper(life=same, replacement_time=oh.Gamma(2, 1)), 2, T)
     assert model.expansion(2)(T) == close(exact, 0, 1e-10)

@@ -18,6 +18,8 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 
 _ACCENTS = re.compile("[\u0300-\u036f]")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+_WORD = re.compile(r"[^\W_]+")
 
 
 class Stored(str):
@@ -93,11 +95,9 @@ def fold(text: str) -> str:
 
 def words(name: str) -> str:
     """A name without its case, accents and punctuation."""
-    return " ".join(
-        re.findall(
-            r"[^\W_]+", fold(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200]))
-        )
-    )
+    name = name[:200]
+    folded = fold(name if name.islower() else _HUMP.sub(" ", name))
+    return folded if folded.isalnum() else " ".join(_WORD.findall(folded))
 
 
 def header_words(name: str) -> str:

@@ -14,30 +14,35 @@ UNKNOWN: Meanings = frozenset()
 _LONGEST_PHRASE = 5
 _LONGEST_WORD = 40
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
+_LANGUAGE = re.compile(r"\b(?:en|de|fr|es|ko):")
 _BRACKETS = re.compile(r"\(([^)]*)\)|\[([^]]*)\]")
 _PARTICLES = frozenset({"not", "filler", "plural", "censored", "yes and no"})
 _DASHES = re.compile(r"[-‐‑‒–—―−_./\s]*")
 
 
-def _entries() -> Iterator[tuple[str, str]]:
-    for meaning, text in WORDS.items():
-        for entry in filter(None, map(str.strip, re.split(r"\b(?:en|de|fr|es|ko):|[,\n]", text))):
-            stem, _, ending = entry.rstrip(")").partition("(")
-            for spelling in {stem, stem.translate(_UMLAUTS)}:
-                yield words(spelling), meaning
-                if ending:
-                    yield words(spelling + ending), meaning
-                    yield words(spelling + ending), "plural"
+def _entries(text: str) -> Iterator[str]:
+    return filter(None, map(str.strip, _LANGUAGE.sub(",", text).replace("\n", ",").split(",")))
+
+
+def _phrases(entry: str) -> list[str]:
+    """An entry, with its umlauts as they are and written out."""
+    return [words(entry)] if entry.isascii() else [words(entry), words(entry.translate(_UMLAUTS))]
 
 
 @cache
 def _index(section: str) -> dict[str, Meanings]:
-    """The phrases of one section of the vocabulary. That of headers takes in units and scales."""
+    """The phrases of one section of the vocabulary. That of headers takes in units and scales, and marks plurals."""
     sections = ("status ", "cell ", "month ", "setting ")
     found: dict[str, set[str]] = {}
-    for phrase, meaning in _entries():
-        if meaning.startswith(section) if section else not meaning.startswith(sections):
-            found.setdefault(phrase, set()).add(meaning.removeprefix(section))
+    for meaning, text in WORDS.items():
+        belongs = meaning.startswith(section) if section else not meaning.startswith(sections)
+        for entry in _entries(text) if belongs or not section else ():
+            stem, _, ending = entry.rstrip(")").partition("(")
+            plurals = _phrases(stem + ending) if ending else []
+            for phrase in _phrases(stem) + plurals if belongs else ():
+                found.setdefault(phrase, set()).add(meaning.removeprefix(section))
+            for phrase in () if section else plurals:
+                found.setdefault(phrase, set()).add("plural")
     return {phrase: frozenset(meanings) for phrase, meanings in found.items() if meanings != {"plural"}}
 
 

@@ -11,9 +11,6 @@ import numpy as np
 from overhaul._core import describe
 from overhaul._files import dates
 from overhaul._files.frames import is_frame
-from overhaul._files.lives.headers import recognized
-from overhaul._files.lives.options import Options
-from overhaul._files.lives.sheets import read_source
 from overhaul._files.messages import option
 from overhaul._files.source import naming, open_source
 from overhaul._files.units import given_unit
@@ -88,6 +85,10 @@ def read_records(
     skip_bad_rows
         Leave out the rows that cannot be read. `Records.skipped` and the notes say which.
     """
+    from overhaul._files.lives.headers import recognized
+    from overhaul._files.lives.options import Options
+    from overhaul._files.lives.sheets import read_source
+
     given = {
         "time": time_column,
         "failed": failed_column,

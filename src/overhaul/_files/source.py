@@ -12,7 +12,8 @@ from overhaul._files.grid import Recognizer, Source
 from overhaul._files.messages import option
 from overhaul._files.rows import text_grid
 from overhaul._files.text import Text
-from overhaul._files.workbook import SIGNATURES, open_workbook
+
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @contextmanager
@@ -51,7 +52,9 @@ def open_source(
             shutil.copyfileobj(pipe, file)
             file.seek(0)
         signature = file.read(5)
-        if signature.startswith(SIGNATURES):
+        if signature.startswith(_WORKBOOK_SIGNATURES):
+            from overhaul._files.workbook import open_workbook
+
             yield open_workbook(file, sheets, recognized, needs_header, notes)
         elif signature.startswith(b"\x1f\x8b"):
             raise ValueError("this is a compressed file; unpack it first")

@@ -27,7 +27,6 @@ from overhaul._files.grid import (
 from overhaul._files.isolation import run_reader
 from overhaul._files.messages import listing, quote
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LARGEST_FILE = 100_000_000
 _MOST_SECONDS = 120
 

@@ -1,28 +1,32 @@
 """Arguments to a subcommand, and every failure to a message and an exit code.
 
 A subcommand is a module with `add_parser(subparsers)`, whose parser sets `run`: a function from the parsed
-arguments to the exit code.
+arguments to the exit code. Only the one that is asked for is imported.
 """
 
 import argparse
 import errno
+import gc
 import os
 import sys
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext, suppress
+from importlib import import_module
 
 from overhaul import __version__
-from overhaul._files import spelled_for
-from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
 
-_COMMANDS = (_plan, _solve)
+_COMMANDS = ("plan", "solve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. Return 0 on success, 1 where part of the work failed, and 2 for bad input."""
     try:
-        arguments = _parser().parse_args(argv)
+        with _kept_to_the_end() if argv is None else nullcontext():  # with no `argv`, the process is ours
+            from overhaul._files import spelled_for
+
+            parser = _parser(sys.argv[1:] if argv is None else argv)
+        arguments = parser.parse_args(argv)
         with spelled_for("command"):
             code: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -47,15 +51,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 2
 
 
+@contextmanager
+def _kept_to_the_end() -> Iterator[None]:
+    """Spare the garbage collector from searching the modules that the block imports, then, later and at exit."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        if was_enabled:
+            gc.enable()
+
+
 def _is_closed_pipe(error: OSError) -> bool:
     """Whether the reader has gone, as `head` does. Windows calls that an invalid argument."""
     return isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and error.filename is None)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="overhaul", description="When to inspect, repair or replace equipment.")
     parser.add_argument("--version", action="version", version=f"overhaul {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_parser(subparsers)
+    for command in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        import_module(f"overhaul.cli._{command}").add_parser(subparsers)
     return parser

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 from overhaul._files import Rate, money, option, quote, rate, shared_currency
 from overhaul._planning import Costs, plan, plan_cautions, reading_cautions
-from overhaul.cli._figures import check_plot_target, save_plan_figure
 from overhaul.cli._output import (
     add_output_options,
     complain,
@@ -77,6 +76,8 @@ def _typed(read: Callable[[str], object]) -> Callable[[str], object]:
 def run(arguments: argparse.Namespace) -> int:
     refuse_overwriting(arguments.output, arguments.records)
     if arguments.plot is not None:
+        from overhaul.cli._figures import check_plot_target
+
         check_plot_target(arguments.plot, arguments.records, arguments.output)
     form = output_format(arguments)
     currency = shared_currency(arguments.preventive_cost, arguments.failure_cost)
@@ -88,6 +89,8 @@ def run(arguments: argparse.Namespace) -> int:
     results = [_result(label, group, costs, arguments.family, records) for label, group in groups]
 
     if arguments.plot is not None:
+        from overhaul.cli._figures import save_plan_figure
+
         save_plan_figure(arguments.plot, results)
     with destination(arguments.output) as file:
         if form == "json":

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import Optimum, collected_misses
-from overhaul.cli._figures import check_plot_target, save_study_figure
 from overhaul.cli._output import (
     add_output_options,
     complain,
@@ -69,6 +68,8 @@ def _check_flags(arguments: argparse.Namespace) -> None:
             raise ValueError(f"--{given[0]} needs --table")
     output_format(arguments)
     if arguments.plot is not None:
+        from overhaul.cli._figures import check_plot_target
+
         check_plot_target(arguments.plot, arguments.study, arguments.table, arguments.output)
 
 
@@ -90,6 +91,8 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
         else:
             write_report(report(arguments.study, answer), file)
     if arguments.plot is not None:
+        from overhaul.cli._figures import save_study_figure
+
         save_study_figure(arguments.plot, model, result, parts(study.settings, "policy"), study.time_unit)
     if status == "not_converged" and (form or arguments.output):
         complain(answer.why)

@@ -13,11 +13,9 @@ import numpy as np
 
 from overhaul._core import counted
 from overhaul._files import Chunk, open_table
-from overhaul.cli._figures import save_savings_figure
 from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import table_writer
-from overhaul.plots._internal import Tally
 from overhaul.studies._internal import Batch, Layout, Results, Study, column_names, lay_out, read_words, solver, synonym
 
 _ROWS = 16_384
@@ -27,9 +25,13 @@ _TOTAL = re.compile(r"\0 *(?:grand |sub-?)?totals?:? *\0", re.IGNORECASE)
 
 
 def solve_table(study: Study, arguments: argparse.Namespace) -> int:
-    if arguments.plot is not None and study.model._chooses:
-        raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
-    savings = None if arguments.plot is None else Tally()
+    savings = None
+    if arguments.plot is not None:
+        from overhaul.plots._internal import Tally
+
+        if study.model._chooses:
+            raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
+        savings = Tally()
     words = column_names(study.model)
     statuses: Counter[str] = Counter()
     first_failure = total_note = ""
@@ -68,6 +70,8 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
             counted(statuses.total(), "row") + counts + (first_failure and f"; the first to fail: {first_failure}")
         )
     if savings is not None:
+        from overhaul.cli._figures import save_savings_figure
+
         save_savings_figure(arguments.plot, savings)
     return 1 if first_failure else 0
 

@@ -1,6 +1,6 @@
 """How a law, built in or from SciPy, or a fixed amount becomes columns of a fleet."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -9,12 +9,10 @@ from overhaul._ext.curves import law_methods
 from overhaul._ext.laws.law import FIXED
 from overhaul._ext.laws.tables import Tables
 from overhaul.laws._law import Law
-from overhaul.laws._scipy.blends import blend
-from overhaul.laws._scipy.opening import open_scipy_law
-from overhaul.laws._scipy.quiet import quietly
-from overhaul.laws._scipy.source import Source
-from overhaul.laws._scipy.tables import describe_tables, mesh
-from overhaul.laws._scipy.twins import twin_columns
+
+# The adapters are imported at the first SciPy law, since they bring in scipy.linalg.
+if TYPE_CHECKING:
+    from overhaul.laws._scipy.source import Source
 
 
 def as_law(value: Any) -> Any:
@@ -70,6 +68,10 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     """A law's kind, shape, scale and shift. A SciPy law's tables join the resources of the fleet."""
     if isinstance(law, Law):
         return law._join(fleet)
+    from overhaul.laws._scipy.opening import open_scipy_law
+    from overhaul.laws._scipy.quiet import quietly
+    from overhaul.laws._scipy.twins import twin_columns
+
     if twin := twin_columns(name, law):
         return twin
     try:
@@ -88,8 +90,11 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     return -1 - fleet.add_resource(tables), *(column if column.ndim else float(column) for column in columns)
 
 
-def _tabulate(name: str, source: Source) -> tuple[Tables, Array, Array]:
+def _tabulate(name: str, source: "Source") -> tuple[Tables, Array, Array]:
     """The tables of z = (x - start) / width for the laws of the source, with start and width."""
+    from overhaul.laws._scipy.blends import blend
+    from overhaul.laws._scipy.tables import describe_tables, mesh
+
     blends, places, width = blend(source)
     start, tables, alone = source.low.copy(), [], np.flatnonzero(places[:, 0] >= 0)
     if len(alone):
