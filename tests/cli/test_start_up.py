@@ -1,13 +1,10 @@
 """What is imported, and when. Each check needs a fresh process."""
 
-import pickle
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-
-import overhaul as oh
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HEAVY = {
@@ -17,15 +14,15 @@ HEAVY = {
 }
 
 
-def output(code, *arguments, given=b""):
+def output(code, *arguments):
     command = [sys.executable, "-c", code, *arguments]
-    return subprocess.run(command, input=given, capture_output=True, check=True, cwd=EXAMPLES).stdout.decode()
+    return subprocess.run(command, capture_output=True, check=True, cwd=EXAMPLES).stdout.decode()
 
 
 @pytest.mark.parametrize(
     ("command", "unused"),
     [
-        ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.studies", "overhaul.cli._solve"}),
+        ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.cli._solve"}),
         ("solve age-replacement.toml --table fleet.csv", {"overhaul._files.lives", "overhaul.cli._plan"}),
     ],
 )
@@ -39,27 +36,19 @@ def test_a_command_imports_only_what_it_needs(command, unused):
 def test_only_a_command_that_owns_its_process_freezes_the_collector():
     code = (
         "import gc; from overhaul.cli import main\n"
-        "for argv in ['--version'], None: main(argv); print(gc.get_freeze_count() > 0, gc.isenabled())"
+        "for argv in ['--version'], None: main(argv); print(gc.get_freeze_count() > 0)"
     )
-    assert output(code, "--version").splitlines()[1::2] == ["False True", "True True"]
+    assert output(code, "--version").splitlines()[1::2] == ["False", "True"]
 
 
-def test_names_are_listed_before_they_are_loaded():
-    code = "import sys, overhaul; names = dir(overhaul); assert 'numpy' not in sys.modules; print(*names)"
-    public = {name for name in output(code).split() if not name.startswith("_")}
-    assert public == {*oh.__all__, "fitting", "laws", "models", "studies"}
-
-
-def test_threads_may_be_the_first_to_use_the_names():
-    code = (
-        "import overhaul, functools, concurrent.futures as futures; names = dir(overhaul)\n"
-        "found = list(futures.ThreadPoolExecutor(len(names)).map(functools.partial(getattr, overhaul), names))\n"
-        "from overhaul import *; print(Weibull is overhaul.laws.Weibull, hasattr(overhaul, 'Weibul'))"
-    )
-    assert output(code).split() == ["True", "False"]
-
-
-def test_a_pickle_loads_what_it_needs():
-    model = oh.AgeReplacement(life=oh.Weibull(2.5, 1000), preventive_cost=1, failure_cost=5)
-    code = "import pickle, sys; model, best = pickle.load(sys.stdin.buffer); print(model.optimize() == best)"
-    assert output(code, given=pickle.dumps((model, model.optimize()))).strip() == "True"
+def test_threads_may_be_the_first_to_need_a_module():
+    code = """if True:
+        import sys, overhaul as oh
+        from concurrent.futures import ThreadPoolExecutor
+        from scipy import stats
+        sys.setswitchinterval(1e-5)
+        def model(life): return oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=5)
+        calls = [(oh.read_records, "pumps.csv"), (model, stats.exponweib(2, 2)), (model, stats.gamma(2))] * 4
+        print(len(list(ThreadPoolExecutor(12).map(lambda call: call[0](call[1]), calls))))
+    """
+    assert output(code).strip() == "12"

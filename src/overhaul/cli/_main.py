@@ -9,11 +9,12 @@ import errno
 import gc
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, nullcontext, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from overhaul import __version__
+from overhaul._files import spelled_for
 from overhaul.cli._output import complain
 
 _COMMANDS = ("plan", "solve")
@@ -21,12 +22,11 @@ _COMMANDS = ("plan", "solve")
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line. Return 0 on success, 1 where part of the work failed, and 2 for bad input."""
+    if argv is None:  # the process is ours, so spare the collector from searching every module, now and at exit
+        gc.freeze()
+        argv = sys.argv[1:]
     try:
-        with _kept_to_the_end() if argv is None else nullcontext():  # with no `argv`, the process is ours
-            from overhaul._files import spelled_for
-
-            parser = _parser(sys.argv[1:] if argv is None else argv)
-        arguments = parser.parse_args(argv)
+        arguments = _parser(argv).parse_args(argv)
         with spelled_for("command"):
             code: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -49,19 +49,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         complain(f"internal error, please report it: {error!r}")
         return 70
     return 2
-
-
-@contextmanager
-def _kept_to_the_end() -> Iterator[None]:
-    """Spare the garbage collector from searching the modules that the block imports, then, later and at exit."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        if was_enabled:
-            gc.enable()
 
 
 def _is_closed_pipe(error: OSError) -> bool:
