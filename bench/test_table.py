@@ -1,14 +1,16 @@
-"""A million simulated assets through `overhaul solve --table`, start-up, reading and writing included."""
+"""The command as a whole process: a million simulated assets through `solve --table`, and `plan` on a small file."""
 
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 ROWS = 1_000_000
-STUDY = Path(__file__).parents[1] / "examples" / "age-replacement.toml"
+EXAMPLES = Path(__file__).parents[1] / "examples"
+STUDY = EXAMPLES / "age-replacement.toml"
 
 
 @pytest.mark.parametrize("bad_share", [0, 0.5])
@@ -27,3 +29,17 @@ def test_a_million_rows(benchmark, tables, tmp_path, bad_share):
     assert finished.returncode == int(bad.any())
     with output.open() as lines:
         assert sum(",optimal," in line for line in lines) == ROWS - bad.sum()
+
+
+def test_start_up(tables):
+    """`plan` against the import that it cannot do without. An editable install adds its check for a rebuild."""
+    plan = ["-m", "overhaul", "plan", EXAMPLES / "pumps.csv", "--preventive-cost", "1200", "--failure-cost", "9000"]
+
+    def seconds(arguments):
+        start = time.perf_counter()
+        subprocess.run([sys.executable, *arguments], check=True, stdout=subprocess.DEVNULL)
+        return time.perf_counter() - start
+
+    ours, floor = np.min([(seconds(plan), seconds(["-c", "import scipy.special"])) for _ in range(7)], axis=0)
+
+    tables[f"start-up: `plan` on a small file, {ours / floor:.2f}× `import scipy.special` (target 1.5×)"] = ours
