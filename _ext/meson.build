@@ -2,7 +2,7 @@
 # All are linked into one library, so no two may have the same name.
 layers = {
   'simd': [],
-  'runtime': ['work', 'fleet', 'arrays', 'domains', 'columns', 'decimals'],
+  'runtime': ['work', 'fleet', 'arrays', 'domains', 'columns', 'cells', 'decimals', 'splitting', 'joining'],
   'laws': [
     'draws',
     'law',

@@ -31,7 +31,7 @@ Rank = tuple[bool, bool, int, float]
 @dataclass(frozen=True)
 class Block:
     lines: Sequence[int]
-    columns: list[list[str]]
+    columns: Sequence[Sequence[str]]
     widths: dict[int, int] = field(default_factory=dict)
     """The true number of cells in each row that was padded or cut to fit."""
     repeats: int = 0

@@ -1,14 +1,15 @@
 """Cells to numbers, under one decimal mark for the whole file."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul._ext.runtime.decimals import plain_numbers
 from overhaul._files.cells import Column, Stored
 from overhaul._files.messages import option
 
@@ -28,12 +29,12 @@ _TO_PLAIN = {
     ",": str.maketrans("\u2212,", "-.", "." + _SPACES),
 }
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．＋－", "0123456789.+-")
-_PLAIN_BYTES = {mark: f"-+0123456789eE \n{mark}".encode() for mark in ".,"}
 _EITHER = r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}"
 _DOUBTFUL = re.compile(_EITHER)
 _TELLING = re.compile(rf"\n(?!{_EITHER}\n)([-+\u2212]?[0-9{_SPACES}]*[.,].*)")
 _WHOLE = re.compile(r"\n[1-9][0-9]*\n")
 _VOTES = 1000
+_TOO_LARGE = "is too large a number"
 
 
 def ambiguous() -> str:
@@ -106,38 +107,33 @@ def decimal_mark(blocks: Iterable[Sequence[Column]], delimiter: str, notes: list
 
 def parse(column: Column, decimal: str, infinite: bool = False) -> tuple[NDArray[np.float64], dict[int, str]]:
     """The column as numbers, with NaN for empty and bad cells, and what is wrong with each bad one."""
-    cells = column.cells
-    if (plain := parse_plain(cells, decimal)) is not None:
-        return plain, {}
-    is_valid, to_plain = _NUMBER[decimal].fullmatch, _TO_PLAIN[decimal]
-    values = np.full(len(cells), np.nan)
+    values, others = plain_numbers(column.cells, decimal)
     reasons = {}
-    for row, cell in enumerate(cells):
-        if type(cell) is Stored:
-            values[row] = float(cell)
-        elif is_valid(cell := _narrow(cell.strip())):
-            values[row] = float(cell.translate(to_plain))
-        elif cell and not (infinite and cell.casefold() in ("inf", "+inf", "infinity", "∞")):
-            other_mark = f" when the decimal mark is {decimal!r}, as it is for this file" if is_number(cell) else ""
-            reasons[row] = "is not a number" + other_mark
-    for row in np.flatnonzero(np.isinf(values)).tolist():
-        values[row], reasons[row] = np.nan, "is too large a number"
-    for row in np.flatnonzero(np.isnan(values)).tolist():
-        if row not in reasons and cells[row].strip():  # only a spelling of infinity is left
-            values[row] = np.inf
-    return values, reasons
+    for row in others:
+        values[row], reason = _read(column.cells[row], decimal, infinite)
+        if reason:
+            reasons[row] = reason
+    # Text that is no number is reported before a number that is too large.
+    return values, dict(sorted(reasons.items(), key=lambda item: item[1] == _TOO_LARGE))
+
+
+def _read(cell: str, decimal: str, infinite: bool) -> tuple[float, str]:
+    """The number in any cell, or NaN, and what is wrong with it."""
+    if type(cell) is Stored:
+        value = float(cell)
+    elif _NUMBER[decimal].fullmatch(cell := _narrow(cell.strip())):
+        value = float(cell.translate(_TO_PLAIN[decimal]))
+    elif not cell:
+        return math.nan, ""
+    elif infinite and cell.casefold() in ("inf", "+inf", "infinity", "∞"):
+        return math.inf, ""
+    else:
+        other_mark = f" when the decimal mark is {decimal!r}, as it is for this file" if is_number(cell) else ""
+        return math.nan, "is not a number" + other_mark
+    return (math.nan, _TOO_LARGE) if math.isinf(value) else (value, "")
 
 
 def parse_plain(cells: Sequence[str], decimal: str) -> NDArray[np.float64] | None:
     """All the numbers at once, if each cell is empty or holds one with no separators."""
-    text = "\n".join(cells)
-    if not text.isascii() or text.encode().translate(None, _PLAIN_BYTES[decimal]):
-        return None
-    if "," in text:
-        cells = [cell.replace(",", ".") for cell in cells]
-    if not all(cells):
-        cells = [cell or "nan" for cell in cells]
-    with suppress(ValueError):
-        values = np.fromiter(map(float, cells), np.float64, len(cells))
-        return None if np.isinf(values).any() else values
-    return None
+    values, others = plain_numbers(cells, decimal)
+    return None if others else values

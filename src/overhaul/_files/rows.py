@@ -5,8 +5,9 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 
+from overhaul._ext.runtime.splitting import split_plain
 from overhaul._files.grid import (
     LONGEST_CELL,
     SAMPLE_LINES,
@@ -35,7 +36,7 @@ _RULE = re.compile(r"[\s|+:]*[-=_]{3}[-=_\s|+:]*|```[a-z]*\s*")  # a ruled line,
 
 def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_header: bool) -> Grid:
     """Find the delimiter and the header from the first lines."""
-    sample = _take(text.lines(), SAMPLE_LINES, _SAMPLE_CHARACTERS)
+    sample = text.lines().take(SAMPLE_LINES, _SAMPLE_CHARACTERS)[0].split("\n")[:-1]
     if re.match(r"\s*<(\?xml|!doctype|html|table)", "".join(sample[:5]), re.IGNORECASE):
         raise ValueError("this is a web page or XML; open it in a spreadsheet, and save it as xlsx or CSV")
     splits: tuple[str, ...] = _SPLITS
@@ -68,19 +69,6 @@ def text_grid(text: Text, recognized: Recognizer, decimal: str | None, needs_hea
     return Grid(header or None, above, width, split, aligned, blocks, text.progress, exceeds)
 
 
-def _take(lines: Iterator[str], most: int, characters: int) -> list[str]:
-    """The next lines, or fewer if they are very long."""
-    taken: list[str] = []
-    while (
-        len(taken) < most
-        and characters > 0
-        and (more := list(islice(lines, min(most - len(taken), len(taken) + 1, 16))))
-    ):
-        taken += more
-        characters -= sum(map(len, more))
-    return taken
-
-
 def _exceeds(text: Text, others: int, rows: int) -> bool:
     return text.has_more_lines(rows + others)
 
@@ -111,45 +99,22 @@ def _sample_rows(sample: list[str], split: str) -> list[Row]:
 
 
 def _blocks(text: Text, split: str, number: int, width: int, header: list[str] | None, size: int) -> Iterator[Block]:
-    lines = islice(text.lines(), number - 1, None)
+    lines = text.lines()
+    for _ in islice(lines, number - 1):
+        pass
     if header:
         number = _split(islice(lines, 1), lines, number, split, [])
-    while batch := _take(lines, block_rows(size, width), _BATCH_CHARACTERS):
-        if (flat := _split_clean(batch, split, width, header)) is not None:
-            yield Block(range(number, number + len(batch)), [flat[i::width] for i in range(width)])
-            number += len(batch)
+    while True:
+        batch, count = lines.take(block_rows(size, width), _BATCH_CHARACTERS)
+        if not count:
+            return
+        if columns := split_plain(batch, count, "\n" if split == _WHOLE_LINE else split, width, header, LONGEST_CELL):
+            yield Block(range(number, number + count), columns)
+            number += count
         else:
             rows: list[Row] = []
-            number = _split(batch, lines, number, split, rows)
+            number = _split(batch.split("\n")[:-1], lines, number, split, rows)
             yield pack(rows, width, header)
-
-
-def _split_clean(lines: list[str], split: str, width: int, header: list[str] | None) -> list[str] | None:
-    """All the cells at once, if each line is one full row. None if any line needs a closer look."""
-    if split in (_WIDE_GAPS, _ANY_GAP, " ") or max(map(len, lines)) > LONGEST_CELL:
-        return None
-    text = "\n".join(["", *lines, ""])
-    delimiter = "\n" if split == _WHOLE_LINE else split
-    if (
-        re.search(rf'\n[-=_\s|+:"{re.escape(delimiter)}]*\n', text)
-        or "```" in text
-        or (header and all(name.replace('"', '""') in text or name in text for name in header))
-    ):
-        return None
-    if '"' not in text:
-        even = set(map(str.count, lines, repeat(delimiter))) == {width - 1}
-        return delimiter.join(lines).split(delimiter) if even else None
-    if split == _WHOLE_LINE or f'{split} "' in text or '  "' in text or '\n "' in text:
-        return None
-    flat: list[str] = []
-    try:
-        for cells in csv.reader(lines, delimiter=split, strict=True):
-            if len(cells) != width:
-                return None
-            flat += cells
-    except csv.Error:
-        return None
-    return flat if len(flat) == width * len(lines) else None
 
 
 def _split(batch: Iterable[str], more: Iterable[str], number: int, split: str, rows: list[Row]) -> int:
@@ -186,6 +151,9 @@ def _split_quoted(line: str, more: Iterator[str], number: int, split: str) -> tu
         # Space around quotes is harmless, but strict quoting would refuse it.
         mark = re.escape(split)
         padded = ' "' in line and bool(re.search(f'(?:^|{mark}) +"(?!{mark}|$)', line))
+        if '" ' in line and not padded:
+            with suppress(csv.Error):  # the space after a mark of inches belongs to the cell
+                return next(csv.reader([line], delimiter=split, strict=True)), 1
         lines = (re.sub(f'(?<!")("(?:"")*) +(?={mark}|$)', _unpadded, line) if '" ' in line else line for line in lines)
     reader = csv.reader((line + "\n" for line in lines), delimiter=split, skipinitialspace=padded, strict=True)
     try:

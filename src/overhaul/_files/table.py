@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import counted
+from overhaul._ext.runtime.cells import joined
 from overhaul._files import numerals
 from overhaul._files.amounts import without_currency
 from overhaul._files.cells import Column, header_words
@@ -23,7 +24,7 @@ _SCAN_ROWS = 4096
 class Chunk:
     header: list[str]
     lines: Sequence[int]
-    columns: list[list[str]]
+    columns: list[Sequence[str]]
     ragged: dict[int, str]
     """A message for each row with too many or too few cells. It was cut or padded to fit."""
     decimal: str | None
@@ -41,7 +42,7 @@ class Chunk:
         if reasons and is_money:
             column = replace(column, cells=list(map(without_currency, column.cells)))
             values, reasons = numerals.parse(column, self.decimal or ".", infinite=True)
-        if self.decimal is None and any(map("".join(column.cells).__contains__, ".,")):
+        if self.decimal is None and any(map(joined(column.cells).__contains__, ".,")):
             reasons |= {
                 row: numerals.ambiguous() for row, cell in enumerate(column.cells) if numerals.is_doubtful(cell)
             }

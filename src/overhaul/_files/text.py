@@ -3,9 +3,10 @@
 import codecs
 import io
 from collections.abc import Iterator
-from itertools import accumulate, chain
+from itertools import accumulate
 from typing import IO
 
+from overhaul._ext.runtime.splitting import count_lines
 from overhaul._files.messages import option
 
 LONGEST_LINE = 1_000_000
@@ -21,6 +22,39 @@ _MARKS = (
 )
 
 
+class Lines(Iterator[str]):
+    """Lines to be read one at a time, without their endings, or many at once."""
+
+    def __init__(self, passages: Iterator[tuple[str, int]]) -> None:
+        self._passages = passages
+        self._text, self._start, self._left = "", 0, 0
+
+    def __next__(self) -> str:
+        if not (line := self.take(1, 1)[0]):
+            raise StopIteration
+        return line[:-1]
+
+    def take(self, most: int, characters: int) -> tuple[str, int]:
+        """The next lines, each with a newline, and their number. There are fewer if they are very long."""
+        parts, taken = [], 0
+        while taken < most and characters > 0:
+            if not self._left:
+                self._text, self._left = next(self._passages, ("", 0))
+                self._start = 0
+                if not self._left:
+                    break
+            count = min(most - taken, self._left)
+            stop = len(self._text) if count == self._left else _after_lines(self._text, self._start, count)
+            parts.append(self._text[self._start : stop])
+            characters -= stop - self._start - count
+            self._start, self._left, taken = stop, self._left - count, taken + count
+        return "".join(parts), taken
+
+
+def _after_lines(text: str, start: int, count: int) -> int:
+    return text.index("\n", start) + 1 if count == 1 else len(text) - len(text[start:].split("\n", count)[-1])
+
+
 class Text:
     """A text file that can be streamed any number of times. A guessed code page is added to `notes`."""
 
@@ -33,15 +67,15 @@ class Text:
         except LookupError:
             raise ValueError(f"encoding must name a text encoding, such as 'cp1252', not {encoding!r}") from None
 
-    def lines(self) -> Iterator[str]:
-        """The lines from the start of the file, without their endings."""
-        return chain.from_iterable(self._batches())
+    def lines(self) -> Lines:
+        """The lines from the start of the file."""
+        return Lines(self._passages())
 
     def has_more_lines(self, most: int) -> bool:
         """Whether more than so many lines are not empty."""
         if self._size < 2 * most:
             return False
-        totals = accumulate(len(lines) - lines.count("") for lines in self._batches())
+        totals = accumulate(count + 1 - text.split("\n").count("") for text, count in self._passages())
         return any(total > most for total in totals)
 
     def progress(self) -> float:
@@ -92,22 +126,26 @@ class Text:
             return False
         return common > total / 2
 
-    def _batches(self) -> Iterator[list[str]]:
+    def _passages(self) -> Iterator[tuple[str, int]]:
+        """Runs of whole lines, each with a newline, and their number."""
         number, rest = 1, ""
         try:
             for text in self._decoded(self._encoding, "surrogateescape"):
                 text = rest + text
-                lines = text.split("\n")
                 if "\0" in text or len(text) > LONGEST_LINE or not text.isascii():
+                    lines = text.split("\n")
                     self._check(lines, number)
-                    lines = [line.lstrip("\ufeff") for line in lines]
-                rest = lines.pop()
-                number += len(lines)
-                yield lines
+                    if "\ufeff" in text:
+                        text = "\n".join(line.lstrip("\ufeff") for line in lines)
+                stop = text.rfind("\n") + 1
+                text, rest = text[:stop], text[stop:]
+                if count := count_lines(text):
+                    number += count
+                    yield text, count
         except UnicodeError:
             raise ValueError(f"the file is not {self._encoding} text; give {option('encoding')}") from None
         if rest := rest.removesuffix("\x1a"):  # the end-of-file mark of DOS
-            yield [rest]
+            yield rest + "\n", 1
 
     def _check(self, lines: list[str], first: int) -> None:
         for number, line in enumerate(lines, first):

@@ -7,15 +7,15 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from overhaul._core import counted
+from overhaul._ext.runtime.cells import joined
 from overhaul._files import Chunk, open_table
 from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
-from overhaul.cli._writers import table_writer
+from overhaul.cli._writers import Output, table_writer
 from overhaul.studies._internal import Batch, Layout, Results, Study, column_names, lay_out, read_words, solver, synonym
 
 _ROWS = 16_384
@@ -55,11 +55,14 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                 failure = _name_lines(results, chunk)
                 first_failure, total_note = first_failure or failure, total_note or _note_total(chunk)
                 numbers = {index: batch.cells[name] for name, index in layout.used.items() if not words[name]}
-                writer.write(chunk.columns, numbers, list(results.values()))
-                statuses.update(results["status"].tolist())
+                outputs: list[Output] = [*results.numbers.values(), results.status.cells(), results.message.cells()]
+                writer.write(chunk.columns, numbers, outputs)
+                statuses.update(results.status.counts())
                 if savings is not None:
-                    solved = ~_failed(results)
-                    savings.add(results["value"][solved], results["baseline"][solved], study.model._maximises)
+                    solved = ~results.status.among(_FAILURES)
+                    savings.add(
+                        results.numbers["value"][solved], results.numbers["baseline"][solved], study.model._maximises
+                    )
                 advance(share, statuses.total())
             writer.close()
     for note in filter(None, (*table.notes, *layout.notes, total_note)):
@@ -94,26 +97,23 @@ def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> B
 
 def _note_total(chunk: Chunk) -> str:
     """A row of sums is still solved, since an asset could have that name."""
-    labels = "\0" + "\0".join(chunk.columns[0]) + "\0"
+    labels = joined(chunk.columns[0])
     if "total" not in labels.lower() or not (match := _TOTAL.search(labels)):
         return ""
     row = min(labels.count("\0", 0, match.start()), len(chunk) - 1)
     return f"{chunk.place} {chunk.lines[row]} looks like a total, but was taken for an asset"
 
 
-def _failed(results: Results) -> Any:
-    return np.any([results["status"] == status for status in _FAILURES], axis=0)
-
-
 def _name_lines(results: Results, chunk: Chunk) -> str:
     """Put the line of the file into each failed row's message, and return the first."""
-    rows = np.flatnonzero(_failed(results)).tolist()
-    messages = [
-        message if message.startswith(chunk.place + " ") else f"{chunk.place} {chunk.lines[row]}: {message}"
-        for row, message in zip(rows, results["message"][rows], strict=True)
-    ]
-    results["message"][rows] = messages
-    return messages[0] if messages else ""
+    failed, message, opening = results.status.among(_FAILURES), results.message, f"{chunk.place} "
+    if not failed.any():
+        return ""
+    rows = np.flatnonzero(failed & ~message.among({text for text in message.texts if text.startswith(opening)}))
+    lines, texts = chunk.lines, message.texts
+    pairs = zip(rows.tolist(), message.places[rows].tolist(), strict=True)
+    message.put_each(rows, [f"{opening}{lines[row]}: {texts[place]}" for row, place in pairs])
+    return message.texts[int(message.places[failed.argmax()])]
 
 
 @contextmanager

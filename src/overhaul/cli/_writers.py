@@ -1,58 +1,65 @@
 """Rows as CSV or JSON, a chunk at a time.
 
-The work is done by column: one search of a column's joined text shows that none of its cells needs care, which is
-several times faster than the csv and json modules, which look at each row.
+The work is done by column, which is several times faster than the csv and json modules, which look at each row.
 """
 
 import io
 import re
 from collections.abc import Mapping, Sequence
 from json.encoder import encode_basestring_ascii
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import Array
 from overhaul._ext.runtime.decimals import reprs
+from overhaul._ext.runtime.joining import Joiner
 from overhaul.cli._output import printable
 
-_FORMULA_START = r"[\t\r]|\s*+[=+\-@＝＋－＠]"
-_FORMULA = re.compile(_FORMULA_START)
-_ANY_FORMULA = re.compile(f"\0(?:{_FORMULA_START})")
+Output: TypeAlias = Array | Sequence[str]
+
+_SURROGATE = 0xED  # the first byte of one, and of some Korean syllables
+_FORMULA = re.compile(r"[\t\r]|\s*+[=+\-@＝＋－＠]")
 _HARMLESS = re.compile(r" *+[-+](?:[.,]?\d[\d.,' \u00a0\u202f]*+(?:[eE][-+]?\d++)?%?|-*+) *+")
-# A spreadsheet may split at a semicolon or a tab, which would let a formula start within a cell.
-_SEPARATORS = '",;\t\r\n'
-_SEPARATOR = re.compile(f"[{_SEPARATORS}]")
+
+
+def _is_formula(cell: str) -> bool:
+    return bool(_FORMULA.match(cell)) and not _HARMLESS.fullmatch(cell)
 
 
 class CsvWriter:
     """Input cells stay as written, except that a formula gets a leading apostrophe."""
 
     def __init__(self, file: TextIO, header: Sequence[str], delimiter: str = ",") -> None:
-        self._file, self._terminal, self._delimiter = file, file.isatty(), delimiter
+        self._file, self._terminal = file, file.isatty()
+        self._takes_bytes = False
         if isinstance(file, io.TextIOWrapper) and not self._terminal:
             file.reconfigure(encoding="utf-8", errors="backslashreplace", newline="")  # whatever the locale
-        file.write(delimiter.join(self._texts(header)) + "\n")
+            self._takes_bytes = True
+        self._joiner = Joiner(delimiter, None if self._terminal else _is_formula)
+        self._write([[title] for title in header])
 
-    def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: list[NDArray[Any]]) -> None:
+    def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: Sequence[Output]) -> None:
         """Write rows from their input cells, the values of those that were read as numbers, and their results."""
-        columns = [self._texts(column) for column in cells]
-        columns += [self._texts(x.tolist()) if x.dtype == object else _floats(x, np.isnan(x), "") for x in results]
-        self._file.write("\n".join(map(self._delimiter.join, zip(*columns, strict=True))) + "\n")
+        self._write([*cells, *(_aligned(x) if isinstance(x, np.ndarray) else x for x in results)])
+
+    def _write(self, columns: Sequence[Output]) -> None:
+        if self._terminal:
+            columns = [x if isinstance(x, np.ndarray) else list(map(_for_terminal, x)) for x in columns]
+        rows = self._joiner.join(columns)
+        if self._takes_bytes and _SURROGATE not in rows:
+            self._file.flush()
+            self._file.buffer.write(rows)
+        else:
+            self._file.write(rows.decode(errors="surrogatepass"))
 
     def close(self) -> None:
         self._file.flush()
 
-    def _texts(self, cells: Sequence[str]) -> Sequence[str]:
-        joined = "\0" + "\0".join(cells)
-        if (not joined.isascii() or any(map(joined.__contains__, "=+-@\t\r"))) and _ANY_FORMULA.search(joined):
-            cells = [f"'{cell}" if _FORMULA.match(cell) and not _HARMLESS.fullmatch(cell) else cell for cell in cells]
-        if self._terminal:
-            cells = [cell if cell.isprintable() else printable(cell) for cell in cells]
-        if any(map(joined.__contains__, _SEPARATORS)):
-            cells = ['"' + cell.replace('"', '""') + '"' if _SEPARATOR.search(cell) else cell for cell in cells]
-        return cells
+
+def _for_terminal(cell: str) -> str:
+    return "'" * _is_formula(cell) + (cell if cell.isprintable() else printable(cell))
 
 
 class JsonWriter:
@@ -64,14 +71,14 @@ class JsonWriter:
         self._template = "  {" + ", ".join(f"{key}: %s" for key in keys) + "}"
         file.write("[")
 
-    def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: list[NDArray[Any]]) -> None:
+    def write(self, cells: Sequence[Sequence[str]], numbers: Mapping[int, Array], results: Sequence[Output]) -> None:
         columns = [
             _read_numbers(numbers[index], column) if index in numbers else map(encode_basestring_ascii, column)
             for index, column in enumerate(cells)
         ]
         for x in results:
             columns.append(
-                map(encode_basestring_ascii, x) if x.dtype == object else _floats(x, ~np.isfinite(x), "null")
+                _floats(x, ~np.isfinite(x), "null") if isinstance(x, np.ndarray) else map(encode_basestring_ascii, x)
             )
         self._file.write(self._before + ",\n".join(map(self._template.__mod__, zip(*columns, strict=True))))
         self._before = ",\n"
@@ -96,8 +103,12 @@ def write_rows(form: str, rows: Sequence[Mapping[str, Any]], file: TextIO) -> No
     writer.close()
 
 
+def _aligned(values: Array) -> Array:
+    return np.require(values, float, ["C", "A"])  # arrays from a cluster may be unaligned
+
+
 def _floats(values: Array, missing: NDArray[np.bool_], blank: str) -> list[str]:
-    texts = reprs(np.require(values, float, ["C", "A"]))  # arrays from a cluster may be unaligned
+    texts = reprs(_aligned(values))
     for row in np.flatnonzero(missing).tolist():
         texts[row] = blank
     return texts

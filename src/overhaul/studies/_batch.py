@@ -20,6 +20,7 @@ from overhaul.studies._names import column_names, domains
 from overhaul.studies._settings import ENDS, Settings, override, parts
 from overhaul.studies._spelling import unknown
 from overhaul.studies._study import Study
+from overhaul.studies._texts import Texts
 
 Rows: TypeAlias = NDArray[np.intp]
 
@@ -42,6 +43,14 @@ class Batch:
     """By row: why a cell could not be read."""
 
 
+@dataclass(frozen=True)
+class Results:
+    numbers: dict[str, Array]
+    """The policy variables, `value` and `baseline`."""
+    status: Texts
+    message: Texts
+
+
 def read_words(name: str, words: tuple[str, ...], cells: Any) -> tuple[Array, dict[int, str]]:
     """The place of each text among the words, and a message for each that is none of them."""
     places = {word.casefold(): float(place) for place, word in enumerate(words)} | {"": np.nan}
@@ -51,13 +60,13 @@ def read_words(name: str, words: tuple[str, ...], cells: Any) -> tuple[Array, di
     return values, {row: complaint(cells[row]) for row in np.flatnonzero(values < 0).tolist()}
 
 
-def solve_batch(study: Study, batch: Batch, workers: int) -> dict[str, NDArray[Any]]:
+def solve_batch(study: Study, batch: Batch, workers: int) -> Results:
     """The policy variables, value, baseline, status and message of each row."""
     solver = _Solver(study, batch, workers)
     with collected_misses() as solver.warnings:
         for rows, changes in solver.groups():
             solver.solve_group(rows, changes)
-    return solver.results
+    return Results(solver.numbers, solver.statuses, solver.messages)
 
 
 class _Inaccurate(ValueError):
@@ -68,18 +77,22 @@ class _Solver:
     def __init__(self, study: Study, batch: Batch, workers: int) -> None:
         self.study, self.model, self.batch, self.workers = study, study.model, batch, workers
         self.warnings: list[str] = []
-        self.results: dict[str, NDArray[Any]] = {
-            **{name: np.full(batch.size, np.nan) for name in (*self.model._policy, "value", "baseline")},
-            "status": np.array(["invalid"], dtype=object).repeat(batch.size),
-            "message": np.array([""], dtype=object).repeat(batch.size),
-        }
-        self.messages = self.results["message"]
+        self.numbers = {name: np.full(batch.size, np.nan) for name in (*self.model._policy, "value", "baseline")}
+        self.statuses, self.messages = Texts(batch.size, "invalid"), Texts(batch.size, "")
         self.good = np.ones(batch.size, dtype=bool)
         self._reject(np.fromiter(batch.faults, np.intp), list(batch.faults.values()))
 
-    def _reject(self, rows: Rows, messages: str | list[str]) -> None:
+    def _reject(self, rows: Rows, messages: list[str], places: Any = None) -> None:
         self.good[rows] = False
-        self.messages[rows] = messages
+        self.messages.put_each(rows, messages, places)
+
+    def _index(self, rows: Rows) -> Rows | slice:
+        """A group of all the rows has them in order, and needs no gathering."""
+        return slice(None) if rows.size == self.batch.size else rows
+
+    def _select(self, settings: Settings, rows: Rows) -> dict[str, Any]:
+        index = self._index(rows)
+        return {name: value[index] if isinstance(value, np.ndarray) else value for name, value in settings.items()}
 
     def groups(self) -> Iterator[tuple[Rows, dict[str, Any]]]:
         """Rows that one call can solve, having the same words and the same cells empty, and what they override."""
@@ -89,10 +102,13 @@ class _Solver:
         words = column_names(self.model)
         kinds = {}
         for name, cells in self.batch.cells.items():
-            unbounded = (cells == np.inf) & name.startswith("bounds.")
-            kinds[name] = np.where(np.isnan(cells), -1, cells if words[name] else unbounded).astype(np.int8)
+            if words[name]:
+                kinds[name] = np.where(np.isnan(cells), -1, cells).astype(np.int8)
+            else:
+                unbounded = cells == np.inf if name.startswith("bounds.") else False
+                kinds[name] = np.subtract(unbounded, np.isnan(cells), dtype=np.int8)
         starts = np.zeros(rows.size - 1, dtype=bool)
-        if varied := [kind for kind in kinds.values() if np.ptp(kind[rows])]:
+        if varied := [kind for kind in kinds.values() if np.ptp(kind[self._index(rows)])]:
             rows = rows[np.lexsort([kind[rows] for kind in varied])]
             starts = np.any([np.diff(kind[rows]) for kind in varied], axis=0)
         for group in np.split(rows, np.flatnonzero(starts) + 1):
@@ -110,21 +126,26 @@ class _Solver:
         try:
             check_complete(self.model, settings)
         except ValueError as error:
-            self._reject(rows, str(error))
+            self._reject(rows, [str(error)], 0)
             return
         if inherited := [name for name in self.batch.cells if name in settings and name not in changes]:
-            self.messages[rows] = f"empty, so taken from the study: {', '.join(inherited)}"
+            self.messages.put(rows, f"empty, so taken from the study: {', '.join(inherited)}")
         self._screen(rows, settings)
         for step in (self._check, self._solve):
-            self._isolate(step, rows[self.good[rows]], settings)
+            self._isolate(step, rows.compress(self.good[self._index(rows)]), settings)
 
     def _require(self, rows: Rows, holds: Any, claim: str, values: Any) -> None:
-        bad = self.good[rows] & ~np.broadcast_to(holds, rows.shape)
-        self._reject(rows[bad], [f"{claim}, got {x!r}" for x in np.broadcast_to(values, rows.shape)[bad].tolist()])
+        if np.all(holds):
+            return
+        bad = np.flatnonzero(self.good[self._index(rows)] & ~np.broadcast_to(holds, rows.shape))
+        # Each number is spelled once. Its bits tell it apart, since -0.0 equals 0.0.
+        found = np.broadcast_to(values, rows.shape)[bad]
+        _, firsts, places = np.unique(found.astype(float).view(np.int64), return_index=True, return_inverse=True)
+        self._reject(rows[bad], [f"{claim}, got {x!r}" for x in found[firsts].tolist()], places)
 
     def _screen(self, rows: Rows, settings: Settings) -> None:
         """Reject the numbers that are out of range, and the pairs that are out of order."""
-        values = _select(settings, rows)
+        values = self._select(settings, rows)
         bounds = {name: TIME for name in values if name.startswith("bounds.")}
         for name, domain in (domains(self.model, settings) | bounds).items():
             if isinstance(x := values.get(name), np.ndarray):
@@ -142,7 +163,7 @@ class _Solver:
             if not (rows := pending.pop()).size:
                 continue
             try:
-                step(rows, _select(settings, rows))
+                step(rows, self._select(settings, rows))
             except ValueError as error:
                 if rows.size > 1 and not alike:
                     # The index that an error gives is taken as a hint only: that row is tried alone.
@@ -151,12 +172,11 @@ class _Solver:
                     middle = (first + 1 + rows.size) // 2
                     pending += [rows[middle:], rows[first + 1 : middle], rows[first : first + 1], rows[:first]]
                 elif isinstance(error, _Inaccurate):
-                    self.results["status"][rows], self.messages[rows] = "not_converged", NOT_CONVERGED
+                    self.statuses.put(rows, "not_converged")
+                    self.messages.put(rows, NOT_CONVERGED)
                 else:
-                    self._reject(rows, _INDEX.sub("", str(error)))
-                    for name in (*self.model._policy, "value", "baseline"):
-                        self.results[name][rows] = np.nan
-                    self.results["status"][rows] = "invalid"
+                    self._reject(rows, [_INDEX.sub("", str(error))], 0)
+                    self._store(rows, dict.fromkeys(self.numbers, np.nan), "invalid")
 
     def _check(self, rows: Rows, values: Settings) -> None:
         """Build the model and check the policy against it, without solving."""
@@ -180,8 +200,13 @@ class _Solver:
             self._choose(model, rows, values)
             return
         best = solve(model, values, self.workers)
-        self._store(rows, {**best.policy, "value": best.value, "baseline": best.baseline, "status": best.status})
-        self.messages[rows[np.broadcast_to(best.status == "not_converged", rows.shape)]] = NOT_CONVERGED
+        self._store(rows, {**best.policy, "value": best.value, "baseline": best.baseline}, "optimal")
+        statuses = np.broadcast_to(best.status, rows.shape)
+        if statuses.tolist().count("optimal") < rows.size:
+            for status in set(statuses.tolist()) - {"optimal"}:
+                self.statuses.put(found := rows[statuses == status], status)
+                if status == "not_converged":
+                    self.messages.put(found, NOT_CONVERGED)
 
     def _choose(self, model: Any, rows: Rows, values: Settings) -> None:
         # Strategies lie along the last axis, so a column of the table must lie along the first.
@@ -195,16 +220,13 @@ class _Solver:
         shape = rows.size, decision.mean.shape[-1]
         chosen = np.arange(rows.size), np.broadcast_to(decision.best, rows.shape)
         listed = {name: policy[f"policy.{name}"] for name in self.model._policy} | {"value": decision.mean}
-        self._store(rows, {name: np.broadcast_to(x, shape)[chosen] for name, x in listed.items()})
-        self.results["status"][rows] = "optimal"
-        self.messages[rows[np.broadcast_to(decision.ignores_cost, rows.shape)]] = NIL_UTILITY
+        self._store(rows, {name: np.broadcast_to(x, shape)[chosen] for name, x in listed.items()}, "optimal")
+        self.messages.put(rows[np.broadcast_to(decision.ignores_cost, rows.shape)], NIL_UTILITY)
         if self.warnings:
             raise _Inaccurate
 
-    def _store(self, rows: Rows, results: Mapping[str, Any]) -> None:
-        for name, values in results.items():
-            self.results[name][rows] = values
-
-
-def _select(settings: Settings, rows: Rows) -> dict[str, Any]:
-    return {name: value[rows] if isinstance(value, np.ndarray) else value for name, value in settings.items()}
+    def _store(self, rows: Rows, numbers: Mapping[str, Any], status: str) -> None:
+        index = self._index(rows)
+        for name, values in numbers.items():
+            self.numbers[name][index] = values
+        self.statuses.put(index, status)

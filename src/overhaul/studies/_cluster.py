@@ -6,12 +6,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeAlias
 
-from numpy.typing import NDArray
-
-from overhaul.studies._batch import Batch, solve_batch
+from overhaul.studies._batch import Batch, Results, solve_batch
 from overhaul.studies._study import Study
 
-Results: TypeAlias = dict[str, NDArray[Any]]
 Jobs: TypeAlias = Iterable[tuple[Batch, Any]]
 """Batches, each with something that stays here and comes back with its results."""
 Solved: TypeAlias = Iterator[tuple[Batch, Any, Results]]

@@ -91,8 +91,11 @@ class _FrameSolver:
         result = frame.copy(deep=int(pd.__version__.partition(".")[0]) < 3)
         if self.layout.renamed:
             result.columns = [self.layout.renamed.get(index, title) for index, title in enumerate(frame.columns)]
-        for name, values in solve_batch(self.study, Batch(len(frame), cells, faults), self.workers).items():
-            result[name] = pd.Series(values, dtype=str).array if values.dtype == object else values
+        solved = solve_batch(self.study, Batch(len(frame), cells, faults), self.workers)
+        for name, values in solved.numbers.items():
+            result[name] = values
+        for name, texts in (("status", solved.status), ("message", solved.message)):
+            result[name] = pd.Series(texts.objects(), dtype=str).array
         return result
 
 

@@ -1,8 +1,8 @@
 """What this package offers to the later ones, beyond its public names."""
 
-from overhaul.studies._batch import NIL_UTILITY, NOT_CONVERGED, Batch, read_words
+from overhaul.studies._batch import NIL_UTILITY, NOT_CONVERGED, Batch, Results, read_words
 from overhaul.studies._building import solve, spelled_out
-from overhaul.studies._cluster import Results, solver
+from overhaul.studies._cluster import solver
 from overhaul.studies._columns import Layout, lay_out
 from overhaul.studies._names import column_names, model_classes
 from overhaul.studies._settings import parts

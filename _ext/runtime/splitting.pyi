@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+def split_plain(
+    text: str, rows: int, delimiter: str, width: int, header: Sequence[str] | None, longest: int
+) -> list[Sequence[str]] | None: ...
+def count_lines(text: str) -> int: ...
