@@ -10,7 +10,7 @@ it has positive terms only, and stays well conditioned over a million mean lives
 from libc.math cimport INFINITY, NAN, fabs
 from libc.string cimport memset
 
-from overhaul._ext.curves.convolution cimport convolve, panel_moments
+from overhaul._ext.curves.convolution cimport convolve_at, panel_moments
 from overhaul._ext.curves.curves cimport (
     MOST_PANELS, advance, curve_end, excess, integrate, interpolate, key_tolerance, node_basis, node_fractions,
     panel_nodes, running_mean, values_at,
@@ -18,12 +18,10 @@ from overhaul._ext.curves.curves cimport (
 from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.equations.sums cimport add_kinks
-from overhaul._ext.laws.law cimport (
-    LawRow, key_law, law_cdf, law_error, law_stages, law_values, open_law, row_is_fixed, whole_amounts,
-)
-from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Key, Panel, attach, new_curve, recall, start_key
-from overhaul._ext.simd.panels cimport ORDER, series_solve
+from overhaul._ext.laws.law cimport SERIES_TERMS, key_law, law_stages, law_values
+from overhaul._ext.runtime.work cimport Key, attach, new_curve, recall, start_key
+from overhaul._ext.simd.panels cimport ORDER, Panel, series_solve
+from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log, block_polynomial
 
 cdef enum:
     MOST_KINKS = 2048
@@ -78,6 +76,7 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Work* work = (<Step*>context).work
     cdef double matrix[ORDER * ORDER]
     cdef double t[ORDER]
+    cdef double earlier[ORDER]
     cdef double rise[ORDER]
     cdef double mean[ORDER]
     cdef double width = panel.b - panel.a, largest
@@ -95,8 +94,9 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     # The equation holds already at the first node. Its row drops the last term, so that M fits in a panel.
     memset(matrix, 0, ORDER * sizeof(double))
     matrix[ORDER - 1], panel.c[0] = width, 0
+    convolve_at(renewal.density, renewal.survival, t + 1, ORDER - 1, earlier + 1, work)
     for i in range(1, ORDER):
-        panel.c[i] -= convolve(renewal.density, renewal.survival, t[i], work)
+        panel.c[i] -= earlier[i]
         panel_moments(renewal.survival, width * fractions[i], width, matrix + i * ORDER, work)
     series_solve(matrix, panel.c)
 
@@ -162,36 +162,22 @@ cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, dou
     return 0
 
 
-cdef struct Question:
-    LawRow law
-    double t, rtol
-
-cdef struct Answer:
-    double value, error   # relative
-
-
-cdef int function_row(const double* row, double* out, Work* work) except -1 nogil:
-    cdef const Question* job = <const Question*>row
-    cdef Answer* answer = <Answer*>out
-    if row_is_fixed(&job.law):
-        answer[0] = Answer(whole_amounts(job.t, job.law.shift), 0)
-        return 0
-    cdef Law law = open_law(&job.law, job.law.scale, work)
-    cdef double t = job.t / job.law.scale, F
-    cdef Tolerance tolerance = Tolerance(max(1e-14, min(1e-3 * job.rtol, 1e-9)), 1e-2, False)
-    cdef Renewal* renewal = law_renewal(&law, tolerance, work)
-    renewal_values(renewal, &t, 1, &answer.value, NULL, work)
-    if answer.value < tolerance.floor:
-        # F <= M <= F / (1 - F). Between that and the floor, a finer mesh keeps the relative accuracy.
-        F = law_cdf(&law, t)
-        if F < 1e-13:
-            answer[0] = Answer(F, F + law_error(&law))
-            return 0
-        tolerance.floor = 1e-13
-        renewal = law_renewal(&law, tolerance, work)
-        renewal_values(renewal, &t, 1, &answer.value, NULL, work)
-    answer.error = renewal_error(renewal) if answer.value >= 0 else INFINITY
-    return 0
-
-
-function = kernel(function_row, (<Question*>ZEROS)[0], (<Answer*>ZEROS)[0])
+cdef void series_renewals(const PowerSeries* series, const double* t, int n, double* M, double* m) noexcept nogil:
+    cdef double x[BLOCK]
+    cdef double slopes[SERIES_TERMS]
+    cdef int i
+    for i in range(n):
+        x[i] = t[i] / series.scale
+    block_log(x, n, x)
+    for i in range(n):
+        x[i] *= series.power
+    block_exp(x, n, x)
+    block_polynomial(series.c, SERIES_TERMS, x, n, M)
+    for i in range(n):
+        M[i] *= x[i]
+    if m != NULL:
+        for i in range(SERIES_TERMS):
+            slopes[i] = (i + 1) * series.c[i]
+        block_polynomial(slopes, SERIES_TERMS, x, n, m)
+        for i in range(n):
+            m[i] *= series.power * x[i] / t[i] if t[i] > 0 else 0

@@ -10,9 +10,9 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.runtime.fleet cimport Resource, Workspace, doubles
 from overhaul._ext.runtime.work cimport (
-    Entry, Key, Panel, attach, key_address, key_number, new_curve, recall, scratch_curve, start_key,
+    Entry, Key, attach, key_address, key_number, new_curve, recall, scratch_curve, start_key,
 )
-from overhaul._ext.simd.panels cimport ORDER, series_across, series_values
+from overhaul._ext.simd.panels cimport ORDER, Panel, series_across, series_values
 from overhaul._ext.simd.vector cimport block_within
 
 import numpy as np
@@ -200,19 +200,18 @@ cdef int sample_slowness(void* rate, const double* x, double* values) except -1 
     return 0
 
 
-cdef const Travel* travel_time(const WearRate* rate, double top, bint rough, Work* work) except NULL nogil:
+cdef const Travel* travel_time(const WearRate* rate, double top, Work* work) except NULL nogil:
     cdef Key key
     start_key(&key, &TRAVEL)
     key_number(&key, rate.factor)
     key_address(&key, rate.curve)
     key_number(&key, top)
-    key_number(&key, rough)
     cdef Entry* entry = recall(work, &key)
     cdef Travel* travel = <Travel*>entry.block
     if not entry.ready:
         travel = <Travel*>attach(entry, sizeof(Travel), work)
         travel[0] = Travel(new_curve(entry, work), new_curve(entry, work))
-        fit(travel.slowness, sample_slowness, <void*>rate, Tolerance(1e-6 if rough else 1e-12, 0, False),
+        fit(travel.slowness, sample_slowness, <void*>rate, Tolerance(1e-12, 0, False),
             breaks(rate.curve, 1, work) if rate.curve != NULL else NULL, top, work)
         integrate(travel.time, travel.slowness, work)
         entry.ready = True
