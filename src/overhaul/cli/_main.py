@@ -1,22 +1,23 @@
 """Arguments to a subcommand, and every failure to a message and an exit code.
 
 A subcommand is a module with `add_parser(subparsers)`, whose parser sets `run`: a function from the parsed
-arguments to the exit code.
+arguments to the exit code. Only the one that is asked for is imported.
 """
 
 import argparse
 import errno
+import gc
 import os
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib import import_module
 
 from overhaul import __version__
 from overhaul._files import spelled_for
-from overhaul.cli import _plan, _solve
 from overhaul.cli._output import complain
 
-_COMMANDS = (_plan, _solve)
+_COMMANDS = ("plan", "solve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,8 +36,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         The exit code. It is 0 on success, 1 if part of the work failed, 2 for bad input, 70 for a fault in `overhaul`
         itself, 130 after Ctrl-C, and 141 if the reader of the output has gone.
     """
+    if argv is None:  # the process is ours, so spare the collector from searching every module, now and at exit
+        gc.freeze()
+        argv = sys.argv[1:]
     try:
-        arguments = _parser().parse_args(argv)
+        arguments = _parser(argv).parse_args(argv)
         with spelled_for("command"):
             code: int = arguments.run(arguments)
         sys.stdout.flush()
@@ -66,10 +70,10 @@ def _is_closed_pipe(error: OSError) -> bool:
     return isinstance(error, BrokenPipeError) or (error.errno == errno.EINVAL and error.filename is None)
 
 
-def _parser() -> argparse.ArgumentParser:
+def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="overhaul", description="When to inspect, repair or replace equipment.")
     parser.add_argument("--version", action="version", version=f"overhaul {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
-    for command in _COMMANDS:
-        command.add_parser(subparsers)
+    for command in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
+        import_module(f"overhaul.cli._{command}").add_parser(subparsers)
     return parser
