@@ -38,6 +38,7 @@ layers = {
     'age_replacement',
     'block_replacement',
     'minimal_repair',
+    'minor_sweep',
     'minor_failure',
     'shock_cycle',
     'shock_bound',

@@ -44,6 +44,7 @@ cdef const double* node_fractions() noexcept nogil   # of the way from a to b
 cdef const double* node_basis() noexcept nogil       # [i * ORDER + j] is T_j at node i
 cdef void interpolate(const double* values, double* c) noexcept nogil
 cdef double last_terms(const Panel* panel) noexcept nogil  # about the error of the series
+cdef double misfit(const double* values) noexcept nogil    # the same, from the values at the nodes
 cdef double excess(const Panel* panel, const double* values, double scale, double rtol) noexcept nogil
 cdef double panel_area(const Panel* panel) noexcept nogil
 cdef void running_mean(const double* c, double* mean) noexcept nogil

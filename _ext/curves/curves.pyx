@@ -114,6 +114,12 @@ cdef double last_terms(const Panel* panel) noexcept nogil:
     return 0.3 * fabs(panel.c[ORDER - 3]) + fabs(panel.c[ORDER - 2]) + fabs(panel.c[ORDER - 1])
 
 
+cdef double misfit(const double* values) noexcept nogil:
+    cdef double c[ORDER]
+    series_transform(TO_SERIES, values, c)
+    return 0.3 * fabs(c[ORDER - 3]) + fabs(c[ORDER - 2]) + fabs(c[ORDER - 1])
+
+
 cdef double excess(const Panel* panel, const double* values, double scale, double rtol) noexcept nogil:
     """The size of the last terms over rtol * scale, leaving out what the rounding of the nodes explains."""
     cdef double low = values[0], high = values[0]

@@ -35,6 +35,16 @@ cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil:
     return stops
 
 
+cdef Stops* with_left_limits(Stops* grid, const Law* law, Work* work) except NULL nogil:
+    if law_next_kink(law, 0) == INFINITY:
+        return grid
+    cdef Stops* kinks = kink_stops(law, work)
+    cdef int i
+    for i in range(kinks.n):
+        kinks.at[i] *= 1 - 1e-12
+    return merge_stops(grid, kinks, work)
+
+
 cdef Stops* thinned(const Law* law, const Stops* fine, Entry* entry, Work* work) except NULL nogil:
     """Every eighth point, and those around each turn of the hazard."""
     cdef double H[BLOCK]
@@ -96,6 +106,6 @@ cdef const Stops* hazard_grid(const Law* law, const Curve* curve, bint far, Work
         fine = breaks(curve, 8, work)
         if far:
             fine = merge_stops(fine, far_tail(law, work), work)
-        thinned(law, fine, entry, work)
+        thinned(law, with_left_limits(fine, law, work), entry, work)
         entry.ready = True
     return <const Stops*>entry.block

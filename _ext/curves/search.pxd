@@ -32,8 +32,11 @@ cdef struct Rate:        # how the output row of an objective starts; the gradie
 cdef int minimize(Objective f, void* context, const Stops* grid, Range span, double margin, Best* out,
                   Work* work) except -1 nogil
 
-# The same for an objective that has no slope to offer. It must be smooth between the kinks. Unless `sharp`, the
-# place has only seven digits, which is enough for the value.
+# The minimum in a positive, finite range across which the slope turns from negative to positive.
+cdef int refine_between(Objective f, void* context, Range span, Best* out, Work* work) except -1 nogil
+
+# As `minimize`, for an objective that has no slope to offer. It must be smooth between the kinks. Unless `sharp`,
+# the place has only seven digits, which is enough for the value.
 cdef int minimize_values(Function f, void* context, const Stops* grid, const Stops* kinks, Range span, double margin,
                          bint sharp, Best* out, Work* work) except -1 nogil
 

@@ -67,6 +67,19 @@ cdef int refine(Search* search, Point left, Point right) except -1 nogil:
     return 0
 
 
+cdef int refine_between(Objective f, void* context, Range span, Best* out, Work* work) except -1 nogil:
+    cdef Search search = Search(f, context, Best(NAN, INFINITY), work)
+    cdef Point left, right
+    probe(&search, span.low, &left)
+    probe(&search, span.high, &right)
+    if left.slope < 0 <= right.slope:
+        refine(&search, left, right)
+    else:  # by rounding
+        search.best = Best(left.x, left.value) if left.slope >= 0 else Best(right.x, right.value)
+    out[0] = search.best
+    return 0
+
+
 cdef int examine(Search* search, Point left, Point right, int depth) except -1 nogil:
     """Refine a minimum between two neighbours, also one that only their values give away."""
     cdef Point middle

@@ -6,7 +6,7 @@ from scipy.special.cython_special cimport gammainccinv, gammaincinv, gammaln, hy
 from overhaul._ext.laws.age_batch cimport AgeBatch, gamma_costs, gamma_minimal_optima, gamma_optima
 from overhaul._ext.laws.draws cimport Stream, exponential, normal
 from overhaul._ext.laws.estimator cimport Estimator, Jet, Start, Working, add_jet, chain
-from overhaul._ext.laws.hazards cimport gamma_hazards
+from overhaul._ext.laws.hazards cimport gamma_hazards, hazards_to_values
 from overhaul._ext.laws.law cimport CONSTANT, FALLING, RISING, Batches, Family, Ladder, register
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_expm1, block_log
 
@@ -25,6 +25,19 @@ cdef void prepare(Law* law, const void* resource) noexcept nogil:
 
 cdef void hazards(const Law* law, const double* z, int n, double* H, double* h) noexcept nogil:
     gamma_hazards(law.shape, law.constant, z, n, H, h)
+
+
+cdef void densities(const Law* law, const double* z, int n, double* f) noexcept nogil:
+    cdef double H[BLOCK]
+    cdef int i
+    if law.shape > 200:  # the terms of the exponent would cancel
+        hazards(law, z, n, H, f)
+        hazards_to_values(H, f, n, NULL, NULL, f)
+        return
+    block_log(z, n, f)
+    for i in range(n):
+        f[i] = (law.shape - 1) * f[i] - z[i] - law.constant
+    block_exp(f, n, f)
 
 
 cdef double inverse(const Law* law, double H) noexcept nogil:
@@ -194,5 +207,5 @@ FIT.adjust, FIT.level_unit = adjust, level_unit
 GAMMA.hazards, GAMMA.open, GAMMA.inverse, GAMMA.draw = hazards, prepare, inverse, draw
 GAMMA.mean, GAMMA.middle, GAMMA.error, GAMMA.hazard_shape, GAMMA.stages = mean, mean, error, monotone_by_shape, stages
 GAMMA.sum, GAMMA.length_biased, GAMMA.batches = total, length_biased, Batches(costs, optima, minimal_optima)
-GAMMA.estimator = &FIT
+GAMMA.densities, GAMMA.estimator = densities, &FIT
 KIND = register(&GAMMA)

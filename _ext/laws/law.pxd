@@ -54,6 +54,7 @@ cdef struct Family:
     # All times are those of Z. Only `hazards` is needed; after each of the others stands what happens without it.
     void (*hazards)(const Law* law, const double* z, int n, double* H, double* h) noexcept nogil  # for any z
     void (*open)(Law* law, const void* resource) noexcept nogil           # nothing is prepared
+    void (*densities)(const Law* law, const double* z, int n, double* f) noexcept nogil  # from the hazards; z > 0
     double (*inverse)(const Law* law, double H) noexcept nogil            # Newton's method
     void (*gained)(const Law* law, double age, const double* z, int n, double* H, double* h) noexcept nogil  # Gauss
     double (*next_kink)(const Law* law, double z) noexcept nogil          # the density is smooth inside the support
@@ -91,6 +92,7 @@ cdef Law standard(const Law* law) noexcept nogil
 # On blocks of n <= BLOCK points. An output of `law_values` may be NULL.
 cdef void law_hazards(const Law* law, const double* t, int n, double* H, double* h) noexcept nogil
 cdef void law_values(const Law* law, const double* t, int n, double* sf, double* cdf, double* pdf) noexcept nogil
+cdef void law_densities(const Law* law, const double* t, int n, double* pdf) noexcept nogil   # past the shift
 
 # H(age + t) - H(age), which keeps its digits however small t is, and h(age + t).
 cdef void law_gained(const Law* law, double age, const double* t, int n, double* H, double* h) noexcept nogil

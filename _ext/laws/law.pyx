@@ -73,6 +73,19 @@ cdef void law_values(const Law* law, const double* t, int n, double* sf, double*
     hazards_to_values(H, h, n, sf, cdf, pdf)
 
 
+cdef void law_densities(const Law* law, const double* t, int n, double* pdf) noexcept nogil:
+    cdef double z[BLOCK]
+    cdef int i
+    if is_fixed(law) or law.family.densities == NULL:
+        law_values(law, t, n, NULL, NULL, pdf)
+        return
+    for i in range(n):
+        z[i] = (t[i] - law.shift) / law.scale
+    law.family.densities(law, z, n, pdf)
+    for i in range(n):
+        pdf[i] /= law.scale
+
+
 cdef double hazard_area(const Law* law, double age, double z) noexcept nogil:
     """The integral of the hazard from age to age + z, in the logarithm of time, where z h is nearly a constant."""
     cdef double[NODES] at, H, h

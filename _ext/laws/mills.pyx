@@ -41,7 +41,7 @@ def tail_ratios(log_density, widths, int lower, derivative):
     """
     cdef Py_ssize_t law, place, laws = widths.shape[0], panels = widths.shape[1], step, inward
     ratios, transposed = np.empty((laws, panels, ORDER)), derivative.T.copy()
-    cdef const double* l = doubles(log_density, laws * panels * ORDER)
+    cdef const double* logs = doubles(log_density, laws * panels * ORDER)
     cdef const double* width = doubles(widths, laws * panels)
     cdef const double* by_rows = doubles(derivative, ORDER * ORDER)
     cdef const double* by_columns = doubles(transposed, ORDER * ORDER)
@@ -53,11 +53,11 @@ def tail_ratios(log_density, widths, int lower, derivative):
                 inward, outer = (1, 0) if step < lower else (-1, ORDER - 1)
                 place = law * panels + (step if step < lower else panels - 1 - (step - lower))
                 if step != 0 and step != lower:
-                    panel_ratios(by_rows, by_columns, l + place * ORDER, inward * width[place] / 2, outer,
+                    panel_ratios(by_rows, by_columns, logs + place * ORDER, inward * width[place] / 2, outer,
                                  m[place * ORDER + outer - inward], m + place * ORDER)
                 else:
-                    panel_ratios(by_rows, by_columns, l + place * ORDER, inward * width[place] / 2, -1, 0,
+                    panel_ratios(by_rows, by_columns, logs + place * ORDER, inward * width[place] / 2, -1, 0,
                                  m + place * ORDER)
-                    if not fabs(l[place * ORDER] - l[place * ORDER + ORDER - 1]) > LEAST_FALL:
+                    if not fabs(logs[place * ORDER] - logs[place * ORDER + ORDER - 1]) > LEAST_FALL:
                         m[place * ORDER] = NAN
     return ratios

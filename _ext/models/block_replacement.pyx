@@ -117,7 +117,8 @@ cdef bint none_later(Problem* p, double reach, double least) except -1 nogil:
     """Whether no interval past `reach` can cost less than `least`, if none before it does.
 
     E = T (C - least) obeys a renewal equation. If the hazard rises, the part of it that comes from before `reach`
-    rises against S, and keeps E positive for good once E(reach) >= least * int_reach^inf S. That integral is below S / h.
+    rises against S, and keeps E positive for good once E(reach) >= least * int_reach^inf S, which is below
+    least * S / h.
     """
     cdef double value, slope, H, h
     if law_hazard_shape(&p.life) != RISING or p.cp > p.cf:

@@ -6,7 +6,7 @@ A row starts with the lives and then the repairs, each as the number of listed l
 law. So its length varies, and `read` finds the parts.
 """
 
-from libc.math cimport INFINITY, exp, expm1, fabs, floor, log
+from libc.math cimport INFINITY, NAN, exp, expm1, fabs, floor, log
 
 from overhaul._ext.curves.search cimport Outcome, Range, Rate, conclude, on_bound
 from overhaul._ext.curves.survival cimport law_mean, mean_error
@@ -67,8 +67,13 @@ cdef struct Optimum:
 cdef struct Totals:      # mean times in a cycle, all multiplied by `weight` so that none overflows
     double up, repairing, replacing, weight
 
+cdef struct Progression:  # of the means of a sequence that is not listed
+    double first, growth  # the logarithm of the ratio, where that counts
+
 cdef struct Problem:
     Phases phases
+    Progression lives, repairs   # these three are filled by `find_means`
+    double replacing
     const Asset* asset
     double error
     Work* work
@@ -98,35 +103,44 @@ cdef double mean_of(Problem* p, const LawRow* row) except -1 nogil:
     return mean
 
 
-cdef double growth(Problem* p, const Sequence* sequence) except? -1 nogil:
-    """The logarithm of the ratio, where that counts."""
-    return -INFINITY if sequence.listed or mean_of(p, sequence.laws) == 0 else log(sequence.ratio)
+cdef int measure(Problem* p, const Sequence* sequence, Progression* out) except -1 nogil:
+    out.first = 0 if sequence.listed else mean_of(p, sequence.laws)
+    out.growth = -INFINITY if out.first == 0 else log(sequence.ratio) if sequence.ratio != 1 else 0
+    return 0
 
 
-cdef double sum_means(Problem* p, const Sequence* sequence, double k, int extra, double top) except -1 nogil:
+cdef int find_means(Problem* p) except -1 nogil:
+    measure(p, &p.phases.lives, &p.lives)
+    measure(p, &p.phases.repairs, &p.repairs)
+    p.replacing = mean_of(p, p.phases.replacement)
+    return 0
+
+
+cdef double sum_means(Problem* p, const Sequence* sequence, Progression means, double k, int extra,
+                      double top) except -1 nogil:
     """The sum over k + extra stages, times exp(-k top), where top >= 0 is the fastest growth of any sequence."""
-    cdef double rate = growth(p, sequence), total = 0, n = k + extra
+    cdef double rate = means.growth, total = means.first, n = k + extra
     cdef int i
     if sequence.listed:
         for i in range(<int>n):
             total += mean_of(p, sequence.laws + i)
         return total * exp(-k * top)
-    total = mean_of(p, sequence.laws)
     if total == 0 or n == 0:
         return 0
     if rate > 0:
         return total * exp(extra * rate + (k * (rate - top) if rate < top else 0)) * -expm1(-n * rate) / expm1(rate)
-    return total * (n if rate == 0 else expm1(n * rate) / expm1(rate)) * (exp(-k * top) if top > 0 else 1)
+    return total * (n if rate == 0 or n == 1 else expm1(n * rate) / expm1(rate)) * (exp(-k * top) if top > 0 else 1)
 
 
 cdef int totals(Problem* p, double k, Totals* out) except -1 nogil:
-    cdef double top = max(growth(p, &p.phases.lives), growth(p, &p.phases.repairs))
+    cdef double top = max(p.lives.growth, p.repairs.growth)
     if top >= 0:
         k = min(k, 1e100)  # the limit is reached to rounding, and 0 * infinity is avoided
     top = max(top, 0.)
     out.weight = exp(-k * top) if top > 0 else 1
-    out.up, out.repairing = sum_means(p, &p.phases.lives, k, 1, top), sum_means(p, &p.phases.repairs, k, 0, top)
-    out.replacing = out.weight * mean_of(p, p.phases.replacement)
+    out.up = sum_means(p, &p.phases.lives, p.lives, k, 1, top)
+    out.repairing = sum_means(p, &p.phases.repairs, p.repairs, k, 0, top)
+    out.replacing = out.weight * p.replacing
     return 0
 
 
@@ -151,6 +165,7 @@ cdef int long_run(const double* row, bint profit_rate, Rate* out, Work* work) ex
     cdef Problem p
     cdef Profit at
     read(row, &p, work)
+    find_means(&p)
     profit(&p, p.phases.count, &at)
     out[0] = Rate(at.value if profit_rate else at.availability, p.error)
     return 0
@@ -166,9 +181,9 @@ cdef int steady_asset(const double* row, double* out, Work* work) except -1 nogi
 
 cdef double added_profit(Problem* p, double k) except? -1 nogil:
     """The profit rate of the repair and the life that follow k repairs."""
-    cdef double life = p.phases.lives.ratio * mean_of(p, p.phases.lives.laws)
+    cdef double life = p.phases.lives.ratio * p.lives.first
     life *= exp(k * (log(p.phases.lives.ratio) - log(p.phases.repairs.ratio)))
-    return profit_of(p.asset, Totals(life, mean_of(p, p.phases.repairs.laws), 0, 0)).value
+    return profit_of(p.asset, Totals(life, p.repairs.first, 0, 0)).value
 
 
 cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:
@@ -178,11 +193,30 @@ cdef bint next_repair_pays(Problem* p, double k) except -1 nogil:
     return added_profit(p, k) > now.value
 
 
+cdef double early_peak(const Problem* p, double last) noexcept nogil:
+    """The first count after which a repair does not pay, by adding one at a time. NaN if it lies further on."""
+    cdef Totals cycle = Totals(p.lives.first, 0, p.replacing, 1)
+    cdef double life = p.lives.first, repair = p.repairs.first, k = 0, earned, added
+    cdef const Asset* asset = p.asset
+    while k < min(last, 64.) and 1e-100 < life + repair < 1e100:
+        life *= p.phases.lives.ratio
+        earned = asset.revenue_rate * cycle.up - asset.repair_cost_rate * cycle.repairing - asset.replacement_cost
+        added = asset.revenue_rate * life - asset.repair_cost_rate * repair
+        if added * (cycle.up + cycle.repairing + cycle.replacing) <= earned * (life + repair):
+            return k
+        cycle.up, cycle.repairing, k = cycle.up + life, cycle.repairing + repair, k + 1
+        repair *= p.phases.repairs.ratio
+    return NAN
+
+
 cdef double geometric_optimum(Problem* p, Range span) except -1 nogil:
     """Where repairs grow faster than lives, what each adds falls, and P has one peak. Otherwise an end is best."""
-    cdef double low = span.low, high = low + 1, middle, last = min(span.high, LAST_COUNT)
-    if growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs) or not low < last or not next_repair_pays(p, low):
+    cdef double low = span.low, high = low + 1, middle, last = min(span.high, LAST_COUNT), early
+    if p.lives.growth >= p.repairs.growth or not low < last:
         return low
+    early = early_peak(p, last)
+    if early >= 0 or not next_repair_pays(p, low):
+        return early if early > low else low
     while high < last and next_repair_pays(p, high):
         low, high = high, min(2 * high, last)
     while high - low > 1:
@@ -194,7 +228,7 @@ cdef double geometric_optimum(Problem* p, Range span) except -1 nogil:
 cdef bint peak_is_out_of_reach(Problem* p, Range span, double found) except -1 nogil:
     """Whether P still rises where floats stop counting, and may fall again before its limit."""
     cdef Profit there, limit
-    if found < LAST_COUNT or span.high <= found or growth(p, &p.phases.lives) >= growth(p, &p.phases.repairs):
+    if found < LAST_COUNT or span.high <= found or p.lives.growth >= p.repairs.growth:
         return False
     profit(p, found, &there)
     profit(p, INFINITY, &limit)
@@ -209,6 +243,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     cdef Optimum* result = <Optimum*>out
     cdef double k, most = INFINITY
     cdef Profit best, trial, baseline
+    find_means(&p)
     if p.phases.lives.listed:
         most = p.phases.lives.listed - 1
     if p.phases.repairs.listed:

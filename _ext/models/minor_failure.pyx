@@ -7,15 +7,18 @@ With G the CDF of the time of the N-th update, and w = S (1 - G):
 
 Each probability is a sum of positive terms, so a rare and costly event keeps its digits. With a fixed time between
 updates G is a step, and an update that falls on T itself is what ends the cycle.
+
+minor_sweep has a quicker search, which serves smooth laws when there are no bounds.
 """
 
-from libc.math cimport INFINITY, ceil, floor, sqrt
+from libc.float cimport DBL_EPSILON
+from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
 
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate,
     integrate_product, key_tolerance, merge_stops, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
 )
-from overhaul._ext.curves.grids cimport kink_stops
+from overhaul._ext.curves.grids cimport kink_stops, with_left_limits
 from overhaul._ext.curves.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
@@ -24,9 +27,10 @@ from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated, single
 from overhaul._ext.laws.draws cimport Stream
 from overhaul._ext.laws.hazards cimport hazards_to_values
 from overhaul._ext.laws.law cimport (
-    Law, LawRow, is_fixed, just_before, key_law, law_draw, law_end, law_error, law_hazards, law_middle, law_sf,
-    law_values, open_law,
+    Law, LawRow, is_fixed, just_before, key_law, law_cdf, law_draw, law_end, law_error, law_hazards, law_middle,
+    law_next_kink, law_sf, law_values, open_law,
 )
+from overhaul._ext.models.minor_sweep cimport Setting, Swept, sweep_counts
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport (
@@ -153,6 +157,17 @@ cdef double arrived_by(Problem* p, double N, double t) except? -1 nogil:
     return value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf, (t - N * p.update.shift) / p.update.scale)
 
 
+cdef double untold_order(const Problem* p, const Curve* arrived) noexcept nogil:
+    """The error where a failure and the update may both come within rounding of a time at which they start."""
+    cdef double kink = law_next_kink(&p.life, 0), after, both = 0
+    while kink < INFINITY:
+        after = kink * (1 + 64 * DBL_EPSILON)
+        both += ((law_cdf(&p.life, after) - law_cdf(&p.life, kink))
+                 * fabs(value_at(arrived, after) - value_at(arrived, kink)))
+        kink = law_next_kink(&p.life, kink)
+    return both * fabs(p.cF - p.cN) / max(min(p.cF, p.cN), 1e-3 * max(p.cF, p.cN), 1e-300)
+
+
 cdef int make_integrals(Problem* p, Entry* entry) except -1 nogil:
     """Turn those without updates into those with."""
     cdef Work* work = p.work
@@ -167,6 +182,7 @@ cdef int make_integrals(Problem* p, Entry* entry) except -1 nogil:
     made.nuisance, made.before, made.major = new_curve(entry, work), new_curve(entry, work), new_curve(entry, work)
     made.error += failures.error
     follow_updates(p, made)
+    made.error += untold_order(p, made.arrived)
     differentiate(made.arriving, made.arrived, 1, work)
     complement(awaited, made.arrived, work)
     if awaited.n > 1 and made.arrived.panels[awaited.n - 1].c[0] == 1:  # from there on, its products add nothing
@@ -219,8 +235,10 @@ cdef double error_at(const Problem* p, double T) noexcept nogil:
                                     curve_end(p.survival.curve)) * (1 - p.survival.area.area / p.survival.total)
 
 
-cdef void terms(const Problem* p, const double* T, int n, double* value, double* slope, double* weight) noexcept nogil:
+cdef void terms(const Problem* p, const double* ages, int n, double* value, double* slope,
+                double* weight) noexcept nogil:
     """C, and a slope that `weight` turns into C'."""
+    cdef double T[BLOCK]
     cdef double S[BLOCK]
     cdef double F[BLOCK]
     cdef double h[BLOCK]
@@ -231,6 +249,8 @@ cdef void terms(const Problem* p, const double* T, int n, double* value, double*
     cdef double before[BLOCK]
     cdef double rest
     cdef int i
+    for i in range(n):  # once the update is sure to have come, a later age changes nothing
+        T[i] = min(ages[i], p.now.end * (1 + 2 * DBL_EPSILON))
     law_hazards(&p.life, T, n, H, h)
     hazards_to_values(H, h, n, S, F, NULL)
     law_values(&p.minor, T, n, NULL, H, NULL)
@@ -302,7 +322,7 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
     poll(p.work)
     set_updates(p, N, p.one_count)
     if ages.low < ages.high:
-        grid = breaks(p.now.nuisance, 3 if N == INFINITY else 2, p.work)
+        grid = with_left_limits(breaks(p.now.nuisance, 3 if N == INFINITY else 2, p.work), &p.life, p.work)
         if N < INFINITY and p.cN > p.cT and law_end(&p.update) < INFINITY:
             grid = merge_stops(grid, before_last_update(p), p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
@@ -412,7 +432,7 @@ cdef int narrow_minima(Problem* p, Range ages, const Policy* tried, int n, doubl
 
 cdef Valley* find_valleys(Problem* p, double oldest, int* n) except NULL nogil:
     """The local minima of the cost of a fixed age, at the price of an update."""
-    cdef Stops* ages = breaks(p.troubled.area, 3, p.work)
+    cdef Stops* ages = with_left_limits(breaks(p.troubled.area, 3, p.work), &p.life, p.work)
     cdef Valley* valleys = <Valley*>scratch(p.work, ages.n * sizeof(Valley))
     cdef double value[BLOCK]
     cdef double slope[BLOCK]
@@ -509,12 +529,30 @@ cdef int search(Problem* p, Range ages, Range counts, Policy* best) except -1 no
     return 0
 
 
+cdef bint in_one_sweep(const Asset* asset, Optimum* result, Work* work) except -1 nogil:
+    cdef double unit = asset.life.scale
+    cdef Setting setting = Setting(
+        open_law(&asset.life, unit, work), open_law(&asset.minor_failure, unit, work),
+        open_law(&asset.update_interval, unit, work), asset.nuisance_cost_rate * unit, asset.preventive_cost,
+        asset.failure_cost, asset.update_replacement_cost)
+    cdef Swept best
+    if not sweep_counts(&setting, &best, work):
+        return False
+    result.age, result.updates = best.age * unit, best.updates
+    conclude(&result.outcome, best.value / unit, best.baseline / unit, best.error,
+             result.age == INFINITY and result.updates == INFINITY, False)
+    return True
+
+
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
     cdef double unit = job.asset.life.scale
     cdef Problem p
     cdef Policy best, nothing
+    if job.age.low == 0 and job.updates.low == 1 and job.age.high == job.updates.high == INFINITY:
+        if in_one_sweep(&job.asset, result, work):
+            return 0
     pose(&p, &job.asset, work)
     p.one_count = job.updates.low == job.updates.high
     best_age(&p, Range(INFINITY, INFINITY), INFINITY, &nothing)

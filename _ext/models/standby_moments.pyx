@@ -12,8 +12,8 @@ gathered are too large for the variance.
 from libc.math cimport INFINITY, exp, expm1, fabs, sqrt
 
 from overhaul._ext.curves.curves cimport (
-    Stops, advance, curve_end, integrate_nodes, interpolate, last_terms, merge_stops, node_fractions, node_weights,
-    panel_nodes,
+    Stops, advance, curve_end, integrate_nodes, interpolate, last_terms, merge_stops, misfit, node_fractions,
+    node_weights, panel_nodes,
 )
 from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.laws.law cimport is_fixed, law_cdf, law_end, law_inverse, law_middle, law_values
@@ -50,12 +50,6 @@ cdef struct Pass:
     Errors missed
 
 
-cdef inline double tail(const double* values) noexcept nogil:
-    cdef Panel panel
-    interpolate(values, panel.c)
-    return last_terms(&panel)
-
-
 cdef double follow_moments(Pass* job, const Panel* panel) noexcept nogil:
     """Fill the moments of X given r, and return their relative error."""
     cdef double[ORDER] growth, decay, source
@@ -68,12 +62,12 @@ cdef double follow_moments(Pass* job, const Panel* panel) noexcept nogil:
     block_exp(growth, ORDER, growth)
     for i in range(ORDER):
         source[i], decay[i] = step * growth[i] * job.F[i], 1 / growth[i]
-    first_error = tail(source)
+    first_error = misfit(source)
     integrate_nodes(source, job.firsts)
     for i in range(ORDER):
         source[i] = 2 * step * growth[i] * (job.first + job.firsts[i])
         job.firsts[i] = decay[i] * (job.first + job.firsts[i])
-    second_error = tail(source)
+    second_error = misfit(source)
     integrate_nodes(source, job.seconds)
     for i in range(ORDER):
         job.seconds[i] = decay[i] * decay[i] * (job.second + job.seconds[i])
@@ -103,7 +97,7 @@ cdef double try_panel(void* context, Panel* panel) except -1 nogil:
     interpolate(density, panel.c)
     if panel.b > job.start:  # a peak that lies between the nodes shows in the mass
         job.missed.mass = max(last_terms(panel), fabs(mass - (sf[0] - job.beyond)) / CANCELLED)
-        job.missed.square, job.missed.second = tail(squares), tail(seconds)
+        job.missed.square, job.missed.second = misfit(squares), misfit(seconds)
     else:
         interpolate(job.F, panel.c)
     square += job.least_square + job.sums.spread + job.sums.mass * job.sums.mean * job.sums.mean

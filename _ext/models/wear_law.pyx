@@ -9,7 +9,7 @@ both of the form that `volterra` solves. Above the threshold no repair starts, a
 of the mean life obeys the adjoint equation, which has the same form in the distance down from the threshold.
 """
 
-from libc.math cimport INFINITY, exp
+from libc.math cimport exp
 
 from overhaul._ext.curves.convolution cimport convolve, convolve_at
 from overhaul._ext.curves.curves cimport (

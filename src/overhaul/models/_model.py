@@ -99,9 +99,9 @@ class Model(ModelCore, Frozen):
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
         policy, value, baseline, error, code, words = self._search(workers, fixed, ends, _all_optimal)
         if type(code) is not float:
-            if code.max(initial=0) == 3:
+            if (worst := code.max(initial=0)) == 3:
                 self._warn_of(code != 3, error, "optimize")
-            return Optimum(policy, value, baseline, error, _statuses(code, words))
+            return Optimum(policy, value, baseline, error, _statuses(code, words) if worst else words)
         if code == 3:
             self._warn_of(False, error, "optimize")
         return Optimum(policy, value, baseline, error, _STATUSES[code])
