@@ -57,10 +57,16 @@ layers = {
 }
 # The interfaces that have no .pyx, and the C sources.
 interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd', 'laws/hazards.pxd', 'laws/estimator.pxd']
-sources = ['laws/hazards.c', 'simd/panels.c', 'simd/vector.c']
-foreach family : ['gamma', 'gompertz', 'loglogistic', 'lognormal', 'weibull']
-  sources += 'laws' / family + '_age.c'
-endforeach
+sources = [
+  'simd/panels.c',
+  'simd/vector.c',
+  'laws/hazards.c',
+  'laws/gamma_age.c',
+  'laws/gompertz_age.c',
+  'laws/loglogistic_age.c',
+  'laws/lognormal_age.c',
+  'laws/weibull_age.c',
+]
 
 fs = import('fs')
 cc = meson.get_compiler('c')

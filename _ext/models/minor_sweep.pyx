@@ -37,13 +37,14 @@ cdef double MOST_RATIO = 200    # between two costs
 cdef struct Stage:   # a panel in log t; its integrands carry the factor dt, as if its width were 1
     double a, b
     double[ORDER] t, S, alive, running    # the last two are the integrands of length and spent without updates
+    bint idle                             # no update comes so early, for this N or a higher one
     # For the N being tried:
     double[ORDER] awaited, arriving, lasting, spending, spent, length
 
 cdef struct Sweep:
     const Setting* setting
     Stage* stages
-    int n
+    int n, live                     # the second is of those before the N-th update is sure to have come
     double least_length, cheapest   # of a cycle, for the scale of the errors
     double count, error
     Law arrival                     # of the N-th update
@@ -63,6 +64,7 @@ cdef double sample(const Sweep* sweep, Stage* stage) noexcept nogil:
     cdef double[ORDER] H, h, troubled, failing
     cdef double width = stage.b - stage.a, lost = 0
     cdef int i
+    stage.idle = False
     for i in range(ORDER):
         stage.t[i] = stage.a + width * node_fractions()[i]
     block_exp(stage.t, ORDER, stage.t)
@@ -119,6 +121,9 @@ cdef double integrate_stage(const Sweep* sweep, Stage* stage, double* totals) no
     """Carry G, spent and length across a stage, and return the error that the updates add."""
     cdef double extra = sweep.setting.cN - sweep.setting.cT, width = stage.b - stage.a
     cdef int i
+    if stage.idle:
+        totals[1], totals[2] = stage.spent[ORDER - 1], stage.length[ORDER - 1]
+        return 0
     if sweep.count == INFINITY:
         for i in range(ORDER):
             stage.awaited[i], stage.arriving[i] = 1, 0
@@ -136,6 +141,7 @@ cdef double integrate_stage(const Sweep* sweep, Stage* stage, double* totals) no
     totals[2] = accumulate(stage.lasting, totals[2], stage.length)
     if sweep.count == INFINITY:
         return 0
+    stage.idle = totals[0] < NEGLIGIBLE and stage.t[ORDER - 1] < law_middle(&sweep.arrival)
     return max(misfit(stage.arriving) * stage.S[0], misfit(stage.spending) / sweep.cheapest,
                misfit(stage.lasting) / sweep.least_length)
 
@@ -154,11 +160,15 @@ cdef double integrate_count(Sweep* sweep, double count) noexcept nogil:
         error = integrate_stage(sweep, sweep.stages + i, after)
         if error <= RTOL:
             totals, gathered, i = after, gathered + CANCELLED * error, i + 1
+            if totals[0] > 0.99 and sweep.stages[i - 1].arriving[ORDER - 1] < 1e-12:
+                break
         elif not (split(sweep, i) and sample(sweep, sweep.stages + i) + sample(sweep, sweep.stages + i + 1) < 2 * RTOL):
             return INFINITY
+    sweep.live = i
     # A peak of g that lies between the nodes shows in the mass.
-    if count < INFINITY and fabs(totals[0] - law_cdf(&sweep.arrival, exp(sweep.stages[sweep.n - 1].b))) > 1e-3:
-        return INFINITY
+    if count < INFINITY and totals[0] < 1 - 1e-9:
+        if fabs(totals[0] - law_cdf(&sweep.arrival, exp(sweep.stages[i - 1].b))) > 1e-3:
+            return INFINITY
     return gathered
 
 
@@ -197,12 +207,12 @@ cdef int refine_age(const Stage* stage, int node, Best* best, Work* work) except
 
 cdef int best_age(const Sweep* sweep, double rival, double margin, Best* best, Work* work) except -1 nogil:
     """For the count last integrated. A valley that cannot beat `rival` is passed over."""
-    cdef const Stage* stage = sweep.stages + sweep.n - 1
+    cdef const Stage* stage = sweep.stages + sweep.live - 1
     cdef double never = stage.spent[ORDER - 1] / stage.length[ORDER - 1], slope, before
     cdef Best found
     cdef int i
     best[0] = Best(INFINITY, never)
-    for stage in sweep.stages[:sweep.n]:
+    for stage in sweep.stages[:sweep.live]:
         slope = 0
         for i in range(ORDER):
             before, slope = slope, stage.spending[i] * stage.length[i] - stage.lasting[i] * stage.spent[i]
@@ -236,8 +246,10 @@ cdef bint none_later(const Sweep* sweep, double least) noexcept nogil:
             by_age = min(by_age, excess)
             bound[j * ORDER + i] = min(by_age, excess + (sweep.setting.cN - sweep.setting.cT) * stage.S[i])
     later = bound[sweep.n * ORDER - 1]
-    mean = later * sweep.stages[sweep.n - 1].awaited[ORDER - 1]
-    for j in range(sweep.n - 1, -1, -1):
+    for i in range(sweep.live * ORDER, sweep.n * ORDER):
+        later = min(later, bound[i])
+    mean = later * sweep.stages[sweep.live - 1].awaited[ORDER - 1]
+    for j in range(sweep.live - 1, -1, -1):
         for i in range(ORDER - 2, -1, -1):
             later = min(later, bound[j * ORDER + i])
             mean += later * (sweep.stages[j].awaited[i] - sweep.stages[j].awaited[i + 1])

@@ -154,7 +154,7 @@ cdef inline int read_plain(Span cell, unsigned char mark, double* value) except 
     value[0] = NAN
     while at < end and at[0] == ord(" "):
         at += 1
-    while at < end and end[-1] == ord(" "):
+    while at < end and (end - 1)[0] == ord(" "):
         end -= 1
     if at == end:
         return True

@@ -156,5 +156,5 @@ cdef class Joiner:
                     end += number.length
                 end[0] = self.delimiter
                 end += 1
-            end[-1] = ord("\n")
+            (end - 1)[0] = ord("\n")
         return end - start

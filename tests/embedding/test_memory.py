@@ -186,7 +186,7 @@ def test_an_allocation_that_fails_inside_a_kernel():
             def call(model):
                 return model.availability(30, 2) if name == "ImperfectRepair" else case.value(model)
 
-            options = {"law": stats.fisk} if name == "AgeReplacement" else {}
+            options = {"law": stats.fisk} if name in ("AgeReplacement", "BlockReplacement") else {}
             expected, model = call(case.model(**options)), case.model(**options)
             n, in_kernel, found = 0, 0, None
             with open("/proc/self/statm") as sizes:
