@@ -15,6 +15,8 @@ cdef struct Sum:
     double mass       # of `pdf`
     double middle     # near the median
     double error      # relative to the larger of the value and the tolerance's floor
+    double finest     # the least middle of a term
+    double left_out   # the mass that may be cut from its tail
     double terms
     Stops kinks
     double kink_room[MOST_KINKS]
@@ -24,6 +26,7 @@ cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) 
 cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance tolerance, Work* work) except NULL nogil
 
 # The same as `single`, but from the stored curves of the law's standard form, which laws of other scales share.
+# Its tail, and that of a sum with it, is cut off where a loose tolerance allows.
 cdef Sum* rescaled(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil
 
 # `first` and a fixed duration. The result has no `pdf`, so it can be only the first term of a further sum.

@@ -13,7 +13,9 @@ from overhaul._ext.curves.curves cimport (
     sort_stops, stretch, value_at,
 )
 from overhaul._ext.curves.grids cimport kink_stops
-from overhaul._ext.laws.law cimport key_law, law_end, law_error, law_middle, law_sum, law_values, standard
+from overhaul._ext.laws.law cimport (
+    key_law, law_end, law_error, law_middle, law_next_kink, law_sum, law_values, standard,
+)
 from overhaul._ext.runtime.work cimport Key, attach, key_number, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER
 
@@ -40,18 +42,25 @@ cdef bint add_kinks(Stops* out, int room, const Stops* first, const Stops* secon
 cdef Sum* start(Entry* entry, double middle, double terms, Work* work) except NULL nogil:
     cdef Sum* total = <Sum*>attach(entry, sizeof(Sum), work)
     total.cdf, total.pdf = new_curve(entry, work), new_curve(entry, work)
-    total.middle, total.terms = middle, terms
+    total.middle, total.finest, total.terms, total.left_out = middle, middle, terms, 4e-15
     total.kinks = Stops(&total.kink_room[0], 0)
     total.cdf.step = middle
     return total
 
 
+cdef double mass_of(const Curve* pdf) noexcept nogil:
+    cdef double mass = 0
+    cdef int i
+    for i in range(pdf.n):
+        mass += panel_area(pdf.panels + i)
+    return mass
+
+
 cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, const Stops* stops, double end,
                 Work* work) except -1 nogil:
     cdef Curve* cdf = total.cdf
-    cdef int i
     end = min(end, 1e300)
-    while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - max(4e-15, 3e-3 * tolerance.rtol * tolerance.floor):
+    while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - total.left_out:
         if not fit_next(cdf, sample, context, tolerance, stops, end, work):
             cdf.error = INFINITY
             break
@@ -59,10 +68,7 @@ cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, 
     differentiate(total.pdf, cdf, 1, work)
     if total.end >= end and end < 1e300:  # where the density is infinite, the last float holds some mass
         total.pdf.panels[cdf.n - 1].c[0] += (1 - value_at(cdf, end)) / (end - cdf.panels[cdf.n - 1].a)
-    total.mass = 0
-    for i in range(total.pdf.n):
-        total.mass += panel_area(total.pdf.panels + i)
-    total.error = cdf.error
+    total.mass, total.error = mass_of(total.pdf), cdf.error
     if not total.mass > 1 - 1e-10:  # a tail or a peak reaches beyond the range of floats
         total.error = max(total.error, 1 - total.mass)
     return append_constant(cdf, 1e306, 1, work)
@@ -86,14 +92,18 @@ cdef Sum* single(Entry* entry, const Law* law, Tolerance tolerance, Work* work) 
 
 
 cdef Sum* rescaled(Entry* entry, const Law* law, Tolerance tolerance, Work* work) except NULL nogil:
-    cdef const Sum* plain = repeated(law, 1, tolerance, work) if law.shift == 0 and 1e-30 < law.scale < 1e30 else NULL
-    if plain == NULL or not 1e-200 < plain.cdf.panels[0].b <= plain.end < 1e200 or plain.kinks.n:
+    cdef bint is_plain = law_next_kink(law, 0) == INFINITY and 1e-30 < law.scale < 1e30
+    cdef const Sum* plain = repeated(law, 1, tolerance, work) if is_plain else NULL
+    if plain == NULL or not 1e-200 < plain.cdf.panels[0].b <= plain.end < 1e200:
         return single(entry, law, tolerance, work)
     cdef Sum* total = start(entry, plain.middle * law.scale, 1, work)
     stretch(total.cdf, plain.cdf, law.scale, 0, work)
     total.cdf.n -= 1
+    total.left_out = max(total.left_out, 0.05 * tolerance.rtol * tolerance.floor)
+    while value_at(total.cdf, total.cdf.panels[total.cdf.n - 1].a) > 1 - total.left_out:
+        total.cdf.n -= 1
     differentiate(total.pdf, total.cdf, 1, work)
-    total.end, total.mass, total.error = curve_end(total.cdf), plain.mass, plain.error
+    total.end, total.mass, total.error = curve_end(total.cdf), mass_of(total.pdf), plain.error
     append_constant(total.cdf, 1e306, 1, work)
     return total
 
@@ -112,8 +122,12 @@ cdef Sum* add(Entry* entry, const Sum* first, const Sum* second, Tolerance toler
         return <Sum*>entry.block
     cdef Sum* total = start(entry, first.middle + second.middle, first.terms + second.terms, work)
     cdef Pair pair = Pair(first, second, work)
-    # At 0 a sum is smoother than its terms.
+    total.finest, total.left_out = min(first.finest, second.finest), max(first.left_out, second.left_out)
+    # At 0 a sum is smoother than its terms. But the mark that a short term leaves there must not fall between nodes.
     total.cdf.step = min(total.middle / 2, 10 * max(first.cdf.panels[0].b, second.cdf.panels[0].b))
+    cdef double early = value_at(first.cdf, 2 * total.finest) * value_at(second.cdf, 2 * total.finest)
+    if early > tolerance.rtol * tolerance.floor:
+        total.cdf.step = min(total.cdf.step, 15 * total.finest)
     if total.terms <= SMOOTH_TERMS:
         add_kinks(&total.kinks, MOST_KINKS, &first.kinks, &second.kinks)
     finish(total, sample_pair, &pair, tolerance, &total.kinks, first.end + second.end, work)
@@ -130,6 +144,7 @@ cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except
     stretch(total.cdf, first.cdf, 1, shift, work)
     total.cdf.panels[0].c[0] = 0
     total.end, total.error, total.pdf = first.end + shift, first.error, NULL
+    total.finest, total.left_out = first.finest, first.left_out
     add_stop(&total.kinks, shift)
     for i in range(min(first.kinks.n, MOST_KINKS - 1)):
         add_stop(&total.kinks, first.kinks.at[i] + shift)

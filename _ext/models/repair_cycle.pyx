@@ -20,7 +20,7 @@ from overhaul._ext.curves.curves cimport (
 )
 from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
 from overhaul._ext.equations.sums cimport Sum, add, delay, rescaled, usual_tolerance
-from overhaul._ext.laws.law cimport is_fixed, law_middle, law_sf, law_stages, open_law, row_is_fixed
+from overhaul._ext.laws.law cimport is_fixed, law_cumulative, law_middle, law_sf, law_stages, open_law, row_is_fixed
 from overhaul._ext.runtime.fleet cimport BATCH
 from overhaul._ext.runtime.work cimport (
     Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, release, scratch,
@@ -262,6 +262,21 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     return 0
 
 
+cdef Tolerance tolerance_for(const Phases* cycle, Work* work) noexcept nogil:
+    """A chance needs only absolute accuracy. But errors gather along a chain, and across the cycles in a long tail."""
+    cdef double unit = cycle.lives.laws.scale
+    cdef Law law = phase(cycle, 0, unit, work)
+    cdef double life = law_middle(&law)
+    cdef int i
+    if cycle.count >= 20:
+        return usual_tolerance()
+    for i in range(2 * <int>cycle.count + 2):
+        law = phase(cycle, i, unit, work)
+        if not law_cumulative(&law, 50 * life) > 30:
+            return usual_tolerance()
+    return Tolerance(1.5e-10 / sqrt(cycle.count + 1), 1, False)
+
+
 cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:
     cdef Key key
     start_key(&key, &CHAIN)
@@ -272,8 +287,7 @@ cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:
         chain = <Chain*>attach(entry, sizeof(Chain) - 2 * (MOST_FOLLOWED - most_followed(cycle)) * sizeof(Sum*), work)
         chain.n, chain.renewal, chain.count = 0, NULL, cycle.count
         chain.last, chain.peak, chain.left_out = -1, INFINITY, 0
-        # A chance needs only absolute accuracy, and a short chain gathers few errors.
-        chain.tolerance = Tolerance(2e-10 / sqrt(cycle.count + 1), 1, False) if cycle.count < 20 else usual_tolerance()
+        chain.tolerance = tolerance_for(cycle, work)
     return entry
 
 
@@ -320,6 +334,7 @@ cdef int availability_at(const Phases* cycle, const double* times, int n, double
     if n and chain.renewal == NULL:
         close_cycle(chain, entry, work)
     cdef Renewal* renewal = chain.renewal
+    cdef double tail_error = max(1e-14, 0.03 * chain.tolerance.rtol * chain.tolerance.floor)
     for j in range(n):
         if (t[j] > curve_end(renewal.density) or t[j] > renewal.horizon) and not renew_until(renewal, t[j], work):
             up[place[j]], error[place[j]], t[j] = NAN, INFINITY, 0
@@ -328,7 +343,7 @@ cdef int availability_at(const Phases* cycle, const double* times, int n, double
             append_constant(renewal.density, 1e306, renewal.rate, work)
         # The tails of the phases are known to an absolute accuracy, and that adds up over the cycles that they span.
         error[place[j]] = (2 * (chain.error + renewal_error(renewal))
-                           + 1e-14 * min(t[j], curve_end(renewal.survival)) * renewal.rate)
+                           + tail_error * min(t[j], curve_end(renewal.survival)) * renewal.rate)
         t[j] = min(t[j], 1e305)
     if n:
         convolve_at(chain.up, renewal.density, t, n, later, work)
