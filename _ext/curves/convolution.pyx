@@ -23,7 +23,7 @@ cdef const Panel* head(Curve* curve, int i, Work* work) except NULL nogil:
     cdef double middle
     while curve.n_heads <= i:
         if curve.n_heads == curve.head_room:
-            grow(work, &curve.heads, &curve.head_room)
+            grow(work, &curve.heads, &curve.head_room, min(curve.n, 32))
         last, made = curve.panels + curve.n_heads, curve.heads + curve.n_heads
         made.a, made.b, middle = 0, last.b, 2 * (last.a / last.b) - 1
         series_quadrature(last.c, -1, 1, last.a, last.b - last.a, x, &masses[0] if curve.n_heads else &made.c[0])
@@ -49,7 +49,7 @@ cdef int prepare(Curve* curve, double latest, Work* work) except -1 nogil:
         head(curve, panels_within(curve, latest / 2) - 1, work)
     while curve.n_powers < curve.n and curve.panels[curve.n_powers].a <= latest:
         if curve.n_powers == curve.power_room:
-            grow(work, &curve.powers, &curve.power_room)
+            grow(work, &curve.powers, &curve.power_room, min(curve.n, 32))
         source, made = curve.panels + curve.n_powers, curve.powers + curve.n_powers
         made.a, made.b, made.base = source.a, source.b, 2 / (source.b - source.a)
         to_powers(source.c, made.c)

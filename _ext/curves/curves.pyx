@@ -176,7 +176,7 @@ cdef double shared_floor(double x) noexcept nogil:
 
 cdef Panel* append(Curve* curve, double a, double b, Work* work) except NULL nogil:
     if curve.n == curve.room:
-        grow(work, &curve.panels, &curve.room)
+        grow(work, &curve.panels, &curve.room, 0)
     cdef Panel* panel = curve.panels + curve.n
     curve.n += 1
     panel.a, panel.b, panel.base = a, b, 0
@@ -409,6 +409,8 @@ cdef int differentiate(Curve* out, const Curve* curve, double sign, Work* work) 
     cdef Panel* panel
     cdef double factor
     cdef int j
+    if out.room < curve.n:
+        grow(work, &out.panels, &out.room, curve.n)
     while out.n < curve.n:
         source = curve.panels + out.n
         panel = append(out, source.a, source.b, work)

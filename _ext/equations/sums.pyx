@@ -5,11 +5,11 @@ passes through a convolution without growing.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, hypot, sqrt
 
 from overhaul._ext.curves.convolution cimport convolve_at
 from overhaul._ext.curves.curves cimport (
-    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, key_tolerance, panel_area,
+    Sampler, add_stop, append_constant, count, curve_end, differentiate, fit_next, key_tolerance, locate, panel_area,
     sort_stops, stretch, value_at,
 )
 from overhaul._ext.curves.grids cimport kink_stops
@@ -17,7 +17,7 @@ from overhaul._ext.laws.law cimport (
     key_law, law_end, law_error, law_middle, law_next_kink, law_sum, law_values, standard,
 )
 from overhaul._ext.runtime.work cimport Key, attach, key_number, new_curve, recall, start_key
-from overhaul._ext.simd.panels cimport ORDER
+from overhaul._ext.simd.panels cimport ORDER, Panel
 
 cdef char REPEATED
 cdef double SMOOTH_TERMS = 14  # a sum of more has no kink that a panel would notice
@@ -56,11 +56,28 @@ cdef double mass_of(const Curve* pdf) noexcept nogil:
     return mass
 
 
+cdef double width_near(const Sum* term, double share) noexcept nogil:
+    """Of its panel at a multiple of its middle."""
+    cdef const Panel* panel = term.cdf.panels + min(locate(term.cdf, share * term.middle), term.cdf.n - 2)
+    return panel.b - panel.a
+
+
+cdef void follow_terms(Sum* total, const Pair* pair) noexcept nogil:
+    """In its bulk, a sum needs panels about as wide as those of its terms together. A wider trial would be wasted."""
+    cdef Curve* cdf = total.cdf
+    cdef double share = 1.2 * curve_end(cdf) / total.middle, together
+    if 0.35 < share < 3:
+        together = hypot(width_near(pair.first, share), width_near(pair.second, share))
+        cdf.step = min(cdf.step, 1.1 * max(together, curve_end(cdf) - cdf.panels[cdf.n - 1].a))
+
+
 cdef int finish(Sum* total, Sampler sample, void* context, Tolerance tolerance, const Stops* stops, double end,
                 Work* work) except -1 nogil:
     cdef Curve* cdf = total.cdf
     end = min(end, 1e300)
     while curve_end(cdf) < end and value_at(cdf, INFINITY) < 1 - total.left_out:
+        if total.terms > 1:
+            follow_terms(total, <const Pair*>context)
         if not fit_next(cdf, sample, context, tolerance, stops, end, work):
             cdf.error = INFINITY
             break

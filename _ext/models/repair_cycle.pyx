@@ -24,7 +24,7 @@ from overhaul._ext.laws.law cimport is_fixed, law_cumulative, law_middle, law_sf
 from overhaul._ext.runtime.fleet cimport BATCH
 from overhaul._ext.runtime.work cimport (
     Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, release, scratch,
-    scratch_entry, start_key,
+    scratch_entry, shed, start_key,
 )
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.transforms.residues cimport Term
@@ -185,6 +185,7 @@ cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) exce
     elif not is_fixed(&law) and law.scale > 1e-100:
         step = rescaled(scratch_entry(work), &law, chain.tolerance, work)
         end = add(entry, end, step, chain.tolerance, work)
+        shed(work, chain.ends[chain.n - 1].cdf)
         # The estimate of `add` is for sums that double. One phase at a time, each adds the same rounding, and the
         # errors of the fits have no common sign.
         chain.law_error = max(chain.law_error, step.error)
@@ -250,7 +251,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     key_address(&key, chain)
     chain.up = new_curve(entry, work)
     chain.up.step = chain.ends[0].middle
-    fit(chain.up, sample_up, chain, Tolerance(3e-11, 1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
+    fit(chain.up, sample_up, chain, Tolerance(max(chain.tolerance.rtol, 1e-11), 1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
         work)
     complement(survival, whole.cdf, work)
     survival.n -= 1
@@ -258,7 +259,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
         mean += panel_area(survival.panels + i)
     chain.error = chain.up.error + whole.error + chain.left_out
     chain.renewal = start_renewal(recall(work, &key), survival, NULL, &whole.kinks, mean, 0,
-                                  Tolerance(2e-11, 1, False), work)
+                                  Tolerance(max(chain.tolerance.rtol / 2, 2e-12), 1, False), work)
     return 0
 
 

@@ -64,8 +64,11 @@ cdef void* scratch(Work* work, size_t size) except NULL nogil
 cdef Curve* scratch_curve(Work* work) except NULL nogil
 cdef void release(Work* work, Entry* mark) noexcept nogil
 
-# Double the room of a curve's array.
-cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil
+# Make more room in a curve's array: at least for `needed` panels, and in the long run twice as much.
+cdef int grow(Work* work, Panel** panels, int* room, int needed) except -1 nogil
+
+# Free a curve's heads and powers, which would be made again if it were convolved.
+cdef void shed(Work* work, Curve* curve) noexcept nogil
 
 cdef void finish_asset(Work* work) noexcept nogil
 cdef void clear(Work* work) noexcept nogil

@@ -38,18 +38,24 @@ cdef Entry* new_entry(Work* work, Entry** chain, size_t extra) except NULL nogil
     return entry
 
 
+cdef void shed(Work* work, Curve* curve) noexcept nogil:
+    if curve.head_room + curve.power_room:
+        work.held -= (curve.head_room + curve.power_room) * sizeof(Panel)
+        free(curve.heads)
+        free(curve.powers)
+        curve.heads = curve.powers = NULL
+        curve.n_heads = curve.head_room = curve.n_powers = curve.power_room = 0
+
+
 cdef void drop_first(Work* work, Entry** chain) noexcept nogil:
     cdef Entry* entry = chain[0]
     cdef Curve* curve
     chain[0] = entry.next
     while entry.curves != NULL:
         curve, entry.curves = entry.curves, entry.curves.sibling
-        work.held -= (curve.room + curve.head_room + curve.power_room) * sizeof(Panel)
+        shed(work, curve)
+        work.held -= curve.room * sizeof(Panel)
         free(curve.panels)
-        if curve.head_room:
-            free(curve.heads)
-        if curve.power_room:
-            free(curve.powers)
         free(curve)
     work.held -= entry.size
     if entry.block != NULL:
@@ -149,8 +155,8 @@ cdef void release(Work* work, Entry* mark) noexcept nogil:
         drop_first(work, &work.temporary)
 
 
-cdef int grow(Work* work, Panel** panels, int* room) except -1 nogil:
-    cdef int more = max(room[0], 32 - room[0]) if room[0] else 6  # malloc is quickest with blocks under 1 kB
+cdef int grow(Work* work, Panel** panels, int* room, int needed) except -1 nogil:
+    cdef int more = max(room[0], needed - room[0], 6)  # malloc is quickest with blocks under 1 kB
     panels[0] = <Panel*>checked(realloc(panels[0], (<size_t>room[0] + more) * sizeof(Panel)))
     room[0] += more
     work.held += more * sizeof(Panel)
