@@ -19,7 +19,7 @@ layers = {
     'competing',
     'remaining',
   ],
-  'curves': ['curves', 'convolution', 'quadrature', 'search', 'grids', 'survival', 'law_methods'],
+  'curves': ['curves', 'convolution', 'quadrature', 'running_integral', 'search', 'grids', 'survival', 'law_methods'],
   'equations': [
     'sums',
     'fourier_sums',
@@ -28,7 +28,9 @@ layers = {
     'renewal',
     'renewal_function',
     'volterra',
+    'solutions',
     'user_kernels',
+    'smooth_kernels',
   ],
   'transforms': ['residues', 'stage_poles', 'rational'],
   'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum'],

@@ -3,7 +3,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-class Solution:
+from overhaul._ext.equations.solutions import SolvedFunction
+
+class Solution(SolvedFunction):
     def __init__(
         self,
         kernel: Callable[..., NDArray[Any]] | None,
@@ -17,7 +19,3 @@ class Solution:
         first_step: float,
         widest: float = ...,
     ) -> None: ...
-    @property
-    def error(self) -> float: ...
-    def __call__(self, x: NDArray[Any]) -> NDArray[Any]: ...
-    def mesh(self) -> NDArray[Any]: ...

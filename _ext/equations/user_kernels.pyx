@@ -13,11 +13,12 @@ from libc.string cimport memset
 from overhaul._ext.curves.convolution cimport convolve
 from overhaul._ext.curves.curves cimport (
     Stops, add_stop, advance, append, curve_end, excess, interpolate, last_terms, locate, new_stops, panel_area,
-    panel_nodes, values_at,
+    panel_nodes,
 )
+from overhaul._ext.equations.solutions cimport SolvedFunction
 from overhaul._ext.equations.volterra cimport collocation_row, solve_panel
-from overhaul._ext.runtime.fleet cimport Workspace, doubles
-from overhaul._ext.runtime.work cimport Curve, Entry, Work, release, scratch_curve
+from overhaul._ext.runtime.fleet cimport doubles
+from overhaul._ext.runtime.work cimport Curve, Entry, release, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER, Panel
 
 import numpy as np
@@ -34,34 +35,27 @@ cdef int compare(const void* first, const void* second) noexcept nogil:
     return (x > y) - (x < y)
 
 
-cdef class Solution:
+cdef class Solution(SolvedFunction):
     """u = forcing + K u on [a, b]; or, given `source`, u = K source. Functions map arrays to float64 arrays."""
 
-    cdef Workspace space
-    cdef Work* work
     cdef object kernel, forcing
     cdef Solution source
-    cdef Curve* u
     cdef Stops* stops
-    cdef double a, b, rtol, kernel_error, points
+    cdef double b, rtol, kernel_error, points
     cdef double singular   # 0, or the stretch by the diagonal that is extrapolated, as a share of x
     cdef double largest    # of the forcing, or of K source, at any node tried
     cdef double mass       # the integral of |u| so far
     cdef double noise      # that the rounding of y leaves in the current slices' integrals, per unit of u
     cdef double weight     # the largest integral of |K| over those slices
     cdef double blur       # a solution that starts as a power of x - a is let go this close to a
-    cdef readonly double error
 
     def __cinit__(self, kernel, forcing, Solution source, double a, double b, breakpoints, double rtol,
                   double singular, double first_step, double widest=INFINITY):
         cdef const Panel* last
         cdef double unresolved = 0, noise = 0
-        self.space = Workspace()
-        self.work = &self.space.work
         self.kernel, self.forcing, self.source = kernel, forcing, source
         self.a, self.b, self.rtol, self.singular = a, b, rtol, singular
         self.blur = 1e-32 * (b - a) + 4 * DBL_EPSILON * fabs(a)
-        self.u = scratch_curve(self.work)
         self.u.step = first_step
         self.stops = new_stops(len(breakpoints), self.work)
         for point in breakpoints:
@@ -84,19 +78,6 @@ cdef class Solution:
                 raise ValueError(f"kernel or forcing is too singular near x = {a + curve_end(self.u):.6g}")
         self.error = self.u.error + self.kernel_error + 2 * noise + (unresolved / self.mass if unresolved else 0)
         self.kernel = self.forcing = self.source = None
-
-    def __call__(self, x):
-        shifted, y = np.ascontiguousarray(x - self.a, dtype=float), np.empty(np.size(x))
-        cdef Py_ssize_t i, n = y.size
-        cdef const double* points = doubles(shifted, n)
-        cdef double* values = doubles(y, n)
-        with nogil:
-            for i in range(0, n, 65536):
-                values_at(self.u, points + i, <int>min(n - i, <Py_ssize_t>65536), values + i)
-        return y
-
-    def mesh(self):
-        return np.array([self.a] + [self.a + self.u.panels[i].b for i in range(self.u.n)])
 
     cdef object call_kernel(self, const double* x, const Curve* pending):
         """K at the nodes of the pending panels, whose `base` is the number of their row."""

@@ -118,7 +118,7 @@ def _polynomial(name: str, coefficients: ArrayLike) -> Array:
     array = np.atleast_1d(FINITE.check(name, coefficients))
     if array.ndim != 1 or not 0 < len(array) <= _MOST_DEGREE + 1:
         raise ValueError(f"{name} must be a list of 1 to {_MOST_DEGREE + 1} coefficients, got shape {array.shape}")
-    return np.array(np.trim_zeros(array, "f"))
+    return np.array(array[np.argmax(array != 0) :] if array.any() else array[:0])
 
 
 def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion:
@@ -174,12 +174,17 @@ def partial_fractions(numerator: ArrayLike, denominator: ArrayLike) -> Expansion
     return expansion
 
 
+def _geometric(low: float, high: float, count: int) -> Array:
+    """As `np.geomspace`, which takes longer than the expansion does."""
+    return np.asarray(np.exp(np.log(low) + np.arange(count) * ((np.log(high) - np.log(low)) / (count - 1))))
+
+
 def _expand(top: Array, bottom: Array, roots: NDArray[np.complex128]) -> tuple[Expansion, float]:
     """The expansion, and the size of its function."""
     expansion = expansion_from(*rational.expand_ratio(top, bottom, roots.view(float)))
     sizes = abs(roots[roots != 0]) if roots.any() else np.ones(1)
-    times = np.geomspace(0.01 / sizes.max(), len(roots) / sizes.min(), 200)
+    times = _geometric(0.01 / sizes.max(), len(roots) / sizes.min(), 200)
     decays = -expansion.poles.real
     if (decays > _SAME_DECAY * abs(expansion.poles)).all() and len(decays):  # a wave may swell long after it starts
-        times = np.append(times, np.geomspace(0.1, len(roots), 50) / decays.min())
+        times = np.append(times, _geometric(0.1, len(roots), 50) / decays.min())
     return expansion, float(np.max(abs(expansion(times))))

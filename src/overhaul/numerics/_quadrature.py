@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from math import inf, isfinite
+from math import ceil, inf, isfinite, log, log1p
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +21,10 @@ from overhaul._core import (
     warn_unless,
 )
 from overhaul._ext.curves import quadrature
+from overhaul._ext.curves.running_integral import running_integral
+
+_MANY = 4  # integrals with one limit in common, from which on they share their work
+_STEP = 1 / 112  # the widest piece, as a share of its distance from that limit; no two nodes are 0.105 of it apart
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,8 @@ def integrate(
 
     A step or a peak is sure to be seen if it is as wide as a thousandth of a finite range. In any range, so is one as
     wide as a hundredth of its distance from the nearest finite limit or 0, if that distance is from 1e-6 to 1e12. A
-    narrower one can be missed without a warning, unless it is among the `breakpoints`.
+    narrower one can be missed without a warning, unless it is among the `breakpoints`. Integrals that have one limit
+    in common share their work, and then the distance counts only from that limit and from 0.
 
     Parameters
     ----------
@@ -97,16 +102,60 @@ def integrate(
     limits = {"a": NUMBER.check("a", a), "b": NUMBER.check("b", b)}
     rtol, atol = TOLERANCE.check_scalar("rtol", rtol), NON_NEGATIVE.check_scalar("atol", atol)
     shape = common_shape(shapes_of(limits))
-    results = [
-        _integrate(function, float(low), float(high), breakpoints, rtol, atol)
-        for low, high in np.broadcast(*limits.values())
-    ]
-    value, error, size = np.reshape([result[:3] for result in results], (-1, 3)).T.reshape(3, *shape)
+    lows, highs = (np.broadcast_to(limit, shape).ravel() for limit in limits.values())
+    results = np.full((3, len(lows)), np.nan)
+    if len(lows) >= _MANY and (lows == lows[0]).all():
+        _share(function, lows[0], highs, breakpoints, rtol, results)
+    elif len(lows) >= _MANY and (highs == highs[0]).all():
+        _share(function, highs[0], lows, breakpoints, rtol, results)
+        results[0] *= -1
+    alone = np.flatnonzero(~(results[1] <= np.maximum(0.1 * rtol * abs(results[0]), 0.1 * atol)))
+    stops = {}
+    for i in alone.tolist():
+        *results[:, i], stop, place = _integrate(function, float(lows[i]), float(highs[i]), breakpoints, rtol, atol)
+        stops[i] = stop, place
+    value, error, size = results.reshape(3, *shape)
     # An integral that cancels to nothing cannot be had to a relative accuracy.
     accurate = error <= np.maximum(np.maximum(rtol * abs(value), atol), 3e-14 * size)
     if not accurate.all():
-        warn_unless(accurate, "integrate", rtol, why=_advice(*results[np.argmin(accurate)][3:]))
+        warn_unless(accurate, "integrate", rtol, why=_advice(*stops[int(np.argmin(accurate))]))
     return Integral(value, error) if shape else Integral(float(value), float(error))
+
+
+def _share(
+    f: Callable[[Array], Array], common: float, others: Array, breakpoints: ArrayLike, rtol: float, results: Array
+) -> None:
+    """Fill in what one curve gives of the integrals from a common limit: values, errors and the integrals of |f|.
+
+    It runs across the other limits, which lie on one side of 0, and the nearest has an integral of its own.
+    """
+    for sign in (1.0, -1.0):
+        ends, start = sign * others, sign * common
+        chosen = np.flatnonzero((ends > start) & (ends < inf) & ((ends > 0) == (start >= 0)) & (ends != 0))
+        chosen = chosen[np.argsort(ends[chosen])]
+        ends = ends[chosen]
+        if len(chosen) < _MANY:
+            continue
+        first, last = float(ends[0]), float(ends[-1])
+        if not (1e-100 < first - start and last - start < 1e100) or first == last:
+            continue
+        edges = _steps(first, last, start, _STEP)
+        if last < 0:  # toward 0, which is an origin too
+            edges = np.union1d(edges, -_steps(-last, -first, 0.0, 10 * _STEP))
+        if np.size(breakpoints):
+            edges = np.union1d(edges, inner_points(sign * np.asarray(breakpoints), first, last))
+        head = np.array(_integrate(f, common, sign * first, breakpoints, max(rtol / 20, 1e-14), 0.0)[:3])
+        rest = running_integral(f if sign > 0 else lambda t: f(-t), edges, ends, rtol)
+        rest[0] *= sign
+        results[:, chosen] = head[:, None] + rest
+
+
+def _steps(first: float, last: float, origin: float, share: float) -> Array:
+    """Edges from first to last, each no further on than a share of its distance from the origin."""
+    span = log((last - origin) / (first - origin))
+    count = ceil(span / log1p(share)) or 1
+    edges = origin + (first - origin) * np.exp(np.arange(count + 1) * (span / count))
+    return np.concatenate([[first], np.unique(edges[(first < edges) & (edges < last)]), [last]])
 
 
 def _advice(stop: str, place: float) -> str:

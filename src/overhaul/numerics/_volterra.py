@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -21,6 +21,8 @@ from overhaul._core import (
     vectorised,
     warn_unless,
 )
+from overhaul._ext.equations.smooth_kernels import SmoothKernel
+from overhaul._ext.equations.solutions import SolvedFunction
 from overhaul._ext.equations.user_kernels import Solution
 
 Kernel: TypeAlias = Callable[[Array, Array], ArrayLike]
@@ -57,8 +59,21 @@ class _Problem:
     def check(self, name: str, x: ArrayLike) -> Numbers:
         return Domain(f"between a = {self.a!r} and b = {self.b!r}", self.a, self.b).check(name, x)
 
-    def solver(self, start: float, forcing: Callable[[Array], Array], applications: int | None = None) -> _Solver:
-        """For u = forcing + K u on [start, b]; or, given `applications`, for K applied so many times to the forcing."""
+    def solve(
+        self, start: float, forcing: Callable[[Array], Array], what: str, applications: int | None = None
+    ) -> tuple[SolvedFunction, float]:
+        """u = forcing + K u on [start, b]; or, given `applications`, K applied so many times to the forcing."""
+        if applications is None and self._smooth and (solution := self._smooth.solve(start, forcing, self.rtol)):
+            return solution, solution.error
+        return self._verified(self._solver(start, forcing, applications), what)
+
+    @cached_property
+    def _smooth(self) -> SmoothKernel | None:
+        if self.singular or len(self.breakpoints) or max(abs(self.a), abs(self.b)) > 10 * (self.b - self.a):
+            return None
+        return SmoothKernel(self.kernel, self.a, self.b)
+
+    def _solver(self, start: float, forcing: Callable[[Array], Array], applications: int | None) -> _Solver:
         points = self.breakpoints[self.breakpoints > start].tolist()
 
         def solve(rtol: float, diagonal: float, first_step: float) -> Solution:
@@ -71,7 +86,7 @@ class _Problem:
 
         return solve
 
-    def verified(self, solve: _Solver, what: str) -> tuple[Solution, float]:
+    def _verified(self, solve: _Solver, what: str) -> tuple[Solution, float]:
         """Solve on two meshes. Their difference shows how the equation amplifies errors, which no panel can tell."""
         tolerance = max(1e-3 * self.rtol, 2e-14)
         solution, rough = solve(tolerance, 2.0**-30, 0.08), solve(10 * tolerance, 2.0**-28, 0.05)
@@ -110,7 +125,7 @@ class VolterraSolution:
         An estimate of the largest absolute error, in the unit of u.
     """
 
-    def __init__(self, problem: _Problem, solution: Solution, error: float) -> None:
+    def __init__(self, problem: _Problem, solution: SolvedFunction, error: float) -> None:
         self._problem, self._solution = problem, solution
         self.error = error
 
@@ -156,13 +171,12 @@ class KernelSolution:
         for share in (0.0, 0.25, 0.625):
             self._column(problem.a + share * (problem.b - problem.a))
 
-    def _solve(self, y: float) -> Solution:
+    def _solve(self, y: float) -> SolvedFunction:
         problem = self._problem
         above = np.nextafter(y, np.inf)
-        solve = problem.solver(
-            y, lambda x: problem.kernel(np.maximum(x, above), np.full_like(x, y)), self._applications
+        solution, error = problem.solve(
+            y, lambda x: problem.kernel(np.maximum(x, above), np.full_like(x, y)), self._what, self._applications
         )
-        solution, error = problem.verified(solve, self._what)
         self.error = max(self.error, error)
         return solution
 
@@ -267,8 +281,7 @@ def solve_volterra(
     1.543080635
     """
     problem = _Problem.pose(kernel, a, b, breakpoints, rtol)
-    solve = problem.solver(problem.a, vectorised("forcing", forcing))
-    return VolterraSolution(problem, *problem.verified(solve, "solve_volterra"))
+    return VolterraSolution(problem, *problem.solve(problem.a, vectorised("forcing", forcing), "solve_volterra"))
 
 
 def resolvent(kernel: Kernel, a: float, b: float, *, breakpoints: ArrayLike = (), rtol: float = 1e-9) -> KernelSolution:

@@ -1,0 +1,9 @@
+from typing import Any
+
+from numpy.typing import NDArray
+
+class SolvedFunction:
+    @property
+    def error(self) -> float: ...
+    def __call__(self, x: NDArray[Any]) -> NDArray[Any]: ...
+    def mesh(self) -> NDArray[Any]: ...
