@@ -137,7 +137,7 @@ def _share(
         if len(chosen) < _MANY:
             continue
         first, last = float(ends[0]), float(ends[-1])
-        if not (1e-100 < first - start and last - start < 1e100) or first == last:
+        if not (first - start > 1e-100 and last - start < 1e100) or first == last:
             continue
         edges = _steps(first, last, start, _STEP)
         if last < 0:  # toward 0, which is an origin too
