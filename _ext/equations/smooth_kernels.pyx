@@ -10,8 +10,7 @@ from libc.math cimport fabs
 
 from overhaul._ext.curves.curves cimport append, last_terms, misfit, node_basis, node_fractions, node_weights
 from overhaul._ext.equations.solutions cimport SolvedFunction
-from overhaul._ext.equations.volterra cimport solve
-from overhaul._ext.runtime.fleet cimport doubles, kernel
+from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.simd.panels cimport ORDER, Panel, series_solve, series_transform, series_values
 from overhaul._ext.simd.vector cimport block_dot
 

@@ -251,8 +251,8 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     key_address(&key, chain)
     chain.up = new_curve(entry, work)
     chain.up.step = chain.ends[0].middle
-    fit(chain.up, sample_up, chain, Tolerance(max(chain.tolerance.rtol, 1e-11), 1, False), phase_stops(chain, work), chain.ends[chain.n - 2].end,
-        work)
+    fit(chain.up, sample_up, chain, Tolerance(max(chain.tolerance.rtol, 1e-11), 1, False), phase_stops(chain, work),
+        chain.ends[chain.n - 2].end, work)
     complement(survival, whole.cdf, work)
     survival.n -= 1
     for i in range(survival.n):

@@ -12,12 +12,16 @@ and the valleys that remain are searched. With c = d the sum is the cost while u
 """
 
 from libc.math cimport INFINITY, NAN, exp, expm1, isnan, log, log1p
+from libc.string cimport memset
 
 from overhaul._ext.curves.curves cimport Stops, add_stop, new_stops
 from overhaul._ext.curves.search cimport beats, least_margin
-from overhaul._ext.models.wear_law cimport SKIP
-from overhaul._ext.models.wear_search cimport SEARCH_VISITS, Asset, cost, search, threshold_at, time_gained
-from overhaul._ext.runtime.work cimport scratch
+from overhaul._ext.models.wear_law cimport CLIP, SKIP
+from overhaul._ext.models.wear_search cimport SEARCH_VISITS, Asset, cost, price, search, threshold_at, time_gained
+from overhaul._ext.models.wear_shares cimport (
+    Section, Shares, Sweep, make_section, make_sweep, repair_gain, section_shares, sweep_shares,
+)
+from overhaul._ext.runtime.work cimport Curve, scratch
 
 cdef enum:
     ROWS = 128     # steps of the lattice in the visits,
@@ -36,6 +40,9 @@ cdef struct Lattice:
     Range thresholds
     int columns
     double least            # c
+    const Curve* gain       # under "clip", with a sweep for each row; otherwise NULL
+    Sweep* sweeps           # `visits` is 0 until one is needed, and -1 if there can be none
+    Section* sections       # under "skip", one for each column; `n` is 0 until it is needed
 
 cdef struct Place:
     int row, column
@@ -50,6 +57,25 @@ cdef double column_at(const Lattice* lattice, int column) noexcept nogil:
     return threshold_at(&lattice.problem.wear, lattice.thresholds, column / <double>COLUMNS, 0.5)
 
 
+cdef double cost_at(Lattice* lattice, int row, int column, double interval) except -1 nogil:
+    cdef Problem* p = lattice.problem
+    cdef double threshold = column_at(lattice, column)
+    cdef Sweep* sweep = lattice.sweeps + row
+    cdef Shares time
+    if p.wear.rule == SKIP and threshold > 0:
+        if lattice.sections[column].n == 0:
+            make_section(&p.wear, max(exp(-log_interval_at(lattice, ROWS)), 1 / p.wear.travel.area), threshold,
+                         lattice.sections + column)
+        time = section_shares(lattice.sections + column, 1 / interval)
+        return price(p, interval, &time)
+    if lattice.gain != NULL and sweep.visits == 0 and not make_sweep(&p.wear, 1 / interval, lattice.gain, sweep):
+        sweep.visits = -1
+    if sweep.visits <= 0:
+        return cost(p, interval, threshold)
+    sweep_shares(&p.wear, sweep, &threshold, 1, &time)
+    return price(p, interval, &time)
+
+
 cdef Node* node_at(Lattice* lattice, int row, int column) except NULL nogil:
     cdef Node* node = lattice.nodes + row * (COLUMNS + 1) + column
     cdef Problem* p = lattice.problem
@@ -60,7 +86,7 @@ cdef Node* node_at(Lattice* lattice, int row, int column) except NULL nogil:
     if interval == INFINITY:
         node[0] = Node(p.asset.down_cost_rate, 0, renewal / p.wear.travel.area, 0, False)
         return node
-    value = cost(p, interval, column_at(lattice, column))
+    value = cost_at(lattice, row, column, interval)
     node[0] = Node(value, (p.upkeep - p.asset.visit_cost * p.down / interval) / p.up,
                    renewal * p.down / p.up / interval, p.down / p.up, False)
     lattice.least = min(lattice.least, value)
@@ -169,7 +195,13 @@ cdef bint rule_out_better(Problem* p, Range thresholds, Policy* best) except -1 
         return True
     lattice = Lattice(p, <Node*>scratch(p.wear.work, (ROWS + 1) * (COLUMNS + 1) * sizeof(Node)),
                       Range(log1p(fewest * W), log1p(min(most * W, <double>SEARCH_VISITS))), thresholds,
-                      COLUMNS if thresholds.low < thresholds.high else 0, best.value)
+                      COLUMNS if thresholds.low < thresholds.high else 0, best.value, NULL,
+                      <Sweep*>scratch(p.wear.work, (ROWS + 1) * sizeof(Sweep)),
+                      <Section*>scratch(p.wear.work, (COLUMNS + 1) * sizeof(Section)))
+    memset(lattice.sweeps, 0, (ROWS + 1) * sizeof(Sweep))
+    memset(lattice.sections, 0, (COLUMNS + 1) * sizeof(Section))
+    if p.wear.rule == CLIP and lattice.columns:
+        lattice.gain = repair_gain(&p.wear, thresholds.high)
     for i in range((ROWS + 1) * (COLUMNS + 1)):
         lattice.nodes[i] = Node(NAN, 0, 0, 0, False)
     examine(&lattice, 0, ROWS, 0, lattice.columns)

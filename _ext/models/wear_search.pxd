@@ -5,7 +5,7 @@ from overhaul._ext.curves.search cimport Best, Range
 from overhaul._ext.laws.law cimport LawRow
 from overhaul._ext.models.wear_law cimport Wear
 from overhaul._ext.models.wear_rate cimport RateRow
-from overhaul._ext.models.wear_shares cimport Section
+from overhaul._ext.models.wear_shares cimport Section, Shares
 from overhaul._ext.runtime.work cimport Curve, Work
 
 cdef enum:
@@ -34,6 +34,7 @@ cdef struct Problem:
     const Curve* gain      # under "clip", while each interval is given its best threshold; otherwise NULL
     const Stops* grid      # for that threshold,
     Range thresholds       # and its range
+    bint sharp             # that threshold must be placed well, and not only its cost
     double least_spent     # by any policy, for each unit of time, beside its visits
     Best walk[WALK]
     int walked
@@ -43,6 +44,7 @@ cdef struct Policy:
     double log_interval, threshold, value
 
 cdef int pose(Problem* p, const Asset* asset, bint rough, Work* work) except -1 nogil
+cdef double price(Problem* p, double interval, const Shares* time) noexcept nogil
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil
 cdef double by_threshold(void* context, double threshold) except? -1 nogil

@@ -14,7 +14,7 @@ from overhaul._ext.laws.law cimport Law, is_fixed, open_law
 from overhaul._ext.models.wear_law cimport CLIP, RESTORE, SKIP, pose_wear
 from overhaul._ext.models.wear_rate cimport open_rate
 from overhaul._ext.models.wear_shares cimport (
-    Shares, Sweep, make_section, make_sweep, repair_gain, section_shares, shares, sweep_shares,
+    Sweep, make_section, make_sweep, repair_gain, section_shares, shares, sweep_shares,
 )
 from overhaul._ext.runtime.work cimport Entry, release
 from overhaul._ext.simd.panels cimport ORDER
@@ -82,8 +82,8 @@ cdef double at_best_threshold(Problem* p, double interval) except -1 nogil:
         minimize(across_thresholds, &across, breaks(p.gain, 4, work), p.thresholds, least_margin(0), &best, work)
     else:
         kinks = threshold_kinks(&p.wear)
-        minimize_values(by_threshold, p, merge_stops(p.grid, kinks, work), kinks, p.thresholds, least_margin(0), True,
-                        &best, work)
+        minimize_values(by_threshold, p, merge_stops(p.grid, kinks, work), kinks, p.thresholds, least_margin(0),
+                        p.sharp, &best, work)
     release(work, mark)
     p.threshold, p.upkeep = best.x, p.asset.visit_cost / interval + p.least_spent
     return best.value
@@ -225,7 +225,9 @@ cdef int search_sweeps(Problem* p, Range thresholds, const Stops* grid, Policy* 
     p.least_spent = min(asset.replacement_cost / p.wear.travel.area, asset.repair_cost / time_gained(&p.wear),
                         asset.down_cost_rate)
     p.thresholds, p.grid, p.gain = thresholds, grid, repair_gain(&p.wear, thresholds.high)
+    p.sharp = False
     best_interval(p, True, &interval)
+    p.sharp = True
     by_log_interval(p, interval.x)
     best[0], p.gain = Policy(interval.x, p.threshold, interval.value), NULL
     release(p.wear.work, mark)

@@ -4,6 +4,7 @@ from numpy import inf
 from scipy import special, stats
 
 import overhaul as oh
+from own_laws import own_law
 from truth import close, landmarks, quad, twin
 
 WEIGHTS = {"downtime_weight": 60, "downtime_aversion": 0.1, "cost_weight": 40, "cost_aversion": 3.82}
@@ -190,3 +191,13 @@ def test_a_choice_that_ignores_cost_says_so():
     assert (choice(np.log(2) / 5000).best, choice(np.log(2) / 5000).ignores_cost) == (1, False)
     for fleet in ([1e-4, 3.82], [[1e-4], [3.82]]):
         assert (choice(fleet).best.tolist(), choice(fleet).ignores_cost.tolist()) == ([1, 0], [False, True])
+
+
+def test_choosing_under_a_law_that_has_only_a_survival_function():
+    tastes = {"downtime_weight": 1, "downtime_aversion": 1, "cost_weight": 1, "cost_aversion": 1}
+    own, built_in = (
+        oh.StandbySystem(life=law, repair_time=law, **tastes).choose([0, 1], [1, 0.1], [1, 1])
+        for law in (own_law(sf=lambda t: np.exp(-(t**3))), oh.Weibull(3, 1))
+    )
+    assert own.mean == close(built_in.mean, 1e-9)
+    assert own.best == built_in.best

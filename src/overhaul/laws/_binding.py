@@ -31,9 +31,14 @@ def is_law(value: Any) -> bool:
 
 
 def median(law: Any) -> Any:
-    """Of a law or a fixed amount. None is no amount at all."""
-    quantile = getattr(law, "ppf", None) or getattr(law, "icdf", None)
-    return quantile(0.5) if quantile else np.asarray(0.0 if law is None else law, float)
+    """Of a law or a fixed amount. None is no amount at all. A user's own SciPy law may have no working `ppf`."""
+    if isinstance(law, Law):
+        return law.ppf(0.5)
+    if not is_law(law):
+        return np.asarray(0.0 if law is None else law, float)
+    fleet = Fleet()
+    join_law(fleet, "law", law)
+    return fleet.run(law_methods.apply_each, ("method", law_methods.METHODS["ppf"]), ("q", 0.5))[0]
 
 
 def fixed_columns(amount: Numbers) -> tuple[Numbers, ...]:
