@@ -33,7 +33,7 @@ layers = {
     'smooth_kernels',
   ],
   'transforms': ['residues', 'stage_poles', 'rational'],
-  'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum'],
+  'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum', 'forms', 'newton', 'likelihood'],
   'models': [
     'model_core',
     'simulation',
@@ -58,7 +58,14 @@ layers = {
   ],
 }
 # The interfaces that have no .pyx, and the C sources.
-interfaces = ['simd/vector.pxd', 'simd/panels.pxd', 'laws/age_batch.pxd', 'laws/hazards.pxd', 'laws/estimator.pxd']
+interfaces = [
+  'simd/vector.pxd',
+  'simd/panels.pxd',
+  'laws/age_batch.pxd',
+  'laws/hazards.pxd',
+  'laws/estimator.pxd',
+  'fitting/jets.pxd',
+]
 sources = [
   'simd/panels.c',
   'simd/vector.c',

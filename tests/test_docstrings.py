@@ -58,7 +58,8 @@ def described(thing, section):
 
 
 def arguments(thing):
-    return {name: argument for name, argument in inspect.signature(thing).parameters.items() if name != "self"}
+    given = inspect.signature(thing).parameters.items()
+    return {"**" * (each.kind is each.VAR_KEYWORD) + name: each for name, each in given if name != "self"}
 
 
 def test_inherited_methods_and_every_module_are_covered():

@@ -12,7 +12,7 @@ and H(entry) if it was first seen in service. Ages and parameters are those of l
 from libc.math cimport exp, expm1, fmax, fmin, isfinite, log, sqrt
 
 from overhaul._ext.fitting.sample cimport block_size
-from overhaul._ext.laws.estimator cimport Working, add_jet, chain, constant_jet, exponentiate
+from overhaul._ext.laws.estimator cimport add_jet, chain, constant_jet, exponentiate
 from overhaul._ext.runtime.work cimport check_interrupt
 from overhaul._ext.simd.vector cimport BLOCK
 
@@ -46,7 +46,7 @@ cdef Jet narrow_interval(const Estimator* family, const Working* p, double x, do
 
 cdef void log_probability(const Estimator* family, const Working* p, const double* x, const double* width, int n,
                           Jet* out) noexcept nogil:
-    """log(1 - S(time) / S(after)) on a block, in logarithms throughout so that neither tail underflows."""
+    """It is in logarithms throughout, so that neither tail underflows."""
     cdef double[BLOCK] start
     cdef Jet[BLOCK] before
     cdef Jet gap

@@ -7,6 +7,7 @@ from overhaul._ext.simd.vector cimport BLOCK
 cdef struct Terms:
     double* x
     double* weight
+    Py_ssize_t* record   # from which each comes
     Py_ssize_t n
 
 cdef struct Sample:
@@ -24,7 +25,8 @@ cdef class Lifetimes:
     cdef double* memory
     cdef Workspace space
     cdef double density_unit  # what the unit of time adds to the log-likelihood
-    cdef bint in_range
+    cdef readonly bint in_range
+    cdef Py_ssize_t records
 
 
 cdef inline int block_size(const Terms* terms, Py_ssize_t start) noexcept nogil:

@@ -21,8 +21,8 @@ cdef RecordColumns read_columns(time, failed, entry, count, after) except *:
                          n)
 
 
-cdef inline void add_term(Terms* terms, double age, double weight) noexcept nogil:
-    terms.x[terms.n], terms.weight[terms.n] = age, weight
+cdef inline void add_term(Terms* terms, double age, double weight, Py_ssize_t record) noexcept nogil:
+    terms.x[terms.n], terms.weight[terms.n], terms.record[terms.n] = age, weight, record
     terms.n += 1
 
 
@@ -91,21 +91,21 @@ cdef void sort_records(Sample* s, const RecordColumns* given) noexcept nogil:
             continue
         units += weight
         if given.failed[i] == 0:
-            add_term(&s.survived, alive, weight)
+            add_term(&s.survived, alive, weight, i)
         else:
             failures += weight
             first_failed = min(first_failed, time)
             if given.after[i] < time and entry < time:
                 alive = max(given.after[i], entry)
                 s.width[s.interval.n] = log1p((time - alive) / alive) if alive > 0 else INFINITY
-                add_term(&s.interval, time, weight)
+                add_term(&s.interval, time, weight, i)
                 if alive == entry:
                     continue  # H(entry) - H(after) is 0, and each may be huge
-                add_term(&s.survived, alive, weight)
+                add_term(&s.survived, alive, weight, i)
             else:
-                add_term(&s.exact, alive, weight)
+                add_term(&s.exact, alive, weight, i)
         if entry > 0:
-            add_term(&s.survived, entry, -weight)
+            add_term(&s.survived, entry, -weight, i)
         if alive > entry:
             last_alive = max(last_alive, alive)
     s.units, s.failures, s.last_alive, s.first_failed = units, failures, last_alive, first_failed
@@ -115,12 +115,12 @@ cdef void standardize(Lifetimes lifetimes) noexcept nogil:
     cdef Sample* s = &lifetimes.sample
     cdef double unit = s.first_failed
     cdef double exact = take_logarithms(&s.exact, unit), interval = take_logarithms(&s.interval, unit)
-    cdef double centre = (exact + interval) / s.failures
+    cdef double centre = (exact + interval) / s.failures, exact_weight = 0
     cdef Py_ssize_t i
     lifetimes.in_range = isfinite(take_logarithms(&s.survived, unit) + centre + s.units)
-    lifetimes.density_unit = -exact
     for i in range(s.exact.n):
-        lifetimes.density_unit -= s.exact.weight[i] * log(unit)
+        exact_weight += s.exact.weight[i]
+    lifetimes.density_unit = -exact - exact_weight * log(unit)
     shift(&s.exact, centre)
     shift(&s.survived, centre)
     shift(&s.interval, centre)
@@ -134,15 +134,16 @@ cdef class Lifetimes:
     def __cinit__(self, time, failed, entry, count, after):
         cdef RecordColumns given = read_columns(time, failed, entry, count, after)
         cdef Py_ssize_t n = given.n
-        self.memory = <double*>malloc((9 * n + 1) * sizeof(double))
+        self.memory = <double*>malloc((9 * n + 1) * sizeof(double) + 4 * n * sizeof(Py_ssize_t))
         if self.memory == NULL:
             raise MemoryError()
         cdef Sample* s = &self.sample
-        self.space = Workspace()
+        cdef Py_ssize_t* records = <Py_ssize_t*>(self.memory + 9 * n)
+        self.space, self.records = Workspace(), n
         s.work = &self.space.work
-        s.exact = Terms(self.memory, self.memory + n, 0)
-        s.survived = Terms(self.memory + 2 * n, self.memory + 4 * n, 0)
-        s.interval = Terms(self.memory + 6 * n, self.memory + 7 * n, 0)
+        s.exact = Terms(self.memory, self.memory + n, records, 0)
+        s.survived = Terms(self.memory + 2 * n, self.memory + 4 * n, records + n, 0)
+        s.interval = Terms(self.memory + 6 * n, self.memory + 7 * n, records + 3 * n, 0)
         s.width = self.memory + 8 * n
         with nogil:
             sort_records(s, &given)
@@ -151,3 +152,11 @@ cdef class Lifetimes:
 
     def __dealloc__(self):
         free(self.memory)
+
+    @property
+    def log_reference(self):
+        return self.sample.log_reference
+
+    @property
+    def failures(self):
+        return self.sample.failures

@@ -27,6 +27,8 @@ cdef struct Estimator:
     JetBlock log_cumulative      # log H
     JetBlock log_density         # that of x, which is t f(t)
     void (*own_parameters)(double u, double v, double log_reference, Jet* out) noexcept nogil   # first derivatives too
+    # u and v as functions of the logarithms of the standard form's shape, and of its scale over the reference.
+    void (*working)(double log_shape, double log_scale, Jet* u, Jet* v) noexcept nogil
 
     # The rest may be left at 0.
     JetSum cumulative_sum, log_density_sum                      # weighted sums, where those have a quicker way
@@ -73,6 +75,12 @@ cdef inline void exponentiate(Jet* jets, int n) noexcept nogil:
     block_exp(value, n, value)
     for i in range(n):
         jets[i] = chain(jets[i], value[i], value[i], value[i])
+
+
+cdef inline void power_working(double log_shape, double log_scale, Jet* u, Jet* v) noexcept nogil:
+    """For a law that depends on (t / scale) ** shape."""
+    cdef double k = exp(log_shape), level = -k * log_scale
+    u[0], v[0] = Jet(log_shape, 1, 0, 0, 0, 0), Jet(level, level, -k, level, -k, 0)
 
 
 cdef inline void shape_and_scale(double u, double v, double log_reference, Jet* out) noexcept nogil:

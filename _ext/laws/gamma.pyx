@@ -194,6 +194,10 @@ cdef void own_parameters(double u, double v, double log_reference, Jet* out) noe
     out[0], out[1] = Jet(k, k, 0, 0, 0, 0), Jet(scale, -scale, -scale, 0, 0, 0)
 
 
+cdef void working(double log_shape, double log_scale, Jet* u, Jet* v) noexcept nogil:
+    u[0], v[0] = Jet(log_shape, 1, 0, 0, 0, 0), Jet(-log_shape - log_scale, -1, -1, 0, 0, 0)
+
+
 cdef void adjust(Start* start, double last_alive) noexcept nogil:
     start[0] = Start(2 * start.u, 0, log(1e-4), log(1e7))
 
@@ -203,7 +207,7 @@ cdef double level_unit(double u) noexcept nogil:
 
 
 FIT.parameters, FIT.log_cumulative, FIT.log_density, FIT.own_parameters = 2, log_cumulative, log_density, own_parameters
-FIT.adjust, FIT.level_unit = adjust, level_unit
+FIT.working, FIT.adjust, FIT.level_unit = working, adjust, level_unit
 GAMMA.hazards, GAMMA.open, GAMMA.inverse, GAMMA.draw = hazards, prepare, inverse, draw
 GAMMA.mean, GAMMA.middle, GAMMA.error, GAMMA.hazard_shape, GAMMA.stages = mean, mean, error, monotone_by_shape, stages
 GAMMA.sum, GAMMA.length_biased, GAMMA.batches = total, length_biased, Batches(costs, optima, minimal_optima)

@@ -80,12 +80,17 @@ cdef void own_parameters(double u, double v, double log_reference, Jet* out) noe
     out[0], out[1] = Jet(shape, -shape * (k + 1), shape, 0, 0, 0), Jet(scale, -scale, 0, 0, 0, 0)
 
 
+cdef void working(double log_shape, double log_scale, Jet* u, Jet* v) noexcept nogil:
+    cdef double k = exp(-log_scale)
+    u[0], v[0] = Jet(-log_scale, 0, -1, 0, 0, 0), Jet(log_shape + k - log_scale, 1, -k - 1, 0, 0, k)
+
+
 cdef void adjust(Start* start, double last_alive) noexcept nogil:
     start.u, start.least = fmin(start.u, log(8 / expm1(fmax(last_alive, 1e-9)))), log(1e-6) - fmax(last_alive, 0)
 
 
 FIT.parameters, FIT.log_cumulative, FIT.log_density, FIT.own_parameters = 2, log_cumulative, log_density, own_parameters
-FIT.adjust, FIT.is_proportional = adjust, True
+FIT.working, FIT.adjust, FIT.is_proportional = working, adjust, True
 GOMPERTZ.hazards, GOMPERTZ.inverse, GOMPERTZ.mean = hazards, inverse, mean
 GOMPERTZ.hazard_shape, GOMPERTZ.estimator = hazard_shape, &FIT
 GOMPERTZ.batches = Batches(gompertz_costs, gompertz_optima, NULL)

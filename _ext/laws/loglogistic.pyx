@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, M_PI, exp, expm1, fabs, log, log1p, pow, sin
 
 from overhaul._ext.laws.age_batch cimport loglogistic_costs, loglogistic_optima
-from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, chain, score, shape_and_scale
+from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, chain, score, shape_and_scale, power_working
 from overhaul._ext.laws.hazards cimport loglogistic_hazards
 from overhaul._ext.laws.law cimport FALLING, HUMPED, Batches, Family, HazardShape, Law, register
 
@@ -56,7 +56,7 @@ cdef void log_density(const Working* p, const double* x, int n, Jet* out) noexce
         out[i].u += 1
 
 
-FIT.parameters, FIT.own_parameters = 2, shape_and_scale
+FIT.parameters, FIT.own_parameters, FIT.working = 2, shape_and_scale, power_working
 FIT.log_cumulative, FIT.log_density = log_cumulative, log_density
 LOGLOGISTIC.hazards, LOGLOGISTIC.inverse, LOGLOGISTIC.mean = hazards, inverse, mean
 LOGLOGISTIC.hazard_shape, LOGLOGISTIC.estimator = hazard_shape, &FIT

@@ -87,6 +87,12 @@ cdef void own_parameters(double u, double v, double log_reference, Jet* out) noe
     out[0], out[1] = Jet(log_reference - v / k, v / k, -1 / k, 0, 0, 0), Jet(1 / k, -1 / k, 0, 0, 0, 0)
 
 
+cdef void working(double log_sigma, double log_scale, Jet* u, Jet* v) noexcept nogil:
+    cdef double k = exp(-log_sigma), level = -k * log_scale
+    u[0], v[0] = Jet(-log_sigma, -1, 0, 0, 0, 0), Jet(level, -level, -k, level, k, 0)
+
+
+FIT.working = working
 FIT.parameters, FIT.log_cumulative, FIT.log_density, FIT.own_parameters = 2, log_cumulative, log_density, own_parameters
 FIT.highest_level = 100  # so many standard deviations out in its tail, it is a Pareto law
 LOGNORMAL.hazards, LOGNORMAL.inverse, LOGNORMAL.draw = hazards, inverse, draw

@@ -3,11 +3,13 @@
 from libc.math cimport INFINITY, M_E, M_PI, NAN, exp, fabs, log, pow, sqrt, tgamma
 
 from overhaul._ext.laws.age_batch cimport weibull_costs, weibull_make_rules, weibull_optima
-from overhaul._ext.laws.estimator cimport Estimator, Jet, Working, add_jet, exponentiate, score, shape_and_scale
+from overhaul._ext.laws.estimator cimport (
+    Estimator, Jet, Working, add_jet, exponentiate, power_working, score, shape_and_scale,
+)
 from overhaul._ext.laws.gamma cimport gamma_law, monotone_by_shape
 from overhaul._ext.laws.hazards cimport exponential_hazards, weibull_hazards
 from overhaul._ext.laws.law cimport SERIES_TERMS, Batches, Family, Law, PowerSeries, register
-from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log
+from overhaul._ext.simd.vector cimport block_exp, block_exp_moments, block_log
 
 cdef Family WEIBULL, EXPONENTIAL
 cdef Estimator WEIBULL_FIT, EXPONENTIAL_FIT
@@ -99,18 +101,9 @@ cdef void log_density(const Working* p, const double* x, int n, Jet* out) noexce
 
 cdef Jet cumulative_sum(const Working* p, const double* x, const double* weight, int n) noexcept nogil:
     """The sum of weight H on a block. It is most of the work of the usual fit, and needs only three moments."""
-    cdef double[BLOCK] cumulative
-    cdef double total = 0, first = 0, second = 0, term
-    cdef int i
-    for i in range(n):
-        cumulative[i] = p.v + p.k * x[i]
-    block_exp(cumulative, n, cumulative)
-    for i in range(n):
-        term = weight[i] * cumulative[i]
-        total += term
-        first += term * x[i]
-        second += term * x[i] * x[i]
-    return Jet(total, p.k * first, total, p.k * (first + p.k * second), p.k * first, total)
+    cdef double[3] sums
+    block_exp_moments(p.v, p.k, x, weight, n, sums)
+    return Jet(sums[0], p.k * sums[1], sums[0], p.k * (sums[1] + p.k * sums[2]), p.k * sums[1], sums[0])
 
 
 cdef Jet log_density_sum(const Working* p, const double* x, const double* weight, int n) noexcept nogil:
@@ -127,6 +120,7 @@ cdef Jet log_density_sum(const Working* p, const double* x, const double* weight
 WEIBULL_FIT.parameters, WEIBULL_FIT.own_parameters, WEIBULL_FIT.is_proportional = 2, shape_and_scale, True
 WEIBULL_FIT.log_cumulative, WEIBULL_FIT.log_density = log_cumulative, log_density
 WEIBULL_FIT.cumulative_sum, WEIBULL_FIT.log_density_sum = cumulative_sum, log_density_sum
+WEIBULL_FIT.working = power_working
 WEIBULL.hazards, WEIBULL.inverse, WEIBULL.mean = hazards, inverse, mean
 WEIBULL.hazard_shape, WEIBULL.stages = monotone_by_shape, stages
 WEIBULL.minimal_age, WEIBULL.batches = minimal_age, Batches(weibull_costs, weibull_optima, NULL)

@@ -140,6 +140,27 @@ CLONED void block_turn(const double *restrict c, const double *restrict s, int n
     }
 }
 
+CLONED void block_exp_moments(double level, double slope, const double *restrict x, const double *restrict weight,
+                              int n, double *restrict sums) {
+    double term[BLOCK], lanes[3][8] = {{0}};
+    int whole = n / 8 * 8;
+    for (int i = 0; i < n; i++) term[i] = weight[i] * exp_point(level + slope * x[i]);
+    for (int start = 0; start < whole; start += 8)
+#pragma GCC unroll 1
+        for (int i = 0; i < 8; i++) {
+            double t = term[start + i], at = x[start + i];
+            lanes[0][i] += t, lanes[1][i] += t * at, lanes[2][i] += t * at * at;
+        }
+    for (int i = whole; i < n; i++) {
+        lanes[0][i - whole] += term[i];
+        lanes[1][i - whole] += term[i] * x[i], lanes[2][i - whole] += term[i] * x[i] * x[i];
+    }
+    for (int j = 0; j < 3; j++) {
+        sums[j] = 0;
+        for (int i = 0; i < 4; i++) sums[j] += lanes[j][i] + lanes[j][i + 4];
+    }
+}
+
 CLONED double block_dot(const double *restrict x, const double *restrict y, int n) {
     double sums[16] = {0}, total = 0;
     for (int start = 0; start < n; start += 16)

@@ -113,6 +113,9 @@ void block_poisson_sums(const double *c, const double *d, int terms, double firs
 /* Multiply each real + i imag by its c + i s. */
 void block_turn(const double *c, const double *s, int n, double *real, double *imag);
 
+/* sums[j] = the sum of weight x^j exp(level + slope x), for j up to 2 and n <= BLOCK. */
+void block_exp_moments(double level, double slope, const double *x, const double *weight, int n, double *sums);
+
 double block_dot(const double *x, const double *y, int n); /* n is a multiple of 16 */
 
 /* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */

@@ -11,6 +11,7 @@ cdef extern from "simd/vector.h" nogil:
     void block_poisson_sums(const double* c, const double* d, int terms, double first, double step, double end,
                             double* sums)
     void block_turn(const double* c, const double* s, int n, double* real, double* imag)
+    void block_exp_moments(double level, double slope, const double* x, const double* weight, int n, double* sums)
     double block_dot(const double* x, const double* y, int n)
     void block_wave(double growth, double frequency, double a, double b, const double* t, int n, double* y)
     void block_fourier_moments(const double* turns, const double* mass, int n, int terms, double* cosines,

@@ -3,7 +3,7 @@
 from overhaul import numerics
 from overhaul._core import AccuracyWarning, Estimate, Optimum
 from overhaul._files import read_records
-from overhaul.fitting import Fit, Records, fit
+from overhaul.fitting import Fit, Records, fit, weibayes
 from overhaul.laws import (
     Competing,
     Exponential,
@@ -59,4 +59,5 @@ __all__ = [
     "numerics",
     "optimize_table",
     "read_records",
+    "weibayes",
 ]

@@ -15,8 +15,9 @@ import numpy as np
 
 from overhaul._core import Array, collected_misses
 from overhaul._ext.fitting.maximum import Maximum
+from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting import Fit, Records
-from overhaul.fitting._internal import checked_lifetimes, search_each
+from overhaul.fitting._internal import checked_lifetimes, fit_each
 from overhaul.laws import FAMILIES, Law
 from overhaul.models import AgeReplacement
 
@@ -70,7 +71,7 @@ class Plan:
 def plan(records: Records, costs: Costs, family: str) -> Plan:
     arrays = {name: getattr(records, name) for name in ("time", "failed", "entry", "count", "after")}
     with collected_misses():  # the status tells the same
-        plans = [_under(fit, maximum, costs) for fit, maximum in search_each(checked_lifetimes(**arrays), family)]
+        plans = [_under(fit, costs) for fit in fit_each(checked_lifetimes(**arrays), family)]
     if family != "best":
         return plans[0]
     chosen = replace(plans[0], compared=tuple(plans))
@@ -80,15 +81,18 @@ def plan(records: Records, costs: Costs, family: str) -> Plan:
     return chosen
 
 
-def _under(fit: Fit, maximum: Maximum, costs: Costs) -> Plan:
+def _under(fit: Fit, costs: Costs) -> Plan:
     best = costs.model(fit.distribution).optimize()
     age = float(best.policy["age"])
-    interval = (age, age) if len(fit.covariance) == 1 else _age_interval(fit.family, maximum, costs, age)
+    interval = (age, age) if len(fit.covariance) == 1 else _age_interval(fit, costs, age)
     return Plan(fit, age, interval, float(best.value), float(best.baseline), str(best.status))
 
 
-def _age_interval(family: str, maximum: Maximum, costs: Costs, estimate: float) -> tuple[float, float] | None:
-    law: Any = FAMILIES[family]
+def _age_interval(fit: Fit, costs: Costs, estimate: float) -> tuple[float, float] | None:
+    law: Any = FAMILIES.get(fit.family)
+    if law is None:
+        return fit.interval(lambda life: costs.model(life).optimize().policy["age"])
+    maximum = Maximum(Lifetimes(**fit._basis.lifetimes or {}), law._kind)
 
     def best_ages(turns: Array) -> Array:
         parameters = np.empty((2, len(turns)))

@@ -1,6 +1,8 @@
 """From failure records to a fitted law, and the checks of that fit."""
 
-from overhaul.fitting._fit import Fit, fit
+from overhaul.fitting._fit import fit
 from overhaul.fitting._records import Records
+from overhaul.fitting._result import Fit
+from overhaul.fitting._weibayes import weibayes
 
-__all__ = ["Fit", "Records", "fit"]
+__all__ = ["Fit", "Records", "fit", "weibayes"]

@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc, xlogy
 
 from overhaul._core import Array
-from overhaul.fitting._fit import Fit
 from overhaul.fitting._records import Records
+from overhaul.fitting._result import Fit
 
 _FEWEST_FAILURES = 10
 _MOST_PARTS = 10

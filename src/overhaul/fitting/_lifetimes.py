@@ -11,8 +11,8 @@ _DEFAULTS = {"failed": 1.0, "entry": 0.0, "count": 1.0, "after": np.nan}
 
 
 def checked_lifetimes(time: Any, **others: Any) -> dict[str, Array]:
-    """The arguments of `fit` as arrays of one length, or a `ValueError`."""
-    arrays = {"time": np.asarray(as_numbers("time", time))}
+    """The arguments of `fit` as arrays of one length that are our own, or a `ValueError`."""
+    arrays = {"time": np.array(as_numbers("time", time))}
     shape = arrays["time"].shape
     if len(shape) != 1 or shape == (0,):
         raise ValueError(f"time must be a one-dimensional array with at least one record, got shape {shape}")
@@ -21,7 +21,7 @@ def checked_lifetimes(time: Any, **others: Any) -> dict[str, Array]:
         if isinstance(value, float):
             arrays[name] = np.full(shape, value)
         elif value.shape == shape:
-            arrays[name] = value
+            arrays[name] = value.copy()
         else:
             raise ValueError(f"{name} must be one number or have the shape of time, {shape}, got {value.shape}")
     if fault := first_fault(**arrays):

@@ -1,12 +1,15 @@
 """Failure records, as read from a file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import counted, published_in
-from overhaul.fitting._fit import Fit, fit
+from overhaul.fitting._fit import fit
+from overhaul.fitting._result import Fit
 
 
 @published_in("overhaul.fitting")
@@ -33,8 +36,8 @@ class Records:
     group : ndarray of str or None
         The label of each record in the column named by `group_column`, or None if there are no groups.
     columns : dict
-        The header that each of "time", "status", "entry", "count", "after" and "group" came from, for those that the
-        file has.
+        The header that each of "time", "status", "entry", "count", "after", "group" and "mode" came from, for those
+        that the file has.
     unit : str or None
         The unit of ages that came from dates, such as "days". It is None if they are the file's own numbers.
     time_unit : str or None
@@ -43,6 +46,11 @@ class Records:
         What the reader assumed or left out.
     skipped : tuple of str
         The place of each row that `skip_bad_rows` left out, such as "line 8".
+    mode : ndarray of str or None
+        The way in which each unit failed, from the column named by `mode_column`, or None if there is none. That of a
+        suspension is ignored.
+    covariates : dict or None
+        The numbers or the labels of each column named in `covariate_columns`, by its header, or None if there are none.
     """
 
     time: NDArray[np.float64]
@@ -56,6 +64,8 @@ class Records:
     time_unit: str | None = None
     notes: tuple[str, ...] = ()
     skipped: tuple[str, ...] = ()
+    mode: NDArray[np.object_] | None = None
+    covariates: dict[str, NDArray[Any]] | None = None
     _doubts: tuple[tuple[str, str, str], ...] = field(default=(), repr=False)
     """The fields of each `Doubt` that the reader has."""
     _factors: tuple[tuple[str, NDArray[np.object_]], ...] = field(default=(), repr=False)
@@ -71,14 +81,17 @@ class Records:
         """The number of those units that failed."""
         return round(float(self.count[self.failed].sum()))
 
-    def fit(self, family: str = "weibull") -> Fit:
+    def fit(self, family: str = "weibull", *, fixed: Mapping[str, float] | None = None) -> Fit:
         """Fit a lifetime law to these records by maximum likelihood, as `overhaul.fit` does.
+
+        Their `mode` and `covariates` are used, if they have any.
 
         Parameters
         ----------
         family : str, default "weibull"
-            One of "exponential", "weibull", "gamma", "lognormal", "gompertz" and "loglogistic". Or it is "best", for
-            the lowest AIC among those of the first five that have a finite estimate.
+            The name of a family, or "best", as `overhaul.fit` takes it.
+        fixed : dict, optional
+            The values of parameters that are known, by name, as in `{"shape": 2}`.
 
         Returns
         -------
@@ -92,7 +105,17 @@ class Records:
             If `family` is unknown, or the likelihood has no maximum at finite parameters, as when there are no
             failures.
         """
-        return fit(self.time, failed=self.failed, entry=self.entry, count=self.count, after=self.after, family=family)
+        return fit(
+            self.time,
+            failed=self.failed,
+            entry=self.entry,
+            count=self.count,
+            after=self.after,
+            family=family,
+            fixed=fixed,
+            covariates=self.covariates,
+            mode=self.mode,
+        )
 
     def groups(self) -> dict[str, "Records"]:
         """Split the records by their `group`.
@@ -117,6 +140,8 @@ class Records:
             label: replace(
                 self,
                 **{name: getattr(self, name)[index] for name in arrays},
+                mode=None if self.mode is None else self.mode[index],
+                covariates=self.covariates and {name: values[index] for name, values in self.covariates.items()},
                 _factors=tuple((name, labels[index]) for name, labels in self._factors),
             )
             for label, index in zip(rows, map(np.array, rows.values()), strict=True)

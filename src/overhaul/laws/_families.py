@@ -25,6 +25,9 @@ class Parametric(Law):
     """The family and the parameters of a law whose log-quantiles rule its probability paper."""
     _low_boundary: ClassVar[str] = "the likelihood keeps rising as the shape falls toward 0"
     """What it means if a fit runs off toward the widest law of the family."""
+    _fitted: ClassVar[dict[str, tuple[int, int]]] = {"shape": (0, 1), "scale": (1, 1)}
+    """For each parameter that a fit finds: whether it is a power of the standard form's shape (0) or of its scale (1),
+    and which power. The power 0 stands for the logarithm."""
 
     def __post_init__(self) -> None:
         if check_each(self.__dict__, self._rules) > 1:
@@ -55,6 +58,7 @@ class Exponential(Parametric):
 
     rate: Positive
     _kind = weibull.EXPONENTIAL_KIND
+    _fitted: ClassVar = {"rate": (1, -1)}
 
     def _columns(self) -> tuple[float, Numbers, Numbers, Numbers]:
         return self._kind, 1.0, 1 / self.__dict__["rate"], 0.0
@@ -134,6 +138,7 @@ class Lognormal(Parametric):
     mu: _LogScale
     sigma: _Sigma
     _kind = lognormal.KIND
+    _fitted: ClassVar = {"mu": (1, 0), "sigma": (0, 1)}
     _paper = "lognormal", (0.0, 1.0)
     _low_boundary = "the likelihood keeps rising as sigma grows"
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import Array, describe
 from overhaul.fitting import Fit, Records
-from overhaul.fitting._internal import checked_lifetimes, estimate, search
+from overhaul.fitting._internal import checked_lifetimes, estimate, fit_each
 from overhaul.laws import FAMILIES, Law
 from overhaul.laws._internal import Parametric
 from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number, spell
@@ -74,7 +74,7 @@ def probability(
     else:
         lifetimes = checked_lifetimes(records, **columns)
     if fit is None:
-        fit = search(lifetimes, "weibull")[0]
+        fit = fit_each(lifetimes, "weibull")[0]
     elif not isinstance(fit, Fit):
         raise ValueError(f"fit must be a result of overhaul.fit, got {describe(fit)}")
     found, law = estimate(**lifetimes), fit.distribution

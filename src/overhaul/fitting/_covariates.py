@@ -1,0 +1,131 @@
+"""Covariates: from a user's columns to the matrix that the likelihood takes, and from values to a change of scale."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._core import FINITE, Array, Numbers, common_shape, describe, shapes_of
+from overhaul.fitting._labels import coded
+
+MOST_COEFFICIENTS = 100
+_COLLINEAR = 1e-9  # the share of a column's variance that those before it leave unexplained
+
+
+class Term(NamedTuple):
+    """A numeric column, or one level of a column of labels. The first level has no coefficient, and no spread."""
+
+    column: str
+    level: str | None
+    mean: float
+    spread: float
+
+    @property
+    def name(self) -> str:
+        return self.column if self.level is None else f"{self.column}={self.level}"
+
+
+def design(covariates: Any, weight: Array) -> tuple[list[Term], Array]:
+    """The terms, and a standardised column for each that has a coefficient. Records of no weight count for nothing."""
+    if not callable(getattr(covariates, "items", None)):
+        raise ValueError(f"covariates must be a data frame or a dict of columns, got {describe(covariates)}")
+    terms: list[Term] = []
+    columns, share, seen = [], weight / weight.sum(), set()
+    for key, given in covariates.items():
+        if (name := str(key)) in seen:
+            raise ValueError(f"covariates has two columns named {name!r}")
+        seen.add(name)
+        if np.shape(given) != weight.shape:
+            raise ValueError(f"covariate {name!r} must have the shape of time, {weight.shape}, got {np.shape(given)}")
+        for level, values in _expanded(name, given, weight > 0):
+            mean, size = float(share @ values), float(abs(values[weight > 0]).max())
+            spread = size * float(np.sqrt(share @ ((values - mean) / (size or 1)) ** 2))
+            if not spread > 1e-12 * size:
+                raise ValueError(f"covariate {name!r} is the same for every record, so its effect cannot be told")
+            is_first_level = level is not None and not (terms and terms[-1].column == name)
+            terms.append(Term(name, level, mean, 0.0 if is_first_level else spread))
+            columns += [] if is_first_level else [(values - mean) / spread]
+            if len(columns) > MOST_COEFFICIENTS:
+                raise ValueError(f"with covariate {name!r} there would be over {MOST_COEFFICIENTS} coefficients")
+    matrix = np.stack(columns, axis=1) if columns else np.empty((len(weight), 0))
+    _require_independent([term for term in terms if term.spread], (matrix.T * share) @ matrix)
+    return terms, matrix
+
+
+def _is_numeric(given: Any) -> bool:
+    if str(getattr(given, "dtype", "")) == "category":
+        return False
+    array = np.asarray(given)
+    if array.dtype.kind != "O":
+        return array.dtype.kind not in "US"
+    return all(isinstance(item, Real | np.bool_) or coded([item])[1][0] < 0 for item in array.flat)
+
+
+def _expanded(name: str, given: Any, counts: NDArray[np.bool_]) -> list[tuple[str | None, Array]]:
+    if _is_numeric(given):
+        return [(None, np.asarray(FINITE.check(f"covariate {name!r}", given)))]
+    labels, codes = coded(given)
+    if (codes < 0).any():
+        raise ValueError(f"covariate {name!r} has no value at index {int(np.argmin(codes))}")
+    present = np.unique(codes[counts])
+    if len(present) > MOST_COEFFICIENTS + 1:
+        raise ValueError(f"covariate {name!r} has {len(present):,} different labels; if they are numbers, convert them")
+    return [(labels[code], (codes == code).astype(float)) for code in present]
+
+
+def _require_independent(terms: list[Term], correlation: Array) -> None:
+    for i, term in enumerate(terms[1:], 1):
+        weights = np.linalg.solve(correlation[:i, :i], correlation[:i, i])
+        if 1 - weights @ correlation[:i, i] < _COLLINEAR:
+            others = dict.fromkeys(repr(terms[j].column) for j in np.flatnonzero(abs(weights) > 1e-4))
+            raise ValueError(
+                f"covariate {term.column!r} follows from {' and '.join(others)}, so their effects cannot be told "
+                "apart; leave one out"
+            )
+
+
+def require_failures(terms: Sequence[Term], matrix: Array, failures: Array) -> None:
+    """A level with no failures would have an endless life."""
+    fitted = [term for term in terms if term.spread]
+    left = {term.column: float(np.count_nonzero(failures)) for term in terms}
+    for term, column in zip(fitted, matrix.T, strict=True):
+        if term.level is not None:
+            found = np.count_nonzero(failures[column > 0])
+            left[term.column] -= found
+            if not found:
+                raise _no_failures(term)
+    for term in terms:
+        if not term.spread and not left[term.column]:
+            raise _no_failures(term)
+
+
+def _no_failures(term: Term) -> ValueError:
+    return ValueError(
+        f"covariate {term.column!r} has no failures at its level {term.level!r}, so that level has no finite "
+        "estimate; join it to another level, or leave its records out"
+    )
+
+
+def offsets(terms: list[Term], values: Mapping[str, Any]) -> dict[str, Numbers]:
+    """How far each term that has a coefficient lies from its mean, for those of the columns that are given."""
+    found: dict[str, Numbers] = {}
+    shapes = {}
+    for name, given in values.items():
+        own = [term for term in terms if term.column == name]
+        if not own:
+            known = ", ".join(dict.fromkeys(repr(term.column) for term in terms))
+            raise ValueError(f"{name!r} is not a covariate of this fit, which has {known or 'none'}")
+        if own[0].level is None:
+            found[name] = shapes[name] = FINITE.check(name, given) - own[0].mean
+            continue
+        labels, codes = coded(given)
+        levels = [term.level for term in own]
+        if unknown := [label for label in labels if label not in levels] or [""] * bool((codes < 0).any()):
+            raise ValueError(f"{name} must be one of {', '.join(map(repr, levels))}, got {unknown[0]!r}")
+        shapes[name] = codes.astype(float) if codes.ndim else 0.0
+        for term in own[1:]:
+            found[term.name] = (codes == (labels.index(term.level) if term.level in labels else -1)) - term.mean
+    common_shape(shapes_of(shapes))
+    return found
