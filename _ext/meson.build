@@ -33,7 +33,7 @@ layers = {
     'smooth_kernels',
   ],
   'transforms': ['residues', 'stage_poles', 'rational'],
-  'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum', 'forms', 'newton', 'likelihood'],
+  'fitting': ['sample', 'log_likelihood', 'ascent', 'maximum', 'forms', 'log_linear', 'newton', 'likelihood'],
   'models': [
     'model_core',
     'simulation',

@@ -18,6 +18,11 @@ def weibull_fit(time, failed, entry):
     return law.shape, law.scale
 
 
+def regression(time, failed, entry, loads):
+    fit = oh.fit(time, failed=failed, entry=entry, covariates=dict(zip("abc", loads.T, strict=True)))
+    return fit.distribution.shape, np.array([*fit.coefficients.values()])
+
+
 def renewal_function(shape, scale, t):
     return numerics.renewal_function(oh.Weibull(shape, scale), t)
 

@@ -75,7 +75,7 @@ def pytest_terminal_summary(terminalreporter):
                 for job, runs in GROWTH.items()
             ],
         ),
-        (["bad rows in a table of a million", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
+        (["command", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
     ]
     for header, rows in tables:
         if rows:

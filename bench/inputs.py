@@ -30,6 +30,15 @@ def records(rng, size=1650):
     return np.minimum(life, entry + 20), life < entry + 20, entry
 
 
+def loaded_records(rng, size=12_000):
+    """Like `records`, with three covariates that shift the scale. About a fifth of the units fail."""
+    loads = rng.normal([0.55, 1.65, 0.26], [0.1, 0.085, 0.06], (size, 3))
+    (shape, scale), entry = near(rng, 2.2, 120), rng.uniform(0, 70, size)
+    scales = scale * np.exp((loads - loads.mean(axis=0)) @ near(rng, -2, 1.4, -1.8))
+    life = scales * ((entry / scales) ** shape + rng.exponential(size=size)) ** (1 / shape)
+    return np.minimum(life, entry + 27), life < entry + 27, entry, loads
+
+
 def renewal_smooth(rng):
     """The shape stays at 2, since voles needs a density that is smooth at 0."""
     return 2, *near(rng, 1), np.linspace(0, 10, 1001)

@@ -89,6 +89,16 @@ JOBS = {
         truths.weibull_fit,
         Peer("relife", peers.weibull_fit, 10),
     ),
+    "regression": Job(
+        "Weibull fit, 12,000 truncated records, 3 covariates",
+        inputs.loaded_records,
+        calls.regression,
+        rival_kernels.regression,
+        truths.regression,
+        Peer("surpyval", peers.regression, 100),
+        calls=5,
+        checks=2,
+    ),
     "renewal_smooth": Job(
         "renewal function, shape 2, 1,001 times",
         inputs.renewal_smooth,

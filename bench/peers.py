@@ -1,6 +1,7 @@
-"""The jobs as users would do them with relife, voles or one of SciPy's routines."""
+"""The jobs as users would do them with relife, surpyval, voles or one of SciPy's routines."""
 
 import numpy as np
+import surpyval
 import voles
 from relife import lifetime_models, policies, stochastic_processes
 from scipy import linalg, signal
@@ -29,6 +30,14 @@ def minimal_optimum(shape, scale, repair):
 def weibull_fit(time, failed, entry):
     shape, rate = lifetime_models.Weibull().fit(time, failed, entry).get_params()
     return shape, 1 / rate
+
+
+def regression(time, failed, entry, loads):
+    """surpyval's proportional hazards, which under a Weibull law are a change of the time scale."""
+    _, shape, *effects = surpyval.WeibullPH.fit(
+        x=time, Z=loads, c=1 - failed.astype(int), t=np.column_stack([entry, np.full(len(time), np.inf)])
+    ).params
+    return shape, -np.array(effects) / shape
 
 
 def renewal_singular(shape, scale, t, *, steps=10):

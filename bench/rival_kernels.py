@@ -32,6 +32,24 @@ def weibull_fit(time, failed, entry, *, steps=2):
     return k, np.exp(mean_log) * (total / failures) ** (1 / k)
 
 
+def regression(time, failed, entry, loads, *, steps=4):
+    """Newton's method on the profile of the shape and the effects on the hazard, from the middle shape."""
+    rows = np.empty((4, 2, len(time)))
+    rows[0], rows[1:] = np.log([time, entry]), loads.T[:, None]
+    rows -= (rows[:, 0] @ failed / np.count_nonzero(failed))[:, None, None]
+    rows, x = rows.reshape(4, -1), np.array([2.2, 0, 0, 0])
+    for _ in range(steps):
+        weights = np.exp(x @ rows)
+        weights[len(time) :] *= -1
+        weighted = rows * (weights / weights.sum())
+        score = weighted.sum(axis=1)
+        information = weighted @ rows.T - np.outer(score, score)
+        score[0] -= 1 / x[0]
+        information[0, 0] += 1 / x[0] ** 2
+        x -= lapack.dgesv(information, score)[2]
+    return x[0], -x[1:] / x[0]
+
+
 def renewal_collocation(shape, scale, t, *, nodes=40, inner=24):
     """Chebyshev collocation for M(t) / t^shape, which keeps the relative accuracy near 0. The shape must be whole."""
     span = t[-1] / scale

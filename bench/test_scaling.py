@@ -11,10 +11,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import calls
+import inputs
 import overhaul as oh
 
 ASSETS = int(os.environ.get("OVERHAUL_ASSETS", "10000"))
-FEW = 30  # for a search that takes tenths of a second
+FEW = 300  # for a search that takes a millisecond
 
 # Every asset has its own shape, scale and cost, but for one fleet. The SciPy law has no built-in twin.
 LAWS = {
@@ -97,6 +99,17 @@ def records(n):
     return lambda: oh.fit(np.minimum(lives, 1), failed=lives < 1).aic
 
 
+def records_with_covariates(n):
+    time, failed, entry, loads = inputs.loaded_records(np.random.default_rng(0), n)
+    return lambda: calls.regression(time, failed, entry, loads)[0]
+
+
+def records_of_a_mixture(n):
+    rng = np.random.default_rng(0)
+    lives = np.where(rng.random(n) < 0.2, 0.1 * rng.weibull(0.9, n), rng.weibull(4, n))
+    return lambda: oh.fit(np.minimum(lives, 1.1), failed=lives < 1.1, family="weibull_mixture").aic
+
+
 def output_points(n):
     t = np.linspace(0, 10, n)
     return lambda: oh.numerics.renewal_function(oh.Weibull(2, 1), t)
@@ -132,7 +145,16 @@ def in_a_fresh_process(call):
 
 
 @pytest.mark.parametrize(
-    ("job", "usual"), [(assets, 10**6), (records, 10**5), (output_points, 10**5), (repairs, 20), (updates, 20)]
+    ("job", "usual"),
+    [
+        (assets, 10**6),
+        (records, 10**5),
+        (records_with_covariates, 10**5),
+        (records_of_a_mixture, 10**5),
+        (output_points, 10**5),
+        (repairs, 20),
+        (updates, 20),
+    ],
 )
 def test_growth(growth, job, usual):
     for size in (usual, 10 * usual):

@@ -25,7 +25,7 @@ def test_a_million_rows(benchmark, tables, tmp_path, bad_share):
 
     finished = benchmark.pedantic(subprocess.run, (command,), rounds=1)
 
-    tables[f"{bad_share:.0%}"] = benchmark.stats.stats.min
+    tables[f"`solve --table`, a million rows, {bad_share:.0%} of them bad"] = benchmark.stats.stats.min
     assert finished.returncode == int(bad.any())
     with output.open() as lines:
         assert sum(",optimal," in line for line in lines) == ROWS - bad.sum()

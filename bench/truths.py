@@ -59,6 +59,21 @@ def weibull_fit(time, failed, entry):
     return k, float((time**k - entry**k).sum() / failed.sum()) ** (1 / k)
 
 
+def regression(time, failed, entry, loads):
+    """Powell's hybrid method on the full score, in long doubles, with the covariates on the time scale."""
+    logs = np.log(np.array([time, entry], np.longdouble) / 100)
+    columns = np.column_stack([np.ones(len(time)), loads - loads.mean(axis=0)])
+
+    def score(x):
+        scaled = logs - columns @ x[1:]
+        hazards = np.exp(x[0] * scaled) * [[1], [-1]]
+        by_shape = failed @ (1 / x[0] + scaled[0]) - (hazards * scaled).sum()
+        return np.array([by_shape, *(hazards.sum(axis=0) - failed) @ columns], float)
+
+    x = optimize.root(score, [2.2, 0.2, -2, 1.4, -1.8], tol=1e-14).x
+    return x[0], x[2:]
+
+
 @cache
 def weibull_transform(shape, terms):
     """Γ(n·shape + 1), and the coefficients of a Weibull law's Laplace transform in powers of s^−shape."""

@@ -13,6 +13,7 @@ from overhaul._ext.fitting.forms cimport (
 )
 from overhaul._ext.fitting.jets cimport MOST_OWN, Wide, add_wide, set_constant
 from overhaul._ext.fitting.log_likelihood cimport log_likelihood
+from overhaul._ext.fitting.log_linear cimport Design, add_design, gather
 from overhaul._ext.fitting.newton cimport OUTSIDE, STALLED, SUMMIT, climb
 from overhaul._ext.fitting.sample cimport Lifetimes, Sample, Terms
 from overhaul._ext.laws.estimator cimport Estimator, Jet
@@ -30,6 +31,8 @@ cdef struct Regression:
     Form form
     const double* covariates   # a row for each record
     int columns
+    bint by_moments            # the next two serve for all but the intervals
+    Design exact, survived
 
 cdef struct Totals:
     Wide own
@@ -108,15 +111,20 @@ cdef int surface(void* context, const double* parameters, double* value, double*
     totals.gradient, totals.hessian = gradient, hessian
     memset(gradient, 0, n * sizeof(double))
     memset(hessian, 0, n * n * sizeof(double))
-    add_terms(job, &job.sample.exact, parameters + own, &totals)
-    add_terms(job, &job.sample.survived, parameters + own, &totals)
+    value[0] = 0
+    if job.by_moments:
+        add_design(&job.exact, True, parameters, value, gradient, hessian)
+        add_design(&job.survived, False, parameters, value, gradient, hessian)
+    else:
+        add_terms(job, &job.sample.exact, parameters + own, &totals)
+        add_terms(job, &job.sample.survived, parameters + own, &totals)
     add_terms(job, &job.sample.interval, parameters + own, &totals)
-    value[0] = totals.own.value
+    value[0] += totals.own.value
     for i in range(n):
         if i < own:
-            gradient[i] = totals.own.first[i]
+            gradient[i] += totals.own.first[i]
         for j in range(i + 1):
-            hessian[i * n + j] = hessian[j * n + i] = totals.own.second[i][j] if i < own else hessian[i * n + j]
+            hessian[i * n + j] = hessian[j * n + i] = hessian[i * n + j] + (totals.own.second[i][j] if i < own else 0)
     return 0
 
 
@@ -136,9 +144,14 @@ cdef class Likelihood:
         if family == NULL or not lifetimes.in_range or len(covariates) != lifetimes.records:
             raise ValueError("this family cannot be fitted to these records")
         self.lifetimes, self.covariates = lifetimes, covariates
-        self.job = Regression(&lifetimes.sample, open_form(family, JOININGS[joining]),
-                              doubles(covariates, covariates.size), covariates.shape[1])
-        self.size = self.job.form.n + self.job.columns
+        cdef Regression* job = &self.job
+        job.sample, job.form = &lifetimes.sample, open_form(family, JOININGS[joining])
+        job.covariates, job.columns = doubles(covariates, covariates.size), covariates.shape[1]
+        job.by_moments = family.is_log_linear and job.form.joining == ALONE and job.columns > 0
+        self.size = job.form.n + job.columns
+        if job.by_moments:  # the memory lasts as long as the sample
+            gather(&job.exact, &job.sample.exact, job.covariates, job.columns, job.sample.work)
+            gather(&job.survived, &job.sample.survived, job.covariates, job.columns, job.sample.work)
 
     def __call__(self, parameters):
         """The log-likelihood, in the records' unit of time, with its gradient and its second derivatives."""

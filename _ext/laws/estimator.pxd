@@ -35,6 +35,7 @@ cdef struct Estimator:
     void (*adjust)(Start* start, double last_alive) noexcept nogil   # given the greatest x that a unit survived
     double (*level_unit)(double u) noexcept nogil               # a change in v that matters, if it is not 1
     bint is_proportional                                        # the hazard is exp(v) times a function of u and x
+    bint is_log_linear                                          # log H is v + k x, and the shape is k
     double highest_level                                        # a v beyond which the law is its limit as u falls
 
 

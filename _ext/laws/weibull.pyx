@@ -120,7 +120,7 @@ cdef Jet log_density_sum(const Working* p, const double* x, const double* weight
 WEIBULL_FIT.parameters, WEIBULL_FIT.own_parameters, WEIBULL_FIT.is_proportional = 2, shape_and_scale, True
 WEIBULL_FIT.log_cumulative, WEIBULL_FIT.log_density = log_cumulative, log_density
 WEIBULL_FIT.cumulative_sum, WEIBULL_FIT.log_density_sum = cumulative_sum, log_density_sum
-WEIBULL_FIT.working = power_working
+WEIBULL_FIT.working, WEIBULL_FIT.is_log_linear = power_working, True
 WEIBULL.hazards, WEIBULL.inverse, WEIBULL.mean = hazards, inverse, mean
 WEIBULL.hazard_shape, WEIBULL.stages = monotone_by_shape, stages
 WEIBULL.minimal_age, WEIBULL.batches = minimal_age, Batches(weibull_costs, weibull_optima, NULL)

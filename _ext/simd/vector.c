@@ -12,6 +12,14 @@ CLONED void block_log(const double *x, int n, double *y) {
     for (int i = 0; i < n; i++) y[i] = log_point(x[i]);
 }
 
+CLONED void block_product(const double *x, const double *restrict y, int n, double *z) {
+    for (int i = 0; i < n; i++) z[i] = x[i] * y[i];
+}
+
+CLONED void block_add_multiple(double factor, const double *restrict x, int n, double *restrict y) {
+    for (int i = 0; i < n; i++) y[i] += factor * x[i];
+}
+
 CLONED int block_within(const double *restrict x, int n, double low, double high, double *restrict copy) {
     int64_t outside = 0;
     for (int i = 0; i < n; i++) {

@@ -99,6 +99,10 @@ void block_exp(const double *x, int n, double *y);
 void block_expm1(const double *x, int n, double *y);
 void block_log(const double *x, int n, double *y);
 
+/* z = x y, and y += factor x. z may be x. */
+void block_product(const double *x, const double *y, int n, double *z);
+void block_add_multiple(double factor, const double *x, int n, double *y);
+
 /* y = c[0] + c[1] x + ..., with a multiple of 8 terms. y may be x. */
 void block_polynomial(const double *c, int terms, const double *x, int n, double *y);
 

@@ -6,6 +6,8 @@ cdef extern from "simd/vector.h" nogil:
     void block_exp(const double* x, int n, double* y)
     void block_expm1(const double* x, int n, double* y)
     void block_log(const double* x, int n, double* y)
+    void block_product(const double* x, const double* y, int n, double* z)
+    void block_add_multiple(double factor, const double* x, int n, double* y)
     void block_polynomial(const double* c, int terms, const double* x, int n, double* y)
     bint block_within(const double* x, int n, double low, double high, double* copy)
     void block_poisson_sums(const double* c, const double* d, int terms, double first, double step, double end,
