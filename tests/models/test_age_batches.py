@@ -1,11 +1,12 @@
-"""The results that are found across a batch, for gamma and lognormal lives, against SciPy's special functions."""
+"""The results that are found across a batch, against special functions, quadrature and the general route."""
 
+import mpmath as mp
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
 import overhaul as oh
-from truth import close
+from truth import close, exact_sf
 
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(20)
 RNG = np.random.default_rng(0)
@@ -97,3 +98,78 @@ def test_bounds_still_hold(life):
     model = oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=9)
     best = model.optimize(bounds={"age": ([0, 2.5], [0.2, 9])})
     assert list(best.policy["age"]) == [0.2, 2.5] and set(best.status) == {"at_bound"}
+
+
+def fleet(family, seed, size=150):
+    """Assets on both sides of the limits of a batch: a maker of their models, an age for each, and its bounds."""
+    rng = np.random.default_rng(seed)
+
+    def spread(low, high):
+        return np.exp(rng.uniform(np.log(low), np.log(high), size))
+
+    shape = spread(1e-13, 3) ** rng.choice([1, 0.2], size) if family is oh.Gompertz else 1 + spread(0.03, 60)
+    extra = {"location": 50 * spread(1e-4, 4) * (rng.random(size) < 0.8)} if family is oh.Weibull else {}
+    cost, rate = 1 + spread(0.01, 1e4), rng.choice([0, 1e-7, 1, 1], size) * spread(0.01, 6) / 50
+
+    def model(which=slice(None), general=False):
+        life = family(shape[which], 50, **{name: value[which] for name, value in extra.items()})
+        life = oh.Mixture([life]) if general else life
+        return oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=cost[which], discount_rate=rate[which])
+
+    low, high = np.sort(model().life.ppf(rng.uniform(0.001, 0.999, (2, size))), axis=0)
+    return model, high, np.where(rng.random(size) < 0.5, 0, low), np.where(rng.random(size) < 0.5, np.inf, high)
+
+
+each_series = pytest.mark.parametrize("family", [oh.Gompertz, oh.Loglogistic, oh.Weibull])
+
+
+@each_series
+def test_batches_agree_with_the_general_route(family):
+    model, age, low, high = fleet(family, 2)
+    quick, general = model(), model(general=True)
+    assert quick.cost_rate(age) == close(general.cost_rate(age), 1e-9)
+    assert quick.gradient(age)["age"] * age / quick.cost_rate(age) == close(
+        general.gradient(age)["age"] * age / general.cost_rate(age), 1e-8, abs=1e-9
+    )
+    for bounds in ({}, {"age": (low, high)}):
+        best, expected = quick.optimize(bounds=bounds), general.optimize(bounds=bounds)
+        assert best.value == close(expected.value, 1e-9)
+        assert best.baseline == close(expected.baseline, 1e-9)
+        clear = abs(expected.value / expected.baseline - 1) > 1e-6
+        assert best.policy["age"][clear] == close(expected.policy["age"][clear], 1e-7)
+        assert list(best.status[clear]) == list(expected.status[clear])
+
+
+@each_series
+def test_digits_do_not_depend_on_the_place_in_a_fleet(family):
+    model, age, low, high = fleet(family, 3)
+    best, cost = model().optimize(bounds={"age": (low, high)}), model().cost_rate(age)
+    for which in (np.random.default_rng(0).permutation(len(age))[:101], *np.arange(20)[:, None]):
+        moved = model(which).optimize(bounds={"age": (low[which], high[which])})
+        assert (moved.value == best.value[which]).all() and (moved.policy["age"] == best.policy["age"][which]).all()
+        assert (model(which).cost_rate(age[which]) == cost[which]).all()
+
+
+@pytest.mark.parametrize("rate", [0, 0.2])
+@pytest.mark.parametrize(
+    "life", [oh.Gompertz(1e-4, 1), oh.Gompertz(1.4, 1), oh.Loglogistic(3, 1), oh.Weibull(1.7, 1, location=0.5)], ids=str
+)
+def test_optima_by_quadrature(life, rate):
+    best = oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=9, discount_rate=rate).optimize()
+    age, sf = mp.mpf(best.policy["age"]), exact_sf(life)
+    length = mp.quad(lambda t: mp.exp(-rate * t) * sf(t), [0, getattr(life, "location", age / 2), age])
+    kept = mp.exp(-rate * age) * sf(age)
+    assert best.value == close(float((kept + 9 * (1 - kept - rate * length)) / length))
+    assert best.value == close(float(-8 * mp.diff(sf, age) / sf(age) - rate), 1e-9)  # where the slope is 0
+
+
+def test_bounds_around_the_hill_of_a_humped_hazard():
+    life, cost = oh.Loglogistic(2.5, 1), np.linspace(1.5, 5, 15)[:, None, None]
+    low = np.array([0, 0.5, 1.5, 3, 8])[:, None]
+    bounds = {"age": (low, low + np.array([0.3, 2, 10, 100, np.inf]))}
+    best, expected = (
+        oh.AgeReplacement(life=law, preventive_cost=1, failure_cost=cost).optimize(bounds=bounds)
+        for law in (life, oh.Mixture([life]))
+    )
+    assert best.value == close(expected.value, 1e-9)
+    assert (best.status == expected.status).all()
