@@ -1,6 +1,7 @@
 """Large fleets of SciPy laws, whose tables are interpolated across their shapes."""
 
 import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -177,3 +178,72 @@ def test_new_style_fleets_do_not_depend_on_private_scipy(private_route, monkeypa
 def test_truncated_new_style_laws(start):
     law = 2 * stats.truncate(stats.make_distribution(stats.gamma)(a=1), lb=start)
     assert cumulative_hazard(law, 9.0) == close(4.5 - start)
+
+
+@pytest.mark.parametrize(
+    ("family", "ranges"),
+    [
+        (stats.lognorm, [(0.4, 1.2)]),
+        (stats.exponpow, [(1, 2)]),
+        (stats.invgamma, [(2, 6)]),
+        (stats.fatiguelife, [(0.3, 1.5)]),
+        (stats.nakagami, [(1, 2)]),
+        (stats.gompertz, [(0.01, 1)]),
+        (stats.lomax, [(1.5, 5)]),
+        (stats.loglaplace, [(2, 4)]),
+        (stats.burr12, [(2, 3), (1, 2)]),
+        (stats.exponweib, [(1, 2), (1.5, 2.5)]),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_small_fleets_from_their_densities_alone(family, ranges, own_tables):
+    size = 100 * len(ranges) ** 2
+    shapes = np.array([between(*ends, seed, size) for seed, ends in enumerate(ranges)])
+    law, cost = family(*shapes), between(1, 30, 7, size)
+    early, late = law.ppf(np.array([1e-12, 1e-4, 0.3])[:, None]), law.isf(np.array([0.3, 1e-4, 1e-9])[:, None])
+    assert cumulative_hazard(law, early) == close(-np.log1p(-law.cdf(early)), 1e-9)
+    assert cumulative_hazard(law, late) == close(-law.logsf(late), 1e-9)
+    assert own_tables() == 0
+    best = oh.MinimalRepair(life=law, preventive_cost=1, repair_cost=cost).optimize()
+    for i in (shapes[0].argmin(), shapes[0].argmax()):
+        alone = oh.MinimalRepair(life=family(*shapes[:, i]), preventive_cost=1, repair_cost=cost[i]).optimize()
+        assert (best.value[i], best.baseline[i]) == close((alone.value, alone.baseline), 1e-9)
+        assert best.status[i] == alone.status
+
+
+def test_minimal_repair_far_in_the_tail_of_a_users_own_law(own_tables):
+    family = type("Family", (Odd,), {"shape_for": staticmethod(lambda c: c)})(a=0)
+    shape, cost = between(1.5, 2.5, size=64), np.geomspace(1e-6, 1e6, 64)
+    best = oh.MinimalRepair(life=family(shape), preventive_cost=cost, repair_cost=1).optimize()
+    interval = (cost / (shape - 1)) ** (1 / shape)
+    assert best.policy["interval"] == close(interval, 1e-9)
+    assert best.value == close(shape * interval ** (shape - 1), 1e-9)
+    assert own_tables() == 0
+
+
+class FaintPeak(stats.rv_continuous):
+    """A Weibull law, but for one life in 1e12 that ends very close to 8."""
+
+    def _logpdf(self, x, c):
+        peak = np.log(1e-12) + stats.weibull_min.logpdf(x, 3000, scale=8)
+        return np.logaddexp(np.log1p(-1e-12) + stats.weibull_min.logpdf(x, c), peak)
+
+    def _pdf(self, x, c):
+        return np.exp(self._logpdf(x, c))
+
+    def _sf(self, x, c):
+        return (1 - 1e-12) * np.exp(-(x**c)) + 1e-12 * np.exp(-((x / 8) ** 3000))
+
+    def _cdf(self, x, c):
+        return (1e-12 - 1) * np.expm1(-(x**c)) - 1e-12 * np.expm1(-((x / 8) ** 3000))
+
+    def _ppf(self, q, c):
+        return (-np.log1p(-q)) ** (1 / c)
+
+
+def test_a_faint_peak_in_the_tail_is_seen_or_warned_of():
+    law = FaintPeak(a=0)(np.linspace(2, 2.05, 64))
+    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
+        warnings.simplefilter("always")
+        found, exact = cumulative_hazard(law, 7.0), -np.log(law.sf(7.0))
+    assert any(warning.category is oh.AccuracyWarning for warning in caught) or found == close(exact, 1e-9)
