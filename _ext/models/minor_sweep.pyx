@@ -77,7 +77,7 @@ cdef double sample(const Sweep* sweep, Stage* stage) noexcept nogil:
         lost += node_weights()[i] * failing[i]
     # A peak of the density that lies between the nodes shows in the mass.
     return max(misfit(stage.alive) / sweep.least_length, misfit(stage.running) / sweep.cheapest,
-               fabs(lost - (stage.S[0] - stage.S[ORDER - 1])) / CANCELLED)
+               fabs(lost - (stage.S[0] - stage.S[ORDER - 1])) * max(s.cT, s.cF) / sweep.cheapest / CANCELLED)
 
 
 cdef bint split(Sweep* sweep, int place) noexcept nogil:
@@ -100,6 +100,8 @@ cdef bint lay_mesh(Sweep* sweep, bint with_updates) noexcept nogil:
         early = min(early, law_middle(&s.update))
         low = min(low, NEGLIGIBLE * early)
     if not (low > 1e-60 and end < 1e3 * middle) or with_updates and law_cdf(&s.update, low) > NEGLIGIBLE:
+        return False
+    if s.c1 * end > 1e6 * sweep.cheapest:  # the nuisance would still tell past the end
         return False
     sweep.least_length = early / 4
     cdef double[7] edges = [log(low), log(early) - 10, log(early) - 4, log(early) - 1.5, log(middle) - 0.4,

@@ -251,7 +251,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
     key_address(&key, chain)
     chain.up = new_curve(entry, work)
     chain.up.step = chain.ends[0].middle
-    fit(chain.up, sample_up, chain, Tolerance(max(chain.tolerance.rtol, 1e-11), 1, False), phase_stops(chain, work),
+    fit(chain.up, sample_up, chain, Tolerance(max(chain.tolerance.rtol / 2, 1e-11), 1, False), phase_stops(chain, work),
         chain.ends[chain.n - 2].end, work)
     complement(survival, whole.cdf, work)
     survival.n -= 1
@@ -259,7 +259,7 @@ cdef int close_cycle(Chain* chain, Entry* entry, Work* work) except -1 nogil:
         mean += panel_area(survival.panels + i)
     chain.error = chain.up.error + whole.error + chain.left_out
     chain.renewal = start_renewal(recall(work, &key), survival, NULL, &whole.kinks, mean, 0,
-                                  Tolerance(max(chain.tolerance.rtol / 2, 2e-12), 1, False), work)
+                                  Tolerance(max(chain.tolerance.rtol / 4, 2e-12), 1, False), work)
     return 0
 
 
@@ -275,7 +275,7 @@ cdef Tolerance tolerance_for(const Phases* cycle, Work* work) noexcept nogil:
         law = phase(cycle, i, unit, work)
         if not law_cumulative(&law, 50 * life) > 30:
             return usual_tolerance()
-    return Tolerance(1.5e-10 / sqrt(cycle.count + 1), 1, False)
+    return Tolerance(min(1.4e-10 / sqrt(cycle.count + 1), 8e-11), 1, False)
 
 
 cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:

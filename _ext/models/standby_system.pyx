@@ -296,6 +296,7 @@ cdef int any_laws(Problem* p, bint with_gradient, Utility* out, Slopes* slopes) 
     cdef double mean = expect(p, sample_loss, sample_loss, loss)
     out.mean.value, p.kinks = p.K1 + p.K - mean, kinks
     out.variance = 0
+    p.error += 2e-15 * mean / max(out.mean.value, 1e-300)   # what is left of the weights may be mostly rounding
     if p.density != NULL:
         for i in range(loss.n):
             loss.panels[i].c[0] -= mean

@@ -68,8 +68,11 @@ cdef double cost_at(Lattice* lattice, int row, int column, double interval) exce
                          lattice.sections + column)
         time = section_shares(lattice.sections + column, 1 / interval)
         return price(p, interval, &time)
-    if lattice.gain != NULL and sweep.visits == 0 and not make_sweep(&p.wear, 1 / interval, lattice.gain, sweep):
-        sweep.visits = -1
+    if lattice.gain != NULL and sweep.visits == 0:
+        # With many visits, only a few low thresholds are ever asked for.
+        if p.wear.travel.area > 100 * interval or not make_sweep(&p.wear, 1 / interval, lattice.gain,
+                                                                 lattice.thresholds.high, sweep):
+            sweep.visits = -1
     if sweep.visits <= 0:
         return cost(p, interval, threshold)
     sweep_shares(&p.wear, sweep, &threshold, 1, &time)

@@ -36,7 +36,10 @@ cdef struct Problem:
     Range thresholds       # and its range
     bint sharp             # that threshold must be placed well, and not only its cost
     double least_spent     # by any policy, for each unit of time, beside its visits
+    double least           # the best cost of the walk so far
+    double open_up_to      # the highest threshold tried at which visits and repairs alone cost less than that
     Best walk[WALK]
+    double highest[WALK]   # the thresholds above this are ruled out, at that interval and all shorter ones
     int walked
     bint at_floor
 

@@ -56,6 +56,11 @@ cdef double cost(Problem* p, double interval, double threshold) except -1 nogil:
     return price(p, interval, &time)
 
 
+cdef inline void note_open(Problem* p, double threshold) noexcept nogil:
+    if not p.upkeep > p.least:
+        p.open_up_to = max(p.open_up_to, threshold)
+
+
 cdef int across_thresholds(void* context, const double* threshold, int n, double* value,
                            double* slope) except -1 nogil:
     """A higher threshold pays while the time that a repair gains there is worth more than its cost."""
@@ -66,33 +71,52 @@ cdef int across_thresholds(void* context, const double* threshold, int n, double
     values_at(p.gain, threshold, n, slope)
     for i in range(n):
         value[i] = price(p, p.interval, time + i)
+        note_open(p, threshold[i])
         slope[i] = p.asset.repair_cost - slope[i] * (value[i] - p.asset.visit_cost / p.interval)
     return 0
 
 
-cdef double at_best_threshold(Problem* p, double interval) except -1 nogil:
+cdef double at_best_threshold(Problem* p, double log_interval) except -1 nogil:
+    """Visits and repairs grow more frequent as the interval shrinks, so what the walk has ruled out stays so."""
     cdef Work* work = p.wear.work
     cdef Entry* mark = work.temporary
+    cdef Range span = p.thresholds
+    cdef Stops* grid
     cdef Stops* kinks
     cdef Across across
     cdef Best best
-    across.problem, p.interval = p, interval
-    if make_sweep(&p.wear, 1 / interval, p.gain, &across.sweep):
-        # Between two turns of G, the cost has at most one.
-        minimize(across_thresholds, &across, breaks(p.gain, 4, work), p.thresholds, least_margin(0), &best, work)
+    cdef int i
+    for i in range(p.walked):
+        span.high = p.highest[i] if p.walk[i].x > log_interval else span.high
+    across.problem, p.interval, p.open_up_to = p, exp(log_interval), span.low
+    if make_sweep(&p.wear, 1 / p.interval, p.gain, span.high, &across.sweep):
+        grid = breaks(p.gain, 4, work)  # between two turns of G, the cost has at most one
+        minimize(across_thresholds, &across, grid, span, least_margin(0), &best, work)
     else:
         kinks = threshold_kinks(&p.wear)
-        minimize_values(by_threshold, p, merge_stops(p.grid, kinks, work), kinks, p.thresholds, least_margin(0),
-                        p.sharp, &best, work)
+        grid = merge_stops(p.grid, kinks, work)
+        minimize_values(by_open_threshold, p, grid, kinks, span, least_margin(0), p.sharp, &best, work)
+    if p.walked < WALK:
+        p.highest[p.walked] = span.high
+        for i in range(grid.n):
+            if p.open_up_to < grid.at[i] < p.highest[p.walked]:
+                p.highest[p.walked] = grid.at[i]
     release(work, mark)
-    p.threshold, p.upkeep = best.x, p.asset.visit_cost / interval + p.least_spent
+    p.threshold, p.upkeep = best.x, p.asset.visit_cost / p.interval + p.least_spent
     return best.value
+
+
+cdef double by_open_threshold(void* context, double threshold) except? -1 nogil:
+    cdef Problem* p = <Problem*>context
+    cdef double value = cost(p, p.interval, threshold)
+    note_open(p, threshold)
+    return value
 
 
 cdef double by_log_interval(void* context, double log_interval) except? -1 nogil:
     cdef Problem* p = <Problem*>context
     if p.gain != NULL:
-        return at_best_threshold(p, exp(log_interval))
+        return at_best_threshold(p, log_interval)
     return cost(p, exp(log_interval), p.threshold)
 
 
@@ -129,10 +153,10 @@ cdef int best_interval(Problem* p, bint sharp, Best* best) except -1 nogil:
     cdef Stops* grid = new_stops(WALK, p.wear.work)
     cdef double centre = log(p.wear.travel.area), floor = min(centre - log(SEARCH_VISITS), span.high)
     cdef double y = min(max(centre, span.low) + 16, span.high), least = INFINITY
-    p.walked = 0
+    p.walked, p.least = 0, INFINITY
     while span.low < span.high and p.walked < WALK:
         p.walk[p.walked] = Best(y, by_log_interval(p, y))
-        least = min(least, p.walk[p.walked].value)
+        least = p.least = min(least, p.walk[p.walked].value)
         p.walked += 1
         add_stop(grid, y)
         # Free visits can drive the cost toward 0 without end.

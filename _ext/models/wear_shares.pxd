@@ -31,6 +31,6 @@ cdef Shares section_shares(const Section* section, double visits) noexcept nogil
 cdef Curve* repair_gain(const Wear* wear, double highest) except NULL nogil
 
 # False if the density grows too much for one curve to hold both of its ends.
-cdef bint make_sweep(const Wear* wear, double visits, const Curve* gain, Sweep* out) except -1 nogil
+cdef bint make_sweep(const Wear* wear, double visits, const Curve* gain, double highest, Sweep* out) except -1 nogil
 cdef void sweep_shares(const Wear* wear, const Sweep* sweep, const double* thresholds, int n,
                        Shares* out) noexcept nogil   # n <= BLOCK

@@ -21,8 +21,8 @@ from libc.math cimport exp, expm1
 
 from overhaul._ext.curves.convolution cimport convolve, convolve_at
 from overhaul._ext.curves.curves cimport (
-    Stops, Tolerance, add_stop, append_constant, breaks, count, curve_end, fit, integrate, integrate_product,
-    merge_stops, new_stops, sort_stops, value_at, values_at,
+    Stops, Tolerance, add_stop, append_constant, breaks, count, fit, integrate, integrate_product, merge_stops,
+    new_stops, sort_stops, value_at, values_at,
 )
 from overhaul._ext.laws.law cimport law_values
 from overhaul._ext.models.wear_law cimport CLIP, RESTORE, area_error, check_visits, low_density, mirror, state_kinks
@@ -74,9 +74,9 @@ cdef Curve* repair_gain(const Wear* wear, double highest) except NULL nogil:
     return by_state
 
 
-cdef bint make_sweep(const Wear* wear, double visits, const Curve* gain, Sweep* out) except -1 nogil:
+cdef bint make_sweep(const Wear* wear, double visits, const Curve* gain, double highest, Sweep* out) except -1 nogil:
     cdef Curve* density = scratch_curve(wear.work)
-    if visits * wear.travel.area > 10 * USUAL_VISITS or low_density(wear, visits, curve_end(gain), density) < 0:
+    if visits * value_at(wear.travel, highest) > 10 * USUAL_VISITS or low_density(wear, visits, highest, density) < 0:
         return False
     out[0] = Sweep(visits, scratch_curve(wear.work), scratch_curve(wear.work))
     integrate(out.repairable, density, wear.work)

@@ -105,3 +105,14 @@ def test_the_unit_of_time_does_not_matter(unit, rule):
     plain, scaled = (wear(oh.Weibull(2, 4), rule, 1 / s, down_cost_rate=50 / s).optimize() for s in (1, unit))
     assert scaled.value * unit == close(plain.value, 1e-9)
     assert scaled.policy["interval"] / unit == close(plain.policy["interval"], 1e-5)
+
+
+def test_cheap_visits_with_dear_small_repairs():
+    """High thresholds are ruled out early in the walk. Solving for them at a thousand visits would take minutes."""
+    costs = {"visit_cost": 1e-3, "repair_cost": 1.54, "replacement_cost": 24.1, "down_cost_rate": 50}
+    model = oh.StateDependentWear(
+        initial_state=10, wear_rate=lambda x: 1.1 + np.sin(2.82 * x), repair_amount=oh.Uniform(0, 0.0423), **costs
+    )
+    best, never_repairing = model.optimize(), model.optimize(threshold=0)
+    assert best.policy["threshold"] == 0
+    assert best.value == close(never_repairing.value, 1e-12)

@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 from overhaul._core import Array
 from overhaul._ext.laws.mills import tail_ratios
 from overhaul.laws._scipy.sampling import Sampler
-from overhaul.laws._scipy.series import DIFFERENTIATE, EPSILON, NODES, ORDER, TO_SERIES, series_tail
+from overhaul.laws._scipy.series import AT_START, DIFFERENTIATE, EPSILON, NODES, ORDER, TO_SERIES, series_tail
 from overhaul.laws._scipy.source import Indices, Source
 from overhaul.laws._scipy.tables import REACH, Trial
 
@@ -55,7 +55,19 @@ def smooth_tables(nodes: Source, smoothed: Callable[[Array], Array]) -> tuple[Sa
             _require(len(shares) < _MOST_PANELS)
         _require(not failed.any())
     _require(np.all(missing < _MOST_NOISE))
+    if not nodes.regular:
+        _require(_tails_agree(sampler, edges, trial))
     return sampler, edges, trial, trial.error + np.repeat(missing, len(shares) - 1)
+
+
+def _tails_agree(sampler: Sampler, edges: Array, trial: Trial) -> bool:
+    """Whether the law's own tails show no faint peak that lies between the nodes. Rounding may blur those of 1e-16."""
+    laws = np.repeat(np.arange(len(edges)), edges.shape[1] - 1)
+    x, hazard = sampler.position(edges[:, :-1].ravel(), laws)[0], np.exp(trial.series[:, 0] @ AT_START)
+    ours = np.minimum(np.exp(-hazard), -np.expm1(-hazard))
+    own = np.where(hazard > np.log(2), sampler.source("sf", x, laws), sampler.source("cdf", x, laws))
+    blur = np.where((own > 0) & (own < 1e-18), 1e-280, 8 * EPSILON)
+    return not (abs(own - ours) > 1e-8 * ours + blur).any()
 
 
 def _require(condition: object) -> None:
