@@ -79,6 +79,7 @@ nav:
       - command-line.md
       - records.md
       - files.md
+      - fitting.md
       - cautions.md
       - studies.md
       - laws.md

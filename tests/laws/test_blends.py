@@ -1,7 +1,6 @@
 """Large fleets of SciPy laws, whose tables are interpolated across their shapes."""
 
 import pickle
-import warnings
 
 import numpy as np
 import pytest
@@ -10,7 +9,10 @@ from scipy import special, stats
 import overhaul as oh
 from cases import cumulative_hazard, each_case, mean_life
 from overhaul.laws._scipy import blend_fit, tables
+from overhaul.laws._scipy.blend_fit import Grid, fit_blend
 from overhaul.laws._scipy.new_style import _Family
+from overhaul.laws._scipy.smooth_nodes import RoughError
+from overhaul.laws._scipy.source import members
 from truth import close
 
 pytestmark = pytest.mark.tabulated
@@ -241,9 +243,8 @@ class FaintPeak(stats.rv_continuous):
         return (-np.log1p(-q)) ** (1 / c)
 
 
-def test_a_faint_peak_in_the_tail_is_seen_or_warned_of():
-    law = FaintPeak(a=0)(np.linspace(2, 2.05, 64))
-    with warnings.catch_warnings(record=True) as caught, np.errstate(all="ignore"):
-        warnings.simplefilter("always")
-        found, exact = cumulative_hazard(law, 7.0), -np.log(law.sf(7.0))
-    assert any(warning.category is oh.AccuracyWarning for warning in caught) or found == close(exact, 1e-9)
+def test_a_faint_peak_in_the_tail_is_left_to_the_general_route():
+    grid = Grid(1, 32)
+    nodes = members(FaintPeak(a=0), 2.025 + grid.nodes[:, None] / 40)
+    with np.errstate(all="ignore"), pytest.raises(RoughError):
+        fit_blend(nodes, grid, True)
