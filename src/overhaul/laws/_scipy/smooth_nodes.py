@@ -87,8 +87,10 @@ def _reach(sampler: Sampler, side: int) -> Array:
     depth = np.nan_to_num(-_log_density(sampler, laws, side * steps), nan=np.inf, posinf=np.inf)
     for level in (_LOW_DEPTH,) if side < 0 else (_HIGH_DEPTH, _FLOAT_DEPTH):
         past = (depth > level).argmax(axis=1)
-        before, after = np.log(np.maximum(depth[laws, [past - 1, past]], 1))
         reached = depth[laws, past] > level
+        if level != _HIGH_DEPTH:  # one step can go from well short of the level to an underflow
+            past -= reached & (depth[laws, past] == np.inf) & (depth[laws, past - 1] > level / 8)
+        before, after = np.log(np.maximum(depth[laws, [past - 1, past]], 1))
         if np.all(~reached | (past > 0) & (after < np.inf)):
             share = (np.log(level) - before) / (after - before)
             return np.where(reached, steps[laws, past] * share + steps[laws, past - 1] * (1 - share), REACH)
