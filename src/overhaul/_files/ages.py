@@ -148,6 +148,12 @@ def read_ages(columns: Sequence[Column], decimal: str | None, delimiter: str, no
     return found
 
 
+def bare_numbers(column: Column) -> list[Column]:
+    """The numbers in a column of ages, as they are written."""
+    _, _, *bare = _take_apart(column)
+    return bare
+
+
 def _take_apart(column: Column) -> tuple[NDArray[np.int8], Unit | None, *tuple[Column, ...]]:
     """The form of each cell, the unit, and columns of the bare numbers: the ages, and the starts of any ranges."""
     if numerals.is_plain(column.cells) and not {".", ","}.intersection(column.cells):

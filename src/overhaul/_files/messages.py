@@ -42,6 +42,10 @@ def option(keyword: str, value: str | list[str] | bool | None = None) -> str:
         return f"{keyword}={'' if value is None else repr(value)}"
     if spelling == "study":
         return f"the key {keyword}" if value is None else f"{keyword} = {json.dumps(value, ensure_ascii=False)}"
+    if keyword == "covariate_columns":  # its flag is given once for each column
+        return (
+            " ".join(option("covariate", x) for x in value) if isinstance(value, list) else option("covariate", value)
+        )
     flag = "--" + keyword.replace("_", "-")
     if value is None or isinstance(value, bool):
         return flag

@@ -17,6 +17,7 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _LANGUAGE = re.compile(r"\b(?:en|de|fr|es|ko):")
 _BRACKETS = re.compile(r"\(([^)]*)\)|\[([^]]*)\]")
 _PARTICLES = frozenset({"not", "filler", "plural", "censored", "yes and no"})
+_UNKNOWN = re.compile(r"\?+|#(?:N/?[AV]|[A-ZÀ-Ü¡¿/0]{3,}[!?])|<NA>")
 _DASHES = re.compile(r"[-‐‑‒–—―−_./\s]*")
 
 
@@ -59,6 +60,16 @@ def spellings(meaning: str) -> list[str]:
 def is_missing(cell: str) -> bool:
     """Whether a cell is empty, or holds dashes, "n/a" or the like. A spreadsheet's error is not missing."""
     return bool(_DASHES.fullmatch(cell)) or (cell[0].isalpha() and "missing" in meanings("cell", cell))
+
+
+def is_unknown(cell: str) -> bool:
+    """Whether a cell is missing, or holds a question mark or a spreadsheet's error in place of a label."""
+    return is_missing(cell) or bool(_UNKNOWN.fullmatch(cell))
+
+
+def means_none(cell: str) -> bool:
+    """Whether a missing cell says "none", which among labels such as those of coatings is one more."""
+    return "none" in meanings("cell", cell)
 
 
 def terms(text: str, *sections: str) -> list[Meanings]:

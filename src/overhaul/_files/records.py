@@ -44,6 +44,8 @@ def read_records(
     time_unit: str | None = None,
     kind: str | None = None,
     skip_bad_rows: bool = False,
+    mode_column: str | None = None,
+    covariate_columns: Iterable[str] = (),
 ) -> Records:
     """Read failure records from delimited text, a workbook (xlsx, xls or ods), a Parquet file or a pandas frame.
 
@@ -99,6 +101,12 @@ def read_records(
         Give "lives" to read each row as a life from new, although the file looks like a repair log or the like.
     skip_bad_rows : bool, default False
         Whether to leave out the rows that cannot be read. `Records.skipped` and the notes say which they were.
+    mode_column : str or int, optional
+        The column that says how each unit failed. It may be the column of statuses, with a word such as "suspended" or
+        an empty cell for each suspension. Case and spacing do not tell modes apart.
+    covariate_columns : list of str, optional
+        The columns that may explain the lives, such as a load or a site. Each holds numbers in one unit, or labels,
+        and has a value in every row.
 
     Returns
     -------
@@ -127,6 +135,7 @@ def read_records(
         "installed": installed_column,
         "removed": removed_column,
         "group": group_column,
+        "mode": mode_column,
     }
     if not isinstance(path, str | bytes | os.PathLike) and not is_frame(path):
         raise ValueError(f"path must be the path of a file, or a pandas DataFrame, got {describe(path)}")
@@ -138,6 +147,7 @@ def read_records(
         raise ValueError(f"{option('time_unit')} must be a unit such as hours or cycles, not {describe(time_unit)}")
     options = Options(
         named={role: str(name) for role, name in given.items() if name is not None},
+        covariates=_texts(() if covariate_columns is None else covariate_columns),
         ignored=_texts(ignore_columns),
         failed_values=_texts(failed_values),
         left_values=_texts(left_values),
@@ -153,7 +163,8 @@ def read_records(
         raise ValueError(f"{option('all_failed', True)} cannot be given with a status column or failed values")
 
     notes: list[str] = []
-    known, sheets = partial(recognized, named=options.named.values()), [] if sheet is None else _texts(sheet)
+    known = partial(recognized, named=[*options.named.values(), *options.covariates])
+    sheets = [] if sheet is None else _texts(sheet)
     with naming(path), open_source(path, known, notes, sheets=sheets, encoding=encoding, decimal=decimal) as source:
         found = read_source(source, options, bool(sheets), notes)
     unit = None if found.unit is None else str(found.unit)
@@ -169,6 +180,9 @@ def read_records(
         time_unit=unit,
         notes=(*notes, *(doubt.text for doubt in found.doubts)),
         skipped=tuple(found.skipped),
+        mode=None if found.modes is None else np.array(found.modes, dtype=object),
+        covariates=found.covariates,
+        _measures=tuple(found.measures.items()),
         _doubts=tuple((doubt.kind, doubt.text, doubt.gravely) for doubt in found.doubts),
         _factors=tuple((name, np.array(cells, dtype=object)) for name, cells in found.factors.items()),
     )

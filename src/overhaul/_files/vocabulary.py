@@ -458,6 +458,7 @@ WORDS = {
         fr: n d, néant
         es: s d
         ko: 없음, 해당없음""",
+    "cell none": "en: none, nil  de: kein, keine  fr: aucun, aucune, néant  es: ninguno, ninguna  ko: 없음",
     "cell not yet": """
         en: not yet, tbd, no, ongoing, present, current, not removed, still installed, open
         de: noch nicht, offen

@@ -15,9 +15,16 @@ _COLUMNS = {
     "after_column": "the last age at which a unit found failed was known to work",
     "installed_column": "the date of installation, in place of an age",
     "removed_column": "the date of removal, empty for a unit still in service",
+    "mode_column": "the way in which each unit failed, which may be the status column",
 }
 _OPTIONS: dict[str, dict[str, Any]] = {
     **{keyword: {"metavar": "COLUMN", "help": text} for keyword, text in _COLUMNS.items()},
+    "covariate": {
+        "dest": "covariate_columns",
+        "metavar": "COLUMN",
+        "action": "append",
+        "help": "a column of numbers or labels that may explain the lives, such as a load; repeat it for several",
+    },
     "ignore_columns": {"metavar": "COLUMN", "nargs": "+", "action": "extend", "help": "columns to leave out"},
     "failed_values": {
         "metavar": "VALUE",
@@ -73,4 +80,5 @@ def _add(parser: argparse.ArgumentParser, title: str, description: str, options:
 
 
 def _given(arguments: argparse.Namespace, options: dict[str, dict[str, Any]]) -> dict[str, Any]:
-    return {keyword: value for keyword in options if (value := getattr(arguments, keyword)) is not None}
+    keywords = [settings.get("dest", name) for name, settings in options.items()]
+    return {keyword: value for keyword in keywords if (value := getattr(arguments, keyword)) is not None}

@@ -48,7 +48,7 @@ class Records:
         The place of each row that `skip_bad_rows` left out, such as "line 8".
     mode : ndarray of str or None
         The way in which each unit failed, from the column named by `mode_column`, or None if there is none. That of a
-        suspension is ignored.
+        suspension is empty, and is ignored.
     covariates : dict or None
         The numbers or the labels of each column named in `covariate_columns`, by its header, or None if there are none.
     """
@@ -70,6 +70,8 @@ class Records:
     """The fields of each `Doubt` that the reader has."""
     _factors: tuple[tuple[str, NDArray[np.object_]], ...] = field(default=(), repr=False)
     """The header and the labels of each unused column that sorts the units into a few groups."""
+    _measures: tuple[tuple[str, NDArray[np.float64]], ...] = field(default=(), repr=False)
+    """The header and the numbers, all finite, of each unused column that could be a load or the like."""
 
     @property
     def units(self) -> int:
@@ -143,6 +145,7 @@ class Records:
                 mode=None if self.mode is None else self.mode[index],
                 covariates=self.covariates and {name: values[index] for name, values in self.covariates.items()},
                 _factors=tuple((name, labels[index]) for name, labels in self._factors),
+                _measures=tuple((name, values[index]) for name, values in self._measures),
             )
             for label, index in zip(rows, map(np.array, rows.values()), strict=True)
         }

@@ -8,39 +8,53 @@ import numpy as np
 from overhaul._files import dates
 from overhaul._files.ages import column_unit, holds_ages, rough_values
 from overhaul._files.cells import Column, Floats, words
-from overhaul._files.lives import headers, statuses
+from overhaul._files.lives import headers, modes, statuses
 from overhaul._files.lives.headers import LOWER_KINDS, STATUS_KINDS, UPPER_KINDS, parsed
 from overhaul._files.lives.layouts import is_row_number, restack
 from overhaul._files.lives.legends import code, legend, speaks_of_codes
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles, find_column
+from overhaul._files.lives.roles import Roles, find_column, no_column
 from overhaul._files.lives.statuses import Found
 from overhaul._files.messages import listing, option, quote
 from overhaul._files.phrases import is_missing
 from overhaul._files.units import YEARS, unit_named
 
 _YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False}
+_PURPOSES = {
+    "entry": "age at entry",
+    "after": "last age at which a unit worked",
+    "installed": "date of installation",
+    "removed": "date of removal",
+    "withdrawn": "date of removal",
+    "measure": "unit of the ages",
+    "mode": "failure mode",
+}
 _CALENDAR = {"days": 31, "weeks": 53, "months": 12}
 
 
 def _named(columns: Sequence[Column], name: str) -> Column:
     if (column := find_column(columns, name)) is None:
-        raise ValueError(f"there is no column {quote(name)}; the columns are {listing([c.name for c in columns])}")
+        raise no_column(name, columns)
     return column
 
 
 def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) -> Roles:
     """Give each column the role that it is named for, or else the one that it implies. There may be no ages."""
     chosen = {role: _named(columns, name) for role, name in options.named.items()}
-    if len(set(chosen.values())) < len(chosen):
+    covariates = list(dict.fromkeys(_named(columns, name) for name in options.covariates))
+    mode = chosen.get("mode")
+    shared = [role for role in ("failed", "censored") if mode and chosen.get(role) is mode][:1]
+    if len(set(chosen.values())) < len(chosen) - len(shared):
         raise ValueError("one column was named for two purposes")
-    ignored = {_named(columns, name) for name in options.ignored} - {*chosen.values()}
+    ignored = {_named(columns, name) for name in options.ignored} - {*chosen.values(), *covariates}
     kinds = {column: headers.kind(column) for column in columns if column not in ignored}
-    kinds = {column: kind for column, kind in kinds.items() if kind or any(column.cells) or column in chosen.values()}
-    if chosen.keys() <= {"time", "group", "entry"} and not options.all_failed and "installed" not in kinds.values():
+    kinds = {x: kind for x, kind in kinds.items() if kind or any(x.cells) or x in (*chosen.values(), *covariates)}
+    may_stack = chosen.keys() <= {"time", "group", "entry", "mode"} and not options.all_failed
+    if may_stack and "installed" not in kinds.values():
         became, stacked = restack(kinds | dict.fromkeys(chosen.values()), chosen.get("time"), notes)
         kinds = stacked | {became.get(column, column): kinds[column] for column in chosen.values()}
         chosen = {role: became.get(column, column) for role, column in chosen.items()}
+        covariates = [became.get(column, column) for column in covariates]
     named_statuses = [(chosen.pop(role), _YES_MEANS_FAILED[role]) for role in ("failed", "censored") if role in chosen]
     roles = Roles(kinds, chosen, list(named_statuses))
     if not _choose_dates(roles, options):
@@ -48,10 +62,31 @@ def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) 
         _choose_measure(roles)
     roles.choose("entry", roles.free("entry"))
     if roles.has_ages:
-        _choose_count(roles)
+        _choose_count(roles, covariates)
     if not roles.statuses and not options.all_failed:
         _choose_statuses(roles, options)
+    # Until now a covariate could take any role, for a file that lost its status to one would be read as all failures.
+    roles.covariates = covariates
+    refuse_two_purposes(roles)
+    is_listed = options.failed_values or options.left_values
+    if mode and roles.has_ages and not is_listed and not options.all_failed:
+        others = [(column, meaning) for column, meaning in roles.statuses if column is not mode]
+        implied = None if others else modes.as_status(roles, options, notes)
+        roles.statuses = [(implied, None)] if implied else others
     return roles
+
+
+def refuse_two_purposes(roles: Roles) -> None:
+    """Refuse a covariate that also gives the ages, the statuses or the like."""
+    purposes = {column: role for role, column in roles.columns.items()}
+    purposes |= {column: "status" for column, _ in roles.statuses}
+    for column in roles.covariates:
+        if role := purposes.get(column, "" if column in roles.kinds else "time or the count"):
+            hint = {"time": option("time_column"), "status": option("failed_column")}.get(role)
+            raise ValueError(
+                f"column {quote(column.name)} gives the {_PURPOSES.get(role, role)}, so it cannot also be a covariate"
+                + (f"; if another column gives that, name it with {hint}" if hint else "")
+            )
 
 
 def _rival_ages(roles: Roles) -> list[Column]:
@@ -136,7 +171,7 @@ def _choose_ages(roles: Roles) -> None:
             for x in ages
             if roles.kinds[x] in ("after", "start") and parsed(x.name).has(*headers.TIMES) and len(ages) == 1
         ],
-        [x for x in roles.unused if len(roles.unused) == 1 and roles.kinds[x] is None and columns.keys() <= {"group"}],
+        [x for x in roles.free(None) if len(roles.unused) == 1 and columns.keys() <= {"group", "mode"}],
     ):
         roles.choose("time", found)
     if "time" in columns:
@@ -189,7 +224,7 @@ def looks_counted(values: Floats) -> bool:
     return bool((values % 1 == 0).all() and values.min() <= 1 and values.max() >= max(10, 5 * np.median(values)))
 
 
-def _choose_count(roles: Roles) -> None:
+def _choose_count(roles: Roles, covariates: list[Column]) -> None:
     """Under "Number", "Pumps" or "Number of widgets", counts are told from labels and properties by their values."""
     order = list(roles.kinds)
 
@@ -205,6 +240,7 @@ def _choose_count(roles: Roles) -> None:
 
     roles.choose("count", roles.free("count"))
     found = list(filter(counts, roles.free("things", "number", "other count", "weight", "total", "at risk")))
+    found = [column for column in found if column not in covariates]
     if "count" not in roles.columns and len(found) == 1:
         roles.columns["count"] = found[0]
 
@@ -219,7 +255,8 @@ def _choose_statuses(roles: Roles, options: Options) -> None:
         if len(x.name) > 1 or statuses.is_all_answers(x) or statuses.is_all_words(x)
     ]
     if listed := set(map(code, [*options.failed_values, *options.left_values])):
-        holders = [column for column in roles.unused if not listed.isdisjoint(map(code, column.distinct[:1000]))]
+        free = [*roles.unused, *([roles.columns["mode"]] if "mode" in roles.columns else [])]
+        holders = [column for column in free if not listed.isdisjoint(map(code, column.distinct[:1000]))]
         named = [column for column in named if column in holders] or ([] if len(holders) == 1 else named)
         if not named:
             named = [column for column in holders if len(holders) == 1]

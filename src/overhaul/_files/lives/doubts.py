@@ -136,6 +136,11 @@ def refuse_possible_status(roles: Roles, rows_say: bool, are_lives: bool) -> Non
     start = "no column is named like a status, but column {} may be one: "
     row = "removal" if dated or roles.dates_beside else "row"
     every = f"if it is not, and every {row} is the failure of a separate unit, give {option('all_failed', True)}"
+    for column in roles.covariates if not rows_say else ():
+        if any(
+            found == Found.RUNNING and status(x) != {"right"} and x[1:] for x, found in statuses.worded(column).items()
+        ):
+            raise ValueError(f"{start.format(quote(column.name))}if it is, it cannot also be a covariate; {every}")
     for column in free:
         ignore = f"if it is not, give {option('ignore_columns', [column.name])}"
         if roles.kinds[column] == "left flag":
@@ -165,7 +170,7 @@ def refuse_possible_status(roles: Roles, rows_say: bool, are_lives: bool) -> Non
 def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]) -> Findings:
     """The findings, held against unused columns that tell planned work from failures, or say how an age is known."""
     failed = findings >= Found.FAILED
-    for column in roles.unused:
+    for column in roles.described:
         planned = _planned(column, roles.kinds[column]) & failed
         if planned.any() and not options.named.keys() & {"failed", "censored"}:
             raise column.fault(int(planned.argmax()), _planned_hint(column, options))
@@ -174,7 +179,7 @@ def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]
         if roles.kinds[column] == "left flag":
             roles.statuses.append((column, True))
             findings = np.where(_yes(column), Found.LEFT, findings).astype(np.int8)
-        if not roles.statuses or not statuses.is_all_words(column):
+        if not roles.statuses or column not in roles.unused or not statuses.is_all_words(column):
             continue
         more = statuses.by_row(column, statuses.worded(column))
         if (more >= Found.LEFT).any():

@@ -45,9 +45,10 @@ def _event_columns(roles: Roles) -> list[Column]:
 
 def _labels(roles: Roles, events: Events) -> Iterator[tuple[Column, list[str], bool]]:
     """Each column that could name a unit, the units' full names, and whether its header says that it does."""
-    free = [*roles.unused, *([roles.columns["group"]] if "group" in roles.columns else [])]
+    free = [*roles.unused, *roles.covariates, *([roles.columns["group"]] if "group" in roles.columns else [])]
     named = [column for column in free if _names_units(column, roles.kinds[column])]
     others = [x for x in free if roles.kinds[x] is None and 2 * len(x.distinct) <= len(x.cells) + 2]
+    others = [column for column in others if column not in roles.covariates]  # a test is often listed load by load
     parts = [
         x for x in free if roles.kinds[x] != "things" and parsed(x.name).is_just("part", beside=("number", "type"))
     ]

@@ -11,6 +11,7 @@ class Options:
 
     named: dict[str, str]
     """The header or the number of the column for each role."""
+    covariates: list[str]
     ignored: list[str]
     failed_values: list[str]
     left_values: list[str]
@@ -22,3 +23,5 @@ class Options:
     decimal: str | None
     time_unit: Unit | None
     skip_bad_rows: bool
+    is_one_of_several: bool = False
+    """Other sheets are read with this one, and may hold its survivors."""

@@ -1,7 +1,8 @@
 """The roles that the columns of failure records have."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 
 from overhaul._files.cells import Column, words
 from overhaul._files.lives.layouts import FROM_HEADERS, Kinds
@@ -15,12 +16,13 @@ class Roles:
     """Every column that is not ignored, with what its header and cells make it."""
     columns: dict[str, Column]
     """By role: "time" or "installed", and any of "removed", "withdrawn" (a second date, for removals that were not
-    failures), "entry", "count", "after", "measure" (the unit of each age) and "group"."""
+    failures), "entry", "count", "after", "measure" (the unit of each age), "group" and "mode"."""
     statuses: list[Status] = field(default_factory=list)
     dates_beside: tuple[Column, Column] | None = None
     """Installation and removal, where there are both dates and ages."""
     age_beside: Column | None = None
     """Those ages, where the dates are read."""
+    covariates: list[Column] = field(default_factory=list)
 
     @property
     def is_stacked(self) -> bool:
@@ -38,8 +40,15 @@ class Roles:
 
     @property
     def unused(self) -> list[Column]:
-        used = {*self.columns.values(), *(column for column, _ in self.statuses)}
+        used = {*self.columns.values(), *self.covariates, *(column for column, _ in self.statuses)}
         return [column for column in self.kinds if column not in used]
+
+    @property
+    def described(self) -> list[Column]:
+        """The columns that say what a unit is like or how it failed, whether the fit uses them or not."""
+        mode = self.columns.get("mode")
+        is_apart = mode is not None and all(column.name != mode.name for column, _ in self.statuses)
+        return [*self.unused, *self.covariates, *([mode] if mode and is_apart else [])]
 
     def free(self, *kinds: str | None) -> list[Column]:
         return [column for column in self.unused if self.kinds[column] in kinds]
@@ -59,6 +68,14 @@ class Roles:
                 f"columns {listing([x.name for x in found])} could each be the {what}; choose with {choices}"
             )
         self.columns[role] = found[0]
+
+
+def no_column(name: str, columns: Iterable[Column]) -> ValueError:
+    names = list(dict.fromkeys(column.name for column in columns))
+    folded = {known.casefold(): known for known in names[:1000]}
+    near = get_close_matches(name[:100].casefold(), folded, n=1, cutoff=0.7)
+    guess = f". Did you mean {quote(folded[near[0]])}?" if near else ""
+    return ValueError(f"there is no column {quote(name)}; the columns are {listing(names)}{guess}")
 
 
 def find_column(columns: Sequence[Column], name: str) -> Column | None:

@@ -1,17 +1,23 @@
 """One table to lives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul._core import counted
-from overhaul._files.ages import Ages, Form, read_ages
+from overhaul._files import numerals
+from overhaul._files.ages import Ages, Form, bare_numbers, read_ages
 from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
 from overhaul._files.lives import doubts, durations, findings, histories, spans
-from overhaul._files.lives.choosing import assign_roles
+from overhaul._files.lives.choosing import assign_roles, refuse_two_purposes
+from overhaul._files.lives.covariates import Covariate, take_apart
 from overhaul._files.lives.gather import Sheet
 from overhaul._files.lives.headers import DATE_KINDS, UPPER_KINDS, parsed
+from overhaul._files.lives.measures import find_measures
+from overhaul._files.lives.modes import read_modes
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found, read_findings, rough_findings
@@ -39,6 +45,10 @@ class Table:
     """Nothing said what became of the units, so all were taken as failed."""
     skipped: list[str] = field(default_factory=list)
     """The place of each bad row that was left out."""
+    modes: list[str] | None = None
+    covariates: list[tuple[Covariate, NDArray[Any]]] = field(default_factory=list)
+    measures: dict[str, Floats] = field(default_factory=dict)
+    """The numbers in each unused column of loads or the like."""
 
     @property
     def sources(self) -> dict[str, str]:
@@ -48,7 +58,8 @@ class Table:
         found = {"time": " to ".join(span)}
         if self.roles.statuses:
             found["status"] = " and ".join(column.name for column, _ in self.roles.statuses)
-        return found | {role: columns[role].name for role in ("entry", "count", "after", "group") if role in columns}
+        others = ("entry", "count", "after", "group", "mode")
+        return found | {role: columns[role].name for role in others if role in columns}
 
     @property
     def factors(self) -> dict[str, list[str]]:
@@ -115,17 +126,37 @@ def _read(sheet: Sheet, options: Options, survivors: bool) -> Table:
     if not roles.has_ages:
         raise doubts.no_ages(roles)
     optional = {"after", "time"} if "after" in roles.columns else {"removed", "withdrawn"}
-    used = [column for role, column in roles.columns.items() if role not in optional or roles.statuses]
+    used = [
+        column for role, column in roles.columns.items() if role != "mode" and (role not in optional or roles.statuses)
+    ]
     sheet.refuse_short_rows([*used, *(column for column, _ in roles.statuses)])
     sheet.grid.check_above([place for place, column in enumerate(sheet.columns) if column is roles.first])
     doubts.refuse_truncation(roles)
     durations.refuse_contradiction(roles, options)
+    covariates = list(map(take_apart, roles.covariates))
+    options = replace(options, decimal=options.decimal or _shared_decimal(sheet, roles, covariates, notes))
     table = (_from_ages if "time" in roles.columns else _from_dates)(sheet, roles, options, survivors, notes)
     table.doubts += filter(None, found)
     _check(table)
+    refuse_two_purposes(roles)
+    if "mode" in roles.columns:
+        table.modes = read_modes(roles, table.failed, table.arrays["count"], notes)
+        table.is_assumed = False
+    table.covariates = [(found, found.values(options.decimal or ".")) for found in covariates]
+    table.measures = find_measures(roles, table.arrays, table.failed, options.decimal, sheet.grid.delimiter)
     if unused := [column.name for column in roles.unused]:
         notes.append(f"Columns not used: {listing(unused)}.")
     return table
+
+
+def _shared_decimal(sheet: Sheet, roles: Roles, covariates: list[Covariate], notes: list[str]) -> str | None:
+    """The decimal mark of the ages and the covariates together, if any of those are numbers."""
+    if not (numbers := [found.numbers for found in covariates if found.numbers]):
+        return None
+    dated = spans.dated_columns(roles.columns) if "installed" in roles.columns else {}
+    ages = [roles.columns[x] for x in ("time", "after", "entry", "count") if x in roles.columns and x not in dated]
+    bare = [part for column in ages for part in bare_numbers(column)]
+    return numerals.decimal_mark([[*bare, *numbers]], sheet.grid.delimiter, notes)
 
 
 def _numbers(sheet: Sheet, roles: Roles, wanted: Sequence[str], options: Options, notes: list[str]) -> dict[str, Ages]:

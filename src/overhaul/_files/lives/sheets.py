@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul._files.cells import Floats, Mask, labels
 from overhaul._files.grid import Grid, Source
-from overhaul._files.lives import histories
+from overhaul._files.lives import covariates, histories
 from overhaul._files.lives.choosing import assign_roles
 from overhaul._files.lives.gather import Sheet, gather
 from overhaul._files.lives.headers import parsed
 from overhaul._files.lives.legends import code, explains_codes
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.repeats import Events
-from overhaul._files.lives.roles import Roles, find_column
+from overhaul._files.lives.roles import Roles, find_column, no_column
 from overhaul._files.lives.sheet import Table, read_sheet
 from overhaul._files.lives.statuses import Found, rough_findings
 from overhaul._files.messages import Doubt, listing, option, quote, repeated
@@ -34,6 +36,9 @@ class Reading:
     is_dated: bool
     doubts: list[Doubt]
     skipped: list[str]
+    modes: list[str] | None
+    covariates: dict[str, NDArray[Any]] | None
+    measures: dict[str, Floats]
 
 
 @contextmanager
@@ -79,7 +84,21 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
         all("installed" in table.roles.columns for table in tables),
         list({doubt.kind: doubt for table in reversed(tables) for doubt in table.doubts}.values()),
         [place for table in tables for place in table.skipped],
+        _modes(tables, notes) if "mode" in options.named else None,
+        covariates.joined([table.covariates for table in tables], notes),
+        {
+            name: np.concatenate([table.measures[name] for table in tables])
+            for name in tables[0].measures
+            if all(name in table.measures for table in tables)
+        },
     )
+
+
+def _modes(tables: list[Table], notes: list[str]) -> list[str]:
+    found = labels([cell for table in tables for cell in table.modes or [""] * len(table.failed)])
+    if ways := list(filter(None, dict.fromkeys(found))):
+        notes.append(f"These were read as failure modes: {listing(ways)}.")
+    return found
 
 
 def _legends(source: Source, read: list[Grid]) -> list[str]:
@@ -118,7 +137,7 @@ def _applicable(sheet: Sheet, options: Options) -> Options:
     """The options, without those that are about another sheet's columns."""
     named = {role: name for role, name in options.named.items() if role == "group" or find_column(sheet.columns, name)}
     ignored = [name for name in options.ignored if find_column(sheet.columns, name)]
-    return replace(options, named=named, ignored=ignored)
+    return replace(options, named=named, ignored=ignored, is_one_of_several=True)
 
 
 def _lists_survivors(grid: Grid, roles: Roles, options: Options) -> bool:
@@ -144,7 +163,8 @@ def _choose(source: Source, options: Options) -> list[Grid]:
             sheet = gather(grid, [])
         except ValueError:
             continue
-        roles, own = None, _applicable(sheet, options)
+        # A sheet that lacks a covariate is to be refused when it is read, and not passed over here.
+        roles, own = None, replace(_applicable(sheet, options), covariates=[])
         with suppress(ValueError):
             roles = assign_roles(sheet.columns, own, [])
         if roles is None or roles.has_ages:
@@ -164,10 +184,9 @@ def _choose(source: Source, options: Options) -> list[Grid]:
 
 def _refuse_absent(sheets: Sequence[Sheet], options: Options) -> None:
     """Refuse a listed status that occurs nowhere, and a named column that no sheet has."""
-    for name in [*options.named.values(), *options.ignored]:
+    for name in [*options.named.values(), *options.covariates, *options.ignored]:
         if not any(find_column(sheet.columns, name) for sheet in sheets):
-            names = list(dict.fromkeys(column.name for sheet in sheets for column in sheet.columns))
-            raise ValueError(f"there is no column {quote(name)}; the columns are {listing(names)}")
+            raise no_column(name, (column for sheet in sheets for column in sheet.columns))
     for value in [*options.failed_values, *options.left_values]:
         named = options.named.get("failed") or options.named.get("censored")
         columns = [
@@ -193,6 +212,8 @@ def _read_together(grids: list[Grid], codes: list[str], options: Options, notes:
                 own = replace(own, failed_values=[], left_values=[], all_failed=False)
                 own_notes[name].append("Every row was read as a unit still in service.")
             tables.append(table := read_sheet(sheet, own, survivors))
+            if "mode" in options.named and table.modes is None and table.failed.any():
+                raise no_column(options.named["mode"], sheet.columns)
         table.skipped = [f"sheet {quote(name)}, {place}" for place in table.skipped]
         notes += [f"Sheet {quote(name)}: {note}" for note in own_notes[name] + table.notes]
     named = dict(zip(sheets, tables, strict=True))

@@ -88,7 +88,7 @@ def both_ways(column: Column) -> str:
 def listing_hint(column: Column, named: bool = True) -> str:
     """The hint for a column with words or codes of its own. It never guesses which of them are failures."""
     known = worded(column)
-    running = {cell for cell, found in known.items() if found == Found.RUNNING and code(cell) not in _legend(column)}
+    running = {cell for cell, found in known.items() if found == Found.RUNNING and code(cell) not in legend_of(column)}
     rest = [cell for cell in column.distinct if cell not in running]
     choice = "" if named else option("failed_column", column.name) + " "
     if len(rest) <= _MOST_LISTED and parsed(column.name).has("reason") and running and all(rest):
@@ -99,12 +99,12 @@ def listing_hint(column: Column, named: bool = True) -> str:
     return hint
 
 
-def _legend(column: Column) -> dict[str, Meanings]:
+def legend_of(column: Column) -> dict[str, Meanings]:
     return legend(column.name) or legend(column.unit) or legend(column.legend)
 
 
-def _meanings(column: Column, yes_means_failed: bool | None) -> dict[str, Found]:
-    known, explained = worded(column), _legend(column)
+def meanings_of(column: Column, yes_means_failed: bool | None) -> dict[str, Found]:
+    known, explained = worded(column), legend_of(column)
     if yes_means_failed is not None and (pair := _yes_and_no(column)) and not explained:
         return {
             cell: Found.FAILED if (code(cell) == pair[0]) == yes_means_failed else Found.RUNNING
@@ -164,18 +164,18 @@ def rough_findings(statuses: Sequence[Status], options: Options) -> Findings | N
         return None
     column, yes_means_failed = statuses[0]
     listed = options.failed_values or options.left_values
-    return by_row(column, _listed(column, options) if listed else _meanings(column, yes_means_failed))
+    return by_row(column, _listed(column, options) if listed else meanings_of(column, yes_means_failed))
 
 
 def _read_one(column: Column, yes_means_failed: bool | None, excused: Mask) -> Findings:
-    known = _meanings(column, yes_means_failed)
+    known = meanings_of(column, yes_means_failed)
     findings = by_row(column, known)
     unknown = [cell for cell in column.distinct if cell not in known and not is_missing(cell)]
     reason = "is not a status such as failed, suspended, F, S, 1 or 0"
     if unknown:
         if "truncation" in frozenset().union(*parsed(unknown[0]).terms):
             raise column.fault_at(unknown[0], f"is truncation, of which only {option('entry_column')} can be fitted")
-        if is_all_answers(column) and not any(_legend(column).values()):
+        if is_all_answers(column) and not any(legend_of(column).values()):
             raise column.fault_at(unknown[0], f"may mean failed or not under this name; {both_ways(column)}")
         # A word that many rows have is a kind of record, and leaving it out would bend the fit.
         rows = column.among(unknown)
@@ -192,7 +192,7 @@ def _read_one(column: Column, yes_means_failed: bool | None, excused: Mask) -> F
 def _listed(column: Column, options: Options) -> dict[str, Found]:
     """A listed word such as "Left" keeps what it says of the age."""
     failed, left = (set(map(code, values)) for values in (options.failed_values, options.left_values))
-    known = _meanings(column, None)
+    known = meanings_of(column, None)
     found = dict.fromkeys(column.distinct, Found.RUNNING)
     for cell in column.distinct:
         word = known.get(cell, Found.UNSAID)
