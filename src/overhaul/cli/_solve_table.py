@@ -16,7 +16,7 @@ from overhaul._files import Chunk, open_table
 from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import Output, table_writer
-from overhaul.studies._internal import Batch, Layout, Results, Study, column_names, lay_out, read_words, solver, synonym
+from overhaul.studies._internal import Batch, Layout, Results, Study, lay_out, read_words, solver, synonym
 
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
@@ -32,7 +32,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
         if study.model._chooses:
             raise ValueError(f"--plot shows a fleet's savings, but {study.model.__name__} has no baseline to save on")
         savings = Tally()
-    words = column_names(study.model)
+    words = study.columns
     statuses: Counter[str] = Counter()
     first_failure = total_note = ""
     with open_table(
@@ -90,7 +90,7 @@ def _batch(chunk: Chunk, layout: Layout, words: dict[str, tuple[str, ...]]) -> B
         if words[name]:
             cells[name], bad = read_words(name, words[name], chunk.columns[index])
         else:
-            cells[name], bad = chunk.numbers(index, is_money="cost" in name)
+            cells[name], bad = chunk.numbers(index, is_money="cost" in name and ".at." not in name)
         faults = bad | faults
     return Batch(len(chunk), cells, faults)
 

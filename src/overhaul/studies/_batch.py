@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from overhaul._core import TIME, Array, collected_misses
 from overhaul.studies._building import check_complete, make_bounds, make_model, solve
-from overhaul.studies._names import column_names, domains
+from overhaul.studies._names import domains
 from overhaul.studies._settings import ENDS, Settings, override, parts
 from overhaul.studies._spelling import unknown
 from overhaul.studies._study import Study
@@ -99,7 +99,7 @@ class _Solver:
         rows = np.flatnonzero(self.good)
         if not rows.size:
             return
-        words = column_names(self.model)
+        words = self.study.columns
         kinds = {}
         for name, cells in self.batch.cells.items():
             if words[name]:
@@ -123,16 +123,30 @@ class _Solver:
 
     def solve_group(self, rows: Rows, changes: Settings) -> None:
         settings = override(self.study.settings, changes)
+        covariates = self.study.covariates
         try:
-            check_complete(self.model, settings)
+            check_complete(self.model, {name: value for name, value in settings.items() if name not in covariates})
         except ValueError as error:
             self._reject(rows, [str(error)], 0)
             return
-        if inherited := [name for name in self.batch.cells if name in settings and name not in changes]:
+        given = {*settings, *covariates}
+        if inherited := [name for name in self.batch.cells if name in given and name not in changes]:
             self.messages.put(rows, f"empty, so taken from the study: {', '.join(inherited)}")
+        for name in filter(changes.__contains__, covariates):
+            if not covariates[name].levels:
+                values = changes[name][self._index(rows)]
+                self._require(rows, np.isfinite(values), f"{name} must be finite", values)
+                outside = rows[covariates[name].is_outside(values)]
+                self._warn(outside, f"{name} is outside the records, which run {covariates[name].span}")
         self._screen(rows, settings)
         for step in (self._check, self._solve):
             self._isolate(step, rows.compress(self.good[self._index(rows)]), settings)
+
+    def _warn(self, rows: Rows, text: str) -> None:
+        """Add to the message of rows that are solved all the same."""
+        rows = rows[self.good[rows]]
+        known, places = np.unique(self.messages.places[rows], return_inverse=True)
+        self.messages.put_each(rows, [f"{self.messages.texts[x]}; {text}".removeprefix("; ") for x in known], places)
 
     def _require(self, rows: Rows, holds: Any, claim: str, values: Any) -> None:
         if np.all(holds):
@@ -163,7 +177,7 @@ class _Solver:
             if not (rows := pending.pop()).size:
                 continue
             try:
-                step(rows, self._select(settings, rows))
+                step(rows, self.study.placed(self._select(settings, rows)))
             except ValueError as error:
                 if rows.size > 1 and not alike:
                     # The index that an error gives is taken as a hint only: that row is tried alone.

@@ -1,18 +1,16 @@
 """Which columns of a fleet table override a study, and what the others are called in the result."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from overhaul._files import option, quote
 from overhaul.studies._building import check_complete
-from overhaul.studies._names import EVERYDAY_WORDS, LAWS, PARAMETERS, column_names, needed, required
+from overhaul.studies._names import EVERYDAY_WORDS, LAWS, PARAMETERS, needed, plain, required
 from overhaul.studies._settings import parts
 from overhaul.studies._spelling import nearest
 from overhaul.studies._study import Study
 from overhaul.studies._synonyms import Synonym, synonym
 
-_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
 _LIKENESS = 0.82
 
 
@@ -31,16 +29,16 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     kept = {keep} if isinstance(keep, str) else set(keep)
     if absent := sorted(kept - {*header, *map(str.strip, header)}):
         raise ValueError(f"{option('keep')} names {quote(absent[0])}, but the table has no such column")
-    names = {_plain(name): name for name in column_names(study.model)}
+    names = {plain(name): name for name in study.columns}
     used: dict[str, int] = {}
     notes = []
     free = {index: title for index, title in enumerate(header) if title not in kept and title.strip() not in kept}
-    exact = {index: names[_plain(title)] for index, title in free.items() if _plain(title) in names}
+    exact = {index: names[plain(title)] for index, title in free.items() if plain(title) in names}
     # A site or a unit's age must never pass for a parameter, nor be refused for looking like one.
     everyday = {
         name for name in names.values() if name.partition(".")[2] in EVERYDAY_WORDS and not name.startswith("policy.")
     }
-    names = {plain: name for plain, name in names.items() if name not in everyday}
+    names = {bare: name for bare, name in names.items() if name not in everyday}
     for index in [
         index for index in exact if exact[index] in everyday - set(study.settings) and "." not in free[index]
     ]:
@@ -59,9 +57,9 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
         if doubt:
             raise ValueError(f"column {quote(title)} {doubt}, or pass it through with {option('keep', [title])}")
         if name is None:
-            if _plain(title) in map(_plain, study.model._policy):
+            if plain(title) in map(plain, study.model._policy):
                 notes.append(
-                    f"column {quote(title)} is passed through; only policy.{_plain(title)} would fix the policy"
+                    f"column {quote(title)} is passed through; only policy.{plain(title)} would fix the policy"
                 )
             continue
         if name in used:
@@ -71,7 +69,8 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
         used[name] = index
         if title != name:
             notes.append(f"{name} is read from column {quote(title)}")
-    _check_enough(study, used)
+    _check_covariates(study, header, used)
+    _check_enough(study, {name: index for name, index in used.items() if name not in study.covariates})
     if not used:
         notes.append("no column names a setting of the study, so every row has the same answer")
     outputs = [*study.model._policy, "value", "baseline", "status", "message"]
@@ -93,11 +92,6 @@ def _choices(study: Study, found: Synonym) -> str:
     return " or ".join([name for name in found.settings if name in study.settings] or found.settings[:2])
 
 
-def _plain(title: str) -> str:
-    """A name without its case, its unit and its choice of separators."""
-    return re.sub(r"[\s._-]+", "_", _UNIT.sub("", title[:200]).casefold()).strip("_")
-
-
 def _unused(name: str, taken: Sequence[str]) -> str:
     while name in taken:
         name = f"input_{name}"
@@ -106,27 +100,43 @@ def _unused(name: str, taken: Sequence[str]) -> str:
 
 def _doubt(study: Study, title: str, names: dict[str, str]) -> str | None:
     """Why a column that names no setting seems meant as one."""
-    plain = _plain(title)
+    bare = plain(title)
     head, dot, _ = title.strip().casefold().partition(".")
-    if f"policy.{plain}" in study.settings:
-        match: str | None = f"policy.{plain}"
-    elif plain in study.model._policy:
+    if head in study.model._rules and bare.startswith(f"{head}_at_") and head not in study.regressions:
+        return f"sets a covariate, but {head} is not one law fitted to records with covariate_columns; rename it"
+    if covariates := [key for key in study.covariates if key.partition(".at.")[2] == bare]:
+        match: str | None = covariates[0]
+    elif f"policy.{bare}" in study.settings:
+        match = f"policy.{bare}"
+    elif bare in study.model._policy:
         return None
-    elif plain in ("family", *PARAMETERS) and plain not in EVERYDAY_WORDS:
-        matches = [name for name in names.values() if name.partition(".")[2] == plain]
+    elif bare in ("family", *PARAMETERS) and bare not in EVERYDAY_WORDS:
+        matches = [name for name in names.values() if name.partition(".")[2] == bare]
         match = next((name for name in matches if name in study.settings), next(iter(matches), None))
-    elif plain in study.model._rules:
-        return f"names a law, which takes columns such as {plain}.family and {plain}.scale; rename it"
+    elif bare in study.model._rules:
+        return f"names a law, which takes columns such as {bare}.family and {bare}.scale; rename it"
     else:
         dotted = dot and head in ("policy", "bounds", *study.model._rules)
-        match = names.get(nearest(plain, names, 0.0 if dotted else _LIKENESS) or "")
-        match = match or next((name for key, name in names.items() if _shares_words(plain, key)), None)
+        match = names.get(nearest(bare, names, 0.0 if dotted else _LIKENESS) or "")
+        match = match or next((name for key, name in names.items() if _shares_words(bare, key)), None)
     return f"is not a setting of {study.model.__name__}; did you mean {match!r}? Rename it" if match else None
 
 
 def _shares_words(title: str, name: str) -> bool:
     """Whether a title has all the words of a name, as "cost_of_failure" and "failure_cost_usd" have."""
     return "_" in name and set(name.split("_")) <= set(title.split("_"))
+
+
+def _check_covariates(study: Study, header: Sequence[str], used: dict[str, int]) -> None:
+    """Covariates choose the whole law, so no column may set a part of it beside them."""
+    covariates = study.covariates
+    for key in filter(covariates.__contains__, used):
+        law = key.partition(".")[0]
+        if rivals := [name for name in used if name.partition(".")[0] == law and name not in covariates]:
+            raise ValueError(
+                f"columns {quote(header[used[key]])} and {quote(header[used[rivals[0]]])} would both set {law}; give "
+                "its covariates or its parameters, and not both"
+            )
 
 
 def _check_enough(study: Study, used: dict[str, int]) -> None:

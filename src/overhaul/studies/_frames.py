@@ -13,7 +13,6 @@ from overhaul._core import Array, describe, thread_count
 from overhaul._files import is_frame
 from overhaul.studies._batch import Batch, read_words, solve_batch
 from overhaul.studies._columns import Layout, lay_out
-from overhaul.studies._names import column_names
 from overhaul.studies._study import Study, load_study
 
 
@@ -89,7 +88,7 @@ class _FrameSolver:
     def __call__(self, frame: Any) -> Any:
         import pandas as pd
 
-        words = column_names(self.study.model)
+        words = self.study.columns
         cells: dict[str, Array] = {}
         faults: dict[int, str] = {}
         for name, index in self.layout.used.items():

@@ -4,7 +4,7 @@ from overhaul.studies._batch import NIL_UTILITY, NOT_CONVERGED, Batch, Results, 
 from overhaul.studies._building import solve, spelled_out
 from overhaul.studies._cluster import solver
 from overhaul.studies._columns import Layout, lay_out
-from overhaul.studies._names import column_names, model_classes
+from overhaul.studies._names import model_classes
 from overhaul.studies._settings import parts
 from overhaul.studies._study import Study, load_study
 from overhaul.studies._synonyms import synonym
@@ -16,7 +16,6 @@ __all__ = [
     "Layout",
     "Results",
     "Study",
-    "column_names",
     "lay_out",
     "load_study",
     "model_classes",

@@ -1,6 +1,7 @@
 """Which settings a model has. They are read from its own rules and traits, so a new model needs no entry."""
 
 import dataclasses
+import re
 
 from overhaul import models
 from overhaul._core import Domain
@@ -15,6 +16,12 @@ PARAMETERS = tuple(dict.fromkeys(name for law in LAWS.values() for name, rule in
 """Those that are numbers, which a table can give."""
 EVERYDAY_WORDS = ("location", "age")
 """The parameters whose names a register uses for other things: a site, and a unit's own age."""
+_UNIT = re.compile(r"\s*(\([^()]*\)|\[[^\[\]]*\])\s*$")
+
+
+def plain(title: str) -> str:
+    """A name without its case, its unit and its choice of separators."""
+    return re.sub(r"[\s._-]+", "_", _UNIT.sub("", title[:200]).casefold()).strip("_")
 
 
 def model_classes() -> dict[str, type[Model]]:

@@ -1,29 +1,27 @@
 """A study: a model's name and its settings, checked. It is data, and nothing in it is evaluated."""
 
-import datetime
-import inspect
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from numbers import Real
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from overhaul._core import NUMBER, TIME, Rule, describe
-from overhaul._files import Doubt, rate, read_records, spelled_for
+from overhaul._files import Doubt, rate, spelled_for
 from overhaul._planning import fit_cautions, plain_notes
-from overhaul.fitting._internal import CHOICES
 from overhaul.laws import Law
 from overhaul.laws._internal import COMPOSITES, MOST_DEPTH, as_law, is_law
 from overhaul.models import Piecewise
 from overhaul.models._internal import Model
 from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
-from overhaul.studies._names import LAWS, PARAMETERS, domains, model_classes
+from overhaul.studies._fitted import Covariate, Fitted, fit_records
+from overhaul.studies._names import LAWS, PARAMETERS, column_names, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
 from overhaul.studies._study_file import read_toml
+from overhaul.studies._values import as_number, as_numbers, as_word, check_keys, is_list
 
 VERSION = 1
 _MOST_FITS = 32
@@ -42,6 +40,26 @@ class Study:
     cautions: tuple[Doubt, ...] = ()
     time_unit: str | None = None
     """That of the records, if they give one."""
+    regressions: dict[str, Fitted] = field(default_factory=dict)
+    """The arguments that were fitted with covariates, whose values a table may give."""
+
+    @property
+    def covariates(self) -> dict[str, Covariate]:
+        """By the setting that gives each, such as "life.at.load"."""
+        return {key: found for fitted in self.regressions.values() for key, found in fitted.covariates.items()}
+
+    @property
+    def columns(self) -> dict[str, tuple[str, ...]]:
+        """The settings that one cell can hold, each with the words that it takes, or none if it takes a number."""
+        return column_names(self.model) | {key: covariate.levels for key, covariate in self.covariates.items()}
+
+    def placed(self, settings: Settings) -> Settings:
+        """The settings, in which each law whose covariates they give is the law at those values."""
+        for name, fitted in self.regressions.items():
+            if any(key in settings for key in fitted.covariates):
+                others = {key: value for key, value in settings.items() if not key.startswith(f"{name}.")}
+                settings = others | {name: fitted.law(settings)}
+        return settings
 
     def build(self) -> Any:
         """The model of a study that is complete by itself."""
@@ -68,13 +86,14 @@ class _Loader:
         self.notes: list[str] = []
         self.cautions: list[Doubt] = []
         self.units: dict[str, str] = {}
+        self.regressions: dict[str, Fitted] = {}
         self.measures = ""
         """What the argument that is being read measures. The records of a life must be lives; others need not."""
 
     def load(self, study: Mapping[str, Any]) -> Study:
         _check_version(study.get("version", VERSION))
         model = _model(study)
-        _check_keys(f"key for {model.__name__}", study, ["version", "model", "policy", "bounds", *model._rules])
+        check_keys(f"key for {model.__name__}", study, ["version", "model", "policy", "bounds", *model._rules])
         settings: dict[str, Any] = {}
         for name, rule in model._rules.items():
             self.measures = rule.measures
@@ -91,12 +110,14 @@ class _Loader:
             found = " and ".join(f"{name} in {unit}" for unit, name in self.units.items())
             raise ValueError(f"the records give {found}, but a model has one unit of time; convert one of the files")
         unit = next(iter(self.units), None)
-        return Study(model, settings, tuple(self.sources), tuple(self.notes), tuple(self.cautions), unit)
+        return Study(
+            model, settings, tuple(self.sources), tuple(self.notes), tuple(self.cautions), unit, self.regressions
+        )
 
     def _argument(self, name: str, rule: Rule, value: Any) -> dict[str, Any]:
         if rule.words:
-            return {name: _word(name, value, rule.words)}
-        if rule.each and _is_list(value) and not (rule.takes_law and isinstance(value, np.ndarray)):
+            return {name: as_word(name, value, rule.words)}
+        if rule.each and is_list(value) and not (rule.takes_law and isinstance(value, np.ndarray)):
             return {name: tuple(self._whole(f"{name}[{i}]", rule.each, item) for i, item in enumerate(value))}
         if rule.takes_law:
             if isinstance(value := as_law(value), Law):
@@ -115,7 +136,7 @@ class _Loader:
                 return {name: _piecewise(name, value)}
             if callable(value):
                 return {name: value}
-        return {name: _number(name, value)}
+        return {name: as_number(name, value)}
 
     def _yearly_rate(self, text: str) -> float:
         """Laws come first among the arguments, so the unit of their records is known by now."""
@@ -141,44 +162,30 @@ class _Loader:
             return spelled_out(self._fit(name, law))
         if name.count(".") > MOST_DEPTH:
             raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
-        found = {"family": _word(f"{name}.family", law["family"], LAWS)} if "family" in law else {}
+        if given := [key for key in ("at", "fixed", "mode_column", "covariate_columns") if key in law]:
+            raise ValueError(f"{name}.{given[0]} is only for a law fitted to records, so give {name}.records too")
+        found = {"family": as_word(f"{name}.family", law["family"], LAWS)} if "family" in law else {}
         rules = LAWS[found["family"]]._rules if found else dict.fromkeys(PARAMETERS, NUMBER)
         if not found and law.keys() & {"law", "laws"}:
             raise ValueError(f"{name}.family is missing; with parts it is one of {', '.join(COMPOSITES)}")
-        _check_keys(f"key in {name}", law, ["family", *rules, "records"])
+        check_keys(f"key in {name}", law, ["family", *rules, "records"])
         return found | {key: self._whole(f"{name}.{key}", rule, law[key]) for key, rule in rules.items() if key in law}
 
     def _fit(self, name: str, law: Mapping[str, Any]) -> Law:
-        defaults = {key: item.default for key, item in inspect.signature(read_records).parameters.items()}
-        del defaults["path"], defaults["group_column"]
-        if given := [key for key in PARAMETERS if key in law]:
-            raise ValueError(f"{name} is fitted to records, so it cannot also have {given[0]}")
-        _check_keys(f"key in {name}", law, ["records", "family", *defaults])
-        keywords = {key: _keyword(f"{name}.{key}", law[key], defaults[key]) for key in defaults if key in law}
-        family = _word(f"{name}.family", law.get("family", "weibull"), CHOICES)
-        if not isinstance(law["records"], str | os.PathLike):
-            raise ValueError(f"{name}.records must be the path of a file, got {describe(law['records'])}")
         if len(self.sources) == _MOST_FITS:
             raise ValueError(f"a study may fit at most {_MOST_FITS} laws to records")
-        path = self.folder / law["records"]
-        if not os.path.isfile(path):
-            raise ValueError(f"{name}.records: there is no file {str(path)[:300]!r}")
         is_life = self.measures == "life"
-        keywords.setdefault("kind", None if is_life else "lives")
-        try:
-            with spelled_for("study"):
-                records = read_records(path, **keywords)
-            fitted = records.fit(family)
-        except ValueError as error:
-            raise ValueError(f"{name}.records: {error}") from None
+        path, records, fitted = fit_records(name, law, self.folder, is_life)
         self.sources.append(str(path))
-        self.notes += [f"{name} is fitted to {path}: {records}", *plain_notes(records)]
-        for caution in fit_cautions(records, fitted):
+        self.notes += [f"{name} is fitted to {path}: {records}", *plain_notes(records), *fitted.notes()]
+        if fitted.covariates and name.isidentifier():  # and not a part or a stage, which no table can reach
+            self.regressions[name] = fitted
+        for caution in [*fit_cautions(records, fitted.fit), *fitted.cautions()]:
             if is_life or caution.kind not in ("no_survivors", "repeated_units"):
                 self.cautions.append(caution._replace(text=f"{name}: {caution.text}"))
         if records.time_unit and self.measures != "amount":
             self.units.setdefault(records.time_unit, name)
-        return fitted.distribution
+        return fitted.law({})
 
 
 def _check_version(version: Any) -> None:
@@ -211,12 +218,6 @@ def _model(study: Mapping[str, Any]) -> type[Model]:
     return model
 
 
-def _check_keys(what: str, table: Mapping[str, Any], keys: list[str]) -> None:
-    for key in table:
-        if key not in keys:
-            raise unknown(f"{what}:", key, keys)
-
-
 def _check_stages(settings: Settings) -> None:
     """A model takes a list of bare numbers for a fleet, unless laws are listed beside it."""
     lists = {name: value for name, value in settings.items() if isinstance(value, tuple) and "." not in name}
@@ -225,10 +226,10 @@ def _check_stages(settings: Settings) -> None:
 
 
 def _policy(model: type[Model], policy: Mapping[str, Any]) -> dict[str, Any]:
-    _check_keys("key in [policy]", policy, [*model._policy, *model._choice_options])
+    check_keys("key in [policy]", policy, [*model._policy, *model._choice_options])
     listed = model._chooses
     found = {
-        f"policy.{name}": (_numbers if listed and name in model._policy and _is_list(value) else _number)(
+        f"policy.{name}": (as_numbers if listed and name in model._policy and is_list(value) else as_number)(
             f"policy.{name}", value
         )
         for name, value in policy.items()
@@ -243,13 +244,13 @@ def _policy(model: type[Model], policy: Mapping[str, Any]) -> dict[str, Any]:
 def _bounds(model: type[Model], bounds: Mapping[str, Any]) -> dict[str, float]:
     if bounds and model._chooses:
         raise ValueError(f"{model.__name__} chooses among the strategies in [policy], so it takes no [bounds]")
-    _check_keys("key in [bounds]", bounds, list(model._policy))
+    check_keys("key in [bounds]", bounds, list(model._policy))
     found: dict[str, float] = {}
     for name, pair in bounds.items():
-        if not _is_list(pair) or len(pair) != 2:
+        if not is_list(pair) or len(pair) != 2:
             raise ValueError(f"bounds.{name} must be a pair [low, high], got {describe(pair)}")
         ends = {f"bounds.{name}.{end}": value for end, value in zip(ENDS, pair, strict=True) if value is not None}
-        ends = {key: TIME.check(key, _number(key, value)) for key, value in ends.items()}
+        ends = {key: TIME.check(key, as_number(key, value)) for key, value in ends.items()}
         if list(ends.values()) != sorted(ends.values()):
             raise ValueError(f"bounds.{name} must be [low, high] with low at most high, got {describe(pair)}")
         found |= ends
@@ -257,47 +258,9 @@ def _bounds(model: type[Model], bounds: Mapping[str, Any]) -> dict[str, float]:
 
 
 def _piecewise(name: str, points: Mapping[str, Any]) -> Piecewise:
-    _check_keys(f"key in {name}", points, list(Piecewise._rules))
-    lists = {key: _numbers(f"{name}.{key}", points.get(key)) for key in Piecewise._rules}
+    check_keys(f"key in {name}", points, list(Piecewise._rules))
+    lists = {key: as_numbers(f"{name}.{key}", points.get(key)) for key in Piecewise._rules}
     try:
         return Piecewise(**lists)
     except ValueError as error:
         raise ValueError(f"{name}.{error}") from None
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim == 1)
-
-
-def _number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
-        advice = "; a fleet belongs in a table" if _is_list(value) else ""
-        advice = "; write numbers without quotes" if isinstance(value, str) else advice
-        raise ValueError(f"{name} must be a number, got {describe(value)}{advice}")
-    return NUMBER.check_scalar(name, value)
-
-
-def _numbers(name: str, values: Any) -> tuple[float, ...]:
-    if not _is_list(values):
-        raise ValueError(f"{name} must be a list of numbers, got {'nothing' if values is None else describe(values)}")
-    return tuple(_number(f"{name}[{i}]", value) for i, value in enumerate(values))
-
-
-def _word(name: str, value: Any, options: Iterable[str]) -> str:
-    words = {option.casefold(): option for option in options}
-    if not isinstance(value, str) or value.strip().casefold() not in words:
-        raise unknown(name, value, words.values())
-    return words[value.strip().casefold()]
-
-
-def _keyword(name: str, value: Any, default: Any) -> Any:
-    """A keyword of `read_records`, whose default shows its type: a switch, a list of texts, or a text."""
-    if isinstance(default, bool):
-        if not isinstance(value, bool):
-            raise ValueError(f"{name} must be true or false, got {describe(value)}")
-        return value
-    if isinstance(default, tuple) or (name.endswith(".sheet") and _is_list(value)):
-        return [_keyword(name, item, None) for item in (value if _is_list(value) else [value])]
-    if isinstance(value, bool) or not isinstance(value, str | int | datetime.date):
-        raise ValueError(f"{name} must be text between quotes, got {describe(value)}")
-    return str(value)

@@ -1,6 +1,7 @@
 """A column of failure modes, which may also be all that says which units failed."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -58,6 +59,8 @@ def _is_doubtful(cell: str, running: list[str], ways: list[str], is_unmarked: bo
         return True
     if len(cell) == 1 or numerals.is_number(cell):
         return is_unmarked
+    if get_close_matches(cell[:100].casefold(), [*map(str.casefold, running), "suspended", "censored"], cutoff=0.8):
+        return True  # a slip of the pen
     hints = ("running", "preventive", "censored")
     return (
         any(not term.isdisjoint(hints) for term in terms(cell, "status"))

@@ -194,7 +194,7 @@ def _from_ages(sheet: Sheet, roles: Roles, options: Options, survivors: bool, no
     if roles.statuses:
         said: Findings | None = read_findings(roles.statuses, evident | in_service, options, notes)
     else:
-        _without_status(roles, rows_say, options)
+        _without_status(roles, rows_say or "mode" in roles.columns, options)
         said = _failed_unless(in_service | survivors) if survivors or in_service.any() else None
         if in_service.any() and roles.dates_beside:
             notes.append(f"Rows with no date in column {quote(roles.dates_beside[1].name)} were taken as in service.")
