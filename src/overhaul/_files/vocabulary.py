@@ -459,6 +459,9 @@ WORDS = {
         es: s d
         ko: 없음, 해당없음""",
     "cell none": "en: none, nil  de: kein, keine  fr: aucun, aucune, néant  es: ninguno, ninguna  ko: 없음",
+    "cell no fault": """
+        en: nff, ntf, no fault, no fault found, no trouble found, no defect, test ended, test end, end of test, eot
+            end of study, terminated, stopped, sold, lost, spare, new, replaced""",
     "cell not yet": """
         en: not yet, tbd, no, ongoing, present, current, not removed, still installed, open
         de: noch nicht, offen

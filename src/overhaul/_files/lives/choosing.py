@@ -51,7 +51,8 @@ def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) 
     kinds = {x: kind for x, kind in kinds.items() if kind or any(x.cells) or x in (*chosen.values(), *covariates)}
     may_stack = chosen.keys() <= {"time", "group", "entry", "mode"} and not options.all_failed
     if may_stack and "installed" not in kinds.values():
-        became, stacked = restack(kinds | dict.fromkeys(chosen.values()), chosen.get("time"), notes)
+        traits = [*filter(None, [mode]), *covariates]
+        became, stacked = restack(kinds | dict.fromkeys(chosen.values()), chosen.get("time"), traits, notes)
         kinds = stacked | {became.get(column, column): kinds[column] for column in chosen.values()}
         chosen = {role: became.get(column, column) for role, column in chosen.items()}
         covariates = [became.get(column, column) for column in covariates]

@@ -43,8 +43,13 @@ def _sides(kinds: Kinds, *wanted: str) -> tuple[list[Column], list[Column]]:
     return [x for x in found if _side(x) == "failed"], [x for x in found if _side(x) == "suspended"]
 
 
-def restack(kinds: Kinds, time: Column | None, notes: list[str]) -> tuple[dict[Column, Column], Kinds]:
-    """What became of each column, and the new columns with their kinds. `time` is the column named for it, if any."""
+def restack(
+    kinds: Kinds, time: Column | None, traits: list[Column], notes: list[str]
+) -> tuple[dict[Column, Column], Kinds]:
+    """What became of each column, and the new columns with their kinds.
+
+    `time` is the column named for it, if any. `traits` are those named as the mode or as covariates.
+    """
     flags: Kinds = {column: kind for column, kind in kinds.items() if kind in _FLAGS and not is_all_answers(column)}
     ages: Kinds = {
         x: kind for x, kind in kinds.items() if kind in (*AGE_KINDS, *LOWER_KINDS, *UPPER_KINDS) and holds_ages(x)
@@ -52,7 +57,9 @@ def restack(kinds: Kinds, time: Column | None, notes: list[str]) -> tuple[dict[C
     shared = [column for column, kind in ages.items() if _side(column) is None and kind != "loose time"]
     if time is None and not shared:
         failed, suspended = _sides(flags | ages, *_FLAGS, *AGE_KINDS)
-        if len(failed) == len(suspended) == 1 and (stacked := _stack_ages(kinds, failed[0], suspended[0], notes)):
+        if len(failed) == len(suspended) == 1 and (
+            stacked := _stack_ages(kinds, failed[0], suspended[0], traits, notes)
+        ):
             return stacked
     if time is not None or ages:
         _refuse_numbers_at_risk(kinds, flags)
@@ -133,7 +140,7 @@ def _stack(
 
 
 def _stack_ages(
-    kinds: Kinds, failed: Column, suspended: Column, notes: list[str]
+    kinds: Kinds, failed: Column, suspended: Column, traits: list[Column], notes: list[str]
 ) -> tuple[dict[Column, Column], Kinds] | None:
     rows = _filled(failed), _filled(suspended)
     order = list(kinds)
@@ -152,6 +159,12 @@ def _stack_ages(
             if rows[0].all() or (rough_values(failed) > rough_values(suspended)).any():
                 return None
             rows = rows[0], ~rows[0]
+        elif traits:
+            raise suspended.fault(
+                int(both.argmax()),
+                f"stands beside a failure in column {quote(failed.name)}, so column {quote(traits[0].name)} could be "
+                "about either; give each age a row of its own",
+            )
         elif rest:
             raise suspended.fault(
                 int(both.argmax()),

@@ -16,7 +16,7 @@ from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Found
 from overhaul._files.messages import listing, option, quote
-from overhaul._files.phrases import header, is_missing, is_unknown, status, terms
+from overhaul._files.phrases import header, is_missing, is_unknown, meanings, status, terms
 
 _MOST_MODES = 100
 
@@ -61,6 +61,8 @@ def _is_doubtful(cell: str, running: list[str], ways: list[str], is_unmarked: bo
         return is_unmarked
     if get_close_matches(cell[:100].casefold(), [*map(str.casefold, running), "suspended", "censored"], cutoff=0.8):
         return True  # a slip of the pen
+    if "no fault" in meanings("cell", cell):
+        return True
     hints = ("running", "preventive", "censored")
     return (
         any(not term.isdisjoint(hints) for term in terms(cell, "status"))
