@@ -32,8 +32,8 @@ class Empirical:
     """The failures outside the stretch of ages that the estimate covers."""
 
 
-def estimate(time: Array, failed: Array, entry: Array, count: Array, after: Array) -> Empirical:
-    """The estimate for the checked arguments of `fit`."""
+def estimate(time: Array, failed: Array, entry: Array, count: Array, after: Array, since: float = 0.0) -> Empirical:
+    """The estimate for the checked arguments of `fit`, which starts no earlier than `since`."""
     left = np.where(failed > 0, np.where(after < time, np.maximum(after, entry), np.nextafter(time, -1)), time)
     right = np.where(failed > 0, time, np.inf)
     entry = np.minimum(entry, left)
@@ -59,9 +59,12 @@ def estimate(time: Array, failed: Array, entry: Array, count: Array, after: Arra
     hazard = np.append(hazard, np.full(len(closes) - cells, np.inf))
     exact = np.nextafter(opens, np.inf) == closes
     start = entry.min() if np.all(last[informative] - first[informative] == 1) else _firm_start(entry, count)
+    firm, end = _firm_stretch(entry, left, right, count)
+    start = max(start, firm, since)
     hazard[closes <= start] = 0
-    steps = (closes > start) & (exact | (hazard > _TOLERANCE * hazard[:cells].sum() / len(hazard)))
-    left_out = np.delete(failures, rows[right > start]).sum()
+    steps = (closes > start) & (closes <= end)
+    steps &= exact | (hazard > _TOLERANCE * hazard[:cells].sum() / len(hazard))
+    left_out = np.delete(failures, rows[(right > start) & (left < end)]).sum()
     share = -np.expm1(-np.cumsum(hazard))
     return Empirical(max(float(start), 0.0), opens[steps], closes[steps], share[steps], exact[steps], float(left_out))
 
@@ -75,6 +78,26 @@ def _firm_start(entry: Array, count: Array) -> float:
     order = np.argsort(entry)
     entered = np.cumsum(count[order])
     return float(entry[order][np.searchsorted(entered, min(np.sqrt(entered[-1]), entered[-1]))])
+
+
+def _firm_stretch(entry: Array, left: Array, right: Array, count: Array) -> tuple[float, float]:
+    """The ends of the stretch of ages with the most failures, among those that have no thin place.
+
+    An age is thin if fewer than √n units are at risk there, and n are at some later age. Whether one of those few
+    fails or not moves every later point, however many records follow.
+    """
+    if entry.min() == entry.max():
+        return float(entry[0]), np.inf
+    last = np.where(right < np.inf, right, left)
+    ages = np.unique(np.append(entry, last))
+    at_risk = _covering(np.searchsorted(ages, entry), np.searchsorted(ages, last), count, len(ages))
+    later = np.maximum.accumulate(at_risk[::-1])[::-1]
+    firm = at_risk >= np.minimum(np.sqrt(later.clip(0)), later) - 1e-9 * at_risk.max()
+    edges = np.append(ages, np.inf)[np.flatnonzero(np.diff(firm, prepend=False, append=False))]
+    failures = np.bincount(np.searchsorted(edges, right[right < np.inf]), count[right < np.inf], len(edges))
+    chosen = 2 * int(failures[1::2].argmax())
+    # If every failure is at a thin age, a rough picture is better than none.
+    return (float(edges[chosen]), float(edges[chosen + 1])) if failures[chosen + 1] else (float(ages[0]), np.inf)
 
 
 def _main_stretch(entry: Array, left: Array, failures: Array) -> _Index:

@@ -4,13 +4,17 @@ from overhaul.fitting._empirical import estimate
 from overhaul.fitting._fit import CANDIDATES, CHOICES, fit_each
 from overhaul.fitting._forms import FORMS
 from overhaul.fitting._goodness import differing_groups, poor_fit
+from overhaul.fitting._labels import coded
 from overhaul.fitting._lifetimes import checked_lifetimes
+from overhaul.fitting._result import CONFIDENCE
 
 __all__ = [
     "CANDIDATES",
     "CHOICES",
+    "CONFIDENCE",
     "FORMS",
     "checked_lifetimes",
+    "coded",
     "differing_groups",
     "estimate",
     "fit_each",

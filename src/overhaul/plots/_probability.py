@@ -1,5 +1,6 @@
 """A fitted law against the records, on probability paper."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -7,15 +8,22 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import Array, describe
 from overhaul.fitting import Fit, Records
-from overhaul.fitting._internal import checked_lifetimes, estimate, fit_each
+from overhaul.fitting._internal import CONFIDENCE, checked_lifetimes, fit_each
 from overhaul.laws import FAMILIES, Law
 from overhaul.laws._internal import Parametric
-from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number, spell
+from overhaul.plots import _legends
+from overhaul.plots._axes import CHOSEN, CURVE, finish, given_or_new, number
+from overhaul.plots._band import band
+from overhaul.plots._curves import hazard_since, share_of
+from overhaul.plots._paper import rule_paper
+from overhaul.plots._series import Series, all_series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_VECTOR_POINTS = 5000
+_MOST_LARGE_POINTS, _MOST_VECTOR_POINTS = 200, 5000
+_WHOLE = "0.15"
+_MODE_STYLES = (("C0", "s"), ("C1", "^"), ("C2", "D"), ("C3", "v"), ("C4", "p"), ("C5", "X"))
 
 
 def probability(
@@ -26,21 +34,28 @@ def probability(
     entry: ArrayLike | None = None,
     count: ArrayLike | None = None,
     after: ArrayLike | None = None,
+    confidence: float | None = 0.95,
+    at: Mapping[str, Any] | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw the share failed against age, from the records alone (points) and from the fit (a line).
+    """Draw the share failed against age, from the records alone (points) and from the fit (a line in a band).
 
     The points are the product-limit estimate, or Turnbull's where failures are known only to lie in intervals. With
     left truncation both the points and the line are conditional on reaching the age that the axis names: the
     earliest entry, unless too few units were observed after it. A lognormal or a log-logistic fit gets its own
     paper, on which it is a straight line. Any other gets Weibull paper.
 
+    If the fit has failure modes, each of the six with the most failures also gets its own points and line, for which
+    the other failures are suspensions. If it has covariates, each record's ages are moved by the fitted coefficients
+    to those of a unit with the values in `at`.
+
     Parameters
     ----------
     records : Records or array_like
         The records, or the ages at failure or suspension that `overhaul.fit` takes as `time`, in any one unit.
     fit : Fit, optional
-        The fit to draw, in the same unit of time. By default it is the Weibull fit to the records.
+        The fit to draw, in the same unit of time. By default it is the Weibull fit to the records, with any failure
+        modes and covariates that they have.
     failed : bool or array_like, optional
         It is true for a failure and false for a suspension. By default every unit failed.
     entry : float or array_like, optional
@@ -50,6 +65,11 @@ def probability(
     after : float or array_like, optional
         For a unit that was found failed, the last age at which it was known to work, in the unit of the ages. It is NaN
         where the age at failure is exact, as it is by default.
+    confidence : float or None, default 0.95
+        The chance that the band holds the true share failed at any one age. The band is that of `Fit.interval`, and
+        the legend names its method. With None there is no band.
+    at : dict, optional
+        A value for any of the fit's covariates, as `Fit.at` takes them. One that is left out is at its mean.
     ax : matplotlib.axes.Axes, optional
         The axes to draw on. By default a new pyplot figure is made.
 
@@ -62,7 +82,8 @@ def probability(
     ------
     ValueError
         If the records are invalid, `fit` is not a `Fit`, or none is given and the records have no Weibull fit. Also if
-        `failed`, `entry`, `count` or `after` is given with `Records`, which have their own.
+        `failed`, `entry`, `count` or `after` is given with `Records`, which have their own; if `confidence` or `at` is
+        invalid; or if the fit has covariates that the records lack, and was made from other records.
     ImportError
         If Matplotlib is not installed.
     """
@@ -73,66 +94,67 @@ def probability(
         lifetimes = checked_lifetimes(records.time, **{name: getattr(records, name) for name in columns})
     else:
         lifetimes = checked_lifetimes(records, **columns)
+    given = records if isinstance(records, Records) else None
     if fit is None:
-        fit = fit_each(lifetimes, "weibull")[0]
+        fit = fit_each(lifetimes, "weibull")[0] if given is None else given.fit()
     elif not isinstance(fit, Fit):
         raise ValueError(f"fit must be a result of overhaul.fit, got {describe(fit)}")
-    found, law = estimate(**lifetimes), fit.distribution
-
-    # A jump at a known age is drawn at its middle. Within an interval the estimate is not defined, so the point
-    # goes to the middle of the level stretch that follows.
-    share = np.where(found.exact, (np.append(0.0, found.share[:-1]) + found.share) / 2, found.share)
-    time = np.where(found.exact, found.time, (found.time + np.append(found.after[1:], found.time[-1:])) / 2)
-    time, share = time[share < 1], share[share < 1]
-    low, high = time[[0, -1]] if time.size else np.full(2, lifetimes["time"].max())
-    ages = np.geomspace(max(low / 1.3, (found.start + low) / 2 if found.start < low else low), high * 1.3, 300)
-    reaching = law.sf(found.start)
-    fitted = (law.cdf(ages) - law.cdf(found.start) if reaching > 0.5 else reaching - law.sf(ages)) / (
-        reaching or np.nan
-    )
+    if confidence is not None:
+        confidence = CONFIDENCE.check_scalar("confidence", confidence)
+    at = _checked_at(at, fit)
+    whole, *modes = series = all_series(lifetimes, given, fit, at)
+    ages = _ages(series, lifetimes["time"].max())
+    bounds = band(fit, at, whole.start, ages, confidence) if confidence and len(fit.covariance) else None
 
     ax = given_or_new(ax)
-    label = f"records ({'product-limit' if found.exact.all() else 'Turnbull'} estimate)"
-    if found.left_out:
-        label += f",\nwithout {number(found.left_out)} failed at ages with too few observed"
-    ax.plot(time, share, "o", color=CURVE, markersize=4, label=label, rasterized=time.size > _MOST_VECTOR_POINTS)
-    ax.plot(ages, fitted, color=CHOSEN, label=f"{fit.family.capitalize()}: {spell(law._parameters())}")
-    paper, parameters = law._paper if isinstance(law, Parametric) else Parametric._paper
-    _rule_paper(ax, FAMILIES[paper](*parameters), ages, share if share.size else np.array([0.1, 0.9]))
-    condition = f", of units that reach age {number(found.start)}" if found.start else ""
-    return finish(ax, "age", f"share failed{condition}")
+    points, line = (_WHOLE, _WHOLE) if modes else (CURVE, CHOSEN)
+    _draw_points(ax, whole, marker="o", color=points, label=_legends.points(whole, fit))
+    ax.plot(ages, _shares(whole, ages), color=line, label=_legends.line(whole, fit))
+    if confidence and bounds:
+        label = _legends.band(confidence, bounds.method)
+        low, high = (share_of(edge).clip(1e-100, 1 - 1e-15) for edge in (bounds.low, bounds.high))
+        ax.fill_between(ages, low, high, color=line, alpha=0.15, linewidth=0, label=label)
+    for each, (color, marker) in zip(modes, _MODE_STYLES, strict=False):
+        style = {"color": color, "marker": marker, "markerfacecolor": "none"}
+        _draw_points(ax, each, **style)
+        # The line has a marker in the legend only, so that one entry stands for both.
+        label = _legends.mode(each, fit, whole.start)
+        ax.plot(ages, _shares(each, ages), "--", linewidth=1.2, markersize=5, markevery=[], label=label, **style)
+    shares = np.concatenate([each.shares for each in series])
+    rule_paper(ax, _standard(series), ages, shares if shares.size else np.array([0.1, 0.9]))
+    condition = f", of units that reach age {number(whole.start)}" if whole.start else ""
+    return finish(ax, "age", f"share failed{condition}", legend_title=_legends.title(fit, at, len(modes)))
 
 
-def _rule_paper(ax: "Axes", standard: Law, ages: Array, shares: Array) -> None:
-    """Heights are the logarithms of the quantiles of the `standard` law. NaN and masks pass through."""
-    from matplotlib import ticker
-
-    from overhaul.plots._ticks import Ages, Shares
-
-    def forward(share: Any) -> Any:
-        share = np.clip(share, 1e-300, 1 - 1e-16)
-        return np.log(standard.ppf(np.nan_to_num(np.ma.getdata(share), nan=0.5))) + 0 * share
-
-    def inverse(height: Any) -> Any:
-        height = np.clip(height, -700, 700)
-        return standard.cdf(np.exp(np.nan_to_num(np.ma.getdata(height)))) + 0 * height
-
-    ax.set_xscale("log")
-    ax.set_xlim(ages[0], ages[-1])
-    ax.xaxis.set_major_locator(Ages())
-    ax.xaxis.set_major_formatter(_age)
-    ax.xaxis.set_minor_formatter(ticker.NullFormatter())
-
-    ax.set_yscale("function", functions=(forward, inverse))
-    bottom, top = forward(shares.min()) - 0.5, forward(shares.max()) + 0.5
-    ax.yaxis.set_major_locator(Shares())
-    ax.yaxis.set_major_formatter(_percent)
-    ax.set_ylim(inverse(bottom), min(inverse(top), 1 - 1e-12))
+def _checked_at(at: Any, fit: Fit) -> Mapping[str, Any]:
+    if not isinstance(at, Mapping | None):
+        raise ValueError(f"at must be a dict of values of the covariates, got {describe(at)}")
+    if any(np.ndim(offset) for offset in fit._basis.offsets(at or {}).values()):
+        raise ValueError("at must have one value for each covariate, and not an array")
+    return at or {}
 
 
-def _age(age: float, _: float) -> str:
-    return number(age)
+def _ages(series: list[Series], otherwise: float) -> Array:
+    """Those at which the lines are drawn, which reach a little beyond the points."""
+    points, start = np.concatenate([each.ages for each in series]), series[0].start
+    low, high = (points.min(), points.max()) if points.size else (otherwise, otherwise)
+    return np.geomspace(max(low / 1.3, (start + low) / 2 if start < low else low), high * 1.3, 400)
 
 
-def _percent(share: float, _: float) -> str:
-    return f"{100 * share:g}%"
+def _shares(series: Series, ages: Array) -> Array:
+    return share_of(hazard_since(series.law, series.start, ages))
+
+
+def _draw_points(ax: "Axes", series: Series, **style: Any) -> None:
+    size = 4 if series.ages.size <= _MOST_LARGE_POINTS else 2.5
+    many = series.ages.size > _MOST_VECTOR_POINTS
+    size *= 1 if series.mode is None else 1.5
+    ax.plot(series.ages, series.shares, linestyle="none", markersize=size, rasterized=many, **style)
+
+
+def _standard(series: list[Series]) -> Law:
+    """The law that rules the paper: that of the modes if they agree, or else Weibull's."""
+    laws = [each.law for each in series[1:] or series]
+    papers = {law._paper if isinstance(law, Parametric) else Parametric._paper for law in laws}
+    family, parameters = papers.pop() if len(papers) == 1 else Parametric._paper
+    return FAMILIES[family](*parameters)
