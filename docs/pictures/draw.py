@@ -32,8 +32,8 @@ def made_by(page: str) -> SimpleNamespace:
     return SimpleNamespace(**names)
 
 
-def blank() -> Axes:
-    return Figure(figsize=(6, 3.6), layout="constrained").add_subplot()
+def blank(height: float = 3.6) -> Axes:
+    return Figure(figsize=(6, height), layout="constrained").add_subplot()
 
 
 def labelled(ax: Axes, xlabel: str, ylabel: str) -> Axes:
@@ -76,7 +76,10 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     page = made_by("models/standby-system.md")
     yield "standby-system", plots.strategies(page.decision, ["now", "in two days", "in two weeks"], ax=blank())
 
-    yield "savings", plots.savings(made_by("plots.md").fleet, ax=blank())
+    page = made_by("plots.md")
+    ax = plots.probability(page.hours, page.by_mode, ax=blank(height=4.6))
+    yield "probability", labelled(ax, "age (hours)", "share failed")
+    yield "savings", plots.savings(page.fleet, ax=blank())
 
 
 def draw(folder: Path) -> None:

@@ -25,6 +25,14 @@ def lives(scale, shape, size, ax):
     return plots.probability(scale * np.random.default_rng(0).weibull(shape, size), ax=ax)
 
 
+def modes(count, ax):
+    random = np.random.default_rng(0)
+    time, load = 1e4 * random.weibull(2, 200), random.uniform(size=200)
+    labels = [f"seal of the drive end {i % count}" for i in range(200)]
+    fit = oh.fit(time, mode=labels, covariates={"load": load})
+    return plots.probability(time, fit, confidence=0.9, ax=ax)
+
+
 def age(life, ax, **options):
     return plots.objective(oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=5), ax=ax, **options)
 
@@ -107,6 +115,11 @@ def test_hard_cases(name, size, layout):
         relabel(ax)
     assert faults(ax.figure) == []
     assert len(tick_labels(ax.xaxis)) >= 2 and len(tick_labels(ax.yaxis)) >= 2
+
+
+@pytest.mark.parametrize(("count", "size"), [(2, (4.5, 4)), (8, DEFAULT)])
+def test_modes_with_a_covariate(count, size):
+    assert faults(modes(count, Figure(size, layout="constrained").add_subplot()).figure) == []
 
 
 @pytest.mark.parametrize("layout", ["constrained", "tight", None])

@@ -62,6 +62,31 @@ def test_an_age_that_nobody_is_seen_to_survive_moves_the_start(ax, legend, first
     assert ax.get_ylabel().endswith("age 5") and f"without {1 + first_failed} failed" in legend()[0]
 
 
+@pytest.mark.parametrize("early", [[(0, 1, 1), (0, 9, 0)], [(0, 9, 0)], [(0, 2, 0)] * 200 + [(0, 4, 1), (0, 9, 0)]])
+def test_a_few_units_at_early_ages_do_not_move_the_later_points(ax, legend, early):
+    rng = np.random.default_rng(4)
+    life = 10 * rng.weibull(2, 10_000)
+    entry, time, failed = np.array(early + [(8, age, 1) for age in life[life > 8]]).T
+    plots.probability(time, failed=failed, entry=entry, ax=ax)
+    for ages, shares in (line.get_data() for line in ax.lines):
+        assert_allclose(shares, -np.expm1((8**2 - ages**2) / 100), atol=0.025)
+    assert ax.get_ylabel().endswith("age 8")
+    assert ("without 1 failed" in legend()[0]) == any(row[2] for row in early)
+
+
+def test_the_estimate_ends_at_a_thin_place_if_most_failures_come_before_it():
+    found = estimate([1, 2, 4, 9, 10, 10], [1, 1, 1, 0, 1, 0], [0, 0, 0, 0, 8, 8], [40, 58, 1, 1, 5, 95])
+    assert (found.start, list(found.time), found.left_out) == (0, [1, 2], 6)
+    assert_allclose(found.share, [0.4, 0.98])
+
+
+def test_late_entries_and_counts_worked_by_hand(ax):
+    """At ages 2, 4 and 5 there are 6, 8 and 3 at risk, and 2, 2 and 1 fail: 2/3, 1/2 and 1/3 survive."""
+    records = {"failed": [1, 1, 0, 1, 0], "entry": [0, 0, 0, 3, 3], "count": [2, 2, 2, 1, 3]}
+    plots.probability([2, 4, 6, 5, 4.5], ANY_FIT, **records, ax=ax)
+    assert_allclose(ax.lines[0].get_xydata(), [[2, 1 / 6], [4, 5 / 12], [5, 7 / 12]])
+
+
 def test_shared_inspections_give_the_life_table(ax):
     records = {"failed": [1, 1, 0, 1, 0], "after": [0, 1, nan, 2, nan], "count": [10, 20, 30, 10, 30]}
     plots.probability([1, 2, 2, 3, 3], **records, ax=ax)

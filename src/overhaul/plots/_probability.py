@@ -104,7 +104,9 @@ def probability(
     at = _checked_at(at, fit)
     whole, *modes = series = all_series(lifetimes, given, fit, at)
     ages = _ages(series, lifetimes["time"].max())
-    bounds = band(fit, at, whole.start, ages, confidence) if confidence and len(fit.covariance) else None
+    shares = np.concatenate([each.shares for each in series])
+    shares = shares if shares.size else np.array([0.1, 0.9])
+    bounds = band(fit, at, whole.start, ages, shares, confidence) if confidence else None
 
     ax = given_or_new(ax)
     points, line = (_WHOLE, _WHOLE) if modes else (CURVE, CHOSEN)
@@ -115,13 +117,12 @@ def probability(
         low, high = (share_of(edge).clip(1e-100, 1 - 1e-15) for edge in (bounds.low, bounds.high))
         ax.fill_between(ages, low, high, color=line, alpha=0.15, linewidth=0, label=label)
     for each, (color, marker) in zip(modes, _MODE_STYLES, strict=False):
-        style = {"color": color, "marker": marker, "markerfacecolor": "none"}
+        style: dict[str, Any] = {"color": color, "marker": marker, "markerfacecolor": "none"}
         _draw_points(ax, each, **style)
         # The line has a marker in the legend only, so that one entry stands for both.
         label = _legends.mode(each, fit, whole.start)
         ax.plot(ages, _shares(each, ages), "--", linewidth=1.2, markersize=5, markevery=[], label=label, **style)
-    shares = np.concatenate([each.shares for each in series])
-    rule_paper(ax, _standard(series), ages, shares if shares.size else np.array([0.1, 0.9]))
+    rule_paper(ax, _standard(series), ages, shares)
     condition = f", of units that reach age {number(whole.start)}" if whole.start else ""
     return finish(ax, "age", f"share failed{condition}", legend_title=_legends.title(fit, at, len(modes)))
 
