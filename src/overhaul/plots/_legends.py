@@ -39,7 +39,9 @@ def title(fit: Fit, at: Mapping[str, Any], modes: int) -> str | None:
         columns = {term.column: term for term in terms}
         given = [_value(name, at[name], columns[name].level is None) for name in columns if name in at]
         rest = [term for name, term in columns.items() if name not in at]
-        means = [_plain(term.column) + f" ({number(term.mean)})" * (term.level is None) for term in rest]
+        means = [
+            _plain(term.column) + f"\N{NO-BREAK SPACE}({number(term.mean)})" * (term.level is None) for term in rest
+        ]
         if len(means) > _MOST_COVARIATES:
             means = [f"{len(means)} covariates"]
         given += [f"the mean{'s' * (len(rest) > 1)} of {', '.join(means)}"] * bool(means)
