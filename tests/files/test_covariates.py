@@ -26,7 +26,7 @@ def table(*cells, header="Load", mark=";"):
         (("12V", "24V", "24 V", "48V"), [12, 24, 24, 48]),
         (("70%", "80%", "90 %", "5%"), [70, 80, 90, 5]),
         (("5 m/s2", "6 m/s2", "7 m/s2", "5 m/s2"), [5, 6, 7, 5]),
-        (("North", "south", "north ", "South"), ["North", "south", "North", "south"]),
+        (("North", "south", "north ", "South."), ["North", "south", "North", "south"]),
         (("none", "zinc", "none", "paint"), ["none", "zinc", "none", "paint"]),
         (("1A", "1B", "2A", "1A"), ["1A", "1B", "2A", "1A"]),
         (("X200", "300", "Z10", "X200"), ["X200", "300", "Z10", "X200"]),

@@ -109,11 +109,13 @@ def strip(cell: str) -> str:
     return cell if type(cell) is Stored else cell.strip()
 
 
-def labels(cells: Sequence[str]) -> list[str]:
-    """Labels that differ only in case or spacing, all spelled as the first of them is."""
+def labels(cells: Sequence[str], endings: str = "") -> list[str]:
+    """Labels that differ only in case, spacing or such last characters, all spelled as the first of them is."""
     first: dict[str, str] = {}
     spelled = {
-        cell: first.setdefault(" ".join(unicodedata.normalize("NFKC", cell).casefold().split()), cell[:])
+        cell: first.setdefault(
+            " ".join(unicodedata.normalize("NFKC", cell).casefold().split()).rstrip(endings), cell[:]
+        )
         for cell in dict.fromkeys(cells)
     }
     return list(map(spelled.__getitem__, cells))

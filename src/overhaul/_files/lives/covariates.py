@@ -107,7 +107,7 @@ def joined(
             raise ValueError(f"the sheets give column {quote(name)} in {listing(units)}; convert it to one unit")
         values = np.concatenate([values for _, values in parts])
         if parts[0][0].numbers is None:
-            values = np.array(cells := labels(values.tolist()), dtype=object)
+            values = np.array(cells := labels(values.tolist(), "."), dtype=object)
             notes.append(f"Covariate {quote(name)} was read as labels: {listing(list(dict.fromkeys(cells)))}.")
         else:
             span = f"from {values.min():g} to {values.max():g} {''.join(units)}".rstrip()

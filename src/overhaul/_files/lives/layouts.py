@@ -159,7 +159,7 @@ def _stack_ages(
             if rows[0].all() or (rough_values(failed) > rough_values(suspended)).any():
                 return None
             rows = rows[0], ~rows[0]
-        elif traits:
+        elif traits := [column for column in traits if column not in (failed, suspended)]:
             raise suspended.fault(
                 int(both.argmax()),
                 f"stands beside a failure in column {quote(failed.name)}, so column {quote(traits[0].name)} could be "

@@ -95,7 +95,7 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
 
 
 def _modes(tables: list[Table], notes: list[str]) -> list[str]:
-    found = labels([cell for table in tables for cell in table.modes or [""] * len(table.failed)])
+    found = labels([cell for table in tables for cell in table.modes or [""] * len(table.failed)], ".")
     if ways := list(filter(None, dict.fromkeys(found))):
         notes.append(f"These were read as failure modes: {listing(ways)}.")
     return found
