@@ -8,13 +8,24 @@ from overhaul._planning.cautions import (
     reading_cautions,
     units_a_year,
 )
+from overhaul._planning.estimates import Estimate, Life, life, life_cautions
+from overhaul._planning.fits import Coefficient, FittedLaw, Ranking, failures_by_mode, family_name
 from overhaul._planning.plans import Costs, Plan, plan
 
 __all__ = [
+    "Coefficient",
     "Costs",
+    "Estimate",
+    "FittedLaw",
+    "Life",
     "Plan",
+    "Ranking",
     "discounting",
+    "failures_by_mode",
+    "family_name",
     "fit_cautions",
+    "life",
+    "life_cautions",
     "plain_notes",
     "plan",
     "plan_cautions",

@@ -5,15 +5,17 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from overhaul import plots
 from overhaul._core import Optimum, collected_misses
 from overhaul._files import per_unit
+from overhaul.cli._on_records import Outcome
 from overhaul.cli._output import complain, destination, printable
 from overhaul.cli._plan_result import Result
+from overhaul.fitting import Fit
 from overhaul.models import Decision
 from overhaul.plots._internal import Tally, draw_objective, require_matplotlib, spell
 
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 _Panel = Callable[..., "Axes"]
 """A function that draws on its keyword argument `ax`."""
+_Group = TypeVar("_Group")
 _FORMATS = ("png", "svg", "pdf")
 _MOST_GROUPS = 12
 _LONGEST_LABEL = 40
@@ -83,25 +86,38 @@ def _panels(picture: str, model: Any, best: Optimum, fixed: Mapping[str, Any]) -
 
 def save_plan_figure(path: str | os.PathLike[str], results: Sequence[Result]) -> None:
     """The fit and the cost curve, in a row for each group that has a plan."""
-    planned = [(result, result.plan) for result in results if result.plan]
-    if not planned:
-        complain(f"no group has a plan, so {path} was not written")
-        return
-    if len(planned) > _MOST_GROUPS:
-        complain(f"note: {path} shows the first {_MOST_GROUPS} of the {len(planned):,} groups that have a plan")
     panels: list[_Panel] = []
-    for result, plan in planned[:_MOST_GROUPS]:
-        unit = result.records.time_unit
-        age = _short(f"age ({unit})" if unit else result.records.columns.get("time", "age"))
-        group = "" if result.group is None else f"{_short(result.group)}: "
-        fit = partial(plots.probability, result.records, plan.fit)
-        model = result.costs.model(plan.fit.distribution)
+    for result, plan in _first_groups(path, [(result, result.plan) for result in results if result.plan], "a plan"):
+        model, unit = result.costs.model(plan.fitted.law), _short(f"cost {per_unit(result.records.time_unit)}")
         cost = partial(draw_objective, model, "age", None, None, baseline="run to failure")
-        panels.append(partial(_labelled, fit, f"{group}Fit to the records", age))
-        panels.append(
-            partial(_labelled, cost, f"{group}Cost of replacing at each age", age, _short(f"cost {per_unit(unit)}"))
-        )
-    _save(path, panels)
+        panels.append(_for_group(result, partial(plots.probability, result.records, plan.fit), "Fit to the records"))
+        panels.append(_for_group(result, cost, "Cost of replacing at each age", unit))
+    if panels:
+        _save(path, panels)
+
+
+def save_fit_figure(path: str | os.PathLike[str], fits: Sequence[tuple[Outcome, Fit]], confidence: float) -> None:
+    """The probability plot of each group that has a fit."""
+    panels = [
+        _for_group(result, partial(plots.probability, result.records, fit, confidence=confidence), "Fit to the records")
+        for result, fit in _first_groups(path, fits, "a fit")
+    ]
+    if panels:
+        _save(path, panels)
+
+
+def _first_groups(path: str | os.PathLike[str], groups: Sequence[_Group], what: str) -> Sequence[_Group]:
+    if not groups:
+        complain(f"no group has {what}, so {path} was not written")
+    if len(groups) > _MOST_GROUPS:
+        complain(f"note: {path} shows the first {_MOST_GROUPS} of the {len(groups):,} groups that have {what}")
+    return groups[:_MOST_GROUPS]
+
+
+def _for_group(result: Outcome, panel: _Panel, title: str, ylabel: str = "") -> _Panel:
+    unit = result.records.time_unit
+    age = _short(f"age ({unit})" if unit else result.records.columns.get("time", "age"))
+    return partial(_labelled, panel, title if result.group is None else f"{_short(result.group)}: {title}", age, ylabel)
 
 
 def save_savings_figure(path: str | os.PathLike[str], savings: Tally) -> None:

@@ -8,13 +8,25 @@ import os
 import secrets
 import shutil
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xltx", ".xls", ".ods", ".numbers")
 _BINARY = (".parquet", ".pq", ".feather", ".pdf", ".png", ".svg", ".doc", ".docx", ".odt", ".zip", ".gz")
+
+
+def typed(read: Callable[[str], object]) -> Callable[[str], object]:
+    """The type of an option, from a function that reads it. Argparse shows the message of no error but its own."""
+
+    def checked(text: str) -> object:
+        try:
+            return read(text)
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
+
+    return checked
 
 
 def add_output_options(parser: argparse.ArgumentParser) -> None:

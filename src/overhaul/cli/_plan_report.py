@@ -4,10 +4,11 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 
-from overhaul._core import counted
 from overhaul._files import HOURS_A_YEAR, Money, Rate, figure, per_unit
-from overhaul._planning import Plan, plain_notes, units_a_year
-from overhaul.cli._plan_result import Result, parameters
+from overhaul._planning import Plan, family_name, units_a_year
+from overhaul.cli._law_report import law_lines
+from overhaul.cli._on_records import group_lines, records_lines
+from overhaul.cli._plan_result import Result
 from overhaul.cli._report import Line, table
 from overhaul.fitting import Records
 
@@ -15,8 +16,7 @@ from overhaul.fitting import Records
 def report(path: str, records: Records, results: Sequence[Result], money: Money, rate: Rate) -> Iterator[Line]:
     """`money` gives the currency, and `rate` the discount rate as it was typed."""
     costs = results[0].costs
-    yield Line("Records", f"{path}: {records}")
-    yield from (Line("", note) for note in plain_notes(records))
+    yield from records_lines(path, records)
     planned, failure = (
         money.spell(re.sub(r"\.\d$", lambda cents: cents[0] + "0" * bool(money.currency), f"{cost:,.12g}"))
         for cost in (costs.preventive_cost, costs.failure_cost)
@@ -25,17 +25,14 @@ def report(path: str, records: Records, results: Sequence[Result], money: Money,
     discount = f", discount rate {f'{rate.text} ({discount})' if rate.hours else discount}" * (costs.discount_rate > 0)
     yield Line("Costs", f"{planned} planned, {failure} on failure{discount}")
     for result in results:
-        yield Line()
-        if result.group is not None:
-            size = f"{counted(result.records.units, 'unit')}, {counted(result.records.failures, 'failure')}"
-            yield Line("Group", f"{result.group or '(blank)'}: {size}", "bold")
-        if result.plan is None or result.advice is None:
-            yield Line("No plan", result.message[0].upper() + result.message[1:] + ".", "red")
-        else:
-            yield from _law(result, result.plan)
-            yield from _costs(result, result.plan, money)
-            yield Line("Advice", result.advice, "bold")
-        yield from (Line("Caution", caution.text, "yellow") for caution in result.cautions)
+        yield from group_lines(result, "No plan", _plan(result, money))
+
+
+def _plan(result: Result, money: Money) -> Iterator[Line]:
+    if result.plan and result.advice:
+        yield from _law(result, result.plan)
+        yield from _costs(result, result.plan, money)
+        yield Line("Advice", result.advice, "bold")
 
 
 def _span(interval: tuple[float, float] | None) -> str:
@@ -43,17 +40,15 @@ def _span(interval: tuple[float, float] | None) -> str:
 
 
 def _law(result: Result, plan: Plan) -> Iterator[Line]:
-    fit = plan.fit
     if plan.compared:
         rows = [
-            [other.fit.family.capitalize(), f"{other.fit.aic:,.1f}", figure(other.age), _span(other.age_interval)]
+            [family_name(other.fit.family), f"{other.fit.aic:,.1f}", figure(other.age), _span(other.age_interval)]
             for other in plan.compared
         ]
         remarks = ["", "chosen", *("fits about as well" * plan.allows(other) for other in plan.compared[1:])]
         lines = table("Compared", [["family", "AIC", "best age", "95% interval"], *rows], 1)
         yield from (line._replace(text=f"{line.text}  {remark}") for line, remark in zip(lines, remarks, strict=True))
-    values = ", ".join(f"{name} {figure(value)}" for name, value in parameters(fit).items())
-    yield Line("Fitted law", f"{fit.family.capitalize()}, {values} (log-likelihood {fit.log_likelihood:,.2f})")
+    yield from law_lines(result.records, plan.fitted)
     doubt = f"95% interval {span}" if (span := _span(plan.age_interval)) else ""
     if plan.compared and (wider := _span(plan.any_family_interval)) != span:
         doubt += f"; {wider} under any family that fits about as well"

@@ -7,7 +7,8 @@ from typing import Any
 
 from overhaul._files import Doubt, figure
 from overhaul._planning import Costs, Plan, units_a_year
-from overhaul.fitting import Fit, Records
+from overhaul.cli._on_records import cautions_as_json, head, law_details, tail
+from overhaul.fitting import Records
 
 _SMALL_SAVING = 0.01
 
@@ -60,10 +61,11 @@ class Result:
                 f"low as {self.age(low)}."
             )
         if plan.age == math.inf:
-            is_assumed = len(plan.fit.covariance) == 1 and not plan.compared
-            why = (
-                " under an exponential law, which has no wear" if is_assumed else ": these records show too little wear"
-            )
+            why = ": these records show too little wear"
+            if plan.fit.family == "exponential" and not plan.compared:
+                why = " under an exponential law, which has no wear"
+            elif plan.fitted.fixed:
+                why = " with the values that were fixed"
             return True, f"Run to failure. Preventive replacement does not pay{why}."
         if high == math.inf:
             return False, (
@@ -76,11 +78,9 @@ class Result:
     def as_json(self) -> dict[str, Any]:
         plan, year = self.plan, units_a_year(self.records.time_unit)
         found: dict[str, Any] = {
-            "group": self.group,
-            "units": self.records.units,
-            "failures": self.records.failures,
+            **head(self),
             "family": plan and plan.fit.family,
-            "parameters": plan and parameters(plan.fit),
+            "parameters": plan and plan.fitted.parameters,
             "log_likelihood": plan and plan.fit.log_likelihood,
             "age": plan and plan.age,
             "age_interval": plan and plan.age_interval,
@@ -92,32 +92,12 @@ class Result:
             "cost_per_year": plan and year and plan.cost_rate * year,
             "baseline_per_year": plan and year and plan.baseline * year,
             "advice": self.advice,
-            "cautions": [{"kind": caution.kind, "text": caution.text} for caution in self.cautions],
+            "cautions": cautions_as_json(self),
+            **(law_details(self.records, plan.fitted) if plan else {}),
         }
         if plan and plan.compared:
             found["families"] = [
                 {"family": other.fit.family, "aic": other.fit.aic, "age": other.age, "age_interval": other.age_interval}
                 for other in plan.compared
             ]
-        if self.records.skipped:
-            found["skipped"] = self.records.skipped
-        return found | ({"message": self.message} if self.message else {})
-
-    def as_row(self) -> dict[str, Any]:
-        """The same with no nesting, for a spreadsheet."""
-        row: dict[str, Any] = {}
-        for key, value in self.as_json().items():
-            if key == "parameters":
-                row |= value or {}
-            elif key == "age_interval":
-                row["age_low"], row["age_high"] = value or (None, None)
-            elif key == "cautions":
-                row[key] = " ".join(caution["text"] for caution in value)
-            elif key not in ("families", "skipped"):
-                row[key] = value
-        return row
-
-
-def parameters(fit: Fit) -> dict[str, float]:
-    law: Any = fit.distribution
-    return {name: float(value) for name, value in law._parameters().items()}
+        return found | tail(self)

@@ -1,9 +1,10 @@
 """What this package offers to the later ones, beyond its public names."""
 
+from overhaul.fitting._columns import Effect, explaining_columns
 from overhaul.fitting._empirical import estimate
 from overhaul.fitting._fit import CANDIDATES, CHOICES, fit_each
 from overhaul.fitting._forms import FORMS
-from overhaul.fitting._goodness import differing_groups, poor_fit
+from overhaul.fitting._goodness import Misfit, poor_fit
 from overhaul.fitting._labels import coded
 from overhaul.fitting._lifetimes import checked_lifetimes
 from overhaul.fitting._result import CONFIDENCE
@@ -13,10 +14,12 @@ __all__ = [
     "CHOICES",
     "CONFIDENCE",
     "FORMS",
+    "Effect",
+    "Misfit",
     "checked_lifetimes",
     "coded",
-    "differing_groups",
     "estimate",
+    "explaining_columns",
     "fit_each",
     "poor_fit",
 ]

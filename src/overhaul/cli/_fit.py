@@ -1,0 +1,61 @@
+"""`overhaul fit`: the lifetime law behind a file of failure records, with its bounds."""
+
+import argparse
+
+from overhaul._files import quote
+from overhaul._planning import life, life_cautions, reading_cautions
+from overhaul.cli._fit_report import report
+from overhaul.cli._fit_result import Result
+from overhaul.cli._law_options import Choice, add_law_options, law_choice
+from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
+from overhaul.cli._output import add_output_options, typed
+from overhaul.cli._record_options import add_record_options, read
+from overhaul.fitting import Records
+from overhaul.fitting._internal import CONFIDENCE
+
+
+def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+    parser = subparsers.add_parser(
+        "fit",
+        help="fit a lifetime law to failure records",
+        description="Fit a lifetime law to failure records, with bounds on its parameters, B10 and the mean life.",
+        usage="%(prog)s RECORDS [options]",
+    )
+    add = parser.add_argument
+    add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
+    add_law_options(parser)
+    add("--confidence", metavar="C", type=typed(_confidence), default=0.95, help="such as 0.9 or 90%% (default: 95%%)")
+    add("--by", metavar="COLUMN", help="fit a law for each value of this column")
+    add("--plot", metavar="FILE", help="draw the probability plot in a .png, .svg or .pdf file")
+    add_output_options(parser)
+    add_record_options(parser)
+    parser.set_defaults(run=run)
+
+
+def _confidence(text: str) -> float:
+    try:
+        return CONFIDENCE.check_scalar("it", float(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+    except ValueError:
+        raise ValueError(f"give a chance from 1% to 99.9999%, such as 0.9 or 90%, not {quote(text)}") from None
+
+
+def run(arguments: argparse.Namespace) -> int:
+    form = checked_outputs(arguments)
+    records = read(arguments.records, arguments, group_column=arguments.by)
+    choice = law_choice(arguments, records)
+    results = [_result(label, group, choice, arguments.confidence, records) for label, group in groups(records)]
+
+    if arguments.plot is not None:
+        from overhaul.cli._figures import save_fit_figure
+
+        fits = [(result, result.life.fitted.fit) for result in results if result.life and result.life.fitted]
+        save_fit_figure(arguments.plot, fits, arguments.confidence)
+    return deliver(results, report(arguments.records, records, results), records, form, arguments.output)
+
+
+def _result(label: str | None, records: Records, choice: Choice, confidence: float, whole: Records) -> Result:
+    try:
+        found = life(records, *choice, confidence)
+    except ValueError as error:
+        return Result(label, records, confidence, None, reading_cautions(records), refusal(error, label, records))
+    return Result(label, records, confidence, found, life_cautions(records, found, whole.failures < whole.units))
