@@ -1,11 +1,14 @@
 """The test of fit on simulated records. Run as a program, this prints the rates that the manual gives."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import overhaul as oh
-from overhaul.fitting._goodness import differing_groups, poor_fit
+from overhaul.fitting._goodness import poor_fit
 
 LAWS = {
     "weibull": lambda rng: oh.Weibull(rng.uniform(0.6, 4), 1000),
@@ -14,6 +17,7 @@ LAWS = {
     "exponential": lambda rng: oh.Exponential(1e-3),
 }
 DESIGNS = ("complete", "suspensions", "late entry", "inspections", "one inspection", "rounded")
+RICHER = ("covariates", "modes", "weibull3", "weibull_mixture", "weibull_competing")
 
 
 def right(family):
@@ -92,16 +96,48 @@ def test_a_slight_misfit_in_very_many_records_is_no_cause_for_alarm():
     assert poor_fit(records, records.fit()) is None
 
 
-@pytest.mark.parametrize(("ratio", "found"), [(1, None), (3, ("short", "long"))])
-def test_groups_that_differ(ratio, found):
-    labels = np.array(["short", "long"] * 40, dtype=object)
+def richer(kind, size, rng):
+    """Records with suspensions, and the family that they come from."""
+    more, family = {}, kind if kind.startswith("weibull") else "weibull"
+    early, late = 3000 * rng.weibull(0.7, size), 1000 * rng.weibull(4, size)
+    lives = {"weibull3": 300 + 700 * rng.weibull(1.8, size), "weibull_mixture": bathtub(rng, size)}.get(kind)
+    if kind == "covariates":
+        load, site = rng.normal(size=size), rng.choice(np.array(["a", "b", "c"], object), size)
+        lives, more = late * np.exp(0.5 * load + 0.4 * (site == "b")), {"covariates": {"load": load, "site": site}}
+    elif lives is None:
+        lives = np.minimum(early, late)
+        more = {"mode": np.where(early < late, "early", "late").astype(object)} if kind == "modes" else {}
+    end = rng.uniform(0, 4000, size)
+    plain = {"entry": np.zeros(size), "count": np.ones(size), "after": np.full(size, np.nan)}
+    return oh.Records(time=np.minimum(lives, end), failed=lives < end, **plain, **more), family
 
-    def draw(rng, size):
-        return rng.weibull(2, size) * np.resize([1, ratio], size)
 
-    for design in ("suspensions", "inspections"):
-        records = observed(draw, design, 80, np.random.default_rng(3))
-        assert differing_groups(records, records.fit(), labels) == found
+def flagged_richer(kind, size, trials):
+    rng, found = np.random.default_rng(4), []
+    while len(found) < trials:
+        records, family = richer(kind, size, rng)
+        with suppress(ValueError):
+            found.append(poor_fit(records, records.fit(family)) is not None)
+    return np.mean(found)
+
+
+@pytest.mark.parametrize("kind", RICHER)
+def test_a_richer_law_that_is_right_is_seldom_flagged(kind):
+    assert flagged_richer(kind, 150, 60) <= 0.05
+
+
+def test_a_misfit_is_seen_through_a_covariate():
+    rng = np.random.default_rng(5)
+    records, _ = richer("covariates", 300, rng)
+    lives = bathtub(rng, 300) * np.exp(2 * records.covariates["load"])
+    records = replace(records, time=lives, failed=lives > 0)
+    assert poor_fit(records, records.fit())
+
+
+def test_the_mode_that_does_not_fit_is_named():
+    records, _ = richer("modes", 600, np.random.default_rng(6))
+    fit = records.fit(fixed={"late.shape": 1})
+    assert fit.modes[poor_fit(records, fit).mode] == "late"
 
 
 if __name__ == "__main__":
@@ -110,3 +146,5 @@ if __name__ == "__main__":
         false = [np.mean([flagged(right(name), name, design, size, 250) for name in LAWS]) for size in sizes]
         true = [flagged(bathtub, "weibull", design, size, 500) for size in sizes]
         print(f"| {design} |", *(f"{rate:.1%} |" for rate in false), *(f"{rate:.0%} |" for rate in true))
+    for kind in RICHER:
+        print(kind, *(f"{flagged_richer(kind, size, 1000):.1%}" for size in (50, 200, 1000)))

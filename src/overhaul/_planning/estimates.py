@@ -73,7 +73,7 @@ def _mean(law: Any) -> Any:
 
 
 def _bounds(records: Records, shape: float, confidence: float) -> Life:
-    law = weibayes(
+    law: Any = weibayes(
         records.time,
         failed=records.failed,
         entry=records.entry,

@@ -21,7 +21,7 @@ def differing_groups(records: Records, fit: Fit) -> Groups | None:
     left = explaining_columns(records, fit)
     if not left:
         return None
-    first, apart, named = left[0], None, []
+    first, apart, named = left[0], None, list[Effect]()
     # Two parts, or a location, may only have stood in for the groups.
     family = fit.family if fit.family in FORMS and FORMS[fit.family].joining == "alone" else "weibull"
     while left and len(named) < _MOST_COLUMNS:
