@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from overhaul._core import Array
+from overhaul._core import Array, Optimum
 from overhaul._ext.fitting.maximum import Maximum
 from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting import Fit
@@ -29,6 +29,10 @@ DROP = 3.841458820694124 / 2
 _DIRECTIONS = 32
 _REFINEMENTS = 7
 _SHARES = 1 / (1 + np.exp(-np.linspace(-12, 7, 400)))  # of units failed, at the ages where dips are looked for
+
+
+class _TooExtremeError(Exception):
+    """The best age of a law was not found, so as on the contour there is no interval."""
 
 
 class Dip(NamedTuple):
@@ -60,12 +64,19 @@ def age_interval(fit: Fit, model: Model, at: Mapping[str, Any], estimate: float)
         return _on_contour(fit, model, estimate)
     try:
         return _by_climbing(fit, model, at)
-    except ValueError:
+    except (ValueError, _TooExtremeError):
         return None
 
 
+def _best(model: AgeReplacement, bounds: tuple[float, float] | None = None) -> Optimum:
+    best = model.optimize(bounds=bounds and {"age": bounds})
+    if best.status == "not_converged":
+        raise _TooExtremeError
+    return best
+
+
 def _by_climbing(fit: Fit, model: Model, at: Mapping[str, Any]) -> tuple[float, float]:
-    low, high = fit.interval(lambda life: model(life).optimize().policy["age"], at=at)
+    low, high = fit.interval(lambda life: _best(model(life)).policy["age"], at=at)
     if fit.family in ("weibull", "gamma", "gompertz") and not fit.modes:  # the hazard never turns, so nothing jumps
         return low, high
     found = dips(model(fit.at(**at)))
@@ -82,9 +93,7 @@ def _may_win(fit: Fit, model: Model, at: Mapping[str, Any], rival: Dip, others: 
         own = model(life)
 
         def cost(dip: Dip) -> float:
-            return float(
-                own.cost_rate(math.inf) if dip.age == math.inf else own.optimize(bounds={"age": dip.bounds}).value
-            )
+            return float(own.cost_rate(math.inf) if dip.age == math.inf else _best(own, dip.bounds).value)
 
         return min(cost(rival) / min(map(cost, others) if others else [float(own.cost_rate(math.inf))]), 1e6)
 

@@ -14,6 +14,7 @@ from overhaul.fitting import Records
 from overhaul.fitting._internal import FORMS
 
 _AS_GOOD, _CLEARLY_BETTER = 2, 6  # gaps in AIC
+_HAVE_A_HINT = {"poor_fit", "groups_differ"}  # cautions that say better what to try next
 
 
 def report(path: str, records: Records, results: Sequence[Result]) -> Iterator[Line]:
@@ -121,7 +122,7 @@ def _compared(result: Result, fitted: FittedLaw, ranking: Ranking) -> Iterator[L
     )
     if missing := [family_name(x) for x in ranking.missing if not (own.modes and FORMS[x].has_parts)]:
         yield Line("", f"No estimate: {', '.join(missing)}.")
-    if own.aic > best.aic + _CLEARLY_BETTER and all(caution.kind != "poor_fit" for caution in result.cautions):
+    if own.aic > best.aic + _CLEARLY_BETTER and not {x.kind for x in result.cautions} & _HAVE_A_HINT:
         flags = option("family", best.family) + " without --fixed" * bool(fitted.fixed)
         yield Line("", f"The {family_name(best.family)} law fits clearly better. To see it, give {flags}.")
 

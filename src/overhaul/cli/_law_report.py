@@ -86,16 +86,17 @@ def effect(coefficient: Coefficient, value: float, interval: tuple[float, float]
     life = f"the life against {coefficient.mode}" if coefficient.mode else "the life"
     if coefficient.label is None:
         step = 10.0 ** math.floor(math.log10(coefficient.spread) + 0.3)
-        start, end = f"Each {step:,g} more of {coefficient.column} multiplies {life} by", ""
+        subject, against = f"Each {step:,g} more of {coefficient.column}", ""
     else:
-        step, start = 1, f"{coefficient.column} {quote(coefficient.label)} multiplies {life} by"
-        end = f", against {quote(coefficient.first or '')}"
+        step, subject = 1, f"{coefficient.column} {quote(coefficient.label)}"
+        against = f", compared with {quote(coefficient.first or '')}"
 
-    def factor(value: float) -> str:
-        return "no limit" if value * step > 700 else figure(math.exp(value * step))
+    def change(value: float) -> str:
+        if value * step > math.log(1000):
+            return "over 1,000 times as long"
+        share = 100 * math.expm1(value * step)
+        return f"{abs(share):,.1f}% {'shorter' if share < 0 else 'longer'}"
 
-    span = f" ({factor(interval[0])} to {factor(interval[1])})" if interval else ""
-    verdict = "lengthens it" if value > 0 else "shortens it" if value < 0 else "has no effect"
-    if interval and interval[0] <= 0 <= interval[1]:
-        return f"{start} {factor(value)}{span}{end}: the records cannot tell whether it matters."
-    return f"{start} {factor(value)}{span}{end}, so it {verdict}."
+    span = f" (from {change(interval[0])} to {change(interval[1])})" if interval else ""
+    doubt = " The records cannot tell whether it matters." if interval and interval[0] <= 0 <= interval[1] else ""
+    return f"{subject} makes {life} {change(value)}{span}{against}.{doubt}"
