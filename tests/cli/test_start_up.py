@@ -23,6 +23,7 @@ def output(code, *arguments):
     ("command", "unused"),
     [
         ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.cli._solve"}),
+        ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000 --family best", {"overhaul.cli._fit"}),
         ("solve age-replacement.toml --table fleet.csv", {"overhaul._files.lives", "overhaul.cli._plan"}),
     ],
 )

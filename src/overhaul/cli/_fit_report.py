@@ -104,7 +104,7 @@ def _meaning(result: Result, life: Life, fitted: FittedLaw, part: Part) -> str:
         text = "The records allow a shape of 1, so they cannot tell whether the failure rate rises or falls with age."
     if "location" in part.names:
         location = _with_unit(result, life.parameters[part.names["location"]].value or 0)
-        text += f" Under this law no unit fails before {location}."
+        text = f"Under this law no unit fails before {location}. From then on, {text[0].lower()}{text[1:]}"
     return text
 
 
