@@ -10,6 +10,7 @@ of the cost, or to never, so the records are also asked whether they allow each 
 """
 
 import math
+import time
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -28,11 +29,28 @@ Model = Callable[[Law], AgeReplacement]
 DROP = 3.841458820694124 / 2
 _DIRECTIONS = 32
 _REFINEMENTS = 7
+_MANY = 1000  # failures
+_PATIENCE = 2.0  # seconds of work on searches that fail
 _SHARES = 1 / (1 + np.exp(-np.linspace(-12, 7, 400)))  # of units failed, at the ages where dips are looked for
 
 
 class _TooExtremeError(Exception):
-    """The best age of a law was not found, so as on the contour there is no interval."""
+    """The search has met laws whose best age cannot be found, so there is no interval."""
+
+
+class _Solver:
+    """A climb may try absurd laws. Most are solved at once, though roughly, but some take seconds and then fail."""
+
+    def __init__(self) -> None:
+        self._lost = 0.0
+
+    def __call__(self, model: AgeReplacement, bounds: tuple[float, float] | None = None) -> Optimum:
+        start = time.thread_time()
+        best = model.optimize(bounds=bounds and {"age": bounds})
+        self._lost += time.thread_time() - start if best.status == "not_converged" else 0
+        if self._lost > _PATIENCE:
+            raise _TooExtremeError
+        return best
 
 
 class Dip(NamedTuple):
@@ -68,15 +86,9 @@ def age_interval(fit: Fit, model: Model, at: Mapping[str, Any], estimate: float)
         return None
 
 
-def _best(model: AgeReplacement, bounds: tuple[float, float] | None = None) -> Optimum:
-    best = model.optimize(bounds=bounds and {"age": bounds})
-    if best.status == "not_converged":
-        raise _TooExtremeError
-    return best
-
-
 def _by_climbing(fit: Fit, model: Model, at: Mapping[str, Any]) -> tuple[float, float]:
-    low, high = fit.interval(lambda life: _best(model(life)).policy["age"], at=at)
+    solve = _Solver()
+    low, high = fit.interval(lambda life: solve(model(life)).policy["age"], at=at)
     if fit.family in ("weibull", "gamma", "gompertz") and not fit.modes:  # the hazard never turns, so nothing jumps
         return low, high
     found = dips(model(fit.at(**at)))
@@ -88,17 +100,21 @@ def _by_climbing(fit: Fit, model: Model, at: Mapping[str, Any]) -> tuple[float, 
 
 def _may_win(fit: Fit, model: Model, at: Mapping[str, Any], rival: Dip, others: list[Dip]) -> bool:
     """Whether it costs least under any law that the records allow."""
+    solve = _Solver()
 
     def ratio(life: Law) -> float:
         own = model(life)
 
         def cost(dip: Dip) -> float:
-            return float(own.cost_rate(math.inf) if dip.age == math.inf else _best(own, dip.bounds).value)
+            return float(own.cost_rate(math.inf) if dip.age == math.inf else solve(own, dip.bounds).value)
 
         return min(cost(rival) / min(map(cost, others) if others else [float(own.cost_rate(math.inf))]), 1e6)
 
-    # Wald's interval is much the quicker, and at this confidence it is far the wider.
-    return fit.interval(ratio, 0.999999, method="wald", at=at)[0] < 1 and fit.interval(ratio, at=at)[0] < 1 + 1e-9
+    # With many failures, Wald's interval is much the quicker, and at this confidence it is far the wider.
+    given = fit._basis.lifetimes or {}
+    if given["failed"] @ given["count"] > _MANY and fit.interval(ratio, 0.999999, method="wald", at=at)[0] > 1:
+        return False
+    return fit.interval(ratio, at=at)[0] < 1 + 1e-9
 
 
 def _on_contour(fit: Fit, model: Model, estimate: float) -> tuple[float, float] | None:
