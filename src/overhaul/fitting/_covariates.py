@@ -1,6 +1,7 @@
 """Covariates: from a user's columns to the matrix that the likelihood takes, and from values to a change of scale."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from decimal import Decimal
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import FINITE, Array, Numbers, common_shape, describe, shapes_of
-from overhaul.fitting._labels import coded
+from overhaul.fitting._labels import as_objects, coded
 
 MOST_COEFFICIENTS = 100
 _COLLINEAR = 1e-9  # the share of a column's variance that those before it leave unexplained
@@ -37,10 +38,12 @@ def design(covariates: Any, weight: Array) -> tuple[list[Term], Array]:
         if (name := str(key)) in seen:
             raise ValueError(f"covariates has two columns named {name!r}")
         seen.add(name)
-        if np.shape(given) != weight.shape:
-            raise ValueError(f"covariate {name!r} must have the shape of time, {weight.shape}, got {np.shape(given)}")
-        for level, values in _expanded(name, given, weight > 0):
-            mean, size = float(share @ values), float(abs(values[weight > 0]).max())
+        if (shape := (given if hasattr(given, "shape") else as_objects(given)).shape) != weight.shape:
+            raise ValueError(f"covariate {name!r} must have the shape of time, {weight.shape}, got {shape}")
+        for level, column in _expanded(name, given, weight > 0):
+            mean = float(share @ column)
+            values = np.where(weight > 0, column, mean)
+            size = float(abs(values).max())
             spread = size * float(np.sqrt(share @ ((values - mean) / (size or 1)) ** 2))
             if not spread > 1e-12 * size:
                 raise ValueError(f"covariate {name!r} is the same for every record, so its effect cannot be told")
@@ -54,18 +57,33 @@ def design(covariates: Any, weight: Array) -> tuple[list[Term], Array]:
     return terms, matrix
 
 
-def _is_numeric(given: Any) -> bool:
+def _numbers(name: str, given: Any) -> Any:
+    """The column if it holds numbers, with NaN in its gaps, or None if it holds labels."""
     if str(getattr(given, "dtype", "")) == "category":
-        return False
-    array = np.asarray(given)
-    if array.dtype.kind != "O":
-        return array.dtype.kind not in "US"
-    return all(isinstance(item, Real | np.bool_) or coded([item])[1][0] < 0 for item in array.flat)
+        return None
+    kind = np.asarray(given).dtype.kind
+    if kind not in "OUS":
+        return given
+    if kind != "O" and hasattr(given, "dtype"):
+        return None
+    items = as_objects(given)
+    kinds = {kind: issubclass(kind, Real | Decimal | np.bool_) for kind in set(map(type, items))}
+    if not any(kinds.values()):
+        return None
+    is_number, is_gap = np.array([kinds[type(item)] for item in items]), coded(items)[1] < 0
+    if not (is_word := ~is_number & ~is_gap).any():
+        return np.where(is_gap, np.nan, items).astype(float)
+    if (is_number & ~is_gap).any():  # a stray word must not turn a measurement into labels
+        raise ValueError(
+            f"covariate {name!r} has both numbers and words, such as {describe(items[is_word][0])} at index "
+            f"{int(is_word.argmax())}; if they are all labels, convert them to text"
+        )
+    return None
 
 
 def _expanded(name: str, given: Any, counts: NDArray[np.bool_]) -> list[tuple[str | None, Array]]:
-    if _is_numeric(given):
-        return [(None, np.asarray(FINITE.check(f"covariate {name!r}", given)))]
+    if (numbers := _numbers(name, given)) is not None:
+        return [(None, np.asarray(FINITE.check(f"covariate {name!r}", numbers)))]
     labels, codes = coded(given)
     if (codes < 0).any():
         raise ValueError(f"covariate {name!r} has no value at index {int(np.argmin(codes))}")
@@ -86,12 +104,12 @@ def _require_independent(terms: list[Term], correlation: Array) -> None:
             )
 
 
-def require_failures(terms: Sequence[Term], matrix: Array, failures: Array) -> None:
-    """A level with no failures would have an endless life."""
+def require_failures(terms: Sequence[Term], matrix: Array, failures: Array, fixed: Container[str]) -> None:
+    """A level with no failures would have an endless life, unless a fixed coefficient ties it to another."""
     fitted = [term for term in terms if term.spread]
     left = {term.column: float(np.count_nonzero(failures)) for term in terms}
     for term, column in zip(fitted, matrix.T, strict=True):
-        if term.level is not None:
+        if term.level is not None and term.name not in fixed:
             found = np.count_nonzero(failures[column > 0])
             left[term.column] -= found
             if not found:

@@ -13,7 +13,7 @@ from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting._basis import Basis
 from overhaul.fitting._covariates import design, require_failures
 from overhaul.fitting._forms import FORMS
-from overhaul.fitting._labels import coded
+from overhaul.fitting._labels import as_objects, coded
 from overhaul.fitting._lifetimes import checked_lifetimes
 from overhaul.fitting._result import Fit
 from overhaul.fitting._summits import NoSummitError, summit
@@ -134,9 +134,9 @@ def fit_each(
 
 def _modes(mode: Any, lifetimes: dict[str, Array]) -> dict[str, Any]:
     counts = (lifetimes["failed"] == 1) & (lifetimes["count"] > 0)
-    if np.shape(mode) != counts.shape:
-        raise ValueError(f"mode must have the shape of time, {counts.shape}, got {np.shape(mode)}")
-    labels, codes = coded(np.asarray(mode, dtype=object)[counts])
+    if (mode := as_objects(mode)).shape != counts.shape:
+        raise ValueError(f"mode must have the shape of time, {counts.shape}, got {mode.shape}")
+    labels, codes = coded(mode[counts])
     if (codes < 0).any():
         raise ValueError(
             f"mode must have a label for each failure, but has none at index {counts.nonzero()[0][codes.argmin()]}"
@@ -159,7 +159,7 @@ def _checked_fixed(fixed: Any, bases: list[Basis]) -> dict[str, float]:
             raise ValueError(f"a covariate has the name of another or of a parameter, among {', '.join(parameters)}")
         # A mode's own value comes last, and wins.
         for key, value in sorted((fixed or {}).items(), key=lambda item: item[0] in parameters):
-            shared = [prefix + key for prefix in basis.prefixes if f"{prefix}{key}" in parameters]
+            shared = [f"{prefix}{key}" for prefix in basis.prefixes if f"{prefix}{key}" in parameters]
             for name in shared or [one_of(f"each key of fixed, for the {basis.families[0]} law,", key, parameters)]:
                 found[name] = parameters[name].domain.check_scalar(f"fixed[{key!r}]", value)
     return found
@@ -191,7 +191,8 @@ def _fit_family(fields: dict[str, Any], sample: Lifetimes) -> Fit | str:
         return _REASONS["out_of_range"]
     else:
         _, problem = next(Basis(**fields).problems())
-        require_failures(problem.terms, problem.matrix, problem.lifetimes["failed"] * problem.lifetimes["count"])
+        failures = problem.lifetimes["failed"] * problem.lifetimes["count"]
+        require_failures(problem.terms, problem.matrix, failures, problem.fixed)
         try:
             point = summit(problem)
         except NoSummitError as reason:

@@ -8,13 +8,21 @@ from numpy.typing import NDArray
 
 def coded(values: Any) -> tuple[list[str], NDArray[np.intp]]:
     """The distinct labels as text, in order, and the place of each value among them. A missing value has -1."""
-    items = np.asarray(values, dtype=object)
+    items = as_objects(values)
     places: dict[str, int] = {}
     codes = [places.setdefault(label, len(places)) if (label := _text(item)) else -1 for item in items.flat]
     labels = sorted(places)
     ranks = np.full(len(labels) + 1, -1, np.intp)
     ranks[[places[label] for label in labels]] = np.arange(len(labels))
     return labels, ranks[np.array(codes, np.intp)].reshape(items.shape)
+
+
+def as_objects(values: Any) -> NDArray[np.object_]:
+    """With None for what is masked."""
+    items = np.array(values, dtype=object)
+    if isinstance(values, np.ma.MaskedArray):
+        items[np.ma.getmaskarray(values)] = None
+    return items
 
 
 def _text(item: Any) -> str:

@@ -9,9 +9,14 @@ from overhaul._ext.fitting.likelihood import Likelihood
 from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting._covariates import Term
 from overhaul.fitting._forms import Form, Parameter
+from overhaul.laws import Gamma, Gompertz
 
 MOST_PART_SHAPE = 50.0
 """A part of a law that is narrower than this is a spike on a few failures."""
+
+_FAR = 100.0  # in a logarithm, as good as infinite
+# Gompertz's shape is exp(-mode / scale), and so tiny for a narrow law. Gamma takes none below 1e-8.
+_LEAST_LOG_SHAPES = {Gompertz: -705.0, Gamma: -18.0}
 
 
 class Problem:
@@ -37,25 +42,54 @@ class Problem:
         self.least, self.most = self._limits()
 
     @property
+    def first_age(self) -> float:
+        """At a failure, in the records' unit."""
+        given = self.lifetimes
+        return float(given["time"][(given["failed"] == 1) & (given["count"] > 0)].min())
+
+    @property
     def first_failure(self) -> float:
         """As the kernel would hold a location there."""
-        given = self.lifetimes
-        counts = (given["failed"] == 1) & (given["count"] > 0)
-        return float(np.log(given["time"][counts].min())) - self.sample.log_reference
+        return float(np.log(self.first_age)) - self.sample.log_reference
 
     def _limits(self) -> tuple[Array, Array]:
         least, most = np.zeros((2, self.likelihood.size))
-        least[self.free], most[self.free] = -100, 100
+        least[self.free], most[self.free] = -_FAR, _FAR
         shapes = self.free[np.isin(self.free, (0, 2) if self.form.has_parts else ())]
         least[shapes], most[shapes] = np.log(0.01), np.log(MOST_PART_SHAPE)
         if 0 in self.free and not self.form.has_parts:
             most[0] = np.log(1e7)
+            least[0] = _LEAST_LOG_SHAPES.get(self.form.family, -_FAR)
         if self.form.joining == "mixed" and 4 in self.free:
             least[4], most[4] = -20, 20
         if self.form.joining == "located" and 2 in self.free:
             least[2] = self.first_failure - 20
-            most[2] = 100 if self.matrix.shape[1] else self.first_failure - 1e-9
+            most[2] = _FAR if self.matrix.shape[1] else self.first_failure - 1e-9
         return least, most
+
+    def reach(self, centre: Array) -> tuple[Array, Array]:
+        """The least and the most moves of the free parameters from an estimate, and the stretch of each.
+
+        A limit that stands for infinity lies that stretch from the middle of the records, or from an estimate that is
+        itself far out. For any other the stretch is 0.
+        """
+        limits = np.array([self.least, self.most])
+        is_near, is_endless = abs(centre) < 0.75 * _FAR, abs(limits) == _FAR
+        stretches = limits * is_endless * np.where(is_near, np.maximum(1, 8 * abs(centre) / _FAR), 1)
+        moves = np.where(is_endless, stretches - centre * is_near, limits - centre)
+        if not self.form.has_parts:  # the search of two parameters may end beyond these limits
+            moves[1, 0] = max(moves[1, 0], 5)
+        if self.form.joining == "located":
+            moves[0, 2] = min(moves[0, 2], -15)
+        moves = np.array([np.minimum(moves[0], -1e-9), np.maximum(moves[1], 1e-9)])
+        return moves[:, self.free], stretches[:, self.free]
+
+    def ideal(self, index: int, is_most: bool) -> float:
+        """The end of a parameter's range for which one of its limits stands."""
+        each = self.parameters[index]
+        if self.form.joining == "located" and index == 2 and is_most and not self.matrix.shape[1]:
+            return self.first_age
+        return each.unlinked(np.inf * each.sign * (1 if is_most else -1))
 
     def held(self, point: Array) -> Array:
         """The point, with the fixed parameters at their values."""

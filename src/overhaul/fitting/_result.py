@@ -5,9 +5,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from math import isnan
 from typing import Any
 
-from overhaul._core import Array, Domain, as_numbers, collected_misses, describe, noted, one_of, published_in, warn
+from overhaul._core import Array, Domain, as_numbers, describe, noted, one_of, published_in
 from overhaul.fitting._basis import Basis
-from overhaul.fitting._intervals import Quantity, Region, likelihood_ratio, wald
+from overhaul.fitting._intervals import Quantity, likelihood_ratio, wald
 from overhaul.laws import Law
 
 CONFIDENCE = Domain("between 0.01 and 0.999999", 0.01, 0.999999)
@@ -127,7 +127,8 @@ class Fit:
         Returns
         -------
         tuple of float
-            The lower and the upper bound, in the unit of the number. One that the records do not set is 0 or infinite.
+            The lower and the upper bound, in the unit of the number. One that the records do not set is the end of the
+            number's range: 0 or infinite, 1 for a weight, and the first failure for a location.
 
         Raises
         ------
@@ -138,7 +139,7 @@ class Fit:
         Warns
         -----
         AccuracyWarning
-            If the search for a bound did not converge.
+            If the search for a bound did not converge, or the function failed for some laws that the records allow.
 
         Examples
         --------
@@ -158,12 +159,7 @@ class Fit:
                 "a likelihood-ratio interval needs the records, which this fit was stored without; fit them again, or "
                 'give method="wald"'
             )
-        quantity(values)  # a function that fails or warns at the estimate does so plainly
-        with collected_misses() as misses:
-            found = likelihood_ratio(quantity, Region(basis, values, confidence))
-        if misses:
-            warn(misses[-1])
-        return found
+        return likelihood_ratio(quantity, basis, values, confidence)
 
 
 def _quantity(of: Any, basis: Basis, at: Any) -> Quantity:

@@ -9,9 +9,11 @@ from overhaul._core import Array
 from overhaul._ext.fitting.maximum import Maximum
 from overhaul.fitting._forms import FORMS
 from overhaul.fitting._problem import MOST_PART_SHAPE, Problem
+from overhaul.laws import Gompertz
 
 _MOST_SCOUTED = 3000  # records on which the starts of two parts are followed; the best ends then get all the records
 _FLAT = "the likelihood is too flat to fix the parameters"
+_TIES_FIRST = ("count", "after", "entry", "time")  # keys of a sort that the order of the records does not sway
 _LOCATIONS = np.linspace(-7, 12, 20)  # logits of the location's share of the first failure
 
 
@@ -26,12 +28,17 @@ def summit(problem: Problem) -> Array:
         return _of_two_parts(problem, plain)
     if problem.form.joining == "located" and "location" not in problem.fixed:
         return _with_location(problem, plain)
-    if problem.form.joining == "located" and not np.isfinite(problem.likelihood(problem.held(plain))[0]):
-        raise NoSummitError("the fixed location must lie before the first failure")
+    if problem.form.joining == "located":
+        plain = _before_failures(problem, plain)
     ending, point = _climb(problem, plain)
     if ending != "summit":
         raise NoSummitError(_runaway(problem, point))
     return point
+
+
+def rivals(problem: Problem) -> list[Array]:
+    """Every interior maximum that the starts of two parts lead to. Other forms have been seen to have only one."""
+    return _two_part_summits(problem, _plain_point(problem))[0] if problem.form.has_parts else []
 
 
 def _climb(problem: Problem, start: Array, held: tuple[int, ...] = ()) -> tuple[str, Array]:
@@ -40,7 +47,8 @@ def _climb(problem: Problem, start: Array, held: tuple[int, ...] = ()) -> tuple[
     ending, point = problem.likelihood.climb(problem.held(start), least, problem.most)
     if ending == "summit" and not held and len(problem.free):
         # The likelihood hardly changes over a range in which the law changes out of all recognition.
-        ending = ending if np.linalg.eigvalsh(problem.information(point)[1])[0] > 1e-7 else "stalled"
+        flattest = np.linalg.eigvalsh(problem.information(point)[1])[0]
+        ending = ending if flattest > 1e-7 * min(1, problem.sample.failures) else "stalled"
     return ending, point
 
 
@@ -65,7 +73,7 @@ def _runaway(problem: Problem, point: Array) -> str:
     own = len(problem.form.parameters)
     coefficients = [each for each in problem.parameters[own:] if each.name not in problem.fixed]
     information = problem.information(point)[1]
-    if point[0] > np.log(1e4) and 0 in problem.free and coefficients:
+    if abs(point[0]) > np.log(1e4) and problem.form.family is not Gompertz and 0 in problem.free and coefficients:
         return "the covariates foretell every failure exactly; there are too few failures for so many"
     if coefficients and np.isfinite(information).all():
         flattest = abs(np.linalg.eigh(information)[1][-len(coefficients) :, 0])
@@ -90,24 +98,47 @@ def _with_location(problem: Problem, plain: Array) -> Array:
     ending, point = _climb(problem, point, (2,))
     if ending != "summit":
         raise NoSummitError(_runaway(problem, point))
-    first, found, last, slopes = _first_failure(problem, point), [], point, [0.0]
+    level, found, last, slopes = problem.likelihood(point)[0], [], point, [0.0]
     for share in _LOCATIONS:
         start = last.copy()
-        start[2] = first - np.log1p(np.exp(-share))
+        start[2] = _first_failure(problem, last) - np.log1p(np.exp(-share))
         ending, point = _climb(problem, start, (2,))
         if ending != "summit":
             break
         slopes.append(problem.likelihood(point)[1][2])
-        if slopes[-2] > 0 >= slopes[-1]:
-            found += [end for ending, end in (_climb(problem, at) for at in (last, point)) if ending == "summit"]
+        # Covariates move the first failure as they go, so the walk may end short of a turn.
+        is_ahead = problem.matrix.shape[1] and share in _LOCATIONS[7:14:3] and slopes[-1] > 0
+        if slopes[-2] > 0 >= slopes[-1] or is_ahead:
+            starts = (point,) if is_ahead else (last, point)
+            found += [end for ending, end in (_climb(problem, at) for at in starts) if ending == "summit"]
         last = point
-    if (best := _highest(problem, found)) is not None:
+    if (best := _highest(problem, found)) is not None and problem.likelihood(best)[0] > level:
         return best
     if len(slopes) > 1 and slopes[1] <= 0:
         raise NoSummitError("they show no age before which nothing fails, so fit the weibull law")
     raise NoSummitError(
         "the likelihood keeps rising as the location nears the first failure; fix the location, or fit the weibull law"
     )
+
+
+def _before_failures(problem: Problem, plain: Array) -> Array:
+    """A start at which a fixed location lies before every failure. Covariates are led there by stages."""
+    point = problem.held(plain)
+    if not problem.matrix.shape[1]:
+        if problem.fixed["location"] < problem.first_age:
+            return point
+        raise NoSummitError("the fixed location must lie before the first failure")
+    target, point[2] = point[2], -np.inf
+    for _ in range(50):
+        ending, point = problem.likelihood.climb(point, problem.least, problem.most)
+        if ending != "summit" and point[2] == -np.inf:
+            raise NoSummitError(_runaway(problem, point))
+        if target < (first := _first_failure(problem, point)) - 1e-9:
+            return point
+        if ending != "summit":
+            break
+        point[2] = np.logaddexp(point[2] + np.log(0.1), first + np.log(0.9))
+    raise NoSummitError("the fixed location must lie before the first failure, at the means of the covariates")
 
 
 def _first_failure(problem: Problem, point: Array) -> float:
@@ -118,8 +149,25 @@ def _first_failure(problem: Problem, point: Array) -> float:
 
 
 def _of_two_parts(problem: Problem, plain: Array) -> Array:
-    single = Problem(FORMS["weibull"], [], problem.lifetimes, problem.matrix[:, :0].copy(), {})
-    level = single.likelihood(plain[:2].copy())[0] if not problem.fixed else -np.inf
+    found, level = _two_part_summits(problem, plain)
+    if (best := _highest(problem, found)) is None or not problem.likelihood(best)[0] > level:
+        raise NoSummitError(
+            "from every start the two parts merge, one vanishes, or one narrows to a spike with a shape above "
+            f"{MOST_PART_SHAPE:g}; the records do not show two parts, so fit the weibull law"
+        )
+    return best
+
+
+def _two_part_summits(problem: Problem, plain: Array) -> tuple[list[Array], float]:
+    """The distinct maxima, and the log-likelihood of one part alone, which an estimate must pass."""
+    own = len(problem.form.parameters)
+    single = Problem(FORMS["weibull"], problem.terms, problem.lifetimes, problem.matrix, problem.fixed)
+    alone = single.held(np.append(plain[:2], plain[own:]))
+    if problem.matrix.shape[1]:
+        ending, point = _climb(single, alone)
+        alone = point if ending == "summit" else alone
+        plain = np.concatenate([alone[:2], plain[2:own], alone[2:]])
+    level = single.likelihood(alone)[0] if problem.is_free[:own].all() else -np.inf
     scout = _thinned(problem)
     shift = np.zeros(len(plain))
     shift[[1, 3]] = scout.sample.log_reference - problem.sample.log_reference
@@ -128,15 +176,13 @@ def _of_two_parts(problem: Problem, plain: Array) -> Array:
     if scout is not problem:
         # What a few records cannot tell apart, all of them may.
         found += [point + shift for ending, point in ends[:2] if not found and np.isfinite(point).all()]
-        distinct = {tuple(np.round(point[:4], 2)): point for point in found}.values()
-        best = sorted(distinct, key=lambda point: -scout.likelihood(point - shift)[0])[:3]
+        best = sorted(_distinct(found), key=lambda point: -scout.likelihood(point - shift)[0])[:3]
         found = [_in_order(problem, end) for ending, end in (_climb(problem, at) for at in best) if ending == "summit"]
-    if (best_point := _highest(problem, found)) is None or not problem.likelihood(best_point)[0] > level:
-        raise NoSummitError(
-            "from every start the two parts merge, one vanishes, or one narrows to a spike with a shape above "
-            f"{MOST_PART_SHAPE:g}; the records do not show two parts, so fit the weibull law"
-        )
-    return best_point
+    return _distinct(found), level
+
+
+def _distinct(points: list[Array]) -> list[Array]:
+    return list({tuple(np.round(point[:4], 3)): point for point in points}.values())
 
 
 def _thinned(problem: Problem) -> Problem:
@@ -147,7 +193,7 @@ def _thinned(problem: Problem) -> Problem:
     rows, counts = [], []
     for kind in (0, 1):
         own = np.flatnonzero((given["failed"] == kind) & (given["count"] > 0))
-        own = own[np.argsort(given["time"][own], kind="stable")]
+        own = own[np.lexsort([*problem.matrix[own].T, *(given[name][own] for name in _TIES_FIRST)])]
         if len(own):
             sums, steps = np.cumsum(given["count"][own]), _MOST_SCOUTED // 2
             chosen, times = np.unique(
@@ -164,9 +210,10 @@ def _two_part_starts(problem: Problem, plain: Array) -> Iterator[Array]:
     """A wide part with a narrow one; then the failures before an age, with those after it."""
     given, (shape, scale) = problem.lifetimes, plain[:2]
     counts = (given["failed"] == 1) & (given["count"] > 0)
-    order = np.argsort(given["time"][counts], kind="stable")
-    ages = np.log(given["time"][counts][order]) - problem.sample.log_reference
-    weights = given["count"][counts][order]
+    coefficients = plain[len(problem.form.parameters) :]
+    ages = np.log(given["time"][counts]) - problem.matrix[counts] @ coefficients - problem.sample.log_reference
+    order = np.lexsort([given["count"][counts], ages])
+    ages, weights = ages[order], given["count"][counts][order]
     below = (np.cumsum(weights) - weights / 2) / weights.sum()
     starts = [(shape - gap, scale + gap, shape + gap, scale, 0.0) for gap in (0.5, 1.0)]
     for share in (0.1, 0.25, 0.5, 0.75, 0.9):
@@ -179,7 +226,7 @@ def _two_part_starts(problem: Problem, plain: Array) -> Iterator[Array]:
             starts += [(*early, *late, odds), (*early, shape, scale, odds), (shape, scale, *late, odds)]
     for start in starts:
         for parts in (start[:4], (*start[2:4], *start[:2]))[: 1 + bool(problem.fixed)]:
-            point = np.zeros(len(plain))
+            point = plain.copy()
             point[:4] = parts
             point[[0, 2]] = np.clip(point[[0, 2]], np.log(0.1), np.log(MOST_PART_SHAPE / 4))
             if problem.form.joining == "mixed":
