@@ -73,7 +73,13 @@ class Basis:
         assert self.lifetimes is not None
         prefix = self.prefixes[place]
         fixed = {name.removeprefix(prefix): value for name, value in self.fixed.items() if name.startswith(prefix)}
-        lifetimes = self.lifetimes | {"failed": self.lifetimes["failed"] * (self.mode == place)}
+        given = self.lifetimes
+        # A unit that was found failed by another mode was at risk for only a part of its last interval.
+        is_cut_short = (given["failed"] == 1) & (self.mode != place) & (given["after"] < given["time"])
+        half = (given["time"] - np.maximum(given["after"], given["entry"])) / 2
+        time = np.where(is_cut_short, given["time"] - half, given["time"])
+        after = np.where(is_cut_short, np.nan, given["after"])
+        lifetimes = given | {"time": time, "after": after, "failed": given["failed"] * (self.mode == place)}
         return replace(self, families=(self.families[place],), lifetimes=lifetimes, fixed=fixed, modes=(), mode=None)
 
     def problems(self) -> Iterator[tuple[str, Problem]]:

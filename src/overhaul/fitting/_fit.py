@@ -83,7 +83,8 @@ def fit(
         Columns of numbers or of labels, with a value for each record. Each stretches or shrinks the time scale.
     mode : array_like, optional
         The label of the way in which each unit failed; that of a suspension is ignored. Each mode gets a law of its
-        own, for which the other failures are suspensions at their `time`.
+        own, for which the other failures are suspensions at their `time`, or halfway from `after` to it. The latter is
+        an approximation, which needs visits that are frequent beside the life.
 
     Returns
     -------
