@@ -17,6 +17,7 @@ Number = Callable[[Array], float]
 
 _STEP = 1e-4  # of a difference, in standard errors
 _FAR = log(1e6)  # at a limit of the parameters, a number that has moved by such a factor has no bound
+_MOST_ROUNDS = 25
 _MOST_CORNERS = 10  # parameters that are taken to their own extremes
 
 
@@ -65,14 +66,13 @@ def _starts(number: Number, region: Region, estimate: float) -> list[list[Array]
                 start = max([*rays, region.edge(way)], key=way.__matmul__)
                 unit = way / np.linalg.norm(way)
                 corners.append(_climb(unit.__matmul__, region, start, unit, 1e-5)[0])
-        groups.append(corners)
+        groups += [corners] if is_simple else [corners[::2], corners[1::2], rays[-2:]]
     return groups
 
 
 def _gradient(function: Number, place: Array) -> Array:
-    return np.array([function(place + step) - function(place - step) for step in _STEP * np.eye(len(place))]) / (
-        2 * _STEP
-    )
+    steps = _STEP * np.eye(len(place))
+    return np.array([(function(place + step) - function(place - step)) / (2 * _STEP) for step in steps])
 
 
 def _bound(number: Number, region: Region, groups: list[list[Array]], estimate: float, sign: int) -> float:
@@ -167,22 +167,31 @@ def _climb(
         {"type": "ineq", "fun": lambda at: region.room(at)[0], "jac": lambda at: region.room(at)[1]},
         {"type": "ineq", "fun": lambda at: gaps + rows @ at, "jac": lambda _: rows},
     ]
-    for _ in range(8):
-        origin, unit = best, 1.0
+    reach = inf  # of a round; a search that has gone astray is tried again on a shorter rein
+    for _ in range(_MOST_ROUNDS):
+        start, origin, unit = place, best, 1.0
         if slope is None and 1 < (steepness := float(np.linalg.norm(_gradient(height, place)))) < inf:
             unit = steepness
         end = minimize(
             loss,
-            place,
+            start,
             jac=lambda at: _gradient(loss, at) if slope is None else -slope,
             method="SLSQP",
+            bounds=[(x - reach, x + reach) for x in start],
             constraints=constraints,
-            options={"ftol": max(tolerance, region.noise / 10), "maxiter": 100},
+            options={"ftol": max(tolerance, region.noise / 10), "maxiter": 60},
         )
-        if np.isfinite(end.x).all() and end.x.any():
-            loss(region.entered(end.x))
-            if not end.success:
+        is_sound = False
+        if np.isfinite(end.x).all():
+            last = region.entered(end.x)
+            is_sound = loss(last) < (origin - best) / unit + 1e5 * tolerance and region.holds(last) and end.success
+            if not is_sound and end.x.any():
                 loss(region.edge(end.x))
-        if not isfinite(best) or not best - origin > unit * (1e-2 if end.success else 1e3 * tolerance):
+        gain, is_reined = (best - origin) / unit, abs(place - start).max() > 0.9 * reach
+        if not isfinite(best) or (is_sound and gain < 1e-2 and not is_reined) or reach < 1e-2:
             return place, True
+        if is_reined:
+            reach *= 3
+        elif not is_sound and gain < 1e-2:
+            reach = min(reach / 4, max(1, abs(place).max() / 2))
     return place, False

@@ -44,7 +44,7 @@ def wald(
         slopes.append((quantity(above) - quantity(below)) / (2 * step * slope))
     scale = own or Parameter("", 0, "log" if estimate > 0 else "plain")
     with np.errstate(all="ignore"):  # the square of a tiny number, such as a chance, would underflow
-        size = float(abs(slopes * np.sqrt(np.diag(covariance))).max(initial=0)) or 1.0
+        size = float(np.max(np.abs(slopes) * np.sqrt(np.diag(covariance)), initial=0)) or 1.0
         error = size * float(np.sqrt(np.divide(slopes, size) @ covariance @ np.divide(slopes, size)))
     if not isfinite(error):
         raise ValueError('Wald\'s method needs a number that is finite near the estimate; use method="likelihood"')

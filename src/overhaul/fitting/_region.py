@@ -46,6 +46,9 @@ class Region:
         other.limits, other._last = self.limits - (1 - factor) * self.stretches, None
         return other
 
+    def _place(self, moves: Array) -> Array:
+        return np.asarray(np.linalg.solve(self.axes, moves), float)
+
     def _points(self, place: Array) -> Iterator[Array]:
         moves = np.clip(self.axes @ place, *self.limits)
         for problem, centre, span in zip(self.problems.values(), self.centres, self.spans, strict=True):
@@ -100,7 +103,7 @@ class Region:
     def entered(self, place: Array) -> Array:
         """A place of the region that is near one just outside it. A ray from the estimate may miss a curved region."""
         for _ in range(12):
-            place = np.linalg.solve(self.axes, np.clip(self.axes @ place, *self.limits))
+            place = self._place(np.clip(self.axes @ place, *self.limits))
             room, gradient = self.room(place)
             if self.holds(place) or not gradient @ gradient > 0:
                 break
@@ -125,7 +128,7 @@ class Region:
             for point in rivals(problem):
                 moves = np.zeros(self.size)
                 moves[span] = (point - centre)[problem.free]
-                if np.linalg.norm(place := np.linalg.solve(self.axes, moves)) > 0.01 and self.holds(place):
+                if np.linalg.norm(place := self._place(moves)) > 0.01 and self.holds(place):
                     yield place
 
 

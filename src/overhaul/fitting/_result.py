@@ -146,7 +146,7 @@ class Fit:
         >>> import overhaul as oh
         >>> fit = oh.fit([16, 34, 53, 75, 93, 120])
         >>> [round(bound, 2) for bound in fit.interval("shape")]
-        [0.9, 3.42]
+        [0.9, 3.46]
         """
         confidence = CONFIDENCE.check_scalar("confidence", confidence)
         basis, values = self._basis, self.parameters

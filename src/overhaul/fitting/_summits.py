@@ -37,7 +37,7 @@ def summit(problem: Problem) -> Array:
 
 
 def rivals(problem: Problem) -> list[Array]:
-    """Every interior maximum that the starts of two parts lead to. Other forms have been seen to have only one."""
+    """Every interior maximum that the starts of two parts lead to. Other forms are taken to have one."""
     return _two_part_summits(problem, _plain_point(problem))[0] if problem.form.has_parts else []
 
 
