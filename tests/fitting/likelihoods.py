@@ -1,4 +1,4 @@
-"""Likelihoods written from the definitions, their maxima and profiles, and simulated records. None of it is overhaul."""
+"""Likelihoods written from the definitions, without overhaul; their maxima and profiles; and simulated records."""
 
 import numpy as np
 from scipy import optimize, special
@@ -78,7 +78,12 @@ def centred(records, *columns):
 
 
 def derivatives(function, x, steps):
-    """The gradient and the matrix of second derivatives, by differences."""
+    """The gradient and the matrix of second derivatives, by differences with Richardson's extrapolation."""
+    fine, coarse = _differences(function, x, steps), _differences(function, x, 2 * steps)
+    return [(4 * a - b) / 3 for a, b in zip(fine, coarse, strict=True)]
+
+
+def _differences(function, x, steps):
     moves = np.diag(steps)
     first = np.array([function(x + a) - function(x - a) for a in moves]) / (2 * steps)
     second = [
