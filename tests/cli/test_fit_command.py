@@ -121,6 +121,14 @@ def test_pooling_that_hides_wear_is_serious(first):
     assert "hides their wear-out" in found["advice"] and "--by Site" in cautions(found)["groups_differ"]
 
 
+@both
+def test_the_picture_is_drawn_at_the_given_covariates(run, command, tmp_path, monkeypatch):
+    seen, draw = [], oh.plots.probability
+    monkeypatch.setattr(oh.plots, "probability", lambda *given, **more: seen.append(more["at"]) or draw(*given, **more))
+    run(command, loaded(), "--covariate", "Load", "--at", "Load=2", "--plot", str(tmp_path / "fit.svg"))
+    assert seen == [{"Load": 2}]
+
+
 def test_a_plan_at_other_values_of_a_covariate(run, first):
     flags = ["--covariate", "Load", "--covariate", "Site"]
     low, high = (first(PLAN, loaded(), *flags, "--at", f"load={load}", "--at", "Site=North") for load in (2, 4))

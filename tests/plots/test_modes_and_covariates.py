@@ -101,3 +101,9 @@ def test_only_the_commonest_modes_are_drawn_and_labels_are_plain_text(ax, legend
 def test_a_bad_at(ax, at, words):
     with pytest.raises(ValueError, match=words):
         plots.probability(simulated(50, [1.0]), at=at, ax=ax)
+
+
+def test_a_failure_by_another_mode_is_suspended_halfway_through_its_interval(ax):
+    time, after = [1, 3, 4, 5, 6], [np.nan, np.nan, 0, np.nan, np.nan]
+    plots.probability(time, oh.fit(time, after=after, mode=list("aabbb")), after=after, ax=ax)
+    assert_allclose(ax.lines[2].get_xydata(), [[1, 1 / 10], [3, 1 / 3]])  # three units are at risk at age 3

@@ -10,7 +10,6 @@ of the cost, or to never, so the records are also asked whether they allow each 
 """
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -21,7 +20,7 @@ from overhaul._core import Array, Optimum
 from overhaul._ext.fitting.maximum import Maximum
 from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting import Fit
-from overhaul.laws import FAMILIES, Law
+from overhaul.laws import FAMILIES, Law, Weibull
 from overhaul.models import AgeReplacement
 
 Model = Callable[[Law], AgeReplacement]
@@ -30,7 +29,7 @@ DROP = 3.841458820694124 / 2
 _DIRECTIONS = 32
 _REFINEMENTS = 7
 _MANY = 1000  # failures
-_PATIENCE = 2.0  # seconds of work on searches that fail
+_PATIENCE = 4  # slow searches that fail
 _SHARES = 1 / (1 + np.exp(-np.linspace(-12, 7, 400)))  # of units failed, at the ages where dips are looked for
 
 
@@ -39,18 +38,22 @@ class _TooExtremeError(Exception):
 
 
 class _Solver:
-    """A climb may try absurd laws. Most are solved at once, though roughly, but some take seconds and then fail."""
+    """A climb may try absurd laws. Most are solved at once, though roughly, but some take a second and then fail."""
 
     def __init__(self) -> None:
-        self._lost = 0.0
+        self._lost = 0
 
     def __call__(self, model: AgeReplacement, bounds: tuple[float, float] | None = None) -> Optimum:
-        start = time.thread_time()
         best = model.optimize(bounds=bounds and {"age": bounds})
-        self._lost += time.thread_time() - start if best.status == "not_converged" else 0
+        self._lost += best.status == "not_converged" and _is_slow(model.life)
         if self._lost > _PATIENCE:
             raise _TooExtremeError
         return best
+
+
+def _is_slow(life: Any) -> bool:
+    """Whether it has a part so wide and so late that an age over its scale underflows while the hazard still counts."""
+    return any(isinstance(x, Weibull) and x.shape < 0.015 and x.scale > 1e30 for x in getattr(life, "laws", ()))
 
 
 class Dip(NamedTuple):

@@ -12,10 +12,10 @@ import numpy as np
 from overhaul import plots
 from overhaul._core import Optimum, collected_misses
 from overhaul._files import per_unit
+from overhaul._planning import FittedLaw
 from overhaul.cli._on_records import Outcome
 from overhaul.cli._output import complain, destination, printable
 from overhaul.cli._plan_result import Result
-from overhaul.fitting import Fit
 from overhaul.models import Decision
 from overhaul.plots._internal import Tally, draw_objective, require_matplotlib, spell
 
@@ -90,20 +90,22 @@ def save_plan_figure(path: str | os.PathLike[str], results: Sequence[Result]) ->
     for result, plan in _first_groups(path, [(result, result.plan) for result in results if result.plan], "a plan"):
         model, unit = result.costs.model(plan.fitted.law), _short(f"cost {per_unit(result.records.time_unit)}")
         cost = partial(draw_objective, model, "age", None, None, baseline="run to failure")
-        panels.append(_for_group(result, partial(plots.probability, result.records, plan.fit), "Fit to the records"))
+        panels.append(_fit_panel(result, plan.fitted))
         panels.append(_for_group(result, cost, "Cost of replacing at each age", unit))
     if panels:
         _save(path, panels)
 
 
-def save_fit_figure(path: str | os.PathLike[str], fits: Sequence[tuple[Outcome, Fit]], confidence: float) -> None:
+def save_fit_figure(path: str | os.PathLike[str], fits: Sequence[tuple[Outcome, FittedLaw]], confidence: float) -> None:
     """The probability plot of each group that has a fit."""
-    panels = [
-        _for_group(result, partial(plots.probability, result.records, fit, confidence=confidence), "Fit to the records")
-        for result, fit in _first_groups(path, fits, "a fit")
-    ]
+    panels = [_fit_panel(result, fitted, confidence) for result, fitted in _first_groups(path, fits, "a fit")]
     if panels:
         _save(path, panels)
+
+
+def _fit_panel(result: Outcome, fitted: FittedLaw, confidence: float = 0.95) -> _Panel:
+    draw = partial(plots.probability, result.records, fitted.fit, confidence=confidence, at=fitted.at)
+    return _for_group(result, draw, "Fit to the records")
 
 
 def _first_groups(path: str | os.PathLike[str], groups: Sequence[_Group], what: str) -> Sequence[_Group]:

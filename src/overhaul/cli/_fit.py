@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot is not None:
         from overhaul.cli._figures import save_fit_figure
 
-        fits = [(result, result.life.fitted.fit) for result in results if result.life and result.life.fitted]
+        fits = [(result, result.life.fitted) for result in results if result.life and result.life.fitted]
         save_fit_figure(arguments.plot, fits, arguments.confidence)
     return deliver(results, report(arguments.records, records, results), records, form, arguments.output)
 

@@ -8,8 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import Array, Numbers
+from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting._covariates import Term, offsets
 from overhaul.fitting._forms import FORMS, Parameter
+from overhaul.fitting._lifetimes import for_one_mode
 from overhaul.fitting._problem import Problem
 from overhaul.laws import Competing, Law
 
@@ -73,23 +75,15 @@ class Basis:
         assert self.lifetimes is not None
         prefix = self.prefixes[place]
         fixed = {name.removeprefix(prefix): value for name, value in self.fixed.items() if name.startswith(prefix)}
-        given = self.lifetimes
-        # A unit that was found failed by another mode was at risk for only a part of its last interval.
-        is_cut_short = (given["failed"] == 1) & (self.mode != place) & (given["after"] < given["time"])
-        half = (given["time"] - np.maximum(given["after"], given["entry"])) / 2
-        time = np.where(is_cut_short, given["time"] - half, given["time"])
-        after = np.where(is_cut_short, np.nan, given["after"])
-        lifetimes = given | {"time": time, "after": after, "failed": given["failed"] * (self.mode == place)}
+        lifetimes = for_one_mode(self.lifetimes, self.mode == place)
         return replace(self, families=(self.families[place],), lifetimes=lifetimes, fixed=fixed, modes=(), mode=None)
 
-    def problems(self) -> Iterator[tuple[str, Problem]]:
-        """The likelihood of each mode, with the prefix of its names."""
+    def problems(self, sample: Lifetimes | None = None) -> Iterator[tuple[str, Problem]]:
+        """The likelihood of each mode, with the prefix of its names. Without modes, their `sample` may be given."""
         for place, prefix in enumerate(self.prefixes):
             own = self.of_mode(place)
             assert own.lifetimes is not None
             matrix = np.empty((len(own.lifetimes["time"]), 0)) if own.matrix is None else own.matrix
             arrays = {name: np.require(column, float, ["C", "A"]) for name, column in own.lifetimes.items()}
-            yield (
-                prefix,
-                Problem(FORMS[own.families[0]], own.terms, arrays, np.require(matrix, float, ["C", "A"]), own.fixed),
-            )
+            matrix = np.require(matrix, float, ["C", "A"])
+            yield prefix, Problem(FORMS[own.families[0]], own.terms, arrays, matrix, own.fixed, sample)

@@ -33,28 +33,29 @@ def design(covariates: Any, weight: Array) -> tuple[list[Term], Array]:
     if not callable(getattr(covariates, "items", None)):
         raise ValueError(f"covariates must be a data frame or a dict of columns, got {describe(covariates)}")
     terms: list[Term] = []
-    columns, share, seen = [], weight / weight.sum(), set()
+    columns, share, seen, counts = [], weight / weight.sum(), set(), weight > 0
     for key, given in covariates.items():
         if (name := str(key)) in seen:
             raise ValueError(f"covariates has two columns named {name!r}")
         seen.add(name)
         if (shape := (given if hasattr(given, "shape") else as_objects(given)).shape) != weight.shape:
             raise ValueError(f"covariate {name!r} must have the shape of time, {weight.shape}, got {shape}")
-        for level, column in _expanded(name, given, weight > 0):
+        for level, column in _expanded(name, given, counts):
             mean = float(share @ column)
-            values = np.where(weight > 0, column, mean)
-            size = float(abs(values).max())
-            spread = size * float(np.sqrt(share @ ((values - mean) / (size or 1)) ** 2))
+            values = column if counts.all() else np.where(counts, column, mean)
+            size, away = float(max(values.max(), -values.min())), values - mean
+            away /= size or 1  # so that the squares neither overflow nor vanish
+            spread = size * float(np.sqrt(share @ away**2))
             if not spread > 1e-12 * size:
                 raise ValueError(f"covariate {name!r} is the same for every record, so its effect cannot be told")
             is_first_level = level is not None and not (terms and terms[-1].column == name)
             terms.append(Term(name, level, mean, 0.0 if is_first_level else spread))
-            columns += [] if is_first_level else [(values - mean) / spread]
+            columns += [] if is_first_level else [np.multiply(away, size / spread, out=away)]
             if len(columns) > MOST_COEFFICIENTS:
                 raise ValueError(f"with covariate {name!r} there would be over {MOST_COEFFICIENTS} coefficients")
-    matrix = np.stack(columns, axis=1) if columns else np.empty((len(weight), 0))
-    _require_independent([term for term in terms if term.spread], (matrix.T * share) @ matrix)
-    return terms, matrix
+    correlation = np.array([[weighted @ each for each in columns] for weighted in (share * x for x in columns)])
+    _require_independent([term for term in terms if term.spread], correlation)
+    return terms, np.stack(columns, axis=1) if columns else np.empty((len(weight), 0))
 
 
 def _numbers(name: str, given: Any) -> Any:

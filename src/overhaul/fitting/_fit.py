@@ -191,7 +191,7 @@ def _fit_family(fields: dict[str, Any], sample: Lifetimes) -> Fit | str:
     elif not sample.in_range:
         return _REASONS["out_of_range"]
     else:
-        _, problem = next(Basis(**fields).problems())
+        _, problem = next(Basis(**fields).problems(sample))
         failures = problem.lifetimes["failed"] * problem.lifetimes["count"]
         require_failures(problem.terms, problem.matrix, failures, problem.fixed)
         try:

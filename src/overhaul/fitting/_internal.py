@@ -6,7 +6,7 @@ from overhaul.fitting._fit import CANDIDATES, CHOICES, fit_each
 from overhaul.fitting._forms import FORMS
 from overhaul.fitting._goodness import Misfit, poor_fit
 from overhaul.fitting._labels import coded
-from overhaul.fitting._lifetimes import checked_lifetimes
+from overhaul.fitting._lifetimes import checked_lifetimes, for_one_mode
 from overhaul.fitting._result import CONFIDENCE
 
 __all__ = [
@@ -21,5 +21,6 @@ __all__ = [
     "estimate",
     "explaining_columns",
     "fit_each",
+    "for_one_mode",
     "poor_fit",
 ]

@@ -28,3 +28,14 @@ def checked_lifetimes(time: Any, **others: Any) -> dict[str, Array]:
         name, rule, index = fault
         raise ValueError(f"{name} {rule}, got {float(arrays[name][index])!r} at index {index}")
     return arrays
+
+
+def for_one_mode(given: dict[str, Array], is_own: Any) -> dict[str, Array]:
+    """A failure by another mode is a suspension. If it was found at a visit, it was at risk for half the interval."""
+    is_cut_short = (given["failed"] == 1) & ~is_own & (given["after"] < given["time"])
+    half = (given["time"] - np.maximum(given["after"], given["entry"])) / 2
+    return given | {
+        "time": np.where(is_cut_short, given["time"] - half, given["time"]),
+        "after": np.where(is_cut_short, np.nan, given["after"]),
+        "failed": given["failed"] * is_own,
+    }

@@ -26,10 +26,16 @@ class Problem:
     """
 
     def __init__(
-        self, form: Form, terms: Sequence[Term], lifetimes: dict[str, Array], matrix: Array, fixed: Mapping[str, float]
+        self,
+        form: Form,
+        terms: Sequence[Term],
+        lifetimes: dict[str, Array],
+        matrix: Array,
+        fixed: Mapping[str, float],
+        sample: Lifetimes | None = None,
     ) -> None:
         self.form, self.terms, self.lifetimes, self.matrix, self.fixed = form, terms, lifetimes, matrix, fixed
-        self.sample = Lifetimes(**lifetimes)
+        self.sample = Lifetimes(**lifetimes) if sample is None else sample
         self.likelihood = Likelihood(self.sample, form.family._kind, form.joining, matrix)
         fitted = [term for term in terms if term.spread]
         own = self.likelihood.size - len(fitted)
@@ -40,6 +46,7 @@ class Problem:
         self.is_free = np.array([each.name not in fixed for each in self.parameters])
         self.free = self.places[self.is_free]
         self.least, self.most = self._limits()
+        self._last: tuple[Array, tuple[float, Array, Array]] | None = None  # a summit is asked about twice
 
     @property
     def first_age(self) -> float:
@@ -111,7 +118,9 @@ class Problem:
 
     def information(self, point: Array) -> tuple[float, Array]:
         """The log-likelihood, and minus its second derivatives in the free parameters."""
-        value, _, hessian = self.likelihood(point)
+        if self._last is None or not np.array_equal(point, self._last[0]):
+            self._last = point.copy(), self.likelihood(point)
+        value, _, hessian = self._last[1]
         return value, -hessian[np.ix_(self.free, self.free)]
 
     def covariance(self, point: Array, information: Array) -> Array:

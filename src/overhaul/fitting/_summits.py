@@ -161,7 +161,7 @@ def _of_two_parts(problem: Problem, plain: Array) -> Array:
 def _two_part_summits(problem: Problem, plain: Array) -> tuple[list[Array], float]:
     """The distinct maxima, and the log-likelihood of one part alone, which an estimate must pass."""
     own = len(problem.form.parameters)
-    single = Problem(FORMS["weibull"], problem.terms, problem.lifetimes, problem.matrix, problem.fixed)
+    single = Problem(FORMS["weibull"], problem.terms, problem.lifetimes, problem.matrix, problem.fixed, problem.sample)
     alone = single.held(np.append(plain[:2], plain[own:]))
     if problem.matrix.shape[1]:
         ending, point = _climb(single, alone)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from overhaul._core import Array, Numbers
 from overhaul.fitting import Fit, Records
-from overhaul.fitting._internal import coded, estimate
+from overhaul.fitting._internal import coded, estimate, for_one_mode
 from overhaul.laws import Law
 from overhaul.plots._curves import age_at
 
@@ -46,11 +46,10 @@ def all_series(lifetimes: dict[str, Array], records: Records | None, fit: Fit, a
     pooled = _at_equal_hazard(lifetimes, basis.law(fit.parameters, away), law) if away else lifetimes
     found = [_series(None, fit.family, law, pooled)]
     places = _modes(lifetimes, records, fit)
-    failures = [lifetimes["failed"] * (places == place) for place in range(len(fit.modes))]
-    totals = np.array([failed @ lifetimes["count"] for failed in failures])
+    totals = np.array([lifetimes["failed"] * (places == place) @ lifetimes["count"] for place in range(len(fit.modes))])
     for place in sorted(np.argsort(-totals, kind="stable")[:MOST_MODES]):
         names = fit.modes[place], basis.families[place], law.laws[place]
-        own = moved(basis.prefixes[place]) | {"failed": failures[place]}
+        own = for_one_mode(moved(basis.prefixes[place]), places == place)
         start, nothing = found[0].start, np.empty(0)
         found.append(_series(*names, own, start) if totals[place] else Series(*names, start, nothing, nothing))
     return found

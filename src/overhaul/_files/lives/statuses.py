@@ -92,7 +92,10 @@ def listing_hint(column: Column, named: bool = True) -> str:
     rest = [cell for cell in column.distinct if cell not in running]
     choice = "" if named else option("failed_column", column.name) + " "
     if len(rest) <= _MOST_LISTED and parsed(column.name).has("reason") and running and all(rest):
-        return f"if each of {listing(rest)} is a way of failing, give {choice}{option('failed_values', rest)}"
+        return (
+            f"if each of {listing(rest)} is a way of failing, give {choice}{option('failed_values', rest)}, "
+            f"or {option('mode_column', column.name)} for a law of each"
+        )
     hint = f"list all those of {listing(rest)} that mean a failure with {choice}{option('failed_values')}"
     if len(rest) > 2 or any(cell.startswith("-") for cell in rest):
         hint += f", but any that mean a failure at an unknown earlier age with {option('left_values')}"
