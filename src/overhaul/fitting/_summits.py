@@ -30,6 +30,8 @@ def summit(problem: Problem) -> Array:
         return _with_location(problem, plain)
     if problem.form.joining == "located":
         plain = _before_failures(problem, plain)
+    elif problem.matrix.shape[1] and problem.is_free.all():
+        plain = _with_effects(problem, plain)
     ending, point = _climb(problem, plain)
     if ending != "summit":
         raise NoSummitError(_runaway(problem, point))
@@ -66,6 +68,18 @@ def _plain_point(problem: Problem) -> Array:
     if held[1] != point[1]:
         point[0] = min(point[0], 0)
     return point
+
+
+def _with_effects(problem: Problem, plain: Array) -> Array:
+    """One step of Newton's method with the shape held, which halves the climb; a step in all of them overshoots."""
+    _, gradient, hessian = problem.likelihood(plain)
+    rest = problem.free[problem.free > 0]
+    with suppress(np.linalg.LinAlgError):
+        step = np.linalg.solve(-hessian[np.ix_(rest, rest)], gradient[rest])
+        if step @ gradient[rest] > 0 and abs(step).max() * np.exp(plain[0]) < 1:  # the hazards change but little
+            plain = plain.copy()
+            plain[rest] += step
+    return plain
 
 
 def _runaway(problem: Problem, point: Array) -> str:
