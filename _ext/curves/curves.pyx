@@ -115,9 +115,16 @@ cdef double last_terms(const Panel* panel) noexcept nogil:
 
 
 cdef double misfit(const double* values) noexcept nogil:
-    cdef double c[ORDER]
-    series_transform(TO_SERIES, values, c)
-    return 0.3 * fabs(c[ORDER - 3]) + fabs(c[ORDER - 2]) + fabs(c[ORDER - 1])
+    # Only three terms are needed. The middle one is even about the centre of the panel, and the others are odd.
+    cdef const double* row
+    cdef double third = 0, second = 0, last = 0, odd
+    cdef int i
+    for i in range(ORDER // 2):
+        row, odd = TO_SERIES + i * ORDER + ORDER - 3, values[i] - values[ORDER - 1 - i]
+        third += row[0] * odd
+        second += row[1] * (values[i] + values[ORDER - 1 - i])
+        last += row[2] * odd
+    return 0.3 * fabs(third) + fabs(second) + fabs(last)
 
 
 cdef double excess(const Panel* panel, const double* values, double scale, double rtol) noexcept nogil:

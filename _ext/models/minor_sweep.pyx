@@ -37,6 +37,7 @@ cdef double MOST_RATIO = 200    # between two costs
 cdef struct Stage:   # a panel in log t; its integrands carry the factor dt, as if its width were 1
     double a, b
     double[ORDER] t, S, alive, running    # the last two are the integrands of length and spent without updates
+    double[ORDER] lived, ran              # their integrals from the start of the stage
     bint idle                             # no update comes so early, for this N or a higher one
     # For the N being tried:
     double[ORDER] awaited, arriving, lasting, spending, spent, length
@@ -75,6 +76,8 @@ cdef double sample(const Sweep* sweep, Stage* stage) noexcept nogil:
         stage.alive[i], failing[i] = width * stage.t[i] * stage.S[i], width * stage.t[i] * failing[i]
         stage.running[i] = s.c1 * troubled[i] * stage.alive[i] + (s.cF - s.cT) * failing[i]
         lost += node_weights()[i] * failing[i]
+    integrate_nodes(stage.alive, stage.lived)
+    integrate_nodes(stage.running, stage.ran)
     # A peak of the density that lies between the nodes shows in the mass.
     return max(misfit(stage.alive) / sweep.least_length, misfit(stage.running) / sweep.cheapest,
                fabs(lost - (stage.S[0] - stage.S[ORDER - 1])) * max(s.cT, s.cF) / sweep.cheapest / CANCELLED)
@@ -122,6 +125,7 @@ cdef bint lay_mesh(Sweep* sweep, bint with_updates) noexcept nogil:
 cdef double integrate_stage(const Sweep* sweep, Stage* stage, double* totals) noexcept nogil:
     """Carry G, spent and length across a stage, and return the error that the updates add."""
     cdef double extra = sweep.setting.cN - sweep.setting.cT, width = stage.b - stage.a
+    cdef double come = totals[0], spent = totals[1], length = totals[2]
     cdef int i
     if stage.idle:
         totals[1], totals[2] = stage.spent[ORDER - 1], stage.length[ORDER - 1]
@@ -129,20 +133,21 @@ cdef double integrate_stage(const Sweep* sweep, Stage* stage, double* totals) no
     if sweep.count == INFINITY:
         for i in range(ORDER):
             stage.awaited[i], stage.arriving[i] = 1, 0
-    else:
-        law_densities(&sweep.arrival, stage.t, ORDER, stage.arriving)
-        for i in range(ORDER):
-            stage.arriving[i] *= width * stage.t[i]
-        totals[0] = accumulate(stage.arriving, totals[0], stage.awaited)
-        for i in range(ORDER):
-            stage.awaited[i] = 1 - stage.awaited[i]
+            stage.lasting[i], stage.spending[i] = stage.alive[i], stage.running[i]
+            stage.spent[i], stage.length[i] = spent + stage.ran[i], length + stage.lived[i]
+        totals[1], totals[2] = stage.spent[ORDER - 1], stage.length[ORDER - 1]
+        return 0
+    law_densities(&sweep.arrival, stage.t, ORDER, stage.arriving)
     for i in range(ORDER):
+        stage.arriving[i] *= width * stage.t[i]
+    integrate_nodes(stage.arriving, stage.awaited)
+    totals[0] = come + stage.awaited[ORDER - 1]
+    for i in range(ORDER):
+        stage.awaited[i] = 1 - (come + stage.awaited[i])
         stage.lasting[i] = stage.awaited[i] * stage.alive[i]
         stage.spending[i] = stage.awaited[i] * stage.running[i] + extra * stage.S[i] * stage.arriving[i]
-    totals[1] = accumulate(stage.spending, totals[1], stage.spent)
-    totals[2] = accumulate(stage.lasting, totals[2], stage.length)
-    if sweep.count == INFINITY:
-        return 0
+    totals[1] = accumulate(stage.spending, spent, stage.spent)
+    totals[2] = accumulate(stage.lasting, length, stage.length)
     stage.idle = totals[0] < NEGLIGIBLE and stage.t[ORDER - 1] < law_middle(&sweep.arrival)
     return max(misfit(stage.arriving) * stage.S[0], misfit(stage.spending) / sweep.cheapest,
                misfit(stage.lasting) / sweep.least_length)
@@ -216,7 +221,7 @@ cdef int best_age(const Sweep* sweep, double rival, double margin, Best* best, W
     best[0] = Best(INFINITY, never)
     for stage in sweep.stages[:sweep.live]:
         slope = 0
-        for i in range(ORDER):
+        for i in range(0 if stage.idle else ORDER):  # an idle stage has been searched without updates
             before, slope = slope, stage.spending[i] * stage.length[i] - stage.lasting[i] * stage.spent[i]
             if not (before < 0 <= slope and stage.S[i - 1] * stage.awaited[i - 1] > 1e-11):
                 continue
@@ -234,17 +239,13 @@ cdef bint none_later(const Sweep* sweep, double least) noexcept nogil:
     at the price of an update, or what some earlier age gives. The least of those from s on rises with s, and s with N.
     """
     cdef double[MOST_PANELS * ORDER] bound
-    cdef double[ORDER] spent, length
-    cdef double by_age = INFINITY, excess, mean = 0, later
+    cdef double by_age = INFINITY, excess = sweep.setting.cT, before, mean = 0, later
     cdef const Stage* stage
     cdef int i, j
-    spent[ORDER - 1], length[ORDER - 1] = sweep.setting.cT, 0
     for j in range(sweep.n):
-        stage = sweep.stages + j
-        accumulate(stage.running, spent[ORDER - 1], spent)
-        accumulate(stage.alive, length[ORDER - 1], length)
+        stage, before = sweep.stages + j, excess
         for i in range(ORDER):
-            excess = spent[i] - least * length[i]
+            excess = before + (stage.ran[i] - least * stage.lived[i])
             by_age = min(by_age, excess)
             bound[j * ORDER + i] = min(by_age, excess + (sweep.setting.cN - sweep.setting.cT) * stage.S[i])
     later = bound[sweep.n * ORDER - 1]
@@ -252,7 +253,7 @@ cdef bint none_later(const Sweep* sweep, double least) noexcept nogil:
         later = min(later, bound[i])
     mean = later * sweep.stages[sweep.live - 1].awaited[ORDER - 1]
     for j in range(sweep.live - 1, -1, -1):
-        for i in range(ORDER - 2, -1, -1):
+        for i in range(-1 if sweep.stages[j].idle else ORDER - 2, -1, -1):
             later = min(later, bound[j * ORDER + i])
             mean += later * (sweep.stages[j].awaited[i] - sweep.stages[j].awaited[i + 1])
     # Between the nodes the bound may dip a little lower.
