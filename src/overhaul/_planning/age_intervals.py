@@ -53,7 +53,8 @@ class _Solver:
 
 def _is_slow(life: Any) -> bool:
     """Whether it has a part so wide and so late that an age over its scale underflows while the hazard still counts."""
-    return any(isinstance(x, Weibull) and x.shape < 0.015 and x.scale > 1e30 for x in getattr(life, "laws", ()))
+    parts: list[Any] = [part for part in getattr(life, "laws", ()) if isinstance(part, Weibull)]
+    return any(part.shape < 0.015 and part.scale > 1e30 for part in parts)
 
 
 class Dip(NamedTuple):
