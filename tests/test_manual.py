@@ -74,9 +74,9 @@ def test_docstrings(source):
 @pytest.mark.usefixtures("beside_the_files_of_the_page")
 @pytest.mark.parametrize("page", having("$ overhaul ", PAGES))
 def test_commands_print_what_the_page_shows(page):
-    sessions = re.findall(r"^\$ (overhaul .*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE)
-    assert sessions
-    for command, shown in sessions:
+    commands = re.findall(r"^\$ (overhaul .*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE)
+    assert commands
+    for command, shown in commands:
         run = subprocess.run([sys.executable, "-m", *shlex.split(command)], capture_output=True, text=True, check=True)
         assert (run.stdout + run.stderr).split() == shown.split()
 
