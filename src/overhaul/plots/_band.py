@@ -28,7 +28,7 @@ _MOST_WORK = 20 * _WORK
 _AMPLE_FAILURES = 25
 """Times the square of the number of parameters. With so many failures the two methods nearly agree."""
 _MOST_PARAMETERS = 12
-_MOST_TRIALS = 5000
+_MOST_TRIALS = 25_000
 """No knot is added once so many laws have been tried, as they soon are if the likelihood is far from regular."""
 
 _Quantity = Callable[[Law, float], float]
