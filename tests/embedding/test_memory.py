@@ -184,6 +184,8 @@ def test_an_allocation_that_fails_inside_a_kernel():
         pools = pools[::200]
         for name, case in CASES.items():
             def call(model):
+                if name == "StateDependentWear":  # one law fits in the gaps that are left
+                    return model.stationary([1 + i / 100 for i in range(200)], 4).cdf(5).sum()
                 return model.availability(30, 2) if name == "ImperfectRepair" else case.value(model)
 
             options = {"law": stats.fisk} if name in ("AgeReplacement", "BlockReplacement") else {}

@@ -136,7 +136,7 @@ def test_fork_while_another_thread_is_in_a_call(in_child):
 
 
 def interrupted(in_child, long_call, short_call, deadline=20):
-    """What `short_call` returns after Ctrl-C has ended `long_call`, which would take minutes."""
+    """What `short_call` returns after Ctrl-C has ended `long_call`, which would take seconds at least."""
 
     def child(ready):
         with pytest.raises(KeyboardInterrupt):
@@ -175,8 +175,8 @@ def test_ctrl_c_ends_a_long_fleet(case, workers, in_child):
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("hard", [0, 1])
 def test_ctrl_c_ends_one_hard_asset_in_any_thread(hard, workers, in_child):
-    model = REPAIR.model(life_ratio=1)
-    t, repairs = np.roll([1e4, 1], hard), np.roll([1500, 2], hard)
+    model = REPAIR.model(life=oh.Weibull(50, 10), repair_time=oh.Exponential(200), life_ratio=1)  # cycles keep in step
+    t, repairs = np.roll([1e8, 1], hard), np.roll([1500, 2], hard)
     after = interrupted(
         in_child, lambda: model.availability(t, repairs, workers=workers), lambda: model.availability(3, 2)
     )
@@ -221,7 +221,7 @@ def model_with_hook(hook):
 CALLERS = {
     "integrate": lambda f: numerics.integrate(lambda x: np.sin(300 * f(x)), 0, 1),
     "kernel": lambda f: numerics.solve_volterra(lambda x, y: f(x), np.cos, 0, 1),
-    "forcing": lambda f: numerics.solve_volterra(lambda x, y: 1, f, 0, 1),
+    "forcing": lambda f: numerics.solve_volterra(lambda x, y: 1, lambda x: np.sin(300 * f(x)), 0, 1),
     "resolvent": lambda f: numerics.resolvent(lambda x, y: f(x), 0, 1),
     "iterated_kernel": lambda f: numerics.iterated_kernel(lambda x, y: f(x), 2, 0, 1),
     "invert_laplace": lambda f: numerics.invert_laplace(lambda s: 1 / f(s + 1), 1),
