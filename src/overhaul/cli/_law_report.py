@@ -45,14 +45,14 @@ def law_lines(records: Records, fitted: FittedLaw, is_brief: bool = False) -> It
         )
 
     if fit.modes:
-        first = "the first of which ends a life" if len(pieces) > 1 else "which ends every life"
+        first = "and whichever comes first ends a life" if len(pieces) > 1 else "which ends every life"
         yield Line("Fitted law", f"{counted(len(pieces), 'failure mode')}, {first} {likelihood}")
         for part, failures in zip(pieces, failures_by_mode(records, fit).values(), strict=True):
             share = f"{counted(failures, 'failure')} ({failures / max(records.failures, 1):.0%})"
             yield Line("", f"{part.title}, {share}: {family_name(part.family)}{values(part)}")
     elif len(pieces) > 1:
         weight = fitted.parameters.get("weights.0")
-        how = "two ways to fail, the first of which ends a life" if weight is None else "two kinds of unit"
+        how = "two ways to fail, and whichever comes first ends a life" if weight is None else "two kinds of unit"
         yield Line("Fitted law", f"{family_name(fit.family)}: {how} {likelihood}")
         shares = ["", ""] if weight is None else [f", {100 * x:.3g}% of units" for x in (weight, 1 - weight)]
         for part, share in zip(pieces, shares, strict=True) if not is_brief else ():
