@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import overhaul as oh
+from overhaul import plots
 from overhaul.cli import main
 
 PUMPS = Path(__file__).parents[2] / "examples" / "pumps.csv"
@@ -123,8 +124,8 @@ def test_pooling_that_hides_wear_is_serious(first):
 
 @both
 def test_the_picture_is_drawn_at_the_given_covariates(run, command, tmp_path, monkeypatch):
-    seen, draw = [], oh.plots.probability
-    monkeypatch.setattr(oh.plots, "probability", lambda *given, **more: seen.append(more["at"]) or draw(*given, **more))
+    seen, draw = [], plots.probability
+    monkeypatch.setattr(plots, "probability", lambda *given, **more: seen.append(more["at"]) or draw(*given, **more))
     run(command, loaded(), "--covariate", "Load", "--at", "Load=2", "--plot", str(tmp_path / "fit.svg"))
     assert seen == [{"Load": 2}]
 
