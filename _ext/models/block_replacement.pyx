@@ -17,7 +17,7 @@ from overhaul._ext.equations.renewal cimport (
 )
 from overhaul._ext.laws.draws cimport Stream, expect_events
 from overhaul._ext.laws.law cimport (
-    CONSTANT, FALLING, RISING, HazardShape, Law, LawRow, PowerSeries, law_draw, law_hazard_shape, law_hazards,
+    CONSTANT, FALLING, RISING, HazardShape, Law, LawRow, PowerSeries, law_cdf, law_draw, law_hazard_shape, law_hazards,
     law_middle, law_pdf, law_renewal_series, open_law,
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
@@ -36,6 +36,10 @@ cdef struct Evaluation:
     Asset asset
     double interval, with_gradient
 
+cdef struct Policy:
+    Asset asset
+    double interval
+
 cdef struct Search:
     Asset asset
     Range interval
@@ -52,6 +56,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double interval
+
+cdef struct Breakdown:
+    double cycle, error, failures, planned
 
 cdef struct Problem:
     Law life
@@ -110,6 +117,23 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, INFINITY if isnan(value) else error_of(&p)),
                                    slope / job.interval / job.interval)
+    return 0
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Policy* job = <const Policy*>row
+    cdef Asset counted = Asset(job.asset.life, 0, 1)
+    cdef double T = job.interval / counted.life.scale, M = INFINITY
+    cdef Problem p
+    pose(&p, &counted, work)
+    if T <= p.series_end:
+        series_renewals(&p.series, &T, 1, &M, NULL)
+    else:
+        p.cp = law_cdf(&p.life, T) or 1   # so that M keeps its digits however small it is
+        use_curve(&p)
+        renewal_values(p.renewal, &T, 1, &M, NULL, work)
+    (<Breakdown*>out)[0] = Breakdown(job.interval, INFINITY if isnan(M) else error_of(&p), 0 if M < 0 else M,
+                                     T < INFINITY)
     return 0
 
 
@@ -227,4 +251,5 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+breakdown = kernel(breakdown_asset, (<Policy*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

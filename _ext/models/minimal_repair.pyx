@@ -33,6 +33,10 @@ cdef struct Evaluation:
     Asset asset
     double interval, with_gradient
 
+cdef struct Policy:
+    Asset asset
+    double interval
+
 cdef struct Search:
     Asset asset
     Range interval
@@ -53,6 +57,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double interval
+
+cdef struct Breakdown:
+    double cycle, error, failures, repairs, planned
 
 cdef struct Problem:
     Law life
@@ -118,6 +125,15 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)), slope / job.interval / job.interval)
+    return 0
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Policy* job = <const Policy*>row
+    cdef Asset counted = Asset(job.asset.life, 0, 1)
+    cdef Problem p = pose(&counted, work)
+    cdef double T = job.interval / counted.life.scale, H = law_cumulative(&p.life, T)
+    (<Breakdown*>out)[0] = Breakdown(job.interval, error_at(&p, T) if 0 < T < INFINITY else 0, H, H, T < INFINITY)
     return 0
 
 
@@ -205,4 +221,5 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0], optimize_batch)
+breakdown = kernel(breakdown_asset, (<Policy*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

@@ -17,6 +17,7 @@ def check_agreement(model: str, kernels: ModuleType, rules: Mapping[str, Rule], 
     shared = {
         "evaluate": ([*policy, "with_gradient"], ["value", "error", *slopes]),
         "optimize": (ends, ["value", "baseline", "error", "status", *policy]),
+        "breakdown": ([*policy], ["cycle", "error"]),
         "simulate": ([*policy, "cycles", "seed"], ["value", "standard_error"]),
     }
     for name, kernel in vars(kernels).items():

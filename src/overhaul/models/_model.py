@@ -106,6 +106,13 @@ class Model(ModelCore, Frozen):
             self._warn_of(False, error, "optimize")
         return Optimum(policy, value, baseline, error, _STATUSES[code])
 
+    def _breakdown(self, workers: int, **policy: Any) -> dict[str, Numbers]:
+        """The keys are the outputs of the kernel, but for its error."""
+        kernel = self._kernels.breakdown
+        parts = dict(zip(kernel.results, self._run(kernel, "breakdown", workers, policy), strict=True))
+        del parts["error"]
+        return parts
+
     def _warn_of(self, accurate: Numbers, error: Numbers, what: str) -> None:
         """Warn once if any asset missed its accuracy, with the limit that the first of them met."""
         if np.all(accurate):

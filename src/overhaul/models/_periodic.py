@@ -71,6 +71,35 @@ class PeriodicReplacement(Model):
         """
         return self._gradient(workers, interval=interval)
 
+    def breakdown(self, interval: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """What happens in one cycle, from a planned replacement to the next.
+
+        Parameters
+        ----------
+        interval : float or array_like
+            The time between planned replacements, in units of time. It is 0 or more, and `inf` makes a cycle that
+            never ends.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "cycle" is the interval. "failures" is the mean number of failures in it, and "planned" the number of
+            planned replacements: 1, or 0 if it never ends. Where failures are repaired, "repairs" repeats their number.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
+        return self._breakdown(workers, interval=interval)
+
     def optimize(self, *, interval: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1) -> Optimum:
         """Find the interval with the lowest cost rate.
 
