@@ -22,6 +22,7 @@ layers = {
   'curves': ['curves', 'convolution', 'quadrature', 'running_integral', 'search', 'grids', 'survival', 'law_methods'],
   'equations': [
     'sums',
+    'sum_tails',
     'fourier_sums',
     'successive_sums',
     'sum_cdf',
@@ -41,6 +42,7 @@ layers = {
     'block_replacement',
     'minimal_repair',
     'minor_sweep',
+    'minor_chances',
     'minor_failure',
     'shock_cycle',
     'shock_bound',

@@ -27,6 +27,10 @@ class Case:
         result = getattr(model, self.objective)(**self.policy | changes)
         return result.mean if self.objective == "utility" else result
 
+    def parts(self, model, **changes):
+        """The breakdown, which is empty for the model that has no cycle."""
+        return {} if self.kind is oh.StandbySystem else model.breakdown(**self.policy | changes)
+
     def best(self, model, **options):
         if self.kind is oh.StandbySystem:
             return model.choose([0, 7, 31], [0.5, 0.05, 0], [0.3, 0.16, 0.14], **options)
@@ -38,6 +42,7 @@ class Case:
             [
                 self.value(model, **options),
                 model.gradient(**self.policy, **options),
+                self.parts(model, **options),
                 self.best(model, **options),
                 model.simulate(**self.policy, cycles=50, rng=1, **options),
             ]

@@ -5,7 +5,8 @@ from libc.math cimport INFINITY, isnan
 from overhaul._ext.curves.curves cimport Stops, Tolerance, append_constant, curve_end, fit_next, integrate
 from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.laws.law cimport (
-    closed_mean, is_fixed, key_law, law_doubts, law_end, law_error, law_hazards, law_middle, standard,
+    Doubts, closed_mean, is_fixed, key_law, law_doubts, law_end, law_error, law_hazards, law_middle, law_values,
+    standard,
 )
 from overhaul._ext.runtime.work cimport Entry, Key, attach, key_number, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER
@@ -101,6 +102,15 @@ cdef double law_mean(const Law* law, Work* work) except -1 nogil:
     cdef Survival found
     survival(&plain, 0, &found, work)
     return law.shift + law.scale * found.total
+
+
+cdef double chances_error(const Law* law, double t) noexcept nogil:
+    cdef Doubts doubts = law_doubts(law)
+    cdef double S, F
+    if not law.shift < t < law_end(law):
+        return 0
+    law_values(law, &t, 1, &S, &F, NULL)
+    return doubts.lower / max(F, 1e-40) if F < S else doubts.upper / max(S, 1e-40)
 
 
 cdef double mean_error(const Law* law, Work* work) except -1 nogil:

@@ -36,6 +36,8 @@ cdef Sum* delay(Entry* entry, const Sum* first, double shift, Work* work) except
 # convolution away from two that are stored already, so successive n cost one convolution each.
 cdef Sum* repeated(const Law* law, long n, Tolerance tolerance, Work* work) except NULL nogil
 
+cdef double mass_of(const Curve* pdf) noexcept nogil
+
 # Add to `out` every x + y, with x in `first` or 0 and y in `second` or 0, unless they exceed its room.
 cdef bint add_kinks(Stops* out, int room, const Stops* first, const Stops* second) noexcept nogil
 

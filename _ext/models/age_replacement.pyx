@@ -20,7 +20,7 @@ from overhaul._ext.curves.search cimport (
     AT_BOUND, NEVER, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
     on_bound, scaled, unscaled,
 )
-from overhaul._ext.curves.survival cimport Survival, survival
+from overhaul._ext.curves.survival cimport Survival, chances_error, survival
 from overhaul._ext.laws.age_batch cimport AgeBatch
 from overhaul._ext.laws.draws cimport Stream
 from overhaul._ext.laws.hazards cimport hazards_to_values
@@ -42,6 +42,10 @@ cdef struct Evaluation:
     Asset asset
     double age, with_gradient
 
+cdef struct Policy:
+    Asset asset
+    double age
+
 cdef struct Search:
     Asset asset
     Range age
@@ -58,6 +62,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double age
+
+cdef struct Breakdown:
+    double cycle, error, failures, planned
 
 cdef struct Problem:
     Law life
@@ -195,6 +202,18 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Policy* job = <const Policy*>row
+    cdef Asset undiscounted = Asset(job.asset.life, 1, 1, 0)
+    cdef double unit = job.asset.life.scale, T = job.age / unit, value, slope
+    cdef Problem p
+    cdef Terms at
+    pose(&p, &undiscounted, work)
+    terms(&p, &T, 1, &value, &slope, &at)
+    (<Breakdown*>out)[0] = Breakdown(at.L[0] * unit, p.error + chances_error(&p.life, T), law_cdf(&p.life, T), at.w[0])
+    return 0
+
+
 cdef int optimize_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Search* job = <const Search*>row
     cdef Optimum* result = <Optimum*>out
@@ -244,6 +263,29 @@ cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
         (<Gradient*>out)[i] = Gradient(Rate(batch.value[i] * inverse, BATCH_ERROR),
                                        batch.slope[i] * inverse * inverse)
+    return 0
+
+
+cdef int breakdown_batch(const double* rows, Py_ssize_t width, int n, double* out, bint* solved,
+                         Work* work) except -1 nogil:
+    """Where both costs are 1, C is 1 / L."""
+    cdef const Policy* jobs = <const Policy*>rows
+    cdef Breakdown* parts = <Breakdown*>out
+    cdef AgeBatch batch
+    cdef Asset undiscounted
+    cdef Law life
+    cdef BatchRule rule = row_batches(&jobs.asset.life).costs
+    cdef int i
+    if rule == NULL:
+        return 0
+    for i in range(n):
+        undiscounted = Asset(jobs[i].asset.life, 1, 1, 0)
+        enter(&batch, i, &undiscounted, jobs[i].age / undiscounted.life.scale)
+    rule(&batch, n)
+    for i in range(n):
+        life, solved[i] = open_law(&jobs[i].asset.life, 1, work), 0 < batch.value[i] < INFINITY
+        parts[i].cycle, parts[i].error = jobs[i].asset.life.scale / batch.value[i], BATCH_ERROR
+        law_values(&life, &jobs[i].age, 1, &parts[i].planned, &parts[i].failures, NULL)
     return 0
 
 
@@ -321,4 +363,5 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0], evaluate_batch)
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0], optimize_batch)
+breakdown = kernel(breakdown_asset, (<Policy*>ZEROS)[0], (<Breakdown*>ZEROS)[0], breakdown_batch)
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

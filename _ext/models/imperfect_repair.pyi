@@ -7,6 +7,7 @@ from overhaul._ext.runtime.fleet import Kernel, Resource
 REPAIR_LIMIT: int
 STAGE_LIMIT: int
 availability: Kernel
+breakdown: Kernel
 evaluate: Kernel
 optimize: Kernel
 simulate: Kernel

@@ -26,6 +26,7 @@ cdef enum:
     QUICK_STAGES = 300   # past so many, convolution is the quicker route
 
 cdef double LAST_COUNT = 2.0 ** 52
+cdef double MOST_SUMMED = 1e100   # repairs; the rates have reached their limits, and 0 * infinity is avoided
 
 cdef struct Listing:     # at its shortest
     double listed
@@ -63,6 +64,9 @@ cdef struct Simulation:
 cdef struct Optimum:
     Outcome outcome
     double repairs
+
+cdef struct Breakdown:
+    double cycle, error, down, failures, repairs
 
 cdef struct Totals:      # mean times in a cycle, all multiplied by `weight` so that none overflows
     double up, repairing, replacing, weight
@@ -135,7 +139,7 @@ cdef double sum_means(Problem* p, const Sequence* sequence, Progression means, d
 cdef int totals(Problem* p, double k, Totals* out) except -1 nogil:
     cdef double top = max(p.lives.growth, p.repairs.growth)
     if top >= 0:
-        k = min(k, 1e100)  # the limit is reached to rounding, and 0 * infinity is avoided
+        k = min(k, MOST_SUMMED)
     top = max(top, 0.)
     out.weight = exp(-k * top) if top > 0 else 1
     out.up = sum_means(p, &p.phases.lives, p.lives, k, 1, top)
@@ -177,6 +181,20 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
 
 cdef int steady_asset(const double* row, double* out, Work* work) except -1 nogil:
     return long_run(row, False, <Rate*>out, work)
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef Problem p
+    cdef Totals t
+    read(row, &p, work)
+    find_means(&p)
+    cdef double k = p.phases.count
+    totals(&p, k, &t)
+    cdef double down = t.repairing + t.replacing, length = t.up + down, cycle = length / t.weight
+    if k > MOST_SUMMED and max(p.lives.growth, p.repairs.growth) >= 0:
+        cycle *= k / MOST_SUMMED
+    (<Breakdown*>out)[0] = Breakdown(cycle, p.error, down / length, k + 1, k)
+    return 0
 
 
 cdef double added_profit(Problem* p, double k) except? -1 nogil:
@@ -365,6 +383,7 @@ cdef Kernel after_listings(Solver solver, dict row, dict out, Shortcut shortcut=
 
 evaluate = after_listings(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Rate*>ZEROS)[0])
 steady = after_listings(steady_asset, (<LongRun*>ZEROS)[0], (<Rate*>ZEROS)[0])
+breakdown = after_listings(breakdown_asset, (<LongRun*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 availability = after_listings(availability_asset, (<Moment*>ZEROS)[0], (<Rate*>ZEROS)[0], availability_batch)
 optimize = after_listings(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
 simulate = after_listings(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

@@ -8,7 +8,8 @@ With G the CDF of the time of the N-th update, and w = S (1 - G):
 Each probability is a sum of positive terms, so a rare and costly event keeps its digits. With a fixed time between
 updates G is a step, and an update that falls on T itself is what ends the cycle.
 
-minor_sweep has a quicker search, which serves smooth laws when there are no bounds.
+minor_sweep has a quicker search, which serves smooth laws when there are no bounds. minor_chances has the
+three probabilities for their own sake.
 """
 
 from libc.float cimport DBL_EPSILON
@@ -30,6 +31,7 @@ from overhaul._ext.laws.law cimport (
     Law, LawRow, is_fixed, just_before, key_law, law_cdf, law_draw, law_end, law_error, law_hazards, law_middle,
     law_next_kink, law_sf, law_values, open_law,
 )
+from overhaul._ext.models.minor_chances cimport Endings, endings
 from overhaul._ext.models.minor_sweep cimport Setting, Swept, sweep_counts
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
@@ -48,6 +50,10 @@ cdef struct Evaluation:
     Asset asset
     double age, updates, with_gradient
 
+cdef struct Question:
+    Asset asset
+    double age, updates
+
 cdef struct Search:
     Asset asset
     Range age, updates
@@ -64,6 +70,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double age, updates
+
+cdef struct Breakdown:
+    double cycle, error, failures, planned, at_age, at_update
 
 cdef struct Integrals:   # what depends on N; without updates, `arrived` is NULL
     Curve* arrived       # G
@@ -292,6 +301,18 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     terms(&p, &T, 1, &value, &slope, &weight)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)),
                                    slope * weight / unit / unit if weight > 0 else 0)
+    return 0
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const Question* job = <const Question*>row
+    cdef double unit = job.asset.life.scale
+    cdef Law life = open_law(&job.asset.life, unit, work), update = open_law(&job.asset.update_interval, unit, work)
+    cdef Endings ends
+    endings(&life, &update, job.age / unit, job.updates, &ends, work)
+    (<Breakdown*>out)[0] = Breakdown(ends.length * unit, ends.error, min(ends.failure, 1.),
+                                     min(ends.at_age + ends.at_update, 1.), min(ends.at_age, 1.),
+                                     min(ends.at_update, 1.))
     return 0
 
 
@@ -591,4 +612,5 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+breakdown = kernel(breakdown_asset, (<Question*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

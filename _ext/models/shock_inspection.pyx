@@ -44,6 +44,10 @@ cdef struct Evaluation:
     Asset asset
     double interval, threshold, with_gradient
 
+cdef struct Policy:
+    Asset asset
+    double interval, threshold
+
 cdef struct Search:
     Asset asset
     Range interval, threshold
@@ -60,6 +64,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double interval, threshold
+
+cdef struct Breakdown:
+    double cycle, error, down, visits, repairs
 
 cdef struct Problem:
     Law damage
@@ -145,6 +152,24 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cost(&p, job.interval * rate, job.with_gradient != 0, &at)
     (<Gradient*>out)[0] = Gradient(Rate(at.value, p.error), at.by_interval * rate,
                                    0 if is_fixed(&p.damage) else -at.by_margin / unit)
+    return 0
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef Policy job = (<const Policy*>row)[0]
+    cdef double x = job.interval * job.asset.shock_rate
+    cdef Problem p
+    if x == INFINITY:
+        (<Breakdown*>out)[0] = Breakdown(INFINITY, 0, 1, 0, 0)
+        return 0
+    job.asset.repair_unit_cost = 0  # so that the damage needs no mean
+    pose(&p, &job.asset, work)
+    set_margin(&p, margin_at(&job.asset, job.threshold), False, True)
+    cdef Wait wait = Wait(p.share * x, p.share, 0)
+    if p.share == 0:
+        periodic_wait(p.health, x, False, &wait)
+    cdef double cycle = p.A + wait.mean
+    (<Breakdown*>out)[0] = Breakdown(cycle / job.asset.shock_rate, p.error, wait.mean / cycle, cycle / x, 1)
     return 0
 
 
@@ -347,4 +372,5 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+breakdown = kernel(breakdown_asset, (<Policy*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])

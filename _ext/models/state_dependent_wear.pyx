@@ -20,12 +20,17 @@ from overhaul._ext.models.wear_law cimport (
 from overhaul._ext.models.wear_search cimport (
     Asset, Policy, Problem, System, by_log_interval, by_threshold, cost, pose, search, threshold_grid, threshold_kinks,
 )
+from overhaul._ext.models.wear_shares cimport Shares, cycle_shares
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, attach, key_number, new_curve, recall, start_key
 
 cdef struct Evaluation:
     Asset asset
     double interval, threshold, with_gradient
+
+cdef struct LongRun:
+    Asset asset
+    double interval, threshold
 
 cdef struct Question:
     Asset asset
@@ -47,6 +52,9 @@ cdef struct Gradient:
 cdef struct Optimum:
     Outcome outcome
     double interval, threshold
+
+cdef struct Breakdown:
+    double cycle, error, down, failures, visits, repairs
 
 cdef struct StoredLaw:
     Stationary law
@@ -75,6 +83,18 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
         step *= min(p.wear.top, max(10 * min(p.threshold, p.wear.top - p.threshold), 1e-3 * p.wear.top)) / 3
         result.threshold = derivative(by_threshold, &p, p.threshold, step, threshold_kinks(&p.wear),
                                       Range(0, p.wear.top))
+    return 0
+
+
+cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 nogil:
+    cdef const LongRun* job = <const LongRun*>row
+    cdef Problem p
+    cdef Shares found
+    pose(&p, &job.asset, False, work)
+    cycle_shares(&p.wear, 1 / job.interval, job.threshold, &found)
+    cdef double visits = found.failed + found.up
+    (<Breakdown*>out)[0] = Breakdown(visits * job.interval, found.error, found.failed / visits, found.failed,
+                                     visits if job.interval < INFINITY else 0, found.repairable)
     return 0
 
 
@@ -227,6 +247,7 @@ cdef int simulate_asset(const double* row, double* out, Work* work) except -1 no
 
 evaluate = kernel(evaluate_asset, (<Evaluation*>ZEROS)[0], (<Gradient*>ZEROS)[0])
 optimize = kernel(optimize_asset, (<Search*>ZEROS)[0], (<Optimum*>ZEROS)[0])
+breakdown = kernel(breakdown_asset, (<LongRun*>ZEROS)[0], (<Breakdown*>ZEROS)[0])
 simulate = kernel(simulate_asset, (<Simulation*>ZEROS)[0], (<Estimate*>ZEROS)[0])
 cdf = kernel(cdf_row, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])
 pdf = kernel(pdf_row, (<Question*>ZEROS)[0], (<Rate*>ZEROS)[0])

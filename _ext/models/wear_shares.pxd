@@ -24,6 +24,9 @@ cdef struct Sweep:          # under "clip", what one rate of visits gives for an
 # All that these make is in scratch memory.
 cdef int shares(const Wear* wear, double visits, double threshold, Shares* out) except -1 nogil
 
+# The same, as mean numbers of visits in a cycle, which ends at each visit that lifts the state past the threshold.
+cdef int cycle_shares(const Wear* wear, double visits, double threshold, Shares* out) except -1 nogil
+
 cdef int make_section(const Wear* wear, double most_visits, double threshold, Section* out) except -1 nogil
 cdef Shares section_shares(const Section* section, double visits) noexcept nogil
 

@@ -94,8 +94,7 @@ cdef void sweep_shares(const Wear* wear, const Sweep* sweep, const double* thres
         out[i] = Shares(1, repairable[i], sweep.visits * (wear.travel.area + gained[i]), 0)
 
 
-cdef int clip_shares(const Wear* wear, double visits, double threshold, Shares* out) except -1 nogil:
-    cdef Curve* density = scratch_curve(wear.work)
+cdef int clip_shares(const Wear* wear, double visits, double threshold, Curve* density, Shares* out) except -1 nogil:
     cdef Curve* gain = gain_by_room(wear, visits, threshold)
     cdef double log_failed = low_density(wear, visits, threshold, density), failed = exp(log_failed)
     out[0] = Shares(failed, density.area,
@@ -232,8 +231,20 @@ cdef int shares(const Wear* wear, double visits, double threshold, Shares* out) 
         out.up = out.repairable + max(visits * wear.travel.area - below, 0.)
         out.error = wear.error * (1 + min(below, 700.) / 10)
     elif wear.rule == CLIP:
-        clip_shares(wear, visits, threshold, out)
+        clip_shares(wear, visits, threshold, scratch_curve(wear.work), out)
     else:
         make_section(wear, max(visits, 1 / wear.travel.area), threshold, &section)
         out[0] = section_shares(&section, visits)
+    return 0
+
+
+cdef int cycle_shares(const Wear* wear, double visits, double threshold, Shares* out) except -1 nogil:
+    """The visits that end a cycle are p0 + int_0^a q(y, a) f(y) dy. But for "clip", the shares make that 1 already."""
+    if wear.rule != CLIP or visits == 0 or threshold == 0:
+        return shares(wear, visits, threshold, out)
+    cdef Curve* density = scratch_curve(wear.work)
+    check_visits(wear, visits)
+    clip_shares(wear, visits, threshold, density, out)
+    cdef double ends = out.failed + convolve(density, wear.overshoot, threshold, wear.work)
+    out[0] = Shares(out.failed / ends, out.repairable / ends, out.up / ends, out.error)
     return 0

@@ -48,7 +48,7 @@ def test_models(case, form):
         numbers = {name: form(np.full((2, 2), float(x))) for name, x in case.arguments.items() if type(x) is int}
         model = case.model(**numbers, **{case.law_name: oh.Weibull(form(GRID + 1), form(case.scale * GRID))})
         policy = {name: form(x + GRID) for name, x in case.policy.items()}
-        results = [model.gradient(**policy), model.simulate(**policy, cycles=20, rng=1)]
+        results = [model.gradient(**policy), case.parts(model, **policy), model.simulate(**policy, cycles=20, rng=1)]
         return plain(
             [*results, case.value(model, **policy) if case.objective == "utility" else model.optimize(**policy)]
         )
@@ -93,6 +93,7 @@ def test_an_empty_fleet_or_policy(case, shape, workers):
     assert case.value(case.model(), **policy, workers=workers).shape == shape
     assert fleet.simulate(**case.policy, workers=workers).value.shape == shape
     assert all(slope.shape == shape for slope in fleet.gradient(**case.policy, workers=workers).values())
+    assert all(part.shape == shape for part in case.parts(fleet, workers=workers).values())
     best = case.best(fleet, workers=workers)
     assert (best.best if case.objective == "utility" else best.status).shape == shape
 

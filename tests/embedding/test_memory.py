@@ -66,6 +66,7 @@ def test_models_that_are_made_used_and_dropped_leak_nothing(case, growth):
         model = case.model(np.ones(2), oh.Gamma if case.kind is oh.ShockInspection else oh.Weibull)
         model.simulate(**case.policy, cycles=2, rng=1, workers=2)
         model.gradient(**case.policy)
+        case.parts(model)
         with suppress(ValueError):
             case.value(model, **dict.fromkeys(case.policy, -1))
 

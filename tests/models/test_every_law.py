@@ -45,6 +45,7 @@ def test_a_model(name, argument, size, law):
     value = case.value(ours)
     assert value == close(case.value(theirs), 1e-9)
     assert ours.gradient(**case.policy) == close(theirs.gradient(**case.policy), 1e-6, abs=1e-9)
+    assert case.parts(ours) == close(case.parts(theirs), 1e-9)
     found, expected = case.best(ours), case.best(theirs)
     if name == "StandbySystem":
         assert np.array([found.mean, found.variance]) == close(np.array([expected.mean, expected.variance]), 1e-8)

@@ -109,6 +109,29 @@ def test_a_fleet_equals_a_loop(kind, data, workers):
         assert fleet[:, i, j] == close(results(build(units[i, 0], factors[j])), 1e-14)
 
 
+@every_optimiser
+@given(data=st.data(), time=spread(1e-6, 1e9), money=spread(1e-6, 1e9))
+def test_units_change_only_the_length_of_a_cycle(kind, data, time, money):
+    scenario = data.draw(SCENARIOS[kind])
+    parts = scenario.build().breakdown(**scenario.policy)
+    other = scenario.build(time=time, money=money).breakdown(**scenario.converted_policy(time=time, money=money))
+    assert min(parts.values()) >= 0 and parts.get("down", 0) <= 1
+    assert other == close(parts | {"cycle": parts["cycle"] * time}, 1e-9, 1e-45)
+
+
+@every_optimiser
+@given(data=st.data(), workers=st.sampled_from([1, 3]))
+def test_the_breakdown_of_many_policies_equals_a_loop(kind, data, workers):
+    scenario = data.draw(SCENARIOS[kind]).built_in()
+    name = next(iter(scenario.grid))
+    points = np.ravel(scenario.grid[name])
+    points = points[[len(points) // 2, -1, len(points) // 3]]
+    fleet = scenario.build().breakdown(**scenario.policy | {name: points}, workers=workers)
+    for i, point in enumerate(points):
+        one = scenario.build().breakdown(**scenario.policy | {name: point})
+        assert {key: values[i] for key, values in fleet.items()} == one
+
+
 # Of the case's own scale, so that even a narrow law can fall on either side of the policy.
 SIZES = {oh.StandbySystem: 0.8, oh.ShockInspection: 1, oh.StateDependentWear: 1}
 OTHER_RULES = {

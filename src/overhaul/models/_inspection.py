@@ -79,6 +79,43 @@ class Inspection(Model):
         """
         return self._gradient(workers, interval=interval, threshold=threshold)
 
+    def breakdown(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """What happens in one cycle, which holds one fall of the state to the threshold.
+
+        A cycle ends at the visit that lifts the state past the threshold again, by a repair or a replacement. With no
+        visits it never ends.
+
+        Parameters
+        ----------
+        interval : float or array_like
+            The mean time between visits, in units of time. It is positive, or `inf` for no visits. `ShockInspection`
+            also takes 0.
+        threshold : float or array_like
+            The state at or below which a visit repairs the unit, in units of state. It runs from 0 to `initial_state`,
+            and in `ShockInspection` must stay below that.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "cycle" is its mean length, and under "down" the share of time spent degraded (`ShockInspection`) or
+            failed (`StateDependentWear`). "visits" and "repairs" are mean numbers in a cycle. `StateDependentWear` also
+            has "failures", the chance that a cycle holds a failure. Each is a float or an array.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments. Also if the policy
+            passes a limit that the model's own description gives.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
+        return self._breakdown(workers, interval=interval, threshold=threshold)
+
     def optimize(
         self,
         *,

@@ -117,6 +117,35 @@ class AgeReplacement(Model):
         """
         return self._gradient(workers, age=age)
 
+    def breakdown(self, age: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """What happens in one cycle, which is one unit's service. Nothing in it is discounted.
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age at which a working unit is replaced, in units of time. It is 0 or more, and `inf` means running to
+            failure.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "cycle" is the mean time that a unit serves. "failures" is the chance that it fails, and "planned" the
+            chance that it reaches the age. Each is a float or an array.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
+        return self._breakdown(workers, age=age)
+
     def optimize(self, *, age: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1) -> Optimum:
         """Find the age of replacement with the lowest cost rate.
 

@@ -169,6 +169,37 @@ class ImperfectRepair(Model):
         """
         return self._gradient(workers, repairs=repairs)
 
+    def breakdown(self, repairs: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """What happens in one cycle, from one new unit to the next.
+
+        Parameters
+        ----------
+        repairs : int or array_like
+            The number of repairs before a replacement, from 0 to as many as any listed stages allow. If none are
+            listed, `inf` gives the limit of repairing for ever.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "cycle" is its mean length, and under "down" the share of time spent in repairs and the replacement.
+            "repairs" is their number, and "failures" one more, as the last brings the replacement. Each is a float or
+            an array.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments. Also if a life or a
+            duration has no finite mean.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
+        return self._breakdown(workers, repairs=repairs)
+
     def optimize(self, *, repairs: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1) -> Optimum:
         """Find the number of repairs with the highest profit rate.
 

@@ -158,6 +158,39 @@ class MinorFailureReplacement(Model):
         """
         return self._gradient(workers, age=age, updates=updates)
 
+    def breakdown(self, age: ArrayLike, updates: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
+        """What happens in one cycle, which is one system's service.
+
+        Where the updates are random, a chance below 1e-40 may have no correct digits.
+
+        Parameters
+        ----------
+        age : float or array_like
+            The age at which a working system is replaced, in units of time. It is 0 or more, and `inf` sets no age.
+        updates : int or array_like
+            The number of the update at which the system is replaced, from 1 to 1,000,000, or `inf` to ignore updates.
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+
+        Returns
+        -------
+        dict
+            Under "cycle" is the mean time that a system serves. "at_age", "at_update" and "failures" are the chances
+            P₁, P₂ and P₃ that its service ends at the age, at the update and at a major failure. "planned" is the sum
+            of the first two. Each is a float or an array.
+
+        Raises
+        ------
+        ValueError
+            If an argument is out of its range, or does not broadcast with the model's arguments.
+
+        Warns
+        -----
+        AccuracyWarning
+            If the result does not reach a relative accuracy of 1e-9.
+        """
+        return self._breakdown(workers, age=age, updates=updates)
+
     def optimize(
         self, *, age: ArrayLike | None = None, updates: ArrayLike | None = None, bounds: Bounds = None, workers: int = 1
     ) -> Optimum:
