@@ -10,7 +10,9 @@ import pytest
 from scipy import optimize, special
 
 import overhaul as oh
+from overhaul._core import warn
 from overhaul.cli import _solve_table, _writers, main
+from overhaul.cli._solve_breakdown import breakdown_lines
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 AGE = EXAMPLES / "age-replacement.toml"
@@ -321,3 +323,81 @@ def test_the_discount_rate_of_a_study(run, tmp_path):
     assert caution["kind"] == "heavy_discounting" and 'discount_rate = "5%/year"' in caution["text"]
     assert solved('"5%/year"')["age"] == pytest.approx(solved(np.log(1.05) / 8766)["age"], rel=1e-9)
     assert solved('"5%/year"')["cautions"] == []
+
+
+def study_with(tmp_path, name, change):
+    (path := tmp_path / "study.toml").write_text((EXAMPLES / f"{name}.toml").read_text() + change)
+    return path
+
+
+def test_the_breakdown_is_in_json_but_not_in_a_row(run, tmp_path):
+    result = json.loads(run(AGE, "--json")[1])
+    reached = np.exp(-((result["age"] / 1000) ** 2.5))
+    cycle = (5 - 4 * reached) / age_cost(result["age"])
+    assert result["breakdown"] == pytest.approx({"cycle": cycle, "failures": 1 - reached, "planned": reached}, rel=1e-9)
+    assert "breakdown" not in json.loads(run(EXAMPLES / "standby-system.toml", "--json")[1])
+    never = json.loads(run(study_with(tmp_path, "minimal-repair", "policy.interval = inf"), "--json")[1])
+    assert never["breakdown"] == {"cycle": None, "failures": None, "repairs": None, "planned": 0}
+    run(AGE, "--output", tmp_path / "a.csv")
+    assert "breakdown" not in (tmp_path / "a.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("study", "change", "words"),
+    [
+        ("minimal-repair", "", "Mean cycle 500, with 0.25 failures, 0.25 repairs and 1 planned replacement Long run"),
+        ("minimal-repair", "", "in a time of 1,000, one asset has 0.5 failures, 0.5 repairs and 2 planned"),
+        ("age-replacement", "policy.age = inf", "Mean cycle 887, with 1 failure and no planned replacements"),
+        ("block-replacement", "policy.interval = inf", "without end, with failures without limit and no planned"),
+        ("imperfect-repair", "", "1.85, with 3 failures, 2 repairs and 1 replacement"),
+        ("imperfect-repair", "", "Down 5.41% of the time"),
+        ("shock-inspection", "", "These figures are the paper's approximation"),
+        ("pumps", "", "In a year one asset has 0.143 failures and 2.09 planned replacements, if a year is 8,766 hours"),
+    ],
+)
+def test_the_report_says_what_the_policy_brings(run, tmp_path, study, change, words):
+    code, out, _ = run(study_with(tmp_path, study, change) if change else EXAMPLES / f"{study}.toml")
+    assert code == 0 and words in " ".join(out.split())
+
+
+@pytest.mark.parametrize(
+    ("parts", "unit", "texts"),
+    [
+        (
+            {"cycle": 40, "failures": 0.2, "planned": 0.8, "at_age": 0.5, "at_update": 0.3},
+            "years",
+            [
+                "40 years, with 0.2 failures and 0.8 planned replacements (0.5 at the age, 0.3 at an update)",
+                "100 assets have 0.5 failures and 2 planned replacements (1.25 at the age, 0.75 at an update)",
+            ],
+        ),
+        (
+            {"cycle": 2e4, "failures": 3e-9, "overhauls": 3, "planned": 1},
+            "km",
+            [
+                "20,000 km, with 3e-09 failures, 3 overhauls and 1 planned replacement",
+                "in 100,000 km, one asset has 1.5e-08 failures, 15 overhauls and 5 planned replacements",
+            ],
+        ),
+        (
+            {"cycle": np.inf, "down": 1, "visits": 0, "repairs": 0},
+            None,
+            ["without end, with no visits and no repairs", "100% of the time is spent down or degraded"],
+        ),
+        ({"cycle": 0, "failures": 0, "planned": 1}, None, ["0, with no failures and 1 planned replacement"]),
+    ],
+)
+def test_any_model_s_breakdown_is_worded_from_its_keys(parts, unit, texts):
+    assert [line.text for line in breakdown_lines(parts, unit)] == texts
+
+
+def test_a_rough_breakdown_is_a_caution_and_no_failure(run, monkeypatch):
+    def rough(self, age):
+        warn("breakdown did not converge")
+        return {"cycle": 1.0, "failures": 1.0}
+
+    monkeypatch.setattr(oh.AgeReplacement, "breakdown", rough)
+    code, out, _ = run(AGE, "--json")
+    result = json.loads(out)
+    assert (code, result["status"], result["cautions"][0]["kind"]) == (0, "optimal", "rough_breakdown")
+    assert result["advice"].startswith("Replace at age")

@@ -86,7 +86,7 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
         if form == "json":
             write_json(_as_json(answer), file)
         elif form:
-            row = {key: value for key, value in _as_json(answer).items() if key != "strategies"}
+            row = {key: value for key, value in _as_json(answer).items() if key not in ("strategies", "breakdown")}
             write_rows(form, [row | {"cautions": " ".join(caution.text for caution in answer.cautions)}], file)
         else:
             write_report(report(arguments.study, answer), file)
@@ -113,6 +113,7 @@ def _as_json(answer: Answer) -> dict[str, Any]:
         **answer.policy,
         **found,
         **({} if answer.exact is None else {"exact_value": answer.exact_value}),
+        **({"breakdown": answer.breakdown} if answer.breakdown else {}),
         "status": answer.status,
         "message": answer.why if answer.status == "not_converged" else "",
         "advice": answer.advice,

@@ -13,6 +13,7 @@ from overhaul._files import HOURS_A_YEAR, Doubt, per_unit, spelled_for
 from overhaul._planning import discounting, units_a_year
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
+from overhaul.cli._solve_breakdown import breakdown_lines
 from overhaul.laws import Law
 from overhaul.models import AgeReplacement, Decision
 from overhaul.studies._internal import NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
@@ -57,7 +58,22 @@ class Answer:
             found.append(Doubt("nil_utility", f"T{NIL_UTILITY[1:]}.", "the costs play no part in the choice"))
         if exact := self.exact:
             found.append(self._against_the_paper(exact))
+        if misses := self._breakdown[1]:
+            found.append(Doubt("rough_breakdown", f"The figures for a cycle may be inexact, as {misses[0]}."))
         return found
+
+    @property
+    def breakdown(self) -> dict[str, float]:
+        """It is empty for a model that has no cycle."""
+        return self._breakdown[0]
+
+    @cached_property
+    def _breakdown(self) -> tuple[dict[str, float], list[str]]:
+        """With its misses of accuracy, which do not touch the policy or its status."""
+        if not hasattr(self.model, "breakdown") or any(map(math.isnan, self.policy.values())):
+            return {}, []
+        with collected_misses() as misses:
+            return self.model.breakdown(**self.policy), misses
 
     @cached_property
     def exact(self) -> "Answer | None":
@@ -128,6 +144,8 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
     yield from _optimum(answer, result) if isinstance(result, Optimum) else _decision(study, result)
     if (exact := answer.exact_value) is not None:
         yield Line("Exact value", _figure(exact) + _really(exact, result))
+    if answer.breakdown:
+        yield from breakdown_lines(answer.breakdown, study.time_unit, answer.exact is not None)
     yield Line("Status", _STATUSES.get(answer.status) or f"not_converged, so do not rely on it: {answer.why}")
     yield from (Line("Caution", caution.text, "yellow") for caution in answer.cautions)
     yield Line("Advice", answer.advice, "bold")
