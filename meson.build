@@ -15,6 +15,7 @@ packages = [
   'laws/_scipy',
   'numerics',
   'fitting',
+  'fitting/_repairs',
   'models',
   '_files',
   '_files/lives',

@@ -14,17 +14,14 @@ from overhaul._ext.fitting.forms cimport (
 from overhaul._ext.fitting.jets cimport MOST_OWN, Wide, add_wide, set_constant
 from overhaul._ext.fitting.log_likelihood cimport log_likelihood
 from overhaul._ext.fitting.log_linear cimport Design, add_design, gather
-from overhaul._ext.fitting.newton cimport OUTSIDE, STALLED, SUMMIT, climb
+from overhaul._ext.fitting.newton cimport Landscape
 from overhaul._ext.fitting.sample cimport Lifetimes, Sample, Terms
 from overhaul._ext.laws.estimator cimport Estimator, Jet
 from overhaul._ext.laws.law cimport registered
 from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.runtime.work cimport poll
 
-import numpy as np
-
 cdef dict JOININGS = {"alone": ALONE, "located": LOCATED, "mixed": MIXED, "competing": COMPETING}
-cdef dict ENDINGS = {SUMMIT: "summit", OUTSIDE: "outside", STALLED: "stalled"}
 
 cdef struct Regression:
     const Sample* sample
@@ -128,7 +125,7 @@ cdef int surface(void* context, const double* parameters, double* value, double*
     return 0
 
 
-cdef class Likelihood:
+cdef class Likelihood(Landscape):
     """Of a sample under a family's `kind`. `covariates` is a contiguous float64 matrix, with a row for each record.
 
     Like the sample, it serves one thread at a time.
@@ -137,7 +134,6 @@ cdef class Likelihood:
     cdef Regression job
     cdef Lifetimes lifetimes
     cdef object covariates
-    cdef readonly int size   # the number of parameters
 
     def __cinit__(self, Lifetimes lifetimes not None, double kind, str joining not None, covariates):
         cdef const Estimator* family = registered(kind).estimator
@@ -148,29 +144,8 @@ cdef class Likelihood:
         job.sample, job.form = &lifetimes.sample, open_form(family, JOININGS[joining])
         job.covariates, job.columns = doubles(covariates, covariates.size), covariates.shape[1]
         job.by_moments = family.is_log_linear and job.form.joining == ALONE and job.columns > 0
-        self.size = job.form.n + job.columns
+        self.surface, self.context, self.work = surface, job, job.sample.work
+        self.size, self.offset = job.form.n + job.columns, lifetimes.density_unit
         if job.by_moments:  # the memory lasts as long as the sample
             gather(&job.exact, &job.sample.exact, job.covariates, job.columns, job.sample.work)
             gather(&job.survived, &job.sample.survived, job.covariates, job.columns, job.sample.work)
-
-    def __call__(self, parameters):
-        """The log-likelihood, in the records' unit of time, with its gradient and its second derivatives."""
-        gradient, hessian = np.empty(self.size), np.empty((self.size, self.size))
-        cdef const double* x = doubles(parameters, self.size)
-        cdef double* first = doubles(gradient, self.size)
-        cdef double* second = doubles(hessian, self.size * self.size)
-        cdef double value
-        with nogil:
-            surface(&self.job, x, &value, first, second)
-        return value + self.lifetimes.density_unit, gradient, hessian
-
-    def climb(self, start, least, most):
-        """How a search from `start` ends, and where: see newton.pxd."""
-        end = np.array(start, dtype=float)
-        cdef double* x = doubles(end, self.size)
-        cdef const double* low = doubles(least, self.size)
-        cdef const double* high = doubles(most, self.size)
-        cdef int ending
-        with nogil:
-            ending = climb(surface, &self.job, self.size, x, low, high, self.job.sample.work)
-        return ENDINGS[ending], end

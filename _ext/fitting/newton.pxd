@@ -14,3 +14,11 @@ cdef enum Ending:
 # x is the start, and then the end. A parameter whose limits are equal is held where it is. Returns an `Ending`.
 cdef int climb(Surface surface, void* context, int n, double* x, const double* least, const double* most,
                Work* work) except -1 nogil
+
+
+cdef class Landscape:    # a subclass fills these in
+    cdef Surface surface
+    cdef void* context
+    cdef Work* work
+    cdef double offset       # what the unit of time adds to the value
+    cdef readonly int size   # the number of parameters

@@ -7,7 +7,12 @@ but not the step, so it is never taken for a summit.
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
+from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.runtime.work cimport Entry, poll, release, scratch
+
+import numpy as np
+
+cdef dict ENDINGS = {SUMMIT: "summit", OUTSIDE: "outside", STALLED: "stalled"}
 
 cdef enum:
     MOST_STEPS = 400
@@ -131,3 +136,33 @@ cdef int climb(Surface surface, void* context, int n, double* x, const double* l
     memcpy(x, points[0].x, n * sizeof(double))
     release(work, mark)
     return ending
+
+
+cdef class Landscape:
+    """A log-likelihood as Python sees it. It serves one thread at a time."""
+
+    def __init__(self, *arguments):
+        if self.surface == NULL:
+            raise TypeError("only a subclass has a surface")
+
+    def __call__(self, parameters):
+        """The log-likelihood, in the records' unit of time, with its gradient and its second derivatives."""
+        gradient, hessian = np.empty(self.size), np.empty((self.size, self.size))
+        cdef const double* x = doubles(parameters, self.size)
+        cdef double* first = doubles(gradient, self.size)
+        cdef double* second = doubles(hessian, self.size * self.size)
+        cdef double value
+        with nogil:
+            self.surface(self.context, x, &value, first, second)
+        return value + self.offset, gradient, hessian
+
+    def climb(self, start, least, most):
+        """How a search from `start` ends, and where: see newton.pxd."""
+        end = np.array(start, dtype=float)
+        cdef double* x = doubles(end, self.size)
+        cdef const double* low = doubles(least, self.size)
+        cdef const double* high = doubles(most, self.size)
+        cdef int ending
+        with nogil:
+            ending = climb(self.surface, self.context, self.size, x, low, high, self.work)
+        return ENDINGS[ending], end

@@ -3,7 +3,7 @@
 from overhaul import numerics
 from overhaul._core import AccuracyWarning, Estimate, Optimum
 from overhaul._files import read_records
-from overhaul.fitting import Fit, Records, fit, weibayes
+from overhaul.fitting import Fit, Records, RepairFit, fit, fit_repairs, weibayes
 from overhaul.laws import (
     Competing,
     Exponential,
@@ -50,12 +50,14 @@ __all__ = [
     "Optimum",
     "Piecewise",
     "Records",
+    "RepairFit",
     "ShockInspection",
     "StandbySystem",
     "StateDependentWear",
     "Uniform",
     "Weibull",
     "fit",
+    "fit_repairs",
     "numerics",
     "optimize_table",
     "read_records",

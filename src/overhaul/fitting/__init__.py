@@ -2,7 +2,10 @@
 
 from overhaul.fitting._fit import fit
 from overhaul.fitting._records import Records
+from overhaul.fitting._repairs.fit import fit_repairs
+from overhaul.fitting._repairs.result import RepairFit
+from overhaul.fitting._repairs.trend import Trend
 from overhaul.fitting._result import Fit
 from overhaul.fitting._weibayes import weibayes
 
-__all__ = ["Fit", "Records", "fit", "weibayes"]
+__all__ = ["Fit", "Records", "RepairFit", "Trend", "fit", "fit_repairs", "weibayes"]

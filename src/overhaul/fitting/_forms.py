@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from math import asin, sin, sqrt
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +21,7 @@ class Parameter:
 
     name: str
     place: int
-    link: Literal["log", "logit", "plain"]
+    link: Literal["log", "logit", "plain", "angle"]  # the last is for an effect: see virtual_age.pyx
     sign: int = 1
     is_time: bool = False  # it moves with the logarithm of the time scale
 
@@ -31,11 +32,15 @@ class Parameter:
     def linked(self, value: float) -> float:
         if self.link == "log":
             return float(np.log(value)) if value > 0 else -np.inf
+        if self.link == "angle":
+            return asin(sqrt(1 - value))
         return float(logit(value)) if self.link == "logit" else value
 
     def unlinked(self, z: float) -> float:
         if self.link == "log":
             return float(np.exp(z)) if z < 709 else np.inf
+        if self.link == "angle":
+            return 1 - sin(z) ** 2
         return float(expit(z)) if self.link == "logit" else float(z)
 
     def slope(self, value: float) -> float:

@@ -21,6 +21,8 @@ from overhaul.fitting._result import Fit
 
 FEWEST_FAILURES = 10
 """For any check of a fit."""
+MOST_HAZARD = 700.0
+"""A cumulative hazard is cut off here."""
 
 
 class Hazards(NamedTuple):
@@ -53,7 +55,7 @@ def hazards(records: Records, fit: Fit, mode: int | None = None) -> Hazards:
     parts = [(x, paces(fit, i)) for i, x in enumerate(law.laws if fit.modes else [law]) if mode in (None, i)]
 
     def cumulative(age: Array) -> Array:
-        return np.asarray(np.minimum(sum(part.cumulative_hazard(age * pace) for part, pace in parts), 700))
+        return np.asarray(np.minimum(sum(part.cumulative_hazard(age * pace) for part, pace in parts), MOST_HAZARD))
 
     time, failed = records.time, records.failed & (records.count > 0)
     if fit.modes and mode is not None:

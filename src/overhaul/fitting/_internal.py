@@ -7,6 +7,9 @@ from overhaul.fitting._forms import FORMS
 from overhaul.fitting._goodness import Misfit, poor_fit
 from overhaul.fitting._labels import coded
 from overhaul.fitting._lifetimes import checked_lifetimes, for_one_mode
+from overhaul.fitting._repairs.checks import expected_failures, observed_failures, poor_repair_fit, units_differ
+from overhaul.fitting._repairs.fit import REPAIR_FAMILIES
+from overhaul.fitting._repairs.rows import LogRowError
 from overhaul.fitting._result import CONFIDENCE
 
 __all__ = [
@@ -14,13 +17,19 @@ __all__ = [
     "CHOICES",
     "CONFIDENCE",
     "FORMS",
+    "REPAIR_FAMILIES",
     "Effect",
+    "LogRowError",
     "Misfit",
     "checked_lifetimes",
     "coded",
     "estimate",
+    "expected_failures",
     "explaining_columns",
     "fit_each",
     "for_one_mode",
+    "observed_failures",
     "poor_fit",
+    "poor_repair_fit",
+    "units_differ",
 ]

@@ -7,7 +7,6 @@ import numpy as np
 from scipy.special import ndtri
 
 from overhaul._core import Array, collected_misses, warn
-from overhaul.fitting._basis import Basis
 from overhaul.fitting._extremes import extremes
 from overhaul.fitting._forms import Parameter
 from overhaul.fitting._region import Region
@@ -20,7 +19,7 @@ _STEP = 1e-3  # of a difference, in standard errors
 
 def wald(
     quantity: Quantity,
-    basis: Basis,
+    free: Mapping[str, Parameter],
     values: dict[str, float],
     covariance: Array,
     confidence: float,
@@ -30,7 +29,6 @@ def wald(
     estimate, slopes = quantity(values), []
     if not isfinite(estimate):
         raise ValueError(f'Wald\'s method needs a finite estimate, got {estimate}; use method="likelihood"')
-    free = {name: each for name, each in basis.parameters.items() if name not in basis.fixed}
     for (name, each), variance in zip(free.items(), np.diag(covariance), strict=True):
         if not 1e-305 < variance < inf:
             raise ValueError(
@@ -55,12 +53,12 @@ def wald(
 
 
 def likelihood_ratio(
-    quantity: Quantity, basis: Basis, values: dict[str, float], confidence: float
+    quantity: Quantity, values: Mapping[str, float], make_region: Callable[[], Region]
 ) -> tuple[float, float]:
     """The range of the number where the log-likelihood is within χ²₁(confidence) / 2 of its maximum."""
     quantity(values)  # a function that fails or warns at the estimate does so plainly
     with collected_misses() as misses, np.errstate(all="ignore"):
-        region = Region(basis, values, confidence)
+        region = make_region()
         found = extremes(lambda place: quantity(region.values(place)), region)
     if misses:
         warn(misses[-1])

@@ -10,7 +10,7 @@ def coded(values: Any) -> tuple[list[str], NDArray[np.intp]]:
     """The distinct labels as text, in order, and the place of each value among them. A missing value has -1."""
     items = as_objects(values)
     places: dict[str, int] = {}
-    codes = [places.setdefault(label, len(places)) if (label := _text(item)) else -1 for item in items.flat]
+    codes = [places.setdefault(label, len(places)) if (label := as_text(item)) else -1 for item in items.flat]
     labels = sorted(places)
     ranks = np.full(len(labels) + 1, -1, np.intp)
     ranks[[places[label] for label in labels]] = np.arange(len(labels))
@@ -25,7 +25,8 @@ def as_objects(values: Any) -> NDArray[np.object_]:
     return items
 
 
-def _text(item: Any) -> str:
+def as_text(item: Any) -> str:
+    """It is empty for a missing value."""
     if isinstance(item, str):
         return item.strip()
     if isinstance(item, float | np.floating):  # a gap turns a column of whole numbers into floats

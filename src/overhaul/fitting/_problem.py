@@ -6,6 +6,7 @@ import numpy as np
 
 from overhaul._core import Array
 from overhaul._ext.fitting.likelihood import Likelihood
+from overhaul._ext.fitting.newton import Landscape
 from overhaul._ext.fitting.sample import Lifetimes
 from overhaul.fitting._covariates import Term
 from overhaul.fitting._forms import Form, Parameter
@@ -36,7 +37,7 @@ class Problem:
     ) -> None:
         self.form, self.terms, self.lifetimes, self.matrix, self.fixed = form, terms, lifetimes, matrix, fixed
         self.sample = Lifetimes(**lifetimes) if sample is None else sample
-        self.likelihood = Likelihood(self.sample, form.family._kind, form.joining, matrix)
+        self.likelihood: Landscape = Likelihood(self.sample, form.family._kind, form.joining, matrix)
         fitted = [term for term in terms if term.spread]
         own = self.likelihood.size - len(fitted)
         self.parameters = (*form.parameters, *(Parameter(term.name, own + i, "plain") for i, term in enumerate(fitted)))

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from overhaul._core import Array
-from overhaul.fitting._basis import Basis
+from overhaul.fitting._problem import Problem
 from overhaul.fitting._summits import rivals
 
 
@@ -19,9 +19,9 @@ class Region:
     `limits` has a row for the least moves and one for the most. Those that have `stretches` stand for infinity.
     """
 
-    def __init__(self, basis: Basis, values: Mapping[str, float], confidence: float) -> None:
+    def __init__(self, problems: dict[str, Problem], values: Mapping[str, float], confidence: float) -> None:
         self.radius = float(ndtri((1 + confidence) / 2))
-        self.problems = dict(basis.problems())
+        self.problems = problems
         self.size = sum(len(problem.free) for problem in self.problems.values())
         self.axes, self.peak, start = np.zeros((self.size, self.size)), 0.0, 0
         self.centres, self.spans, limits, stretches = [], [], [], []
@@ -29,7 +29,7 @@ class Region:
             centre = problem.point([values[prefix + each.name] for each in problem.parameters])
             value, information = problem.information(centre)
             span, start = slice(start, start + len(problem.free)), start + len(problem.free)
-            self.axes[span, span] = _axes(information, problem.likelihood(centre)[1][problem.free])
+            self.axes[span, span] = self._axes(information, problem.likelihood(centre)[1][problem.free])
             self.peak += value
             self.centres.append(centre)
             self.spans.append(span)
@@ -39,6 +39,15 @@ class Region:
         self.limits, self.stretches = np.hstack(limits), np.hstack(stretches)
         self.noise = 1e-10 + 2e-15 * abs(self.peak)  # of `room`
         self._last: tuple[bytes, tuple[float, Array]] | None = None
+
+    def _axes(self, information: Array, gradient: Array) -> Array:
+        try:
+            axes = np.linalg.inv(np.linalg.cholesky(information)).T
+        except np.linalg.LinAlgError:
+            axes = np.full_like(information, np.nan)
+        if not np.linalg.norm(gradient @ axes) < 0.01:
+            raise ValueError("a likelihood-ratio interval needs the law that was fitted, and this fit has another")
+        return axes
 
     def narrowed(self, factor: float) -> "Region":
         """With the limits that stand for infinity drawn in."""
@@ -130,13 +139,3 @@ class Region:
                 moves[span] = (point - centre)[problem.free]
                 if np.linalg.norm(place := self._place(moves)) > 0.01 and self.holds(place):
                     yield place
-
-
-def _axes(information: Array, gradient: Array) -> Array:
-    try:
-        axes = np.linalg.inv(np.linalg.cholesky(information)).T
-    except np.linalg.LinAlgError:
-        axes = np.full_like(information, np.nan)
-    if not np.linalg.norm(gradient @ axes) < 0.01:
-        raise ValueError("a likelihood-ratio interval needs the law that was fitted, and this fit has another")
-    return axes

@@ -8,9 +8,11 @@ from typing import Any
 from overhaul._core import Array, Domain, as_numbers, describe, noted, one_of, published_in
 from overhaul.fitting._basis import Basis
 from overhaul.fitting._intervals import Quantity, likelihood_ratio, wald
+from overhaul.fitting._region import Region
 from overhaul.laws import Law
 
 CONFIDENCE = Domain("between 0.01 and 0.999999", 0.01, 0.999999)
+METHODS = ("likelihood", "wald")
 
 
 @published_in("overhaul.fitting")
@@ -150,19 +152,20 @@ class Fit:
         """
         confidence = CONFIDENCE.check_scalar("confidence", confidence)
         basis, values = self._basis, self.parameters
-        quantity = _quantity(of, basis, {} if at is None else at)
-        if one_of("method", method, ("likelihood", "wald")) == "wald":
+        quantity = as_quantity(of, basis, {} if at is None else at)
+        if one_of("method", method, METHODS) == "wald":
             own = basis.parameters[of] if isinstance(of, str) else None
-            return wald(quantity, basis, values, self.covariance, confidence, own)
+            free = {name: each for name, each in basis.parameters.items() if name not in basis.fixed}
+            return wald(quantity, free, values, self.covariance, confidence, own)
         if basis.lifetimes is None:
             raise ValueError(
                 "a likelihood-ratio interval needs the records, which this fit was stored without; fit them again, or "
                 'give method="wald"'
             )
-        return likelihood_ratio(quantity, basis, values, confidence)
+        return likelihood_ratio(quantity, values, lambda: Region(dict(basis.problems()), values, confidence))
 
 
-def _quantity(of: Any, basis: Basis, at: Any) -> Quantity:
+def as_quantity(of: Any, basis: Basis, at: Any) -> Quantity:
     if not isinstance(at, Mapping):
         raise ValueError(f"at must be a dict of values of the covariates, got {describe(at)}")
     away = basis.offsets(at)

@@ -1,9 +1,9 @@
-"""The words in the legend of a probability plot."""
+"""The words in the legends of the plots of fits."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from overhaul.fitting import Fit
+from overhaul.fitting import Fit, RepairFit
 from overhaul.plots._axes import number, spell
 from overhaul.plots._series import Series
 
@@ -49,6 +49,14 @@ def title(fit: Fit, at: Mapping[str, Any], modes: int) -> str | None:
     if modes < len(fit.modes):
         lines.append(f"the {modes} of {len(fit.modes)} modes with the most failures are drawn")
     return "\n".join(lines) or None
+
+
+def process(fit: RepairFit) -> str:
+    """An effect is named only if the log has the work to which it applies."""
+    shown = ["life_ratio"] if fit.life_ratio else ["repair_effect", *["overhaul_effect"] * bool(fit.overhauls)]
+    law = {name: value for name, value in fit.parameters.items() if name not in shown}
+    effects = (spell({name: getattr(fit, name)}) + " (fixed)" * (name not in fit.parameters) for name in shown)
+    return f"{fit.family.capitalize()}: {spell(law)}, {', '.join(effects)}"
 
 
 def _value(name: str, value: Any, is_number: bool) -> str:

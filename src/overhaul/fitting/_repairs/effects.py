@@ -1,0 +1,184 @@
+"""The search for the effects of the virtual-age process.
+
+For given effects a log is a list of truncated lives, whose best law is quick to find. That profile is taken on a grid,
+since it can have several maxima, and each of its peaks is then climbed in all the parameters at once.
+
+A tied failure comes at the virtual age that the repair before it left. Where that nears 0, so does a hazard's bound,
+and the likelihood rises without limit. That end of the grid counts as infinite, so no peak lies on the slope toward it.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from math import inf, pi
+
+import numpy as np
+
+from overhaul._core import Array
+from overhaul._ext.fitting.maximum import Maximum
+from overhaul._ext.fitting.sample import Lifetimes
+from overhaul._ext.fitting.virtual_age import VirtualAge
+from overhaul.fitting._forms import Form, Parameter
+from overhaul.fitting._problem import Problem
+from overhaul.fitting._repairs.log import Log
+
+EFFECTS = (Parameter("repair_effect", 2, "angle"), Parameter("overhaul_effect", 3, "angle"))
+
+_SHARES = (1.0, 0.85, 0.7, 0.55, 0.4, 0.27, 0.17, 0.1)  # that an effect leaves; thirds follow
+_AT_AN_END = 1e-12
+_UNBOUNDED = "a law with every failure at one virtual age fits best"
+
+
+class Effects(Problem):
+    """The likelihood of a log in its law and its effects, of which those in `fixed` are held."""
+
+    def __init__(self, form: Form, log: Log, fixed: Mapping[str, float]) -> None:
+        first = [fixed.get(each.name, 0.5) for each in EFFECTS]
+        super().__init__(form, [], log.lifetimes(*first), np.empty((len(log.end), 0)), fixed)
+        self.log, self.likelihood = log, self._kernel(log, by_angles=True)
+        self.parameters = (*self.parameters, *EFFECTS)
+        self.places = np.append(self.places, [2, 3])
+        self._origin, self._factor = np.append(self._origin, [0, 0]), np.append(self._factor, [1, 1])
+        self.is_free = np.append(self.is_free, [each.name not in fixed for each in EFFECTS])
+        self.free = self.places[self.is_free]
+        self.least, self.most = self._limits()
+        self.estimated = " and ".join(each.name for each in EFFECTS if each.name not in fixed)
+        self.has_ties = "repair_effect" not in fixed and bool((log.start == log.end).any())
+
+    def _kernel(self, log: Log, *, by_angles: bool) -> VirtualAge:
+        columns = (log.length, log.failures, log.repaired, log.overhauled, log.recent)
+        arrays = tuple(np.require(column, float, ["C", "A"]) for column in columns)
+        return VirtualAge(arrays, self.form.family._kind, self.sample.log_reference, by_angles)
+
+    @cached_property
+    def grid(self) -> list[list[float]]:
+        """The values of each effect. A small share counts where a long history lies behind a short spell."""
+        log, axes = self.log, []
+        spell = float(log.length.sum() / log.failures.sum())
+        for each, behind in zip(EFFECTS, (log.repaired + log.recent, log.repaired + log.overhauled), strict=True):
+            least = 1e-6 if self.has_ties and each is EFFECTS[0] else 0.02 * spell / max(float(behind.max()), spell)
+            shares = list(_SHARES)
+            while shares[-1] > max(least, 1e-9):
+                shares.append(shares[-1] / 3)
+            axes.append([self.fixed[each.name]] if each.name in self.fixed else [1 - x for x in (*shares, 0)])
+        return axes
+
+    def profile(self, *effects: float) -> tuple[float, list[float]]:
+        """The highest log-likelihood for these effects, and the values there. It is infinite if there are none."""
+        if self.has_ties and effects[0] == 1:
+            return inf, []
+        maximum = Maximum(Lifetimes(**self.log.lifetimes(*effects)), self.form.family._kind)
+        if maximum.outcome in ("one_age", "high_boundary"):
+            raise self.too_thin(_UNBOUNDED)
+        if maximum.outcome != "found":
+            return -inf, []
+        values, height, _ = maximum.estimate()
+        return height, [*values, *effects]
+
+    @cached_property
+    def survey(self) -> tuple[Array, list[list[list[float]]]]:
+        """The profile on the grid."""
+        found = [[self.profile(repair, overhaul) for overhaul in self.grid[1]] for repair in self.grid[0]]
+        return np.array([[x for x, _ in row] for row in found]), [[values for _, values in row] for row in found]
+
+    def too_thin(self, reason: str) -> ValueError:
+        return ValueError(f"this log is too thin to estimate {self.estimated}: {reason}; fix it at a value instead")
+
+    @cached_property
+    def summits(self) -> list[tuple[float, list[float]]]:
+        """The log-likelihood and the values at each maximum, the highest first."""
+        heights = self.survey[0]
+        around = np.pad(heights, 1, constant_values=-inf)
+        sides = np.maximum.reduce([around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]])
+        is_known = np.isfinite(heights)
+        found = [end for at in np.argwhere(is_known & (heights >= sides)) for end in self._climbs(*at, is_peak=True)]
+        if not found and self.has_ties:  # a low hump on the slope may lie between two nodes
+            rows = np.flatnonzero(is_known.any(axis=1))[: len(_SHARES)]
+            found = [end for i in rows for end in self._climbs(i, int(heights[i].argmax()), is_peak=False)]
+        return sorted(found, key=lambda end: -end[0])
+
+    def _climbs(self, i: int, j: int, *, is_peak: bool) -> Iterator[tuple[float, list[float]]]:
+        """From a node. An angle has no slope at an end, so there it is both held, and moved a little way in."""
+        start = self.point(self.survey[1][i][j])
+        starts: list[tuple[Array, list[int]]] = [(start, [])]
+        for each, axis, node in zip(EFFECTS, self.grid, (i, j), strict=True):
+            if len(axis) > 1 and node in (0, len(axis) - 1):
+                step = (each.linked(axis[1 if node == 0 else -2]) - start[each.place]) / 4 * np.eye(4)[each.place]
+                moved = [(point + step, held) for point, held in starts]
+                starts = moved + [(point, [*held, each.place]) for point, held in starts if is_peak]
+        for point, held in starts:
+            least = self.least.copy()
+            least[held] = self.most[held]
+            ending, end = self.likelihood.climb(point, least, self.most)
+            height, gradient, hessian = self.likelihood(end)
+            values = self.values(end)
+            values[2:] = [
+                x if each.name in self.fixed or _AT_AN_END < x < 1 - _AT_AN_END else float(round(x))
+                for each, x in zip(EFFECTS, values[2:], strict=True)
+            ]
+            if self.has_ties and values[2] > 1 - 1e-8:
+                continue
+            moving = np.flatnonzero(least < self.most)
+            if ending == "summit" or _is_level(height, gradient[moving], hessian[np.ix_(moving, moving)]):
+                yield height, values
+            elif is_peak and ending == "outside" and end[0] > start[0] > 0:
+                raise self.too_thin(_UNBOUNDED)
+
+    def estimate(self) -> tuple[float, list[float]]:
+        """The highest maximum. An end is preferred to a point beside it that is higher only by rounding."""
+        if not self.summits:
+            is_rising = self.has_ties and np.isfinite(self.survey[0]).any()
+            raise self.too_thin(
+                "its tied failures make the likelihood rise all the way to a repair_effect of 1, where it has no limit"
+                if is_rising
+                else "the likelihood has no maximum at which the law is finite"
+            )
+        top = self.summits[0][0]
+        best = [end for end in self.summits if end[0] > top - 1e-13 * (abs(top) + 100)]
+        return max(best, key=lambda end: sum(x in (0, 1) for x in end[1][2:]))
+
+    def spread(self, values: list[float]) -> Array:
+        """The covariance of the free values. It is NaN for an effect at an end that has no curvature there."""
+        point = np.append(self.point(values)[:2], 1 - np.array(values[2:]))
+        information = -self._kernel(self.log, by_angles=False)(point)[2][np.ix_(self.free, self.free)]
+        slopes = [each.slope(x) for each, x in zip(self.parameters[:2], values, strict=False)]
+        scales = np.append(slopes / self._factor[:2], [-1, -1])[self.is_free]
+        for ends in ((1,), (0, 1)):
+            kept = np.array([True, True, *(x not in ends for x in values[2:])])[self.is_free]
+            block = np.ix_(kept, kept)
+            if _is_definite(information[block]):
+                covariance, inverse = np.full_like(information, np.nan), np.linalg.inv(information[block])
+                covariance[block] = (inverse + inverse.T) / 2
+                with np.errstate(over="ignore"):
+                    return np.asarray(covariance * np.outer(scales, scales))
+        raise self.too_thin("the likelihood is too flat")
+
+    def reach(self, centre: Array) -> tuple[Array, Array]:
+        """An angle may pass an end, beyond which the likelihood is mirrored, but not climb the slope that ties make."""
+        moves, stretches = super().reach(centre)
+        for column, place in enumerate(self.free[2:], 2):
+            least = EFFECTS[0].linked(self.trough(centre)) if self.has_ties and place == 2 else -pi / 2
+            moves[:, column] = min(least - centre[place], -1e-9), pi - max(least, 0) - centre[place]
+            stretches[:, column] = 0
+        return moves, stretches
+
+    def trough(self, centre: Array) -> float:
+        """The node of the repair effect from which ties make the profile rise to the end."""
+        heights, axis = self.survey[0].max(axis=1), self.grid[0]
+        node, estimate = len(axis) - 1, self.values(centre)[2]
+        while node > 0 and axis[node - 1] > estimate and heights[node - 1] < heights[node]:
+            node -= 1
+        return axis[min(node, len(axis) - 2)]
+
+    def ideal(self, index: int, is_most: bool) -> float:
+        return 1.0 if index >= 2 else super().ideal(index, is_most)
+
+
+def _is_definite(matrix: Array) -> bool:
+    if not np.isfinite(matrix).all() or not (sizes := np.diag(matrix)).min() > 0:
+        return False
+    return bool(np.linalg.eigvalsh(matrix / np.sqrt(np.outer(sizes, sizes)))[0] > 1e-12)
+
+
+def _is_level(height: float, gradient: Array, hessian: Array) -> bool:
+    """Whether only rounding, which is large in a long history, stopped a climb."""
+    return bool(_is_definite(-hessian) and gradient @ np.linalg.solve(-hessian, gradient) < 1e-10 * (abs(height) + 10))

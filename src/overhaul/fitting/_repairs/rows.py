@@ -1,0 +1,124 @@
+"""The arguments of `fit_repairs` to checked rows, and the errors that name one of them."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._core import Array, as_numbers, describe
+from overhaul._ext.fitting.spells import EVENTS, cut_into_spells
+from overhaul.fitting._labels import as_objects, as_text
+from overhaul.fitting._repairs.log import Log
+
+_FAILURE, _OVERHAUL, _REPLACEMENT, _END, _START = range(len(EVENTS))
+_MOST_COUNT = 1e12
+_CLASHES = {
+    "after_end": "the {event} at age {age:.12g} comes after the unit's end at {mark:.12g}",
+    "before_start": "the {event} at age {age:.12g} comes before the unit's start at {mark:.12g}",
+    "second_start": "the start at age {age:.12g} comes while the unit is watched already, with no end before it",
+}
+
+
+class LogRowError(ValueError):
+    """A fault in one row of a log. `reason` stands by itself, and `unit` is the label, or None if it is missing."""
+
+    def __init__(self, index: int, unit: Hashable, reason: str) -> None:
+        super().__init__(index, unit, reason)
+        self.index, self.unit, self.reason = index, unit, reason
+
+    def __str__(self) -> str:
+        unit = "" if self.unit is None else f"for unit {describe(self.unit)} "
+        return f"{unit}at index {self.index}, {self.reason}"
+
+
+class Rows:
+    """Each row is valid by itself. `unit` is a place in `labels`, and `event` one in `EVENTS`."""
+
+    def __init__(self, unit: Any, time: Any, event: Any, count: Any) -> None:
+        self.time = np.asarray(as_numbers("time", time))
+        if self.time.ndim != 1 or not self.time.size:
+            raise ValueError(f"time must be a one-dimensional array with at least one row, got shape {self.time.shape}")
+        self.labels, self.unit = _distinct("unit", unit, len(self.time))
+        if missing := [place for place, label in enumerate(self.labels) if _is_missing(label)]:
+            raise LogRowError(int(np.argmax(self.unit == missing[0])), None, "the unit has no label")
+        self.event = self._events("failure" if event is None else event)
+        if not (is_sound := (self.time >= 0) & (self.time < np.inf)).all():
+            row = int(is_sound.argmin())
+            raise self.error(row, f"the age must be finite and not negative, got {self.time[row]:.12g}")
+        self.count = np.ones(len(self.time)) if count is None else self._counts(as_numbers("count", count))
+        if (is_new := (self.time == 0) & (self.event == _FAILURE) & (self.count > 0)).any():
+            raise self.error(int(is_new.argmax()), "the age must be positive for a failure, got 0")
+
+    def error(self, row: int, reason: str) -> LogRowError:
+        label = self.labels[self.unit[row]]
+        return LogRowError(row, label.item() if isinstance(label, np.generic) else label, reason)
+
+    def _events(self, given: Any) -> Array:
+        words, places = _distinct("event", given, len(self.time))
+        texts = [as_text(word).lower() for word in words]
+        for place, text in enumerate(texts):
+            if text not in EVENTS:
+                reason = f"the event must be one of {', '.join(map(repr, EVENTS))}, got {describe(words[place])}"
+                raise self.error(int(np.argmax(places == place)), reason)
+        return np.array([EVENTS.index(text) for text in texts], float)[places]
+
+    def _counts(self, given: Any) -> Array:
+        if np.shape(given) not in ((), self.time.shape):
+            raise ValueError(
+                f"count must be one number or have the shape of time, {self.time.shape}, got {given.shape}"
+            )
+        is_mark = self.event >= _END
+        count = np.where(is_mark & np.isnan(given), 1.0, given)
+        if not (is_sound := (count >= 0) & (count <= _MOST_COUNT) & (np.floor(count) == count)).all():
+            row = int(is_sound.argmin())
+            raise self.error(row, f"the count must be a whole number from 0 to {_MOST_COUNT:g}, got {count[row]:.12g}")
+        if (is_many := is_mark & (count > 1)).any():
+            row = int(is_many.argmax())
+            raise self.error(
+                row,
+                f"the {EVENTS[int(self.event[row])]} has a count of {count[row]:.0f}, but a count is of events and "
+                "not of units; give each unit its own label",
+            )
+        return count
+
+    def walked(self) -> tuple[Log, int]:
+        """The log, and the first row with a start past age 0, or -1."""
+        by_age = np.argsort(self.time).astype(float)
+        columns, late, fault = cut_into_spells(
+            self.unit.astype(float), self.time, self.event, self.count, by_age, len(self.labels)
+        )
+        if fault:
+            name, row, mark = fault
+            reason = _CLASHES[name].format(event=EVENTS[int(self.event[row])], age=self.time[row], mark=mark)
+            raise self.error(row, reason)
+        return Log(*columns), late
+
+    @property
+    def tallies(self) -> dict[str, int]:
+        """Of units, and of each kind of work."""
+        totals = np.bincount(self.event.astype(np.intp), self.count, len(EVENTS))
+        return {"units": len(self.labels)} | {f"{EVENTS[i]}s": int(totals[i]) for i in range(_END)}
+
+
+def _is_missing(label: Any) -> bool:
+    return type(label) is not int and not as_text(label)
+
+
+def _distinct(name: str, given: Any, rows: int) -> tuple[list[Any], NDArray[np.intp]]:
+    """The different values in order of first appearance, and the place of each row's. One value serves for all rows."""
+    items: list[Any]
+    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+        return [given], np.zeros(rows, np.intp)
+    if hasattr(given, "shape"):
+        if given.shape != (rows,):
+            raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {given.shape}")
+        items = (given if type(given) is np.ndarray else as_objects(given)).tolist()
+    elif len(items := list(given)) != rows:
+        raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {(len(items),)}")
+    try:
+        values = list(dict.fromkeys(items))
+    except TypeError as error:
+        raise ValueError(f"{name} must hold labels such as words or numbers, got an {error}") from None
+    places = dict(zip(values, range(len(values)), strict=True))
+    return values, np.fromiter(map(places.__getitem__, items), np.intp, rows)
