@@ -11,4 +11,13 @@ from overhaul.plots._savings import savings
 from overhaul.plots._strategies import strategies
 from overhaul.plots._wear import remaining_life, stationary
 
-__all__ = ["availability", "mean_cumulative", "objective", "probability", "remaining_life", "savings", "stationary", "strategies"]
+__all__ = [
+    "availability",
+    "mean_cumulative",
+    "objective",
+    "probability",
+    "remaining_life",
+    "savings",
+    "stationary",
+    "strategies",
+]

@@ -31,7 +31,7 @@ def mean_cumulative(fit: RepairFit, ax: "Axes | None" = None, *, confidence: flo
         The axes to draw on. By default a new pyplot figure is made.
     confidence : float or None, default 0.95
         The chance that the band holds the true mean at any one age. It rests on the scatter among the units, so it is
-        left out at ages where fewer than five are watched. With None there is no band.
+        left out for steps at which fewer than five were watched. With None there is no band.
 
     Returns
     -------
@@ -56,13 +56,13 @@ def mean_cumulative(fit: RepairFit, ax: "Axes | None" = None, *, confidence: flo
     mean, low, high = (np.concatenate([[0], x[drawn], x[-1:]]) for x in (seen.mean, seen.low, seen.high))
 
     ax = given_or_new(ax)
-    ax.step(edges, mean, where="post", color=CURVE, label="log (Nelson's estimate)")
+    ax.step(edges, mean, where="post", color=CURVE, label="repair log (Nelson's estimate)")
     ax.plot(ages, expected, color=CHOSEN, label=_legends.process(fit))
     if confidence and (has_band := seen.at_risk[drawn] >= _FEWEST_AT_RISK).any():
         # Each step's band reaches to the next step.
         shown = np.repeat(np.append(False, has_band), 2)
         spans, low, high = np.repeat(edges, 2)[1:-1], np.repeat(low[:-1], 2), np.repeat(high[:-1], 2)
-        label = f"{100 * confidence:g}% pointwise band of the log"
+        label = f"{100 * confidence:g}% pointwise band of that estimate"
         ax.fill_between(spans, low, high, where=shown, color=CURVE, alpha=0.15, linewidth=0, label=label)
     ax.set_xlim(left=0)
     ax.set_ylim(bottom=0)
