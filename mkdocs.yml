@@ -70,6 +70,8 @@ nav:
       - models/age-replacement.md
       - models/block-replacement.md
       - models/minimal-repair.md
+      - models/partial-repair.md
+      - models/periodic-overhaul.md
       - models/minor-failure.md
       - models/shock-inspection.md
       - models/state-dependent-wear.md

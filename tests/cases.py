@@ -64,6 +64,14 @@ _TABLE = [
     Case(oh.AgeReplacement, "life", 10, {"preventive_cost": 1, "failure_cost": 5}, {"age": 4}),
     Case(oh.BlockReplacement, "life", 10, {"preventive_cost": 1, "failure_cost": 5}, {"interval": 4}),
     Case(oh.MinimalRepair, "life", 10, {"preventive_cost": 1, "repair_cost": 5}, {"interval": 4}),
+    Case(oh.PartialRepair, "life", 10, {"preventive_cost": 1, "repair_cost": 5, "repair_effect": 0.6}, {"interval": 9}),
+    Case(
+        oh.PeriodicOverhaul,
+        "life",
+        10,
+        {"repair_cost": 2, "overhaul_cost": 1, "replacement_cost": 9, "overhaul_effect": 0.85},
+        {"interval": 4, "overhauls": 2},
+    ),
     Case(
         oh.MinorFailureReplacement,
         "life",
@@ -129,6 +137,9 @@ _TABLE = [
     ),
 ]
 CASES = {case.kind.__name__: case for case in _TABLE}
+AGE, BLOCK, MINIMAL = CASES["AgeReplacement"], CASES["BlockReplacement"], CASES["MinimalRepair"]
+MINOR, SHOCK = CASES["MinorFailureReplacement"], CASES["ShockInspection"]
+WEAR, REPAIR = CASES["StateDependentWear"], CASES["ImperfectRepair"]
 each_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 

@@ -1,4 +1,4 @@
-"""Hypothesis strategies for the eight models. A scenario can be built in any units, and with tabulated laws."""
+"""Hypothesis strategies for the models. A scenario can be built in any units, and with tabulated laws."""
 
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -139,6 +139,9 @@ RATIO = st.sampled_from([0.5, 1.0]) | spread(0.6, 1.3)
 WEAR_RATES = spread(0.3, 3) | st.lists(spread(0.3, 3), min_size=4, max_size=4).map(
     lambda r: oh.Piecewise([0, 0.4, 0.4, 1], r)
 )
+# For grids that go on far past where the survival function of a user's own law underflows.
+REPAIRED = laws(families=[*FAMILIES, "shifted", "kinked"])
+EFFECT = SHARE | st.sampled_from([0.0, 0.97, 1.0])
 SCENARIOS = {
     "age": scenario(
         oh.AgeReplacement,
@@ -153,14 +156,28 @@ SCENARIOS = {
     ),
     "minimal": scenario(
         oh.MinimalRepair,
-        # Its grid goes on far past where the survival function of a user's own law underflows.
-        {
-            "life": laws(families=[*FAMILIES, "shifted", "kinked"]),
-            "preventive_cost": ONE,
-            "repair_cost": spread(0.1, 1e5),
-        },
+        {"life": REPAIRED, "preventive_cost": ONE, "repair_cost": spread(0.1, 1e5)},
         {"interval": spread(0.03, 1)},
         {"interval": times(1e-5, 100, 3000)},
+    ),
+    "partial": scenario(
+        oh.PartialRepair,
+        {"life": REPAIRED, "preventive_cost": ONE, "repair_cost": spread(0.1, 1e3), "repair_effect": EFFECT},
+        {"interval": spread(0.03, 1)},
+        {"interval": times(1e-4, 30, 3000)},
+    ),
+    "overhaul": scenario(
+        oh.PeriodicOverhaul,
+        {
+            # At a short interval, a hazard that creeps up to a limit puts the best count past all that are searched.
+            "life": laws(families=["exponential", "weibull", "lognormal", "gompertz", "uniform", "shifted", "kinked"]),
+            "repair_cost": spread(0.03, 100),
+            "overhaul_cost": spread(0.01, 1.5),
+            "replacement_cost": ONE,
+            "overhaul_effect": EFFECT,
+        },
+        {"interval": spread(0.01, 0.2), "overhauls": st.sampled_from([0.0, 1.0, 2.0, 4.0])},
+        {"interval": times(1e-3, 30, 500), "overhauls": np.append(np.arange(30), [50, 100, inf])[:, None]},
     ),
     "block": scenario(
         oh.BlockReplacement,

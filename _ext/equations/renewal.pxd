@@ -5,6 +5,7 @@ from libc.math cimport pow
 from overhaul._ext.curves.curves cimport Stops, Tolerance
 from overhaul._ext.laws.law cimport Law, PowerSeries
 from overhaul._ext.runtime.work cimport Curve, Entry, Work
+from overhaul._ext.simd.panels cimport Panel
 
 cdef struct Renewal:
     Curve* density
@@ -32,7 +33,11 @@ cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil
 # M and m at n <= BLOCK points, extending as needed. They are NaN where the mesh ran out.
 cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil
 
-# The same from a law's own series, at times up to its end. m may be NULL.
+# Solve for m on a panel, given each node's row of the matrix but the first, and the right side in panel.c. `rise` gets
+# what M gains up to each node, and `counted` its series.
+cdef void solve_for_counts(double* matrix, Panel* panel, Panel* counted, double* rise) noexcept nogil
+
+# M and m from a law's own series, at times up to its end. m may be NULL.
 cdef void series_renewals(const PowerSeries* series, const double* t, int n, double* M, double* m) noexcept nogil
 
 

@@ -20,7 +20,7 @@ from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.equations.sums cimport add_kinks
 from overhaul._ext.laws.law cimport SERIES_TERMS, key_law, law_stages, law_values
 from overhaul._ext.runtime.work cimport Key, attach, new_curve, recall, start_key
-from overhaul._ext.simd.panels cimport ORDER, Panel, series_solve
+from overhaul._ext.simd.panels cimport ORDER, series_solve
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log, block_polynomial
 
 cdef enum:
@@ -71,19 +71,35 @@ cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) excep
     return start_renewal(entry, sf.curve, law, kink_stops(law, work), sf.total, sf.error, tolerance, work)
 
 
+cdef void solve_for_counts(double* matrix, Panel* panel, Panel* counted, double* rise) noexcept nogil:
+    cdef double mean[ORDER]
+    cdef double width = panel.b - panel.a
+    cdef const double* fractions = node_fractions()
+    cdef const double* basis = node_basis()
+    cdef int i, j
+    # The equation holds already at the first node. Its row drops the last term, so that M fits in a panel.
+    memset(matrix, 0, ORDER * sizeof(double))
+    matrix[ORDER - 1], panel.c[0] = width, 0
+    series_solve(matrix, panel.c)
+    running_mean(panel.c, mean)
+    for i in range(ORDER):
+        rise[i] = 0
+        for j in range(ORDER):
+            rise[i] += basis[i * ORDER + j] * mean[j]
+        rise[i] *= width * fractions[i]
+    counted.a, counted.b = panel.a, panel.b
+    interpolate(rise, counted.c)
+
+
 cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Renewal* renewal = (<Step*>context).renewal
     cdef Work* work = (<Step*>context).work
     cdef double matrix[ORDER * ORDER]
-    cdef double t[ORDER]
-    cdef double earlier[ORDER]
-    cdef double rise[ORDER]
-    cdef double mean[ORDER]
+    cdef double[ORDER] t, earlier, rise
     cdef double width = panel.b - panel.a, largest
     cdef const double* fractions = node_fractions()
-    cdef const double* basis = node_basis()
-    cdef Panel count
-    cdef int i, j
+    cdef Panel counted
+    cdef int i
     panel_nodes(panel, t)
     if renewal.has_law:
         law_values(&renewal.law, t, ORDER, NULL, panel.c, NULL)
@@ -91,26 +107,14 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
         values_at(renewal.survival, t, ORDER, panel.c)
         for i in range(ORDER):
             panel.c[i] = 1 - panel.c[i] if t[i] <= curve_end(renewal.survival) else 1
-    # The equation holds already at the first node. Its row drops the last term, so that M fits in a panel.
-    memset(matrix, 0, ORDER * sizeof(double))
-    matrix[ORDER - 1], panel.c[0] = width, 0
     convolve_at(renewal.density, renewal.survival, t + 1, ORDER - 1, earlier + 1, work)
     for i in range(1, ORDER):
         panel.c[i] -= earlier[i]
         panel_moments(renewal.survival, width * fractions[i], width, matrix + i * ORDER, work)
-    series_solve(matrix, panel.c)
-
-    running_mean(panel.c, mean)
-    for i in range(ORDER):
-        rise[i] = 0
-        for j in range(ORDER):
-            rise[i] += basis[i * ORDER + j] * mean[j]
-        rise[i] *= width * fractions[i]
-    count.a, count.b = panel.a, panel.b
-    interpolate(rise, count.c)
+    solve_for_counts(matrix, panel, &counted, rise)
     # The tolerance stops growing with M, since differences of M, and so availabilities, must be accurate too.
     largest = max(min(renewal.density.area, 10.), 0.05 * min(fabs(rise[ORDER - 1]), renewal.density.area))
-    return excess(&count, rise, max(largest, renewal.tolerance.floor), renewal.tolerance.rtol)
+    return excess(&counted, rise, max(largest, renewal.tolerance.floor), renewal.tolerance.rtol)
 
 
 cdef bint has_settled(const Renewal* renewal) noexcept nogil:

@@ -15,12 +15,11 @@ from overhaul._ext.curves.survival cimport survival_curve
 from overhaul._ext.laws.age_batch cimport AgeBatch
 from overhaul._ext.laws.draws cimport Stream, expect_events, exponential
 from overhaul._ext.laws.law cimport (
-    HUMPED, IRREGULAR, BatchRule, Doubts, HazardShape, Law, LawRow, enter_law, law_cumulative, law_doubts, law_end,
+    HUMPED, IRREGULAR, BatchRule, Doubts, HazardShape, LawRow, enter_law, law_cumulative, law_doubts, law_end,
     law_error, law_hazard_limit, law_hazard_shape, law_hazards, law_middle, law_minimal_age, open_law, row_batches,
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Work
 from overhaul._ext.simd.vector cimport BLOCK
 
 cdef double ACCURACY = 1e-9
@@ -59,7 +58,7 @@ cdef struct Optimum:
     double interval
 
 cdef struct Breakdown:
-    double cycle, error, failures, repairs, planned
+    double cycle, error, failures, planned, repairs
 
 cdef struct Problem:
     Law life
@@ -108,6 +107,11 @@ cdef double error_at(const Problem* p, double T) noexcept nogil:
     return error
 
 
+cdef double repairs_error(const Law* life, double cp, double cr, double age) noexcept nogil:
+    cdef Problem p = Problem(life[0], cp, cr, law_doubts(life))
+    return error_at(&p, age)
+
+
 cdef double least_past_samples(const Problem* p, double high) noexcept nogil:
     """A lower bound on C from the end of the samples to `high`, if the hazard goes on to its limit without a turn."""
     cdef double end = p.doubts.last, H, h
@@ -133,7 +137,7 @@ cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 n
     cdef Asset counted = Asset(job.asset.life, 0, 1)
     cdef Problem p = pose(&counted, work)
     cdef double T = job.interval / counted.life.scale, H = law_cumulative(&p.life, T)
-    (<Breakdown*>out)[0] = Breakdown(job.interval, error_at(&p, T) if 0 < T < INFINITY else 0, H, H, T < INFINITY)
+    (<Breakdown*>out)[0] = Breakdown(job.interval, error_at(&p, T) if 0 < T < INFINITY else 0, H, T < INFINITY, H)
     return 0
 
 

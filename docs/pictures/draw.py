@@ -53,6 +53,13 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     page = made_by("models/minimal-repair.md")
     yield "minimal-repair", labelled(plots.objective(page.truck, ax=blank()), "interval (hours)", "cost an hour")
 
+    page = made_by("models/partial-repair.md")
+    yield "partial-repair", labelled(plots.objective(page.gearbox, ax=blank()), "interval (months)", "cost a month")
+
+    page = made_by("models/periodic-overhaul.md")
+    ax = plots.objective(page.compressor, "overhauls", ax=blank())
+    yield "periodic-overhaul", labelled(ax, ax.get_xlabel(), "cost a week")
+
     page = made_by("models/minor-failure.md")
     ax = plots.objective(page.handset, "updates", ax=blank())
     yield "minor-failure", labelled(ax, ax.get_xlabel(), "cost a month")

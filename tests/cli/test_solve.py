@@ -67,6 +67,8 @@ def known():
         "pumps": ("age", 4000, pytest.approx(age_cost(4000, pump.shape, pump.scale, 1200, 9000), rel=1e-9)),
         "block-replacement": ("interval", *least(lambda t: (1 + 10 * (t / 1000 + np.expm1(-t / 250) / 4)) / t, 1, 2e3)),
         "minimal-repair": ("interval", pytest.approx(500, rel=1e-9), pytest.approx(0.004, rel=1e-9)),
+        "partial-repair": ("interval", printed("22.69166"), printed("345.371161")),
+        "periodic-overhaul": ("overhauls", 3, printed("79.1059536")),
         "minor-failure": ("age", printed("17.018"), pytest.approx(1 - np.exp(-1.7018), abs=2e-5)),
         "shock-inspection": ("interval", printed("2.864"), printed("1.789")),
         "wear-two-rates": ("interval", *least(two_rates_cost, 0.01, 2)),

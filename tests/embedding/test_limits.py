@@ -7,12 +7,11 @@ import pytest
 from scipy import stats
 
 import overhaul as oh
-from cases import CASES
+from cases import AGE, BLOCK, MINIMAL, MINOR, REPAIR, SHOCK, WEAR
 from overhaul import numerics
 
 pytestmark = pytest.mark.memory
 
-AGE, BLOCK, MINIMAL, MINOR, SHOCK, WEAR, REPAIR, _ = CASES.values()
 SPARE = 400 * 2**20
 UNIT = oh.Exponential(1)
 

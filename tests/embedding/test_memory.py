@@ -14,11 +14,10 @@ import pytest
 from scipy import stats
 
 import overhaul as oh
-from cases import CASES, each_case
+from cases import CASES, SHOCK, WEAR, each_case
 from overhaul import numerics
 
 MB = 2**20
-AGE, _, _, _, SHOCK, WEAR, _, _ = CASES.values()
 
 
 @pytest.fixture
@@ -174,7 +173,7 @@ def test_an_allocation_that_fails_inside_a_kernel():
     code = """
         import ctypes, resource
         from scipy import stats
-        from cases import CASES
+        from cases import AGE, SHOCK, WEAR, CASES
 
         libc = ctypes.CDLL(None)
         libc.malloc.restype, libc.free.argtypes = ctypes.c_void_p, [ctypes.c_void_p]
@@ -187,6 +186,8 @@ def test_an_allocation_that_fails_inside_a_kernel():
             def call(model):
                 if name == "StateDependentWear":  # one law fits in the gaps that are left
                     return model.stationary([1 + i / 100 for i in range(200)], 4).cdf(5).sum()
+                if name == "PartialRepair":  # and so does a short curve
+                    return model.cost_rate(1e40)
                 return model.availability(30, 2) if name == "ImperfectRepair" else case.value(model)
 
             options = {"law": stats.fisk} if name in ("AgeReplacement", "BlockReplacement") else {}
@@ -216,5 +217,5 @@ def test_an_allocation_that_fails_inside_a_kernel():
     assert done.returncode == 0, done.stderr
     rows = [line.split() for line in done.stdout.splitlines()]
     assert [(name, same) for name, _, same in rows] == [(name, "True") for name in CASES]
-    # Minimal repair has a closed form here, and allocates nothing.
-    assert {name for name, failures, _ in rows if int(failures)} >= CASES.keys() - {"MinimalRepair"}
+    # Minimal repairs have a closed form here, which allocates nothing.
+    assert {name for name, failures, _ in rows if int(failures)} >= CASES.keys() - {"MinimalRepair", "PeriodicOverhaul"}

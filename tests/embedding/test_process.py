@@ -13,14 +13,12 @@ import pytest
 from scipy import stats
 
 import overhaul as oh
-from cases import CASES, each_case, plain
+from cases import AGE, BLOCK, REPAIR, WEAR, each_case, plain
 from overhaul import numerics
 
 beside_threads = pytest.mark.skipif(
     "asan" in os.environ.get("LD_PRELOAD", ""), reason="the sanitizer's allocator does not unlock itself after a fork"
 )
-
-AGE, BLOCK, _, _, SHOCK, WEAR, REPAIR, _ = CASES.values()
 
 
 def pickled(value):

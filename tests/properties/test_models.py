@@ -26,7 +26,7 @@ def size(scenario, value):
 
 def one_search(scenario):
     """Hold fixed all that is free of units but a lone count."""
-    return {name: value for name, value in scenario.policy.items() if name in ("threshold", "updates")}
+    return {name: value for name, value in scenario.policy.items() if name in ("threshold", "updates", "overhauls")}
 
 
 @every_optimiser
@@ -166,7 +166,7 @@ def test_gradients_match_differences(kind, data):
     scenario = data.draw(SCENARIOS[kind])
     model, steps = scenario.build(), np.array([-2, -1, 0, 1, 2]) * 2e-5
     gradient = model.gradient(**scenario.policy)
-    assert set(gradient) == set(scenario.policy) - {"updates", "repairs"}
+    assert set(gradient) == set(scenario.policy) - {"updates", "repairs", "overhauls"}
     for name, slope in gradient.items():
         x = scenario.policy[name]
         f = objective(model, scenario.policy | {name: x * (1 + steps)})

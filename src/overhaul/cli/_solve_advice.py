@@ -28,6 +28,24 @@ def _minimal(policy: Policy, time: Spell) -> str:
     return f"Overhaul at intervals of {time(policy['interval'])}, and repair any failure in between."
 
 
+def _partial(policy: Policy, time: Spell) -> str:
+    if policy["interval"] == math.inf:
+        return "Repair each failure, and never replace."
+    return f"Replace at intervals of {time(policy['interval'])}, and repair any failure in between."
+
+
+def _overhauls(policy: Policy, time: Spell) -> str:
+    interval, overhauls = policy["interval"], policy["overhauls"]
+    if interval == math.inf:
+        return "Repair each failure, and never overhaul or replace."
+    if overhauls == 0:
+        return f"Replace at intervals of {time(interval)}, with no overhauls, and repair any failure in between."
+    end = "never replace"
+    if overhauls < math.inf:
+        end = f"replace in place of overhaul number {overhauls + 1:,.0f}, at age {time((overhauls + 1) * interval)}"
+    return f"Overhaul at intervals of {time(interval)}, and {end}. Repair any failure in between."
+
+
 def _minor(policy: Policy, time: Spell) -> str:
     age, updates = policy["age"], policy["updates"]
     limits = [f"at age {time(age)}"] * (age < math.inf) + [f"at update number {updates:,.0f}"] * (updates < math.inf)
@@ -67,6 +85,8 @@ def advice(model: object, policy: Policy, time: Spell) -> str:
         models.AgeReplacement: _age,
         models.BlockReplacement: _block,
         models.MinimalRepair: _minimal,
+        models.PartialRepair: _partial,
+        models.PeriodicOverhaul: _overhauls,
         models.MinorFailureReplacement: _minor,
         models.ImperfectRepair: _repairs,
         models.StandbySystem: _standby,

@@ -5,6 +5,8 @@ from overhaul.models.block_replacement import BlockReplacement
 from overhaul.models.imperfect_repair import ImperfectRepair
 from overhaul.models.minimal_repair import MinimalRepair
 from overhaul.models.minor_failure import MinorFailureReplacement
+from overhaul.models.partial_repair import PartialRepair
+from overhaul.models.periodic_overhaul import PeriodicOverhaul
 from overhaul.models.piecewise import Piecewise
 from overhaul.models.shock_inspection import ShockInspection
 from overhaul.models.standby_system import Decision, StandbySystem, Utility
@@ -17,6 +19,8 @@ __all__ = [
     "ImperfectRepair",
     "MinimalRepair",
     "MinorFailureReplacement",
+    "PartialRepair",
+    "PeriodicOverhaul",
     "Piecewise",
     "ShockInspection",
     "StandbySystem",

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Any, Literal, TypeAlias
 
-from overhaul._core import NON_NEGATIVE, POSITIVE, Domain, Fleet, Rule, one_of
+from numpy.typing import ArrayLike
+
+from overhaul._core import NON_NEGATIVE, POSITIVE, PROBABILITY, Domain, Fleet, Rule, one_of
 from overhaul._ext.models.model_core import LawSlot, Words
 from overhaul.laws._internal import Parametric, join_law
 
@@ -57,4 +59,5 @@ DURATION = DurationRule("duration", NON_NEGATIVE)
 Life: TypeAlias = Annotated[Any, LIFE]
 Duration: TypeAlias = Annotated[Any, DURATION]
 Amount: TypeAlias = Annotated[Any, LawRule("amount", POSITIVE)]
+Share: TypeAlias = Annotated[ArrayLike, PROBABILITY]
 Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]
