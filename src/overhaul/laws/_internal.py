@@ -3,12 +3,16 @@
 from overhaul.laws._binding import as_law, exponential_stages, fixed_columns, is_law, join_law, median
 from overhaul.laws._composites import COMPOSITES, MOST_DEPTH
 from overhaul.laws._families import Parametric
+from overhaul.laws._wear import PROCESSES, Wear, as_wear
 
 __all__ = [
     "COMPOSITES",
     "MOST_DEPTH",
+    "PROCESSES",
     "Parametric",
+    "Wear",
     "as_law",
+    "as_wear",
     "exponential_stages",
     "fixed_columns",
     "is_law",
