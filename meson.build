@@ -19,6 +19,7 @@ packages = [
   'models',
   '_files',
   '_files/lives',
+  '_files/logs',
   '_planning',
   'studies',
   'plots',

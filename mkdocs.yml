@@ -80,6 +80,7 @@ nav:
   - Guides:
       - command-line.md
       - records.md
+      - plan-from-a-log.md
       - files.md
       - fitting.md
       - cautions.md

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 import overhaul as oh
 from overhaul.cli import main
-from overhaul.cli._figures import _save, save_savings_figure, save_study_figure
+from overhaul.cli._figures import save, save_savings_figure, save_study_figure
 from overhaul.plots._savings import Tally
 
 PUMPS = Path(__file__).parents[2] / "examples" / "pumps.csv"
@@ -29,7 +29,7 @@ def panels(monkeypatch):
 
 @pytest.mark.parametrize(("name", "start"), [("a.PNG", b"\x89PNG"), ("a.svg", b"<?xml"), ("a.pdf", b"%PDF")])
 def test_formats(tmp_path, name, start):
-    _save(tmp_path / name, [lambda ax: ax.set_axis_off()])
+    save(tmp_path / name, [lambda ax: ax.set_axis_off()])
     assert (tmp_path / name).read_bytes().startswith(start)
     assert [path.name for path in tmp_path.iterdir()] == [name]
 

@@ -12,6 +12,7 @@ HEAVY = {
     *("scipy.linalg", "scipy.stats", "scipy.optimize", "scipy.integrate", "scipy.interpolate", "scipy.sparse"),
     *("overhaul.laws._scipy", "overhaul.plots", "overhaul._files.workbook"),
 }
+OF_LOGS = {"overhaul._files.logs", "overhaul.cli._on_logs"}
 
 
 def output(code, *arguments):
@@ -22,7 +23,7 @@ def output(code, *arguments):
 @pytest.mark.parametrize(
     ("command", "unused"),
     [
-        ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.cli._solve"}),
+        ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.cli._solve", *OF_LOGS}),
         ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000 --family best", {"overhaul.cli._fit"}),
         ("solve age-replacement.toml --table fleet.csv", {"overhaul._files.lives", "overhaul.cli._plan"}),
     ],

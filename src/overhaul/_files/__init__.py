@@ -2,19 +2,25 @@
 
 from overhaul._files.amounts import Money, Rate, money, rate, shared_currency
 from overhaul._files.frames import is_frame
-from overhaul._files.messages import Doubt, figure, option, quote, spelled_for
+from overhaul._files.messages import Doubt, LogError, again_with, command_line, figure, option, quote, spelled_for
 from overhaul._files.phrases import Header, header
 from overhaul._files.records import read_records
+from overhaul._files.repair_log import AGES, RepairLog, read_log
 from overhaul._files.table import Chunk, open_table
 from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
 
 __all__ = [
+    "AGES",
     "HOURS_A_YEAR",
     "Chunk",
     "Doubt",
     "Header",
+    "LogError",
     "Money",
     "Rate",
+    "RepairLog",
+    "again_with",
+    "command_line",
     "figure",
     "given_unit",
     "header",
@@ -25,6 +31,7 @@ __all__ = [
     "per_unit",
     "quote",
     "rate",
+    "read_log",
     "read_records",
     "shared_currency",
     "spelled_for",

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from overhaul._files import numerals
 from overhaul._files.cells import Column, Floats, Mask, Stored
-from overhaul._files.messages import quote
+from overhaul._files.messages import option, quote
 from overhaul._files.phrases import is_missing, meanings
-from overhaul._files.units import HOURS, Unit, header_unit, unit_named
+from overhaul._files.units import HOURS, Unit, given_unit, header_unit, unit_named
 
 
 class Form(IntEnum):
@@ -192,3 +192,21 @@ def _one_unit(column: Column, cells: list[Cell], form: NDArray[np.int8]) -> Unit
         if unit == Unit("seconds"):
             raise column.fault(units[unit], "may be seconds or a suspension; mark a suspension with +, as in 900+")
     return unit
+
+
+def shared_unit(ages: list[Ages], measure: Column | None, given: Unit | None) -> Unit | None:
+    """`measure` is a column that gives the unit of each row, and `given` the unit that the user names."""
+    stated = {f"column {quote(found.column.name)}": found.unit for found in ages if found.unit}
+    if measure:
+        units = {cell: given_unit(cell) for cell in measure.distinct if not is_missing(cell)}
+        (first, unit), *others = units.items()
+        if differing := [cell for cell, other in others if other != unit]:
+            raise measure.fault_at(
+                differing[0], f"is not the unit of the rows in {quote(first)}; convert the ages to one"
+            )
+        stated[f"column {quote(measure.name)}"] = unit
+    if given:
+        stated[option("time_unit")] = given
+    if len(set(stated.values())) > 1:
+        raise ValueError(f"{' and '.join(f'{by} gives {unit}' for by, unit in stated.items())}; the ages need one unit")
+    return next(iter(stated.values()), None)

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from itertools import permutations
 from typing import NamedTuple
 
 from overhaul._files.messages import option
@@ -64,18 +65,19 @@ def _typed_money(text: str) -> Money:
     return Money(rough_value(number) * factor, currency, number)
 
 
-def shared_currency(first: Money, second: Money) -> Money:
-    """Of a planned replacement and of a failure."""
-    if first.currency and second.currency and first.currency != second.currency:
-        raise ValueError(f"one cost is in {first.currency} and the other in {second.currency}; give both in one")
-    # A bare 9.000 is a plain number, unless the other cost makes that unlikely.
-    for cost, other in ((first, second), (second, first)):
-        is_odd = re.search(r",\d\d?$", other.text) or (cost is second and second.amount <= first.amount)
+def shared_currency(*costs: Money) -> Money:
+    """The costs come in the order in which they are expected to rise."""
+    currencies = list(dict.fromkeys(cost.currency for cost in costs if cost.currency))
+    if len(currencies) > 1:
+        raise ValueError(f"one cost is in {currencies[0]} and the other in {currencies[1]}; give both in one")
+    # A bare 9.000 is a plain number, unless another cost makes that unlikely.
+    for (place, cost), (other_place, other) in permutations(enumerate(costs), 2):
+        is_odd = re.search(r",\d\d?$", other.text) or (place > other_place and cost.amount <= other.amount)
         if "." in cost.text and is_doubtful(cost.text) and is_odd and not is_doubtful(other.text):
             raise ValueError(
                 f"the cost {cost.text} may have a decimal point or a thousands separator; write it without"
             )
-    return first if first.currency else second
+    return next((cost for cost in costs if cost.currency), costs[-1])
 
 
 def without_currency(cell: str) -> str:

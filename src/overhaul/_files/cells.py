@@ -53,10 +53,13 @@ class Column:
     """Lines above the header that explain codes."""
     day_zero: int = date(1899, 12, 30).toordinal()
     """The ordinal of the date that a spreadsheet numbers 0."""
+    owners: Sequence[str] = ()
+    """In a log, the name of the unit that each row is about."""
 
     def describe(self, row: int, reason: str) -> str:
         cell = quote(self.cells[row]) if self.cells[row] else "an empty cell"
-        return f"{self.place} {self.lines[row]}, column {quote(self.name)}: {cell} {reason}"
+        owner = f"unit {quote(self.owners[row])}, " if self.owners else ""
+        return f"{owner}{self.place} {self.lines[row]}, column {quote(self.name)}: {cell} {reason}"
 
     def fault(self, row: int, reason: str) -> ValueError:
         """An error about the whole file, which this row shows."""

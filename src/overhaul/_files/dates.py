@@ -16,6 +16,8 @@ from overhaul._files.phrases import is_missing, meanings, status
 
 ORDERS = {"dmy": "day/month/year", "mdy": "month/day/year", "ymd": "year/month/day"}
 
+DAYS_A_YEAR = 365.25
+
 Days = NDArray[np.float64]
 
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
@@ -52,6 +54,19 @@ def year(cell: str) -> int | None:
 def holds_years(column: Column) -> bool:
     filled = [cell for cell in column.distinct[:200] if not is_blank(cell)]
     return 2 * sum(year(cell) is not None for cell in filled) > len(filled)
+
+
+def middle_of_year(column: Column) -> Days:
+    """On a scale of equal years, so that their differences are whole."""
+    years = {cell: year(cell) for cell in column.distinct if not is_blank(cell)}
+    column.refuse(column.among([cell for cell, found in years.items() if found is None]), "is not a year")
+    days = {cell: date(2000, 7, 2).toordinal() + (x - 2000) * DAYS_A_YEAR for cell, x in years.items() if x}
+    return np.array([days.get(cell, np.nan) for cell in column.cells])
+
+
+def between(start: Days, end: Days) -> Days:
+    """A count of days since the year 1 holds a time to about ten microseconds, so finer digits are noise."""
+    return np.round((end - start) * 86400, 3) / 86400
 
 
 def _readings(cell: str, day_zero: int = _SERIAL_ZERO) -> dict[str, float]:
@@ -97,10 +112,10 @@ def _day(d: str, m: str, y: str) -> int | None:
         return None
 
 
-def one_date(keyword: str, value: str | date, order: str | None) -> float:
-    """A date given as an argument."""
+def one_date(keyword: str, value: str | date, order: str | None, opens: bool = False) -> float:
+    """A date given as an argument. A year alone is its last day, or its first for a date that `opens` a period."""
     text = str(value).strip()
-    readings = _readings(f"{year(text)}-12-31" if year(text) else text)
+    readings = _readings(f"{year(text)}-{'01-01' if opens else '12-31'}" if year(text) else text)
     days = {day for key, day in readings.items() if order in (None, key)}
     if len(days) != 1 or not _EARLIEST <= min(days) < _LATEST:
         raise ValueError(f"{option(keyword)} must be a date such as 2024-12-31, not {quote(str(value))}")

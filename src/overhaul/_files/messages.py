@@ -15,6 +15,7 @@ from typing import Literal, NamedTuple
 Spelling = Literal["python", "command", "study"]
 _MOST_RUNS = 100
 _SPELLING: ContextVar[Spelling] = ContextVar("spelling", default="python")
+_ARGUMENTS: ContextVar[Sequence[str]] = ContextVar("arguments", default=())
 
 
 class Doubt(NamedTuple):
@@ -26,13 +27,34 @@ class Doubt(NamedTuple):
     """If it is serious, the reason in a clause that can stand in the advice."""
 
 
+class LogError(ValueError):
+    """The rows that were to be read as lives look like a repair log."""
+
+    def __init__(self, message: str, unit_column: str | None = None) -> None:
+        super().__init__(message)
+        self.unit_column = unit_column
+
+
 @contextmanager
-def spelled_for(spelling: Spelling) -> Iterator[None]:
-    token = _SPELLING.set(spelling)
+def spelled_for(spelling: Spelling, arguments: Sequence[str] = ()) -> Iterator[None]:
+    """`arguments` are those of the command, as they were typed."""
+    tokens = _SPELLING.set(spelling), _ARGUMENTS.set(arguments)
     try:
         yield
     finally:
-        _SPELLING.reset(token)
+        _SPELLING.reset(tokens[0])
+        _ARGUMENTS.reset(tokens[1])
+
+
+def command_line() -> Sequence[str]:
+    return _ARGUMENTS.get()
+
+
+def again_with(*options: str) -> str:
+    """The end of a hint. On the command line it is the whole command, so nothing may follow it."""
+    if arguments := _ARGUMENTS.get():
+        return " ".join(["run: overhaul", shlex.join(arguments), *options])
+    return "give " + " and ".join(options)
 
 
 def option(keyword: str, value: str | list[str] | bool | None = None) -> str:

@@ -33,7 +33,7 @@ def _phrases(entry: str) -> list[str]:
 @cache
 def _index(section: str) -> dict[str, Meanings]:
     """The phrases of one section of the vocabulary. That of headers takes in units and scales, and marks plurals."""
-    sections = ("status ", "cell ", "month ", "setting ")
+    sections = ("status ", "event ", "cell ", "month ", "setting ")
     found: dict[str, set[str]] = {}
     for meaning, text in WORDS.items():
         belongs = meaning.startswith(section) if section else not meaning.startswith(sections)

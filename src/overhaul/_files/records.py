@@ -121,7 +121,7 @@ def read_records(
     OSError
         If the file cannot be opened.
     """
-    from overhaul._files.lives.headers import recognized
+    from overhaul._files.headers import recognized
     from overhaul._files.lives.options import Options
     from overhaul._files.lives.sheets import read_source
 
@@ -137,20 +137,15 @@ def read_records(
         "group": group_column,
         "mode": mode_column,
     }
-    if not isinstance(path, str | bytes | os.PathLike) and not is_frame(path):
-        raise ValueError(f"path must be the path of a file, or a pandas DataFrame, got {describe(path)}")
-    if date_order is not None and date_order not in dates.ORDERS:
-        raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    check_arguments(path, date_order, time_unit)
     if kind not in (None, "lives"):
         raise ValueError(f"kind must be 'lives', not {describe(kind)}")
-    if time_unit is not None and not (isinstance(time_unit, str) and time_unit.strip()[:1].isalnum()):
-        raise ValueError(f"{option('time_unit')} must be a unit such as hours or cycles, not {describe(time_unit)}")
     options = Options(
         named={role: str(name) for role, name in given.items() if name is not None},
-        covariates=_texts(() if covariate_columns is None else covariate_columns),
-        ignored=_texts(ignore_columns),
-        failed_values=_texts(failed_values),
-        left_values=_texts(left_values),
+        covariates=as_texts(() if covariate_columns is None else covariate_columns),
+        ignored=as_texts(ignore_columns),
+        failed_values=as_texts(failed_values),
+        left_values=as_texts(left_values),
         all_failed=all_failed,
         are_lives=kind == "lives",
         as_of=None if as_of is None else dates.one_date("as_of", as_of, date_order),
@@ -164,7 +159,7 @@ def read_records(
 
     notes: list[str] = []
     known = partial(recognized, named=[*options.named.values(), *options.covariates])
-    sheets = [] if sheet is None else _texts(sheet)
+    sheets = [] if sheet is None else as_texts(sheet)
     with naming(path), open_source(path, known, notes, sheets=sheets, encoding=encoding, decimal=decimal) as source:
         found = read_source(source, options, bool(sheets), notes)
     unit = None if found.unit is None else str(found.unit)
@@ -188,5 +183,14 @@ def read_records(
     )
 
 
-def _texts(values: object) -> list[str]:
+def check_arguments(path: object, date_order: str | None, time_unit: str | None) -> None:
+    if not isinstance(path, str | bytes | os.PathLike) and not is_frame(path):
+        raise ValueError(f"path must be the path of a file, or a pandas DataFrame, got {describe(path)}")
+    if date_order is not None and date_order not in dates.ORDERS:
+        raise ValueError(f"date_order must be 'dmy', 'mdy' or 'ymd', not {date_order!r}")
+    if time_unit is not None and not (isinstance(time_unit, str) and time_unit.strip()[:1].isalnum()):
+        raise ValueError(f"{option('time_unit')} must be a unit such as hours or cycles, not {describe(time_unit)}")
+
+
+def as_texts(values: object) -> list[str]:
     return list(map(str, values)) if isinstance(values, Iterable) and not isinstance(values, str) else [str(values)]

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from overhaul._files.frames import PARQUET_SIGNATURE, frame_grid, is_frame, parquet_grid
 from overhaul._files.grid import Recognizer, Source
-from overhaul._files.messages import option
+from overhaul._files.messages import LogError, option
 from overhaul._files.rows import text_grid
 from overhaul._files.text import Text
 
@@ -22,7 +22,8 @@ def naming(path: Any) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{'the frame' if is_frame(path) else os.fsdecode(path)}: {error}") from None
+        message = f"{'the frame' if is_frame(path) else os.fsdecode(path)}: {error}"
+        raise (LogError(message, error.unit_column) if isinstance(error, LogError) else ValueError(message)) from None
 
 
 @contextmanager

@@ -6,6 +6,7 @@ entry if their parts have one.
 
     plain names     the parts of a header: "Hours to failure" is a unit, a filler and "fail"
     "status ..."    what a cell of a status column says
+    "event ..."     what a row of a repair log says was done, beyond the words of a status
     "unit ..."      units of age, by their English plural; "scale ..." multiplies one
     "cell ..."      cells that stand in for a number or a date
     "month ..."     the months in a date
@@ -67,11 +68,12 @@ WORDS = {
         ko: 누적, 적산, 계기""",
     "between": """
         en: between, tbf, gap(s), interarrival, inter arrival, since last, since previous, since repair, since overhaul
-            tso, tsr
+            since last overhaul, tso, tsr
         de: zwischen, abstand
         fr: entre
         es: entre
         ko: 간격, 간""",
+    "since overhaul": "en: since overhaul, since last overhaul, tso",
     "distance": "en: odometer, mileage, distance  de: kilometerstand, laufleistung  fr: kilométrage  es: kilometraje",
     "summary": "en: summary, totals, overview, pivot  de: übersicht  fr: résumé, synthèse  es: resumen  ko: 요약",
     "current": """
@@ -293,6 +295,12 @@ WORDS = {
         es: sitio, planta, modelo, tipo, marca, fabricante, proveedor, lote, grupo, zona, ubicación, temperatura, carga
         ko: 공장, 사업장, 현장, 모델, 기종, 형식, 제조사, 공급사, 업체, 로트, 그룹, 지역, 위치
             재질, 온도, 전압, 부하""",
+    "place": """
+        en: site, plant, factory, depot, base, region, area, city, country, customer, fleet
+        de: standort, werk
+        fr: usine, atelier
+        es: sitio, planta, ubicación
+        ko: 공장, 사업장, 현장, 지역""",
     "property": """
         en: repair(s), overhaul(s), inspections, visits, services, replacements, stage(s), phase(s), pole(s), teeth
             cylinder(s), previous, prior, cost(s), price, dollars, euros
@@ -451,6 +459,62 @@ WORDS = {
     "status yes": "en: yes, y, true  de: ja, wahr  fr: oui, vrai  es: sí, verdadero  ko: 예, 네",
     "status no": "en: no, n, false  de: nein, falsch  fr: non, faux  es: no, falso  ko: 아니오, 아니요",
     "status yes and no": "en: t f  de: j n  fr: o n  es: s n  ko: o x, 유 무",
+    # Events in a repair log.
+    "event failure": """
+        en: failures, fault(s), breakdowns, break down, repairs, malfunction, defect, fix, fixed, trip, tripped, em, bd
+            forced outage, minimal repair
+        de: ausfälle, störungen, fehler, reparaturen, entstörung, störungsbehebung
+        fr: pannes, dépannage, défaut, corrective
+        es: fallas, fallos, averías
+        ko: 결함, 장애, 고장수리""",
+    "event overhaul": """
+        en: overhaul(s), overhauled, oh, o h, rebuild, rebuilt, refurbishment, refurbished, refurbish, reconditioned
+            reconditioning, recondition, turnaround, major service
+        de: überholung, überholt, generalüberholung, grundüberholung, revision
+        fr: révision, révisé(e), rénovation, remise en état, grande visite
+        es: revisión general, reacondicionamiento, reacondicionado, reconstrucción, mantenimiento mayor
+        ko: 오버홀, 분해정비, 대정비, 대수리, 창정비""",
+    "event upkeep": "en: service, serviced, servicing  de: gewartet",
+    "event replacement": """
+        en: replacement(s), replaced, replace, renewal, renewed, changeout, change out, changed, change, exchange
+            exchanged, swap, swapped
+        de: austausch, ausgetauscht, tausch, getauscht, ersatz, ersetzt, erneuerung, erneuert, wechsel
+        fr: remplacement, remplacé(e), changement, échange, renouvellement
+        es: reemplazo, reemplazado, reemplazada, sustitución, sustituido, cambio, renovación
+        ko: 교체, 교환, 예방교체, 계획교체, 정기교체, 고장교체""",
+    "event end": """
+        en: ended, stop, end of record(s), end of log, end of data, end of study, end of test, end of service, eoo
+            last seen, last reading, current, current age, today, now, cutoff, cut off, retired, retirement, scrapped
+            sold, decommissioned, decommissioning, disposed
+        de: ende der beobachtung, stichtag, aktuell, stillgelegt, stilllegung, außerbetriebnahme, verschrottet, verkauft
+        fr: fin d'observation, fin de suivi, actuel, mise hors service, réformé(e), rebut, vendu(e)
+        es: fin de observación, fin de la observación, actual, baja, retirado, retirada, desguazado, vendido
+        ko: 관찰종료, 현재, 폐기, 매각""",
+    "event start": """
+        en: start, started, begin, entry, entered, start of observation, start of record(s), start of log, first seen
+        de: beginn, anfang, beobachtungsbeginn
+        fr: début, début d'observation, début de suivi
+        es: inicio, inicio de observación, comienzo
+        ko: 시작, 관측시작, 관찰시작""",
+    "event new": """
+        en: new, commissioned, commissioning, commission, installed, installation, install, put in service
+            put into service, entry into service, delivered, delivery
+        de: neu, inbetriebnahme, in betrieb genommen, installiert, einbau
+        fr: neuf, neuve, mise en service, mis en service, installé(e)
+        es: nuevo, nueva, puesta en marcha, puesta en servicio, instalación, instalado, instalada, alta
+        ko: 신규, 설치, 가동개시, 도입""",
+    "event other": """
+        en: inspection(s), inspected, check, checked, reading, meter reading, lubrication, greasing, cleaning
+            calibration, oil change, no fault found, nff
+        de: inspektion, prüfung, kontrolle, ablesung, schmierung, reinigung, kalibrierung, ölwechsel
+        fr: contrôle, visite, relevé, graissage, nettoyage, étalonnage, vidange
+        es: inspección, lectura, lubricación, engrase, limpieza, calibración, cambio de aceite
+        ko: 점검, 검사, 정기점검, 윤활, 급유, 청소, 교정""",
+    "event filler": """
+        en: major, minor, general, full, routine, annual, and
+        de: große, kleine
+        fr: général(e), majeur(e), mineur(e)
+        es: mayor, menor""",
     # Cells.
     "cell missing": """
         en: na, n a, nan, nat, null, none, nil

@@ -11,24 +11,42 @@ from overhaul._planning.cautions import (
 from overhaul._planning.estimates import Estimate, Life, life, life_cautions
 from overhaul._planning.fits import Coefficient, FittedLaw, Ranking, failures_by_mode, family_name
 from overhaul._planning.plans import Costs, Plan, plan
+from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
+from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
+from overhaul._planning.repair_plans import RepairCosts, RepairPlan, exposure, repair_plan, steady_model
 
 __all__ = [
+    "EFFECTS",
     "Coefficient",
     "Costs",
     "Estimate",
     "FittedLaw",
     "Life",
     "Plan",
+    "Process",
     "Ranking",
+    "RepairCosts",
+    "RepairPlan",
+    "chance",
+    "described",
     "discounting",
+    "exposure",
     "failures_by_mode",
     "family_name",
     "fit_cautions",
+    "fit_log",
     "life",
     "life_cautions",
+    "no_trend",
     "plain_notes",
     "plan",
     "plan_cautions",
+    "process",
+    "process_cautions",
     "reading_cautions",
+    "repair_plan",
+    "repair_plan_cautions",
+    "shows_overhauls",
+    "steady_model",
     "units_a_year",
 ]

@@ -69,22 +69,32 @@ def fit_cautions(
             "as suspensions: without them lives look too short, and wear-out can appear where there is none.",
         )
     if records.failures < _FEW_FAILURES:
-        failures = counted(records.failures, "failure")
-        gravely = f"it rests on only {failures}" if records.failures < _VERY_FEW_FAILURES else ""
-        yield Doubt("few_failures", f"With only {failures}, the law and the interval are rough.", gravely)
+        yield from few_failures(records.failures)
     elif rare := [mode for mode, failures in failures_by_mode(records, fit).items() if failures < _FEW_FAILURES]:
         modes = f"mode {quote(rare[0])} has" if len(rare) == 1 else f"modes {', '.join(map(quote, rare))} each have"
         yield Doubt("few_failures", f"The {modes} under ten failures, so that part of the law is rough.")
 
 
+def few_failures(number: int) -> Iterator[Doubt]:
+    if number < _FEW_FAILURES:
+        failures = counted(number, "failure")
+        gravely = f"it rests on only {failures}" if number < _VERY_FEW_FAILURES else ""
+        yield Doubt("few_failures", f"With only {failures}, the law and the interval are rough.", gravely)
+
+
 def _misfit(records: Records, fit: Fit, misfit: Misfit) -> str:
-    unit = f" {records.time_unit}" if records.time_unit else ""
-    pace = f"{misfit.factor:.2g} times as often as" if misfit.factor > 0.01 else "far less often than"
     mode = f" the mode {quote(fit.modes[misfit.mode])}" if fit.modes else ""
+    start = f"The {family_name(fit._basis.families[misfit.mode])} law does not fit{mode}"
+    return misfit_words(
+        start, misfit, records.time_unit, "age", " at the means of the covariates" * bool(fit.coefficients)
+    )
+
+
+def misfit_words(start: str, misfit: Misfit, unit: str | None, age: str, where: str = "") -> str:
+    pace = f"{misfit.factor:.2g} times as often as" if misfit.factor > 0.01 else "far less often than"
     return (
-        f"The {family_name(fit._basis.families[misfit.mode])} law does not fit{mode}: from age {figure(misfit.start)} "
-        f"to {figure(misfit.end)}{unit}{' at the means of the covariates' * bool(fit.coefficients)}, units fail {pace} "
-        f"it says (p {f'= {misfit.chance:.1g}' if misfit.chance > 1e-4 else '< 0.0001'})."
+        f"{start}: from {age} {figure(misfit.start)} to {figure(misfit.end)}{f' {unit}' if unit else ''}{where}, units "
+        f"fail {pace} it says (p {f'= {misfit.chance:.1g}' if misfit.chance > 1e-4 else '< 0.0001'})."
     )
 
 

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -16,13 +16,14 @@ from overhaul._planning import FittedLaw
 from overhaul.cli._on_records import Outcome
 from overhaul.cli._output import complain, destination, printable
 from overhaul.cli._plan_result import Result
+from overhaul.fitting import Records
 from overhaul.models import Decision
 from overhaul.plots._internal import Tally, draw_objective, require_matplotlib, spell
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_Panel = Callable[..., "Axes"]
+Panel = Callable[..., "Axes"]
 """A function that draws on its keyword argument `ax`."""
 _Group = TypeVar("_Group")
 _FORMATS = ("png", "svg", "pdf")
@@ -57,16 +58,16 @@ def save_study_figure(
 ) -> None:
     """Every picture that the model has. `fixed` holds the variables that were not searched, or the strategies."""
     if isinstance(result, Decision):
-        _save(path, [partial(plots.strategies, result, _strategy_labels(model, result, fixed))])
+        save(path, [partial(plots.strategies, result, _strategy_labels(model, result, fixed))])
     elif np.ndim(result.value):
-        _save(path, [partial(plots.savings, model, result)])
+        save(path, [partial(plots.savings, model, result)])
     else:
         panels = [panel for picture in model._pictures for panel in _panels(picture, model, result, fixed)]
-        _save(path, [partial(_with_unit, panel, unit) if unit else panel.draw for panel in panels])
+        save(path, [partial(_with_unit, panel, unit) if unit else panel.draw for panel in panels])
 
 
 class _Plot(NamedTuple):
-    draw: _Panel
+    draw: Panel
     across_time: bool = False
     shows_rate: bool = False
 
@@ -86,29 +87,29 @@ def _panels(picture: str, model: Any, best: Optimum, fixed: Mapping[str, Any]) -
 
 def save_plan_figure(path: str | os.PathLike[str], results: Sequence[Result]) -> None:
     """The fit and the cost curve, in a row for each group that has a plan."""
-    panels: list[_Panel] = []
-    for result, plan in _first_groups(path, [(result, result.plan) for result in results if result.plan], "a plan"):
-        model, unit = result.costs.model(plan.fitted.law), _short(f"cost {per_unit(result.records.time_unit)}")
+    panels: list[Panel] = []
+    for result, plan in first_groups(path, [(result, result.plan) for result in results if result.plan], "a plan"):
+        model, unit = result.costs.model(plan.fitted.law), short(f"cost {per_unit(result.records.time_unit)}")
         cost = partial(draw_objective, model, "age", None, None, baseline="run to failure")
         panels.append(_fit_panel(result, plan.fitted))
-        panels.append(_for_group(result, cost, "Cost of replacing at each age", unit))
+        panels.append(for_group(result, cost, "Cost of replacing at each age", unit))
     if panels:
-        _save(path, panels)
+        save(path, panels)
 
 
 def save_fit_figure(path: str | os.PathLike[str], fits: Sequence[tuple[Outcome, FittedLaw]], confidence: float) -> None:
     """The probability plot of each group that has a fit."""
-    panels = [_fit_panel(result, fitted, confidence) for result, fitted in _first_groups(path, fits, "a fit")]
+    panels = [_fit_panel(result, fitted, confidence) for result, fitted in first_groups(path, fits, "a fit")]
     if panels:
-        _save(path, panels)
+        save(path, panels)
 
 
-def _fit_panel(result: Outcome, fitted: FittedLaw, confidence: float = 0.95) -> _Panel:
-    draw = partial(plots.probability, result.records, fitted.fit, confidence=confidence, at=fitted.at)
-    return _for_group(result, draw, "Fit to the records")
+def _fit_panel(result: Outcome, fitted: FittedLaw, confidence: float = 0.95) -> Panel:
+    draw = partial(plots.probability, cast(Records, result.records), fitted.fit, confidence=confidence, at=fitted.at)
+    return for_group(result, draw, "Fit to the records")
 
 
-def _first_groups(path: str | os.PathLike[str], groups: Sequence[_Group], what: str) -> Sequence[_Group]:
+def first_groups(path: str | os.PathLike[str], groups: Sequence[_Group], what: str) -> Sequence[_Group]:
     if not groups:
         complain(f"no group has {what}, so {path} was not written")
     if len(groups) > _MOST_GROUPS:
@@ -116,14 +117,15 @@ def _first_groups(path: str | os.PathLike[str], groups: Sequence[_Group], what: 
     return groups[:_MOST_GROUPS]
 
 
-def _for_group(result: Outcome, panel: _Panel, title: str, ylabel: str = "") -> _Panel:
+def for_group(result: Outcome, panel: Panel, title: str, ylabel: str = "", xlabel: str = "") -> Panel:
     unit = result.records.time_unit
-    age = _short(f"age ({unit})" if unit else result.records.columns.get("time", "age"))
-    return partial(_labelled, panel, title if result.group is None else f"{_short(result.group)}: {title}", age, ylabel)
+    columns = result.records.columns
+    age = short(xlabel or (f"age ({unit})" if unit else columns.get("time") or columns.get("ages", "age")))
+    return partial(_labelled, panel, title if result.group is None else f"{short(result.group)}: {title}", age, ylabel)
 
 
 def save_savings_figure(path: str | os.PathLike[str], savings: Tally) -> None:
-    _save(path, [savings.draw])
+    save(path, [savings.draw])
 
 
 def _strategy_labels(model: Any, decision: Decision, strategies: Mapping[str, Any]) -> list[str] | None:
@@ -141,12 +143,12 @@ def _repairs_to_compare(model: Any, chosen: float) -> list[float]:
     return sorted(count for count in {0.0, 1.0, 2.0, chosen if chosen > 2 else 3.0} if count <= most)
 
 
-def _short(text: str) -> str:
+def short(text: str) -> str:
     text = printable(text)
     return text if len(text) <= _LONGEST_LABEL else text[: _LONGEST_LABEL - 1] + "…"
 
 
-def _labelled(panel: _Panel, title: str, xlabel: str, ylabel: str = "", *, ax: "Axes") -> "Axes":
+def _labelled(panel: Panel, title: str, xlabel: str, ylabel: str = "", *, ax: "Axes") -> "Axes":
     panel(ax=ax)
     ax.set_title(title, fontsize="medium", parse_math=False, usetex=False)
     ax.set_xlabel(xlabel, parse_math=False, usetex=False)
@@ -159,9 +161,9 @@ def _with_unit(plot: _Plot, unit: str, *, ax: "Axes") -> "Axes":
     plot.draw(ax=ax)
     variable, _, rest = ax.get_xlabel().partition(" ")
     if plot.across_time:
-        ax.set_xlabel(f"{variable} in {_short(unit)} {rest}".strip(), parse_math=False, usetex=False)
+        ax.set_xlabel(f"{variable} in {short(unit)} {rest}".strip(), parse_math=False, usetex=False)
     if plot.shows_rate:
-        ax.set_ylabel(f"{ax.get_ylabel().removesuffix('rate')}{_short(per_unit(unit))}", parse_math=False, usetex=False)
+        ax.set_ylabel(f"{ax.get_ylabel().removesuffix('rate')}{short(per_unit(unit))}", parse_math=False, usetex=False)
     return ax
 
 
@@ -169,7 +171,7 @@ def _format(path: Path) -> str:
     return path.suffix[1:].lower()
 
 
-def _save(path: str | os.PathLike[str], panels: Sequence[_Panel]) -> None:
+def save(path: str | os.PathLike[str], panels: Sequence[Panel]) -> None:
     check_plot_target(path)
     from matplotlib.figure import Figure
 

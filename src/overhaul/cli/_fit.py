@@ -6,6 +6,7 @@ from overhaul._files import quote
 from overhaul._planning import life, life_cautions, reading_cautions
 from overhaul.cli._fit_report import report
 from overhaul.cli._fit_result import Result
+from overhaul.cli._kinds import by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
 from overhaul.cli._output import add_output_options, typed
@@ -18,7 +19,8 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     parser = subparsers.add_parser(
         "fit",
         help="fit a lifetime law to failure records",
-        description="Fit a lifetime law to failure records, with bounds on its parameters, B10 and the mean life.",
+        description="Fit a lifetime law to failure records, with bounds on its parameters, B10 and the mean life. "
+        "With --kind repairs, fit a repair log, and find how much age its repairs and overhauls take back.",
         usage="%(prog)s RECORDS [options]",
     )
     add = parser.add_argument
@@ -29,7 +31,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--plot", metavar="FILE", help="draw the probability plot in a .png, .svg or .pdf file")
     add_output_options(parser)
     add_record_options(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=by_kind(parser, "fit", run))
 
 
 def _confidence(text: str) -> float:

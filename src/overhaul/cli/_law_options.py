@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from overhaul._core import FINITE
+from overhaul._core import FINITE, Domain
 from overhaul._files import option, quote
 from overhaul.cli._output import typed
 from overhaul.fitting import Records
@@ -29,7 +29,11 @@ def add_law_options(parser: argparse.ArgumentParser) -> None:
         help="%(choices)s (default: weibull)",
     )
     pairs: dict[str, Any] = {"metavar": "NAME=VALUE", "type": typed(_pair), "action": "append", "default": []}
-    add("--fixed", **pairs, help="a parameter that is known, such as shape=2; repeat it for several")
+    add(
+        "--fixed",
+        **pairs,
+        help="a parameter that is known, such as shape=2 or overhaul_effect=0.8; repeat it for several",
+    )
     add("--at", **pairs, help="a covariate's value for the answer (default: its mean); repeat it for several")
 
 
@@ -85,9 +89,14 @@ def _fixed(pairs: list[tuple[str, str]], family: str, records: Records) -> Itera
         domains |= dict.fromkeys(terms, FINITE)
     modes = [] if records.mode is None else coded(records.mode[records.failed])[0]
     domains |= {f"{mode}.{name}": domain for mode in modes for name, domain in domains.items()}
+    yield from fixed_values(pairs, domains, f"--fixed: the {family} law has no parameter")
+
+
+def fixed_values(pairs: list[tuple[str, str]], domains: dict[str, Domain], lack: str) -> Iterator[tuple[str, float]]:
+    """`lack` starts the message for an unknown name."""
     seen: set[str] = set()
     for given, text in pairs:
-        name = _once("--fixed", _among(given, domains, f"--fixed: the {family} law has no parameter"), seen)
+        name = _once("--fixed", _among(given, domains, lack), seen)
         yield name, domains[name].check_scalar(f"--fixed {name}", _number("--fixed", name, text))
 
 

@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         argv = sys.argv[1:]
     try:
         arguments = _parser(argv).parse_args(argv)
-        with spelled_for("command"):
+        with spelled_for("command", argv):
             code: int = arguments.run(arguments)
         sys.stdout.flush()
         return code

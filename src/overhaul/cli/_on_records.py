@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from overhaul._core import counted
-from overhaul._files import Doubt, quote
+from overhaul._files import Doubt, RepairLog, quote
 from overhaul._planning import FittedLaw, failures_by_mode, plain_notes
 from overhaul.cli._output import complain, destination, output_format, refuse_overwriting, write_json
 from overhaul.cli._report import Line, write_report
@@ -19,7 +19,7 @@ class Outcome(Protocol):
     @property
     def group(self) -> str | None: ...
     @property
-    def records(self) -> Records: ...
+    def records(self) -> Records | RepairLog: ...
     @property
     def cautions(self) -> Sequence[Doubt]: ...
     @property
@@ -54,7 +54,9 @@ def refusal(error: ValueError, group: str | None, records: Records) -> str:
     return text
 
 
-def deliver(results: Sequence[Outcome], report: Iterable[Line], records: Records, form: str, output: str | None) -> int:
+def deliver(
+    results: Sequence[Outcome], report: Iterable[Line], records: Records | RepairLog, form: str, output: str | None
+) -> int:
     """Write the results, and return the exit code."""
     with destination(output) as file:
         if form == "json":
@@ -84,6 +86,12 @@ def group_lines(result: Outcome, lack: str, body: Iterable[Line]) -> Iterator[Li
         yield Line("Group", f"{result.group or '(blank)'}: {size}", "bold")
     yield from [Line(lack, result.message[0].upper() + result.message[1:] + ".", "red")] if result.message else body
     yield from (Line("Caution", caution.text, "yellow") for caution in result.cautions)
+
+
+def not_yet(cautions: Sequence[Doubt]) -> str:
+    """The start of the advice, if any caution is serious."""
+    reasons = [caution.gravely for caution in cautions if caution.gravely]
+    return f"Do not act on this yet: {'; and '.join(reasons)}." if reasons else ""
 
 
 def head(result: Outcome) -> dict[str, Any]:
@@ -127,8 +135,10 @@ def _as_row(found: dict[str, Any]) -> dict[str, Any]:
                 row |= ends(column(name), found["intervals"].get(name)) if found.get("intervals") else {}
         elif key.endswith("_interval"):
             row |= ends(key.removesuffix("_interval"), value)
-        elif key == "at":
-            row |= {f"at.{name}": each for name, each in value.items()}
+        elif key == "policy":
+            row |= value or {}
+        elif key in ("at", "breakdown", "compared_with"):
+            row |= {f"{key}.{name}": each for name, each in (value or {}).items()}
         elif key == "cautions":
             row[key] = " ".join(caution["text"] for caution in value)
         elif key not in ("families", "skipped", "intervals", "fixed", "coefficients", "modes"):

@@ -1,9 +1,10 @@
-"""`overhaul plan`: the best replacement age from a file of failure records."""
+"""`overhaul plan`: the best replacement age from a file of failure records. `_on_logs` plans from a repair log."""
 
 import argparse
 
 from overhaul._files import Rate, money, option, rate, shared_currency
 from overhaul._planning import Costs, plan, plan_cautions, reading_cautions
+from overhaul.cli._kinds import by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
 from overhaul.cli._output import (
@@ -19,8 +20,9 @@ from overhaul.fitting import Records
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "plan",
-        help="find the best replacement age from failure records",
-        description="Fit a lifetime law to failure records, and find the age at which replacement costs least.",
+        help="find the best replacement age from failure records or a repair log",
+        description="Fit a lifetime law to failure records, and find the age at which replacement costs least. "
+        "With --kind repairs, fit a repair log, and find when to overhaul and replace.",
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
     add = parser.add_argument
@@ -33,6 +35,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         required=True,
         help="the whole cost of a failure and its repair",
     )
+    add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
     add(
         "--discount-rate",
         metavar="R",
@@ -45,7 +48,7 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
     add_output_options(parser)
     add_record_options(parser)
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=by_kind(parser, "plan", run))
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,12 +1,12 @@
 """A replacement plan, put into words for a person."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 
-from overhaul._files import HOURS_A_YEAR, Money, Rate, figure, per_unit
-from overhaul._planning import Plan, family_name, units_a_year
+from overhaul._files import Money, Rate, figure, per_unit
+from overhaul._planning import Plan, family_name
 from overhaul.cli._law_report import law_lines
+from overhaul.cli._money import cost_rate_lines, price, saving
 from overhaul.cli._on_records import group_lines, records_lines
 from overhaul.cli._plan_result import Result
 from overhaul.cli._report import Line, table
@@ -17,10 +17,7 @@ def report(path: str, records: Records, results: Sequence[Result], money: Money,
     """`money` gives the currency, and `rate` the discount rate as it was typed."""
     costs = results[0].costs
     yield from records_lines(path, records)
-    planned, failure = (
-        money.spell(re.sub(r"\.\d$", lambda cents: cents[0] + "0" * bool(money.currency), f"{cost:,.12g}"))
-        for cost in (costs.preventive_cost, costs.failure_cost)
-    )
+    planned, failure = (price(money, cost) for cost in (costs.preventive_cost, costs.failure_cost))
     discount = f"{costs.discount_rate:.4g} {per_unit(records.time_unit)}"
     discount = f", discount rate {f'{rate.text} ({discount})' if rate.hours else discount}" * (costs.discount_rate > 0)
     yield Line("Costs", f"{planned} planned, {failure} on failure{discount}")
@@ -56,18 +53,8 @@ def _law(result: Result, plan: Plan) -> Iterator[Line]:
 
 
 def _costs(result: Result, plan: Plan, money: Money) -> Iterator[Line]:
-    def against(factor: float, unit: str) -> str:
-        best, baseline = (money.spell(figure(factor * rate)) for rate in (plan.cost_rate, plan.baseline))
-        return f"{best} {unit}" + f", against {baseline} when running to failure" * (plan.age < math.inf)
-
-    year, discounted = units_a_year(result.records.time_unit), ", discounted" if result.costs.discount_rate else ""
-    yield Line("Cost rate", against(1, per_unit(result.records.time_unit) + discounted))
-    if year and year != 1:
-        # Ages in hours are often running hours, which a year has fewer of.
-        is_hourly = year > 366 or (result.records.time_unit or "").endswith("hours")
-        yield Line("", against(year, f"a year of {HOURS_A_YEAR:,.0f} hours" if is_hourly else "a year"))
+    unit, discounted = result.records.time_unit, ", discounted" if result.costs.discount_rate else ""
+    baseline = plan.baseline if plan.age < math.inf else None
+    yield from cost_rate_lines(money, unit, plan.cost_rate, baseline, "when running to failure", discounted)
     if plan.age < math.inf:
-        yearly = (
-            f", or {money.spell(figure(year * (plan.baseline - plan.cost_rate)))} a year for each unit" if year else ""
-        )
-        yield Line("Saving", f"{plan.saving:.1%}{yearly}" if plan.saving >= 0.001 else "under 0.1%")
+        yield Line("Saving", saving(money, unit, plan.cost_rate, plan.baseline))

@@ -7,7 +7,7 @@ from typing import Any
 
 from overhaul._files import Doubt, figure
 from overhaul._planning import Costs, Plan, units_a_year
-from overhaul.cli._on_records import cautions_as_json, head, law_details, tail
+from overhaul.cli._on_records import cautions_as_json, head, law_details, not_yet, tail
 from overhaul.fitting import Records
 
 _SMALL_SAVING = 0.01
@@ -42,9 +42,9 @@ class Result:
         plan = self.plan
         if self.costs.failure_cost <= self.costs.preventive_cost:
             return "Run to failure. Preventive replacement does not pay: a failure costs no more than planned work."
-        if reasons := [caution.gravely for caution in self.cautions if caution.gravely]:
+        if reasons := not_yet(self.cautions):
             best = "running to failure" if plan.age == math.inf else f"replacing at age {self.age(plan.age)}"
-            return f"Do not act on this yet: {'; and '.join(reasons)}. Taken as it stands, it points to {best}."
+            return f"{reasons} Taken as it stands, it points to {best}."
         is_firm, advice = self._verdict(plan)
         if is_firm and any(caution.kind == "no_survivors" for caution in self.cautions):
             return f"If no unit that is still running is missing from the records: {advice[0].lower()}{advice[1:]}"

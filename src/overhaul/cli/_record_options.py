@@ -3,7 +3,7 @@
 import argparse
 from typing import Any
 
-from overhaul._files import read_records
+from overhaul._files import AGES, read_records
 from overhaul.fitting import Records
 
 _COLUMNS = {
@@ -30,7 +30,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
         "metavar": "VALUE",
         "nargs": "+",
         "action": "extend",
-        "help": "the statuses that mean a failure; all others are suspensions",
+        "help": "the statuses that mean a failure; among lives, all others are suspensions",
     },
     "left_values": {
         "metavar": "VALUE",
@@ -42,9 +42,39 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "as_of": {"metavar": "DATE", "help": "the date when the records end, for units still in service"},
     "date_order": {"choices": ["dmy", "mdy", "ymd"], "type": str.lower, "help": "for dates such as 03/04/2020"},
     "time_unit": {"metavar": "UNIT", "help": "the unit of the ages, such as hours, where the file does not give it"},
-    "kind": {"choices": ["lives"], "type": str.lower, "help": "read each row as a life, though it looks like a log"},
+    "kind": {
+        "choices": ["lives", "repairs"],
+        "type": str.lower,
+        "help": "repairs for a log of work on the same units; lives to read each row as a life, whatever it looks like",
+    },
     "skip_bad_rows": {"action": "store_true", "help": "leave out the rows that cannot be read, and say which"},
 }
+_EVENTS = {
+    "overhaul_values": "an overhaul",
+    "replaced_values": "that a new unit took the place of the old",
+    "end_values": "the end of a unit's record",
+    "start_values": "the start of a unit's record, at some age",
+    "new_values": "a unit's commissioning",
+    "other_values": "work that changes nothing, such as an inspection",
+}
+_LOG_OPTIONS: dict[str, dict[str, Any]] = {
+    "unit_column": {
+        "metavar": "COLUMN",
+        "action": "append",
+        "help": "the name of the unit; repeat it if that takes several",
+    },
+    "event_column": {"metavar": "COLUMN", "help": "what happened in each row"},
+    **{
+        keyword: {"metavar": "VALUE", "nargs": "+", "action": "extend", "help": f"the events that mean {text}"}
+        for keyword, text in _EVENTS.items()
+    },
+    "ages": {"choices": AGES, "type": str.lower, "help": "whether ages run on from new, or are times between events"},
+    "new_on": {"metavar": "DATE", "help": "the date when the units were new, for those that have none of their own"},
+    "watched_from": {"metavar": "DATE", "help": "the date when the log was begun, if units are older"},
+}
+_OF_LIVES = ("censored_column", "after_column", "mode_column", "covariate_columns", "left_values")
+KINDS = {name: ["lives"] for name in _OF_LIVES} | {name: ["repairs"] for name in _LOG_OPTIONS}
+"""The kinds of records to which an option applies, if that is not all."""
 _FILE_GROUP = "reading the file", "Needed only where a guess is not enough."
 _FILE_OPTIONS: dict[str, dict[str, Any]] = {
     "sheet": {"metavar": "NAME", "help": "the sheet of a workbook, by name or by number from 1"},
@@ -65,12 +95,19 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def add_record_options(parser: argparse.ArgumentParser) -> None:
     description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
     _add(parser, "reading the records", description, _OPTIONS)
+    _add(parser, "reading a repair log", "These go with --kind repairs.", _LOG_OPTIONS)
     sheets = {"action": "append", "help": "the sheet of a workbook, by name or by number from 1; repeat it for several"}
     _add(parser, *_FILE_GROUP, _FILE_OPTIONS | {"sheet": _FILE_OPTIONS["sheet"] | sheets})
 
 
 def read(path: str, arguments: argparse.Namespace, group_column: str | None) -> Records:
     return read_records(path, group_column=group_column, **_given(arguments, _OPTIONS), **file_options(arguments))
+
+
+def log_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for `read_log`."""
+    given = _given(arguments, _OPTIONS | _LOG_OPTIONS | _FILE_OPTIONS)
+    return {key: value for key, value in given.items() if key != "kind"} | {"group_column": arguments.by}
 
 
 def _add(parser: argparse.ArgumentParser, title: str, description: str, options: dict[str, dict[str, Any]]) -> None:

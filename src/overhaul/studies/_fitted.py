@@ -3,7 +3,7 @@
 import inspect
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import FINITE, describe
-from overhaul._files import Doubt, quote, read_records, spelled_for
+from overhaul._files import Doubt, LogError, quote, read_records, spelled_for
 from overhaul.fitting import Fit, Records
 from overhaul.fitting._internal import CHOICES
 from overhaul.laws import Law
@@ -87,34 +87,49 @@ class Fitted:
 
 def fit_records(name: str, law: Mapping[str, Any], folder: Path, is_life: bool) -> tuple[Path, Records, Fitted]:
     """Read and fit what a table such as `{ records = "pumps.csv" }` asks for."""
-    defaults = {key: item.default for key, item in inspect.signature(read_records).parameters.items()}
-    del defaults["path"], defaults["group_column"]
     if given := [key for key in PARAMETERS if key in law]:
         raise ValueError(
             f"{name} is fitted to records, so it cannot also have {given[0]}; a parameter that is known belongs in "
             "fixed, as in fixed = { shape = 2 }"
         )
-    check_keys(f"key in {name}", law, ["records", "family", "fixed", "at", *defaults])
-    keywords = {key: as_keyword(f"{name}.{key}", law[key], defaults[key]) for key in defaults if key in law}
+    keywords = reader_keywords(name, law, read_records, ["records", "family", "fixed", "at"])
     family = as_word(f"{name}.family", law.get("family", "weibull"), CHOICES)
     fixed = _fixed(f"{name}.fixed", _table(f"{name}.fixed", law.get("fixed", {}), "shape = 2"))
     at = _table(f"{name}.at", law.get("at", {}), "load = 0.7")
     if at and not keywords.get("covariate_columns"):
         raise ValueError(f"{name}.at gives values of covariates, so list their columns in {name}.covariate_columns")
-    if not isinstance(law["records"], str | os.PathLike):
-        raise ValueError(f"{name}.records must be the path of a file, got {describe(law['records'])}")
-    path = folder / law["records"]
-    if not os.path.isfile(path):
-        raise ValueError(f"{name}.records: there is no file {str(path)[:300]!r}")
+    path = records_path(name, law, folder)
+    if "kind" in keywords:
+        keywords["kind"] = as_word(f"{name}.kind", keywords["kind"], ["lives", "repairs"])
     keywords.setdefault("kind", None if is_life else "lives")
     try:
         with spelled_for("study"):
             records = read_records(path, **keywords)
         fit = records.fit(family, fixed=fixed or None)
+    except LogError as error:
+        hint = 'A model of repairs reads it as a log with kind = "repairs"'
+        raise ValueError(f"{name}.records: {error}. {hint}") from None
     except ValueError as error:
         raise ValueError(f"{name}.records: {error}") from None
     fitted = Fitted(name, fit, _covariates(name, records), fixed, {})
     return path, records, replace(fitted, at=_at(fitted, at))
+
+
+def reader_keywords(name: str, law: Mapping[str, Any], read: Callable[..., Any], others: list[str]) -> dict[str, Any]:
+    """The keys of a law that are keywords of the reader of its file. It may have no more but the `others`."""
+    defaults = {key: item.default for key, item in inspect.signature(read).parameters.items()}
+    del defaults["path"], defaults["group_column"]
+    check_keys(f"key in {name}", law, [*others, *defaults])
+    return {key: as_keyword(f"{name}.{key}", law[key], defaults[key]) for key in defaults if key in law}
+
+
+def records_path(name: str, law: Mapping[str, Any], folder: Path) -> Path:
+    if not isinstance(law["records"], str | os.PathLike):
+        raise ValueError(f"{name}.records must be the path of a file, got {describe(law['records'])}")
+    path = folder / law["records"]
+    if not os.path.isfile(path):
+        raise ValueError(f"{name}.records: there is no file {str(path)[:300]!r}")
+    return path
 
 
 def _table(name: str, value: Any, example: str) -> Mapping[str, Any]:

@@ -17,6 +17,7 @@ from overhaul.models import Piecewise
 from overhaul.models._internal import Model
 from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
 from overhaul.studies._fitted import Covariate, Fitted, fit_records
+from overhaul.studies._logs import fit_repair_log, is_log
 from overhaul.studies._names import LAWS, PARAMETERS, column_names, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
@@ -87,6 +88,9 @@ class _Loader:
         self.cautions: list[Doubt] = []
         self.units: dict[str, str] = {}
         self.regressions: dict[str, Fitted] = {}
+        self.study: Mapping[str, Any] = {}
+        self.estimated: dict[str, float] = {}
+        """The arguments that were fitted to a log together with the life."""
         self.measures = ""
         """What the argument that is being read measures. The records of a life must be lives; others need not."""
 
@@ -94,6 +98,7 @@ class _Loader:
         _check_version(study.get("version", VERSION))
         model = _model(study)
         check_keys(f"key for {model.__name__}", study, ["version", "model", "policy", "bounds", *model._rules])
+        self.study = study
         settings: dict[str, Any] = {}
         for name, rule in model._rules.items():
             self.measures = rule.measures
@@ -101,6 +106,7 @@ class _Loader:
                 settings[name] = self._yearly_rate(study[name])
             elif study.get(name) is not None:
                 settings |= self._argument(name, rule, study[name])
+        settings |= self.estimated
         _check_stages(settings)
         settings |= _policy(model, study.get("policy", {})) | _bounds(model, study.get("bounds", {}))
         for name, domain in domains(model, settings).items():
@@ -159,7 +165,7 @@ class _Loader:
 
     def _law(self, name: str, law: Mapping[str, Any]) -> dict[str, Any]:
         if "records" in law:
-            return spelled_out(self._fit(name, law))
+            return spelled_out(self._fit_log(name, law) if is_log(law) else self._fit(name, law))
         if name.count(".") > MOST_DEPTH:
             raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
         if given := [key for key in ("at", "fixed", "mode_column", "covariate_columns") if key in law]:
@@ -186,6 +192,16 @@ class _Loader:
         if records.time_unit and self.measures != "amount":
             self.units.setdefault(records.time_unit, name)
         return fitted.law({})
+
+    def _fit_log(self, name: str, law: Mapping[str, Any]) -> Law:
+        found = fit_repair_log(name, law, self.folder, _model(self.study), self.study)
+        self.sources.append(str(found.path))
+        self.notes += [f"{name} is fitted to {found.path}: {found.log}", *found.notes]
+        self.cautions += [caution._replace(text=f"{name}: {caution.text}") for caution in found.cautions]
+        self.estimated = found.settings
+        if found.log.time_unit:
+            self.units.setdefault(found.log.time_unit, name)
+        return found.process.fit.life
 
 
 def _check_version(version: Any) -> None:

@@ -5,19 +5,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from overhaul._files import dates
+from overhaul._files import dates, headers
 from overhaul._files.ages import column_unit, holds_ages, rough_values
 from overhaul._files.cells import Column, Floats, words
-from overhaul._files.lives import headers, modes, statuses
-from overhaul._files.lives.headers import LOWER_KINDS, STATUS_KINDS, UPPER_KINDS, parsed
+from overhaul._files.headers import LOWER_KINDS, STATUS_KINDS, UPPER_KINDS, parsed
+from overhaul._files.legends import answer, code, legend, speaks_of_codes
+from overhaul._files.lives import modes, statuses
 from overhaul._files.lives.layouts import is_row_number, restack
-from overhaul._files.lives.legends import code, legend, speaks_of_codes
 from overhaul._files.lives.options import Options
-from overhaul._files.lives.roles import Roles, find_column, no_column
+from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Found
 from overhaul._files.messages import listing, option, quote
 from overhaul._files.phrases import is_missing
-from overhaul._files.units import YEARS, unit_named
+from overhaul._files.roles import choose_measure, named_column
+from overhaul._files.units import YEARS
 
 _YES_MEANS_FAILED = {"failed": True, "status": True, "censored": False}
 _PURPOSES = {
@@ -32,21 +33,15 @@ _PURPOSES = {
 _CALENDAR = {"days": 31, "weeks": 53, "months": 12}
 
 
-def _named(columns: Sequence[Column], name: str) -> Column:
-    if (column := find_column(columns, name)) is None:
-        raise no_column(name, columns)
-    return column
-
-
 def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) -> Roles:
     """Give each column the role that it is named for, or else the one that it implies. There may be no ages."""
-    chosen = {role: _named(columns, name) for role, name in options.named.items()}
-    covariates = list(dict.fromkeys(_named(columns, name) for name in options.covariates))
+    chosen = {role: named_column(columns, name) for role, name in options.named.items()}
+    covariates = list(dict.fromkeys(named_column(columns, name) for name in options.covariates))
     mode = chosen.get("mode")
     shared = [role for role in ("failed", "censored") if mode and chosen.get(role) is mode][:1]
     if len(set(chosen.values())) < len(chosen) - len(shared):
         raise ValueError("one column was named for two purposes")
-    ignored = {_named(columns, name) for name in options.ignored} - {*chosen.values(), *covariates}
+    ignored = {named_column(columns, name) for name in options.ignored} - {*chosen.values(), *covariates}
     kinds = {column: headers.kind(column) for column in columns if column not in ignored}
     kinds = {x: kind for x, kind in kinds.items() if kind or any(x.cells) or x in (*chosen.values(), *covariates)}
     may_stack = chosen.keys() <= {"time", "group", "entry", "mode"} and not options.all_failed
@@ -60,7 +55,7 @@ def assign_roles(columns: Sequence[Column], options: Options, notes: list[str]) 
     roles = Roles(kinds, chosen, list(named_statuses))
     if not _choose_dates(roles, options):
         _choose_ages(roles)
-        _choose_measure(roles)
+        choose_measure(roles)
     roles.choose("entry", roles.free("entry"))
     if roles.has_ages:
         _choose_count(roles, covariates)
@@ -93,19 +88,13 @@ def refuse_two_purposes(roles: Roles) -> None:
 def _rival_ages(roles: Roles) -> list[Column]:
     """The columns that are plainly named as ages, and any week or month that could as well be one."""
     found = [column for column in roles.free("time", "qualified time") if holds_ages(column)]
-    found = [column for column in found if not _is_time_of_day(column)]
+    found = [column for column in found if not headers.is_time_of_day(column)]
     for column in filter(holds_ages, roles.free("calendar")) if len(found) == 1 else ():
         unit, name = column_unit(column), parsed(found[0].name)
         is_date = unit is not None and np.nanmax(rough_values(column)) <= _CALENDAR.get(unit.base, 0)
         if not is_date or (not name.has("use") and column_unit(found[0]) in (None, YEARS)):
             found = [other for other in roles.kinds if other in (*found, column)]
     return found
-
-
-def _is_time_of_day(column: Column) -> bool:
-    name = parsed(column.name)
-    is_clock = all(re.fullmatch(r"(?:[01]?\d|2[0-3]):[\d:.]+", cell) for cell in column.distinct if cell)
-    return is_clock and not name.has("age", "use", "duration", "elapsed", "until") and not name.asides
 
 
 def _choose_dates(roles: Roles, options: Options) -> bool:
@@ -163,9 +152,9 @@ def _choose_ages(roles: Roles) -> None:
         return
     ages = list(filter(holds_ages, roles.unused))
     for found in (
-        [column for column in roles.free("time", "qualified time") if not _is_time_of_day(column)],
+        [column for column in roles.free("time", "qualified time") if not headers.is_time_of_day(column)],
         [x for x in ages if roles.kinds[x] == "calendar" or parsed(x.name).is_just("elapsed", "use")],
-        [column for column in ages if roles.kinds[column] == "loose time" and not _is_time_of_day(column)],
+        [column for column in ages if roles.kinds[column] == "loose time" and not headers.is_time_of_day(column)],
         [column for column in ages if roles.kinds[column] is None and _is_counted_unit(column)],
         [
             x
@@ -204,22 +193,6 @@ def _is_counted_unit(column: Column) -> bool:
     return bool(re.fullmatch(r"[a-z]{3,}[^s]s", words(column.name).rpartition(" ")[2]))
 
 
-def _choose_measure(roles: Roles) -> None:
-    """A column that gives each age's unit is named so, or stands next to the ages."""
-    order = list(roles.kinds)
-    for column in roles.unused if "time" in roles.columns else ():
-        filled = [cell for cell in column.distinct[:50] if not is_missing(cell)]
-        units = [cell for cell in filled if unit_named(cell)]
-        is_next = order.index(column) == order.index(roles.columns["time"]) + 1 and len(units) == len(filled)
-        if parsed(column.name).is_just("measure", beside=(*headers.TIMES, "use", "cumulative")):
-            are_words = len(filled) < 5 and all(cell in units or (len(cell) > 1 and cell.isalpha()) for cell in filled)
-            is_measure = 2 * len(units) > len(filled) or any(len(cell) > 1 or are_words for cell in units)
-        else:
-            is_measure = is_next and roles.kinds[column] not in STATUS_KINDS and not set(units) <= set("SDYJHsy")
-        if is_measure:
-            roles.columns.setdefault("measure", column)
-
-
 def looks_counted(values: Floats) -> bool:
     """Grouped records have many rows of one or two units, and a few of very many."""
     return bool((values % 1 == 0).all() and values.min() <= 1 and values.max() >= max(10, 5 * np.median(values)))
@@ -248,7 +221,7 @@ def _choose_count(roles: Roles, covariates: list[Column]) -> None:
 
 def _choose_statuses(roles: Roles, options: Options) -> None:
     def holds_some(column: Column) -> bool:
-        return bool(statuses.worded(column)) or any(statuses.answer(cell) is not None for cell in column.distinct[:50])
+        return bool(statuses.worded(column)) or any(answer(cell) is not None for cell in column.distinct[:50])
 
     named = [
         x

@@ -9,9 +9,10 @@ import numpy as np
 from overhaul._files.ages import holds_ages, rough_values
 from overhaul._files.cells import Column, Mask
 from overhaul._files.grid import is_value
+from overhaul._files.headers import LOWER_KINDS, UPPER_KINDS, name_kind, parsed
+from overhaul._files.legends import answer
 from overhaul._files.lives import statuses
 from overhaul._files.lives.choosing import looks_counted
-from overhaul._files.lives.headers import LOWER_KINDS, UPPER_KINDS, name_kind, parsed
 from overhaul._files.lives.layouts import is_row_number
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
@@ -193,7 +194,7 @@ def refined(roles: Roles, findings: Findings, options: Options, notes: list[str]
 
 
 def _yes(column: Column) -> Mask:
-    return column.among([cell for cell in column.distinct if statuses.answer(cell)])
+    return column.among([cell for cell in column.distinct if answer(cell)])
 
 
 def _planned(column: Column, kind: str | None) -> Mask:

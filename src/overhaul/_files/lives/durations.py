@@ -7,7 +7,7 @@ import numpy as np
 from overhaul._files import dates
 from overhaul._files.ages import column_unit, read_cell, rough_values
 from overhaul._files.cells import Column, Floats, Mask
-from overhaul._files.lives.headers import parsed
+from overhaul._files.headers import parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.messages import Doubt, option, quote

@@ -7,7 +7,7 @@ import numpy as np
 from overhaul._core import counted
 from overhaul._files.ages import Ages, Form, read_cell
 from overhaul._files.cells import Column, Floats, Mask
-from overhaul._files.lives.headers import parsed
+from overhaul._files.headers import parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found

@@ -12,14 +12,14 @@ import numpy as np
 from overhaul._files import dates
 from overhaul._files.ages import holds_ages, rough_values
 from overhaul._files.cells import Column, labels
+from overhaul._files.headers import DATE_KINDS, parsed
 from overhaul._files.lives import statuses
-from overhaul._files.lives.headers import DATE_KINDS, parsed
 from overhaul._files.lives.layouts import is_row_number
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.repeats import Events, Units, is_one_way
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Found
-from overhaul._files.messages import Doubt, option, quote
+from overhaul._files.messages import Doubt, LogError, option, quote
 from overhaul._files.phrases import header, is_missing
 
 _INVENTS_WEAR = "Read as the lives of so many new units, they would show wear-out that is not there."
@@ -166,8 +166,8 @@ def _one_unit_log(roles: Roles, events: Events) -> str | None:
     return None
 
 
-def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool]]:
-    """What repeats, and whether it makes the rows something other than lives."""
+def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool, str | None]]:
+    """What repeats, whether it makes the rows something other than lives, and the header of the units' names."""
     time = roles.columns.get("time")
     installed = roles.columns.get("installed")
     if roles.dates_beside and parsed(roles.dates_beside[0].name).has("install"):
@@ -179,28 +179,33 @@ def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool]]:
         if not units.repeated.any():
             continue
         if installed and is_named and _share_an_installation(names, installed, events):
-            yield f"column {name} names units that fail several times after one installation, as in a repair log", True
+            what = "units that fail several times after one installation"
+            yield f"column {name} names {what}, as in a repair log", True, column.name
         elif not roles.has_ages and is_named and roles.free(*DATE_KINDS) and units.repeated[units.label].mean() > 0.5:
             what = "wear readings" if _reading(roles, units) else "a repair log"
-            yield f"column {name} names the same units on several dates, as in {what}", True
+            yield f"column {name} names the same units on several dates, as in {what}", True, column.name
         elif time and not are_gaps:
             reading = _reading(roles, units) if units.run_on or is_named else None
             is_log = _is_log(units, is_named, "entry" in roles.columns)
             if reading and reading is not column and (is_log if has_status else is_named or units.run_on):
-                yield f"column {quote(reading.name)} holds wear readings of the units in column {name}", True
+                yield (
+                    f"column {quote(reading.name)} holds wear readings of the units in column {name}",
+                    True,
+                    column.name,
+                )
             elif is_log:
-                yield f"column {name} names the same units at running ages, as in a repair log", True
+                yield f"column {name} names the same units at running ages, as in a repair log", True, column.name
         if (
             is_named
             and len(column.distinct) > (not are_gaps)
             and not ("entry" in roles.columns and (units.total(events.failed) <= 1).all())
         ):
-            yield f"column {name} names some units more than once", False
+            yield f"column {name} names some units more than once", False, column.name
     if time and not are_gaps and not roles.is_stacked:
         if reading := _readings_without_units(roles, events, has_status):
-            yield f"column {quote(reading.name)} holds wear readings", True
+            yield f"column {quote(reading.name)} holds wear readings", True, None
         if why := _one_unit_log(roles, events):
-            yield f"{why}, as in the repair log of one unit", True
+            yield f"{why}, as in the repair log of one unit", True, None
 
 
 def _share_an_installation(names: list[str], installed: Column, events: Events) -> bool:
@@ -213,7 +218,7 @@ def check_histories(roles: Roles, events: Events, options: Options) -> Doubt | N
     found = max(_findings(roles, events), key=lambda finding: finding[1], default=None)
     if found is None:
         return None
-    what, is_history = found
+    what, is_history, unit_column = found
     sentence = what[0].upper() + what[1:]
     if not is_history:
         return Doubt(
@@ -228,12 +233,8 @@ def check_histories(roles: Roles, events: Events, options: Options) -> Doubt | N
         return Doubt("repeated_units", text, "the rows may not be the lives of separate units")
     if options.are_lives:
         return None
-    way_out = (
-        "Where each repair renews the unit, list the times between failures, under a header that says so"
-        if is_log
-        else "List instead the age at which each unit reached its limit, with those that have not as suspensions"
-    )
-    harm = _INVENTS_WEAR if is_log else "Readings are not failures."
-    raise ValueError(
-        f"{what}. {harm} {way_out}. Only if each row is already a life from new, give {option('kind', 'lives')}"
-    )
+    as_lives = f"Only if each row is already a life from new, give {option('kind', 'lives')}"
+    if is_log:
+        raise LogError(f"{what}. {_INVENTS_WEAR} {as_lives}", unit_column)
+    way_out = "List instead the age at which each unit reached its limit, with those that have not as suspensions"
+    raise ValueError(f"{what}. Readings are not failures. {way_out}. {as_lives}")

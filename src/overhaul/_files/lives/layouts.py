@@ -6,12 +6,12 @@ import numpy as np
 
 from overhaul._files.ages import column_unit, holds_ages, rough_values
 from overhaul._files.cells import Column, Mask, keep_rows
-from overhaul._files.lives.headers import AGE_KINDS, LOWER_KINDS, STATUS_KINDS, TIMES, UPPER_KINDS, parsed
+from overhaul._files.headers import AGE_KINDS, LOWER_KINDS, STATUS_KINDS, TIMES, UPPER_KINDS, parsed
 from overhaul._files.lives.statuses import is_all_answers
 from overhaul._files.messages import option, quote
 from overhaul._files.phrases import header, is_missing
+from overhaul._files.roles import Kinds
 
-Kinds = dict[Column, str | None]
 FROM_HEADERS = "the headers"
 """The name of the status column that stacking makes."""
 _FLAGS = ("failed", "censored", "censoring", "at risk")

@@ -14,7 +14,7 @@ import numpy as np
 
 from overhaul._files import dates, numerals
 from overhaul._files.cells import Column, Floats, Mask, words
-from overhaul._files.lives.headers import TIMES, parsed
+from overhaul._files.headers import TIMES, parsed
 from overhaul._files.lives.roles import Roles
 from overhaul._files.units import header_unit
 

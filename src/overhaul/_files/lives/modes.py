@@ -9,9 +9,9 @@ from overhaul._core import counted
 from overhaul._files import numerals
 from overhaul._files.ages import Form, read_cell
 from overhaul._files.cells import Column, Floats, Mask
+from overhaul._files.headers import parsed
+from overhaul._files.legends import answer, code, legend_of
 from overhaul._files.lives import statuses
-from overhaul._files.lives.headers import parsed
-from overhaul._files.lives.legends import code
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Found
@@ -33,7 +33,7 @@ def as_status(roles: Roles, options: Options, notes: list[str]) -> Column | None
     blanks = [cell for cell in column.distinct if is_missing(cell)]
     is_unmarked = not running and not blanks and _ages_say_nothing(roles)
     for cell in filled:
-        if code(cell) not in statuses.legend_of(column) and _is_doubtful(cell, running, ways, is_unmarked):
+        if code(cell) not in legend_of(column) and _is_doubtful(cell, running, ways, is_unmarked):
             raise column.fault_at(
                 cell,
                 f"may be a way of failing or a unit that has not failed; list all those of {listing(filled)} that "
@@ -55,7 +55,7 @@ def _is_doubtful(cell: str, running: list[str], ways: list[str], is_unmarked: bo
         return len(cell.split()) == 1 and "censor" not in cell.casefold()  # perhaps the side of a machine
     if cell in running:  # beside W for wear, S may be a surge
         return len(cell) == 1 and any(len(way) == 1 and not status(way) for way in ways)
-    if statuses.answer(cell) is False or (cell[0] == "-" and numerals.is_number(cell)):
+    if answer(cell) is False or (cell[0] == "-" and numerals.is_number(cell)):
         return True
     if len(cell) == 1 or numerals.is_number(cell):
         return is_unmarked

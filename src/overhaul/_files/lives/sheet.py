@@ -9,25 +9,24 @@ from numpy.typing import NDArray
 
 from overhaul._core import counted
 from overhaul._files import numerals
-from overhaul._files.ages import Ages, Form, bare_numbers, read_ages
-from overhaul._files.cells import BadRowsError, Column, Floats, Mask, labels
+from overhaul._files.ages import Ages, Form, bare_numbers, read_ages, shared_unit
+from overhaul._files.bad_rows import read_good_rows
+from overhaul._files.cells import Floats, Mask, labels
+from overhaul._files.gather import Sheet
+from overhaul._files.headers import DATE_KINDS, UPPER_KINDS, parsed
 from overhaul._files.lives import doubts, durations, findings, histories, spans
 from overhaul._files.lives.choosing import assign_roles, refuse_two_purposes
 from overhaul._files.lives.covariates import Covariate, take_apart
-from overhaul._files.lives.gather import Sheet
-from overhaul._files.lives.headers import DATE_KINDS, UPPER_KINDS, parsed
 from overhaul._files.lives.measures import find_measures
 from overhaul._files.lives.modes import read_modes
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.statuses import Findings, Found, read_findings, rough_findings
-from overhaul._files.lives.totals import without_totals
-from overhaul._files.messages import Doubt, listing, option, quote, spelled_lines
-from overhaul._files.phrases import is_missing
-from overhaul._files.units import Unit, given_unit
+from overhaul._files.messages import Doubt, listing, option, quote
+from overhaul._files.totals import without_totals
+from overhaul._files.units import Unit
 
 _MOST_GROUPS = 12
-_MOST_REASONS = 5
 
 
 @dataclass
@@ -70,45 +69,18 @@ class Table:
 
 def read_sheet(sheet: Sheet, options: Options, survivors: bool = False) -> Table:
     """`survivors` says that the sheet lists units in service, unless its columns say otherwise."""
-    size, place = len(sheet.columns[0].lines), sheet.grid.place
-    skipped: list[int] = []
-    reasons: list[tuple[int, str]] = []
-    while True:
-        try:
-            table = _read(sheet, options, survivors)
-            break
-        except BadRowsError as error:
-            lines = set(error.lines)
-            if len(lines) + len(skipped) >= size:
-                raise
-            if not options.skip_bad_rows:
-                raise ValueError(f"{error}{_more(len(lines), size)}") from None
-            skipped += lines
-            more = f" ({len(lines) - 1:,} more like it)" * (len(lines) > 1)
-            reasons.append((min(lines), str(error).partition("; ")[0] + more))
-            sheet = sheet.without(error.lines)
-    if skipped:
-        skipped.sort()
-        table.skipped = [f"{place} {line}" for line in skipped]
-        table.notes.append(f"Left out {counted(len(skipped), 'bad row')} of {size:,}: {spelled_lines(place, skipped)}.")
-        table.notes += [f"{reason[0].upper()}{reason[1:]}." for _, reason in sorted(reasons)[:_MOST_REASONS]]
-        if table.failed.all():
-            text = (
-                f"{counted(len(skipped), 'row')} could not be read, and all the others are failures. If any of those "
-                "is a unit that had not failed, the fit makes lives look too short."
-            )
-            table.doubts.append(Doubt("skipped_rows", text, "the rows that were left out may be the survivors"))
-        elif len(skipped) > size / 10:
-            text = f"{len(skipped):,} of {size:,} rows were left out. If they differ from the rest, the fit is biased."
-            table.doubts.append(Doubt("skipped_rows", text, "many rows were left out" * (len(skipped) > size / 3)))
+    table, skipped = read_good_rows(sheet, lambda rest: _read(rest, options, survivors), options.skip_bad_rows)
+    table.skipped = skipped.places
+    table.notes += skipped.notes
+    if skipped.places and table.failed.all():
+        text = (
+            f"{counted(len(skipped.places), 'row')} could not be read, and all the others are failures. If any of "
+            "those is a unit that had not failed, the fit makes lives look too short."
+        )
+        table.doubts.append(Doubt("skipped_rows", text, "the rows that were left out may be the survivors"))
+    else:
+        table.doubts += skipped.doubts
     return table
-
-
-def _more(bad: int, size: int) -> str:
-    """Leaving rows out is offered only where they are too few to bend the fit."""
-    others = f". {counted(bad - 1, 'more row')} {'is' if bad == 2 else 'are'} like it" if bad > 1 else ""
-    offer = f". To leave out bad rows, give {option('skip_bad_rows', True)}"
-    return others + offer * (bad <= max(1, size / 20))
 
 
 def _read(sheet: Sheet, options: Options, survivors: bool) -> Table:
@@ -186,7 +158,9 @@ def _from_ages(sheet: Sheet, roles: Roles, options: Options, survivors: bool, no
         findings.refuse_unknown_ends(roles.first)
     ages = _numbers(sheet, roles, ("time", "after", "entry", "count"), options, notes)
     time, after = ages["time"], ages.get("after")
-    unit = _one_unit([found for role, found in ages.items() if role != "count"], roles.columns.get("measure"), options)
+    unit = shared_unit(
+        [found for role, found in ages.items() if role != "count"], roles.columns.get("measure"), options.time_unit
+    )
     evident = findings.self_evident(time, after)
     in_service = spans.blank_rows(roles.dates_beside[1]) if roles.dates_beside else np.zeros_like(evident)
     is_bounded = after is not None and roles.kind("time") in UPPER_KINDS
@@ -257,23 +231,6 @@ def _without_status(roles: Roles, rows_say: bool, options: Options) -> None:
         raise ValueError(f"name the column that holds the failed values with {option('failed_column')}")
     if not options.all_failed:
         doubts.refuse_possible_status(roles, rows_say, options.are_lives)
-
-
-def _one_unit(ages: list[Ages], measure: Column | None, options: Options) -> Unit | None:
-    stated = {f"column {quote(found.column.name)}": found.unit for found in ages if found.unit}
-    if measure:
-        units = {cell: given_unit(cell) for cell in measure.distinct if not is_missing(cell)}
-        (first, unit), *others = units.items()
-        if differing := [cell for cell, other in others if other != unit]:
-            raise measure.fault_at(
-                differing[0], f"is not the unit of the rows in {quote(first)}; convert the ages to one"
-            )
-        stated[f"column {quote(measure.name)}"] = unit
-    if options.time_unit:
-        stated[option("time_unit")] = options.time_unit
-    if len(set(stated.values())) > 1:
-        raise ValueError(f"{' and '.join(f'{by} gives {unit}' for by, unit in stated.items())}; the ages need one unit")
-    return next(iter(stated.values()), None)
 
 
 def _check(table: Table) -> None:

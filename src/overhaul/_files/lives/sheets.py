@@ -9,19 +9,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._files.cells import Floats, Mask, labels
+from overhaul._files.gather import Sheet, gather, legends_beside
 from overhaul._files.grid import Grid, Source
+from overhaul._files.headers import parsed
+from overhaul._files.legends import code
 from overhaul._files.lives import covariates, histories
 from overhaul._files.lives.choosing import assign_roles
-from overhaul._files.lives.gather import Sheet, gather
-from overhaul._files.lives.headers import parsed
-from overhaul._files.lives.legends import code, explains_codes
 from overhaul._files.lives.options import Options
 from overhaul._files.lives.repeats import Events
-from overhaul._files.lives.roles import Roles, find_column, no_column
+from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.sheet import Table, read_sheet
 from overhaul._files.lives.statuses import Found, rough_findings
 from overhaul._files.messages import Doubt, listing, option, quote, repeated
 from overhaul._files.phrases import header, status
+from overhaul._files.roles import find_column, no_column
 from overhaul._files.units import Unit
 
 
@@ -54,12 +55,12 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
     grids = source.grids if is_chosen or not source.names else _choose(source, options)
     source.note_choice([grid.name for grid in grids], notes)
     if len(grids) == 1:
-        sheet = gather(grids[0], notes, _legends(source, grids))
+        sheet = gather(grids[0], notes, legends_beside(source, grids))
         _refuse_absent([sheet], options)
         tables = [read_sheet(sheet, options)]
         notes += tables[0].notes
     else:
-        tables = _read_together(grids, _legends(source, grids), options, notes)
+        tables = _read_together(grids, legends_beside(source, grids), options, notes)
     group = [cell for table in tables if "group" in table.roles.columns for cell in table.roles.columns["group"].cells]
     if (merged := labels(group)) != group:
         cell, label = next(pair for pair in zip(group, merged, strict=True) if pair[0] != pair[1])
@@ -98,25 +99,6 @@ def _modes(tables: list[Table], notes: list[str]) -> list[str]:
     found = labels([cell for table in tables for cell in table.modes or [""] * len(table.failed)], ".")
     if ways := list(filter(None, dict.fromkeys(found))):
         notes.append(f"These were read as failure modes: {listing(ways)}.")
-    return found
-
-
-def _legends(source: Source, read: list[Grid]) -> list[str]:
-    """What short sheets beside the records say of codes, in a sentence or as a code and its meaning in each row."""
-    found: list[str] = []
-    for grid in (grid for grid in [*source.grids, *source.others] if grid not in read):
-        block = next(grid.blocks(30), None)
-        rows = [
-            *(cells for _, cells in grid.above),
-            grid.header or [],
-            *zip(*(block.columns if block else ()), strict=True),
-        ]
-        lines = [list(filter(None, map(str.strip, row))) for row in rows]
-        pairs = [cells[-2:] for cells in lines if len(cells) in (2, 3) and cells[-2] in ("0", "1", "2")]
-        texts = [" ".join(cells) for cells in lines if len(cells) < 3 and any("=" in cell for cell in cells)]
-        if len({code for code, _ in pairs}) == len(pairs) > 1:
-            texts.append("; ".join(map("=".join, pairs)))
-        found += filter(explains_codes, texts)
     return found
 
 

@@ -10,12 +10,10 @@ from overhaul._core import counted
 from overhaul._files import dates
 from overhaul._files.ages import column_unit
 from overhaul._files.cells import Column, Floats, Mask
-from overhaul._files.lives.headers import parsed
+from overhaul._files.headers import parsed
 from overhaul._files.lives.options import Options
 from overhaul._files.messages import option, quote
 from overhaul._files.units import DAYS, YEARS, Unit
-
-_DAYS_A_YEAR = 365.25
 
 
 def blank_rows(column: Column) -> Mask:
@@ -54,20 +52,12 @@ def refuse_cut_off(removed: Column, options: Options) -> None:
             )
 
 
-def _middle_of_year(column: Column) -> Floats:
-    """On a scale of equal years, so that their differences are whole."""
-    years = {cell: dates.year(cell) for cell in column.distinct if not dates.is_blank(cell)}
-    column.refuse(column.among([cell for cell, year in years.items() if year is None]), "is not a year")
-    days = {cell: date(2000, 7, 2).toordinal() + (year - 2000) * _DAYS_A_YEAR for cell, year in years.items() if year}
-    return np.array([days.get(cell, np.nan) for cell in column.cells])
-
-
 def ages(
     columns: dict[str, Column], failed: Mask, options: Options, notes: list[str]
 ) -> tuple[dict[str, Floats], Unit]:
     """The arguments of `fit` that these columns give: "time", and perhaps "entry" and "after"."""
-    days = {role: _middle_of_year(column) for role, column in columns.items() if dates.holds_years(column)}
-    slack, unit = (_DAYS_A_YEAR / 2 + 1, YEARS) if days else (0.0, DAYS)
+    days = {role: dates.middle_of_year(column) for role, column in columns.items() if dates.holds_years(column)}
+    slack, unit = (dates.DAYS_A_YEAR / 2 + 1, YEARS) if days else (0.0, DAYS)
     as_of, roles = options.as_of, [role for role in columns if role not in days]
 
     def is_possible(found: list[Floats]) -> bool:
@@ -108,6 +98,5 @@ def ages(
     notes.append(note)
     if "after" in days:
         columns["after"].refuse(days["after"] < start - slack, "is before the date of installation")
-    # A count of days since the year 1 holds a time to about ten microseconds, so finer digits are noise.
-    spans = {role: np.round((when - start) * 86400, 3) / 86400 for role, when in (days | {"time": end}).items()}
-    return {role: np.maximum(span, 0) / (_DAYS_A_YEAR if slack else 1) for role, span in spans.items()}, unit
+    spans = {role: dates.between(start, when) for role, when in (days | {"time": end}).items()}
+    return {role: np.maximum(span, 0) / (dates.DAYS_A_YEAR if slack else 1) for role, span in spans.items()}, unit

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._files.cells import Column, Mask
-from overhaul._files.lives.headers import parsed
-from overhaul._files.lives.legends import code, legend
+from overhaul._files.headers import parsed
+from overhaul._files.legends import answer, code, legend_of
 from overhaul._files.lives.options import Options
 from overhaul._files.messages import listing, option, quote
 from overhaul._files.phrases import Meanings, is_missing, spellings, status
@@ -32,19 +32,11 @@ Status = tuple[Column, bool | None]
 _WORDS = {"failed": Found.FAILED, "corrective": Found.FAILED, "exact": Found.EXACT, "left": Found.LEFT}
 _WORDS |= {"interval": Found.INTERVAL} | dict.fromkeys(("running", "preventive", "right", "end"), Found.RUNNING)
 _SIDES = frozenset({"left", "interval", "right", "exact"})
-_BIT = re.compile(r"\+?([01])(?:[.,]0*)?(?:e[-+]?0+)?")
 _MOST_LISTED = 12
 
 
 def _found(said: Meanings) -> Found:
     return next((found for meaning, found in _WORDS.items() if meaning in said), Found.UNSAID)
-
-
-def answer(cell: str) -> bool | None:
-    """The meaning of yes, no, true, false, 1 or 0. None for any other text."""
-    if bit := _BIT.fullmatch(cell.casefold()):
-        return bit[1] == "1"
-    return True if "yes" in status(cell) else False if "no" in status(cell) else None
 
 
 def worded(column: Column) -> dict[str, Found]:
@@ -100,10 +92,6 @@ def listing_hint(column: Column, named: bool = True) -> str:
     if len(rest) > 2 or any(cell.startswith("-") for cell in rest):
         hint += f", but any that mean a failure at an unknown earlier age with {option('left_values')}"
     return hint
-
-
-def legend_of(column: Column) -> dict[str, Meanings]:
-    return legend(column.name) or legend(column.unit) or legend(column.legend)
 
 
 def meanings_of(column: Column, yes_means_failed: bool | None) -> dict[str, Found]:

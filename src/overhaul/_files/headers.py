@@ -8,7 +8,7 @@ from itertools import filterfalse, islice
 from overhaul._files import dates
 from overhaul._files.ages import column_unit, holds_ages, is_age
 from overhaul._files.cells import Column
-from overhaul._files.lives.legends import legend
+from overhaul._files.legends import legend
 from overhaul._files.numerals import is_number
 from overhaul._files.phrases import Header, header, meanings, status
 from overhaul._files.units import YEARS
@@ -210,9 +210,19 @@ def could_end_a_life(column: Column) -> bool:
     return _date_kind(name) == "removed" and not name.has(*TIMES) and numbered
 
 
-def recognized(cells: list[str], named: Collection[str]) -> int:
+def recognized(cells: list[str], named: Collection[str], kinds_too: Collection[str] = ()) -> int:
     """How many roles a row would give if it were the header, counting the names that the caller gave."""
-    roles = (*AGE_KINDS[:2], *STATUS_KINDS, *LOWER_KINDS, *UPPER_KINDS, "count", "entry", "failed count", "at risk")
+    roles: tuple[str, ...] = (
+        *AGE_KINDS[:2],
+        *STATUS_KINDS,
+        *LOWER_KINDS,
+        *UPPER_KINDS,
+        "count",
+        "entry",
+        "failed count",
+        "at risk",
+    )
+    roles += tuple(kinds_too)
     names = [cell for cell in cells[:1000] if len(cell) > 1 or cell in "tTnN" or not cell.isascii()]
     names = [cell for cell in names if not re.match(r"\W*\d", cell) or any(legend(cell).values())]
     names = [
@@ -223,3 +233,9 @@ def recognized(cells: list[str], named: Collection[str]) -> int:
         kinds.clear()  # a record, with a status such as "failed"
     wanted = {name.strip().casefold() for name in named if not is_number(name)}
     return len(kinds) + len(wanted.intersection(map(str.casefold, cells)))
+
+
+def is_time_of_day(column: Column) -> bool:
+    name = parsed(column.name)
+    is_clock = all(re.fullmatch(r"(?:[01]?\d|2[0-3]):[\d:.]+", cell) for cell in column.distinct if cell)
+    return is_clock and not name.has("age", "use", "duration", "elapsed", "until") and not name.asides

@@ -8,8 +8,8 @@ import numpy as np
 
 from overhaul._core import counted
 from overhaul._files.cells import BadRowsError, Column, keep_rows, strip
-from overhaul._files.grid import Grid, is_unit_row, is_value
-from overhaul._files.lives.legends import explains_codes
+from overhaul._files.grid import Grid, Source, is_unit_row, is_value
+from overhaul._files.legends import explains_codes
 from overhaul._files.messages import quote
 from overhaul._files.phrases import header
 
@@ -115,3 +115,22 @@ def _without_unit_row(sheet: Sheet, notes: list[str]) -> Sheet:
     notes.append(f"Read {sheet.grid.place} {line} as a row of units.")
     columns = [replace(column, unit=unit) for column, unit in zip(sheet.columns, first, strict=True)]
     return replace(sheet, columns=columns).without([line])
+
+
+def legends_beside(source: Source, read: list[Grid]) -> list[str]:
+    """What short sheets beside the records say of codes, in a sentence or as a code and its meaning in each row."""
+    found: list[str] = []
+    for grid in (grid for grid in [*source.grids, *source.others] if grid not in read):
+        block = next(grid.blocks(30), None)
+        rows = [
+            *(cells for _, cells in grid.above),
+            grid.header or [],
+            *zip(*(block.columns if block else ()), strict=True),
+        ]
+        lines = [list(filter(None, map(str.strip, row))) for row in rows]
+        pairs = [cells[-2:] for cells in lines if len(cells) in (2, 3) and cells[-2] in ("0", "1", "2")]
+        texts = [" ".join(cells) for cells in lines if len(cells) < 3 and any("=" in cell for cell in cells)]
+        if len({code for code, _ in pairs}) == len(pairs) > 1:
+            texts.append("; ".join(map("=".join, pairs)))
+        found += filter(explains_codes, texts)
+    return found

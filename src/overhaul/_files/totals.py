@@ -11,8 +11,8 @@ import numpy as np
 
 from overhaul._files.ages import holds_ages, rough_values
 from overhaul._files.cells import Column, Floats, Mask, fold, words
-from overhaul._files.lives.gather import Sheet
-from overhaul._files.lives.headers import STATUS_KINDS, name_kind
+from overhaul._files.gather import Sheet
+from overhaul._files.headers import STATUS_KINDS, name_kind
 from overhaul._files.messages import spelled_lines
 from overhaul._files.phrases import header, spellings
 

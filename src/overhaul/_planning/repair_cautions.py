@@ -1,0 +1,131 @@
+"""Reasons to distrust the process that was fitted to a log, or the plan that rests on it."""
+
+import math
+from collections.abc import Iterator
+
+from overhaul._core import counted
+from overhaul._files import Doubt, RepairLog, figure, option
+from overhaul._planning.cautions import few_failures, misfit_words
+from overhaul._planning.fits import family_name
+from overhaul._planning.processes import Process
+from overhaul._planning.repair_plans import RepairPlan, longest
+from overhaul.fitting._internal import poor_repair_fit, units_differ
+
+_RARE = 0.01
+_STEEPEST_SHAPE = 8
+_FAR = 3  # times the oldest age on record
+_WIDE = 0.5  # of an effect
+
+
+def process_cautions(log: RepairLog, process: Process) -> Iterator[Doubt]:
+    fit = process.fit
+    yield from log.doubts
+    if misfit := poor_repair_fit(fit):
+        text = misfit_words(f"The {family_name(fit.family)} process does not fit", misfit, log.time_unit, "virtual age")
+        cure = f"Look at the plot, try another {option('family')}, and check that the log is complete at those ages."
+        yield Doubt("poor_fit", f"{text} {cure}", "the fitted process does not match the log")
+    yield from few_failures(log.failures)
+    if units_differ(fit) < _RARE:
+        yield Doubt(
+            "units_differ",
+            "Some units fail far more often than others, beyond what luck would give. The fit is for an average unit, "
+            "and its intervals are too narrow. Look for a cause, such as the site, the make or the duty.",
+        )
+    if process.is_bursty:
+        yield Doubt(
+            "bursts",
+            "Failures come in bursts: a unit is more likely to fail just after a repair than later. No model here has "
+            "that, so the intervals are too narrow. Check for repairs that fail, and for one failure logged twice.",
+        )
+    if fit.family == "weibull" and fit.parameters["shape"] > _STEEPEST_SHAPE and not log.count("start"):
+        yield Doubt(
+            "late_start",
+            "Young units have almost no failures in this log. If it was begun when they were already old, that wear is "
+            f"not real: give the age or the date from which each was watched, with {option('entry_column')}.",
+        )
+    if log.count("start") and log.count("overhaul") + log.count("replacement"):
+        yield Doubt(
+            "late_start",
+            "Units that were not watched from new were taken to have had no overhaul or replacement before their "
+            "records start. If they had, the wear is faster than the fit shows.",
+        )
+
+
+def no_trend(process: Process) -> str:
+    """A clause that says what the log shows in place of wear."""
+    trend = process.trend
+    if trend.direction == "falling":
+        return f"failures come less often as units age (p {chance(trend.p_value)})"
+    return f"the log shows no trend in the rate of failures (p {chance(trend.p_value)})"
+
+
+def chance(p_value: float) -> str:
+    return f"= {p_value:.2g}" if p_value > 1e-4 else "< 0.0001"
+
+
+def repair_plan_cautions(log: RepairLog, plan: RepairPlan) -> list[Doubt]:
+    found = list(process_cautions(log, plan.process))
+    if not plan.process.shows_wear:
+        return [*found, *_without_wear(plan)]
+    if plan.breakdown:
+        found += [*_beyond(log, plan), *_effects(log, plan)]
+    return found
+
+
+def _without_wear(plan: RepairPlan) -> Iterator[Doubt]:
+    process, interval = plan.process, plan.fitted.policy["interval"]
+    text = f"No planned work is advised, since {no_trend(process)}."
+    if process.repairs_help:
+        text += (
+            " Units do wear between failures, but each repair may leave them as good as new. Replacing a unit by its "
+            "time since the last repair may then pay: plan on those times as lives."
+        )
+    elif process.trend.direction == "none":
+        text += " A short log can miss a slow rise, so plan again when there are more failures."
+        if interval < math.inf and plan.fitted.status == "optimal":
+            text += f" The fitted process, taken as it stands, has a best interval of {figure(interval)}."
+    yield Doubt("no_trend", text)
+
+
+def _beyond(log: RepairLog, plan: RepairPlan) -> Iterator[Doubt]:
+    """An overhaul hides the ages beyond it from a plan that has none."""
+    policy = plan.best.policy
+    stretch, oldest = longest(log, "overhaul", "replacement"), longest(log, "replacement")
+    if policy["interval"] > stretch:
+        what = "any unit on record ran without an overhaul" if log.count("overhaul") else "the oldest age on record"
+        text = f"The best interval is longer than {what} ({figure(stretch)}), so it rests on the law's form."
+        gravely = "the best interval lies far past the ages in the log" * bool(policy["interval"] > _FAR * stretch)
+        yield Doubt("beyond_records", text, gravely)
+    elif oldest < plan.cycle < math.inf:
+        yield Doubt(
+            "beyond_records",
+            f"The plan keeps a unit until age {figure(plan.cycle)}, past the oldest on record ({figure(oldest)}). The "
+            "number of overhauls rests on each one doing as well as those in the log, so review it as units age.",
+        )
+
+
+def _effects(log: RepairLog, plan: RepairPlan) -> Iterator[Doubt]:
+    process, is_periodic = plan.process, "overhauls" in plan.best.policy
+    if is_periodic and process.repairs_help and process.repairs:
+        yield Doubt(
+            "effect_left_out",
+            f"The log shows that a repair takes back about {process.repairs.value:.0%} of the age gained since the "
+            "last event, but PeriodicOverhaul has repairs that take back none. Its fit imitates them with slower "
+            "wear, so the interval and the cost are approximate.",
+        )
+    if not is_periodic and log.count("overhaul"):
+        yield Doubt(
+            "effect_left_out",
+            f"The log has {counted(log.count('overhaul'), 'overhaul')}, but this plan has none, as their cost is not "
+            f"known. To see whether they pay, give {option('overhaul_cost')}.",
+        )
+    effect = process.parameters.get("overhaul_effect")
+    if is_periodic and effect and effect.interval:
+        low, high = effect.interval
+        if high - low > _WIDE or high == 1:
+            yield Doubt(
+                "effect_unsure",
+                f"An overhaul may take back anything from {low:.0%} to {high:.0%}, and the number of overhauls before "
+                f"a replacement hangs on that. To see how, try {option('fixed', f'overhaul_effect={low:.2f}')}.",
+                "the log does not show that an overhaul does any good" * (low == 0 < plan.best.policy["overhauls"]),
+            )
