@@ -57,6 +57,22 @@ def minimal_optimum(shape, scale, repair):
     return best.policy["interval"], best.value
 
 
+def partial_optimum(shape, scale, preventive, effect):
+    life = oh.Weibull(shape, scale)
+    return oh.PartialRepair(life=life, preventive_cost=preventive, repair_cost=1, repair_effect=effect).optimize().value
+
+
+def overhaul_optimum(shape, scale, overhaul, replacement, effect):
+    model = oh.PeriodicOverhaul(
+        life=oh.Gamma(shape, scale),
+        repair_cost=1,
+        overhaul_cost=overhaul,
+        replacement_cost=replacement,
+        overhaul_effect=effect,
+    )
+    return model.optimize().value
+
+
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
     model = oh.MinorFailureReplacement(
         life=oh.Weibull(shape, scale),

@@ -84,6 +84,14 @@ def fraction(rng):
     return rng.uniform(1, 2, 8), np.poly([*poles, *poles.conj()])
 
 
+def partial_repairs(rng):
+    return rng.uniform(2, 3.5), rng.uniform(0.5, 2), rng.uniform(2, 5), rng.uniform(0.4, 0.7)
+
+
+def overhauls(rng):
+    return near(rng, 6, 1, 0.1, 0.5, 0.8)
+
+
 def minor_equal(rng):
     return 2, *near(rng, 50, 0.1, 0.2, 5)
 

@@ -174,6 +174,20 @@ JOBS = {
         Peer("relife", peers.minimal_optimum),
         calls=10,
     ),
+    "partial_optimum": Job(
+        "Weibull partial repair optimum",
+        inputs.partial_repairs,
+        calls.partial_optimum,
+        rival_models.partial_optimum,
+        truths.partial_optimum,
+    ),
+    "overhaul_optimum": Job(
+        "gamma periodic overhaul joint optimum",
+        inputs.overhauls,
+        calls.overhaul_optimum,
+        rival_models.overhaul_optimum,
+        truths.overhaul_optimum,
+    ),
     "minor_equal": Job(
         "joint (T, N) optimum, equal costs",
         inputs.minor_equal,

@@ -12,7 +12,7 @@ from scipy import special
 from scipy.linalg import lapack
 from scipy.special import cython_special
 
-from rules import gauss, horner, lowest, points, refine, resampling, running_integral, triangle
+from rules import basis, gauss, horner, lowest, points, refine, resampling, running_integral, triangle
 
 
 def age_fleet(shape, scale, failure, *, rough=6, terms=13):
@@ -102,6 +102,41 @@ def minimal_optimum(shape, scale, repair, *, rough=6, terms=17, steps=2):
         log_x -= step
     interval = scale * np.exp(log_x)
     return interval, repair * rate * np.exp(step * (step * (rate * growth - x) / 2 - growth)) / interval
+
+
+@cache
+def stretches(n, nodes):
+    """The Lagrange polynomials at a graded Gauss rule below each Chebyshev point, times the weights."""
+    x, (share, weight) = points(n)[0][:, None], gauss(nodes, 3)
+    return basis(n, x * share) * (x * weight)[..., None]
+
+
+@cache
+def log_steps(size):
+    return np.log(np.arange(1, size) / (size - 1))
+
+
+def partial_optimum(shape, scale, preventive, effect, *, terms=28, nodes=16, size=100):
+    """Collocation in z = (t / scale)^shape, in which the count is smooth, up to a guess that lies past the optimum."""
+    kept, u = 1 - effect, gauss(nodes, 3)[0] ** (1 / shape)
+    top = 1.2 * preventive / ((shape - 1) * kept ** (shape - 1))
+    z = -top * points(terms)[0]
+    lasts = np.exp(np.multiply.outer(z, (1 - effect * u) ** shape - (kept * u) ** shape))
+    rate = lapack.dgesv((lasts[:, None] @ stretches(terms, nodes))[:, 0], -np.expm1(z))[2]
+    costs = (preventive + (rate @ resampling(terms, size, 1))[1:]) * np.exp(log_steps(size) / -shape)
+    return lowest(costs) / (scale * top ** (1 / shape))
+
+
+def overhaul_optimum(shape, scale, overhaul, replacement, effect, *, periods=6, nodes=18, size=150):
+    """Every count at once, by sums over the periods, at Chebyshev points across the intervals that can be best."""
+    low, high, count = 0.3 * shape, 0.9 * shape, np.arange(periods)[:, None]
+    interval = low + (high - low) * points(nodes)[0]
+    starts = (1 - effect) * count * interval
+    gains = np.log(special.gammaincc(shape, starts) / special.gammaincc(shape, starts + interval))
+    costs = (gains.cumsum(axis=0) + (replacement + overhaul * count)) / ((count + 1) * interval)
+    costs = costs @ resampling(nodes, size)
+    least = costs.min(axis=1)
+    return min(map(lowest, costs[least < 1.001 * least.min()])) / scale
 
 
 def minor_equal(shape, scale, minor_rate, update_rate, preventive, *, nodes=5, steps=3):

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
+from numpy.polynomial.legendre import Legendre, legvander
 from numpy.polynomial.polynomial import polyval
 from scipy import optimize, signal, special, stats
 from scipy.integrate import solve_ivp
@@ -167,6 +168,30 @@ def minimal_optimum(shape, scale, repair):
         cost = (1 - repair * np.log(survival)) / x
         low = np.where(repair * law.pdf(x) / survival < cost, x, low)
     return x * scale, cost / scale
+
+
+def partial_optimum(shape, scale, preventive, effect, terms=70):
+    """The equation of the second kind, for a Legendre series in z = (t / scale)^shape, with tanh-sinh sums."""
+    (u, w), kept = tanh_sinh(1 / 24), 1 - effect
+    top, x = 1.5 * preventive / ((shape - 1) * kept ** (shape - 1)), special.roots_legendre(terms)[0]
+    z = top * (x[:, None] + 1) / 2
+    gained = (1 - effect * u) ** shape - (kept * u) ** shape
+    kernel = z * shape * (u * (1 - effect * u)) ** (shape - 1) * np.exp(-z * gained) * w
+    earlier = np.einsum("ij,ijk->ik", kernel, legvander(2 * z * u**shape / top - 1, terms - 1))
+    rate = np.linalg.solve(legvander(x, terms - 1) - earlier, np.exp(-z[:, 0]))
+    count = Legendre(rate, (0, top)).integ(lbnd=0)
+    return minimum(lambda z: (preventive + count(z)) / z ** (1 / shape), np.linspace(0.01, 1, 100) * top) / scale
+
+
+def overhaul_optimum(shape, scale, overhaul, replacement, effect):
+    """Brent's method for each count."""
+
+    def cost(interval, count):
+        starts = (1 - effect) * interval * np.arange(count + 1)
+        failures = (stats.gamma.logsf(starts, shape) - stats.gamma.logsf(starts + interval, shape)).sum()
+        return (failures + count * overhaul + replacement) / ((count + 1) * interval)
+
+    return min(minimum(lambda t, n=n: cost(t, n), np.geomspace(0.1, 30, 20)) for n in range(20)) / scale
 
 
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
