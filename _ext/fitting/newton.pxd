@@ -9,11 +9,11 @@ ctypedef int (*Surface)(void* context, const double* x, double* value, double* g
 cdef enum Ending:
     SUMMIT,    # the matrix is negative definite, and the last step was negligible
     OUTSIDE,   # a step uphill passed a limit
-    STALLED
+    STALLED    # or out of steps
 
 # x is the start, and then the end. A parameter whose limits are equal is held where it is. Returns an `Ending`.
 cdef int climb(Surface surface, void* context, int n, double* x, const double* least, const double* most,
-               Work* work) except -1 nogil
+               int steps, Work* work) except -1 nogil
 
 
 cdef class Landscape:    # a subclass fills these in

@@ -14,9 +14,6 @@ import numpy as np
 
 cdef dict ENDINGS = {SUMMIT: "summit", OUTSIDE: "outside", STALLED: "stalled"}
 
-cdef enum:
-    MOST_STEPS = 400
-
 cdef double LONGEST = 2   # of a step, in any parameter
 
 cdef struct Point:
@@ -77,12 +74,12 @@ cdef int visit(Climb* job, const Point* start, double length, Point* end) except
     return 0
 
 
-cdef int ascend(Climb* job, Point* points, const double* least, const double* most) except -1 nogil:
+cdef int ascend(Climb* job, Point* points, const double* least, const double* most, int steps) except -1 nogil:
     """The first of three points is the best so far."""
     cdef double damping = 0, longest, promised, length, gain, noise
     cdef int i, _
     visit(job, points, 0, points)
-    for _ in range(MOST_STEPS if points.value > -INFINITY else 0):
+    for _ in range(steps if points.value > -INFINITY else 0):
         while not newton_step(job, points, damping) and damping < 1e12:
             damping = max(4 * damping, 1e-4)
         longest = promised = 0
@@ -118,7 +115,7 @@ cdef int ascend(Climb* job, Point* points, const double* least, const double* mo
 
 
 cdef int climb(Surface surface, void* context, int n, double* x, const double* least, const double* most,
-               Work* work) except -1 nogil:
+               int steps, Work* work) except -1 nogil:
     cdef Entry* mark = work.temporary
     cdef size_t each = <size_t>n * (n + 2)
     cdef double* memory = <double*>scratch(work, 4 * each * sizeof(double))
@@ -132,7 +129,7 @@ cdef int climb(Surface surface, void* context, int n, double* x, const double* l
         job.places[job.free] = i
         job.free += least[i] < most[i]
     memcpy(points[0].x, x, n * sizeof(double))
-    ending = ascend(&job, points, least, most)
+    ending = ascend(&job, points, least, most, steps)
     memcpy(x, points[0].x, n * sizeof(double))
     release(work, mark)
     return ending
@@ -156,7 +153,7 @@ cdef class Landscape:
             self.surface(self.context, x, &value, first, second)
         return value + self.offset, gradient, hessian
 
-    def climb(self, start, least, most):
+    def climb(self, start, least, most, int steps=400):
         """How a search from `start` ends, and where: see newton.pxd."""
         end = np.array(start, dtype=float)
         cdef double* x = doubles(end, self.size)
@@ -164,5 +161,5 @@ cdef class Landscape:
         cdef const double* high = doubles(most, self.size)
         cdef int ending
         with nogil:
-            ending = climb(self.surface, self.context, self.size, x, low, high, self.work)
+            ending = climb(self.surface, self.context, self.size, x, low, high, steps, self.work)
         return ENDINGS[ending], end

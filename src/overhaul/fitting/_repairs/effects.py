@@ -3,7 +3,7 @@
 For given effects a log is a list of truncated lives, whose best law is quick to find. That profile is taken on a grid,
 since it can have several maxima, and each of its peaks is then climbed in all the parameters at once.
 
-A tied failure comes at the virtual age that the repair before it left. Where that nears 0, so does a hazard's bound,
+A tied failure comes at the virtual age that the repair before it left. Where that nears 0 a hazard may be infinite,
 and the likelihood rises without limit. That end of the grid counts as infinite, so no peak lies on the slope toward it.
 """
 
@@ -17,13 +17,15 @@ from overhaul._core import Array
 from overhaul._ext.fitting.maximum import Maximum
 from overhaul._ext.fitting.sample import Lifetimes
 from overhaul._ext.fitting.virtual_age import VirtualAge
-from overhaul.fitting._forms import Form, Parameter
+from overhaul.fitting._forms import FORMS, Parameter
 from overhaul.fitting._problem import Problem
+from overhaul.fitting._repairs.lives import fit_lives
 from overhaul.fitting._repairs.log import Log
 
 EFFECTS = (Parameter("repair_effect", 2, "angle"), Parameter("overhaul_effect", 3, "angle"))
 
 _SHARES = (1.0, 0.85, 0.7, 0.55, 0.4, 0.27, 0.17, 0.1)  # that an effect leaves; thirds follow
+_MOST_STEPS = 20
 _AT_AN_END = 1e-12
 _UNBOUNDED = "a law with every failure at one virtual age fits best"
 
@@ -31,10 +33,10 @@ _UNBOUNDED = "a law with every failure at one virtual age fits best"
 class Effects(Problem):
     """The likelihood of a log in its law and its effects, of which those in `fixed` are held."""
 
-    def __init__(self, form: Form, log: Log, fixed: Mapping[str, float]) -> None:
+    def __init__(self, family: str, log: Log, fixed: Mapping[str, float]) -> None:
         first = [fixed.get(each.name, 0.5) for each in EFFECTS]
-        super().__init__(form, [], log.lifetimes(*first), np.empty((len(log.end), 0)), fixed)
-        self.log, self.likelihood = log, self._kernel(log, by_angles=True)
+        super().__init__(FORMS[family], [], log.lifetimes(*first), np.empty((len(log.end), 0)), fixed)
+        self.family, self.log, self.likelihood = family, log, self._kernel(log, by_angles=True)
         self.parameters = (*self.parameters, *EFFECTS)
         self.places = np.append(self.places, [2, 3])
         self._origin, self._factor = np.append(self._origin, [0, 0]), np.append(self._factor, [1, 1])
@@ -108,28 +110,56 @@ class Effects(Problem):
         for point, held in starts:
             least = self.least.copy()
             least[held] = self.most[held]
-            ending, end = self.likelihood.climb(point, least, self.most)
-            height, gradient, hessian = self.likelihood(end)
-            values = self.values(end)
-            values[2:] = [
-                x if each.name in self.fixed or _AT_AN_END < x < 1 - _AT_AN_END else float(round(x))
-                for each, x in zip(EFFECTS, values[2:], strict=True)
-            ]
-            if self.has_ties and values[2] > 1 - 1e-8:
-                continue
-            moving = np.flatnonzero(least < self.most)
-            if ending == "summit" or _is_level(height, gradient[moving], hessian[np.ix_(moving, moving)]):
-                yield height, values
-            elif is_peak and ending == "outside" and end[0] > start[0] > 0:
-                raise self.too_thin(_UNBOUNDED)
+            ending, end = self.likelihood.climb(point, least, self.most, _MOST_STEPS)
+            is_found = ending == "summit" and not self._is_tied_end(end)
+            if is_peak and not is_found:
+                if ending == "outside" and end[0] > start[0] > 0:
+                    raise self.too_thin(_UNBOUNDED)
+                end = self._along_ridge(point, least)
+                is_found = not self._is_tied_end(end)
+            if is_found:
+                values = self.values(end)
+                values[2:] = [
+                    x if each.name in self.fixed or _AT_AN_END < x < 1 - _AT_AN_END else float(round(x))
+                    for each, x in zip(EFFECTS, values[2:], strict=True)
+                ]
+                yield self.likelihood(end)[0], values
+
+    def _is_tied_end(self, point: Array) -> bool:
+        return self.has_ties and EFFECTS[0].unlinked(point[2]) > 1 - 1e-8
+
+    def _along_ridge(self, start: Array, least: Array) -> Array:
+        """A search on the profile. In long histories the scale and an effect trade along a narrow, curved ridge."""
+        from scipy.optimize import minimize
+
+        moving, point = 2 + np.flatnonzero(least[2:] < self.most[2:]), start.copy()
+
+        def at(angles: Array) -> tuple[float, list[float]]:
+            point[moving] = angles
+            return self.profile(*self.values(point)[2:])
+
+        def loss(angles: Array) -> float:
+            return float(np.nan_to_num(-at(angles)[0], posinf=1e300, neginf=-1e300))
+
+        angles = start[moving]
+        if len(moving):
+            options = {"xatol": 1e-4, "fatol": 1e-8 * (self.sample.failures + 100)}
+            if not (found := minimize(loss, angles, method="Nelder-Mead", options=options)).success:
+                raise self.too_thin("the search for a maximum does not settle")
+            angles = found.x
+        if not (values := at(angles)[1]):
+            return point
+        ending, end = self.likelihood.climb(self.point(values), least, self.most, _MOST_STEPS // 4)
+        return end if ending == "summit" else self.point(values)
 
     def estimate(self) -> tuple[float, list[float]]:
         """The highest maximum. An end is preferred to a point beside it that is higher only by rounding."""
         if not self.summits:
-            is_rising = self.has_ties and np.isfinite(self.survey[0]).any()
+            if not np.isfinite(self.survey[0]).any():  # the law is at fault, and its own fit says how
+                fit_lives(self.log, self.family, self.grid[0][0], self.grid[1][0])
             raise self.too_thin(
                 "its tied failures make the likelihood rise all the way to a repair_effect of 1, where it has no limit"
-                if is_rising
+                if self.has_ties
                 else "the likelihood has no maximum at which the law is finite"
             )
         top = self.summits[0][0]
@@ -177,8 +207,3 @@ def _is_definite(matrix: Array) -> bool:
     if not np.isfinite(matrix).all() or not (sizes := np.diag(matrix)).min() > 0:
         return False
     return bool(np.linalg.eigvalsh(matrix / np.sqrt(np.outer(sizes, sizes)))[0] > 1e-12)
-
-
-def _is_level(height: float, gradient: Array, hessian: Array) -> bool:
-    """Whether only rounding, which is large in a long history, stopped a climb."""
-    return bool(_is_definite(-hessian) and gradient @ np.linalg.solve(-hessian, gradient) < 1e-10 * (abs(height) + 10))

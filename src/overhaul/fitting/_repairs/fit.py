@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from overhaul._core import PROBABILITY, Array, one_of
+from overhaul._core import PROBABILITY, Array, counted, one_of
 from overhaul.fitting._fit import CANDIDATES
 from overhaul.fitting._forms import FORMS
 from overhaul.fitting._repairs.effects import EFFECTS, Effects
@@ -143,10 +143,16 @@ def _require_ages(rows: Rows, log: Log, family: str, process: str, fixed: dict[s
 def _fit_family(rows: Rows, log: Log, family: str, process: str, fixed: dict[str, float]) -> RepairFit:
     _require_ages(rows, log, family, process, fixed)
     form, estimated = FORMS[family], tuple(each.name for each in EFFECTS if each.name not in fixed)
+    estimated = ("life_ratio",) if process == "geometric" else estimated
+    if estimated and (failures := int(log.failures.sum())) < (size := len(form.parameters) + len(estimated)):
+        raise ValueError(
+            f"this log is too thin to estimate {' and '.join(estimated)}: it has {counted(failures, 'failure')} for "
+            f"{size} parameters"
+        )
     repair_effect, life_ratio = None, None
     covariance: Array
     if process == "geometric":
-        lives, estimated, overhaul_effect = fit_lives(log, family, None, 1.0), ("life_ratio",), 1.0
+        lives, overhaul_effect = fit_lives(log, family, None, 1.0), 1.0
         (*values, life_ratio), covariance = geometric_estimate(lives)
         log_likelihood = lives.log_likelihood
     elif not estimated:
@@ -156,7 +162,7 @@ def _fit_family(rows: Rows, log: Log, family: str, process: str, fixed: dict[str
     elif family == "exponential":
         raise ValueError(f"{estimated[0]} cannot be estimated with the exponential law, whose hazard knows no age")
     else:
-        effects = Effects(form, log, fixed)
+        effects = Effects(family, log, fixed)
         log_likelihood, found = effects.estimate()
         (*values, repair_effect, overhaul_effect), covariance = found, effects.spread(found)
     return RepairFit(

@@ -28,8 +28,13 @@ class EffectsRegion(Region):
         return super()._axes(information, np.zeros_like(gradient))
 
     def islands(self) -> Iterator[Array]:
-        """Of the maxima and the nodes that lie in the region, those furthest from the estimate and from each other."""
+        """Of the maxima and the nodes that lie in the region, those furthest from the estimate and from each other.
+
+        A search that starts at an end of an effect sees no slope there, so one more starts a little way in.
+        """
         effects, (centre,) = self.effects, self.centres
+        if (is_at_end := np.isin(effects.values(centre), (0, 1))[effects.is_free] & (effects.free >= 2)).any():
+            yield self.edge(self._place(is_at_end.astype(float))) / 2
         known = [values for _, values in effects.summits] + [x for row in effects.survey[1] for x in row if x]
         moves = [(effects.point(values) - centre)[effects.free] for values in known]
         inside = [x for x in moves if (x >= self.limits[0]).all() and self.holds(self._place(x))]
@@ -71,6 +76,6 @@ def _height(effects: Effects, fixed: dict[str, float], trough: float) -> float:
     """Of the profile, with these effects held, and short of the slope that ties make."""
     if len(fixed) == len(EFFECTS):
         return effects.profile(*(fixed[each.name] for each in EFFECTS))[0]
-    rest = Effects(effects.form, effects.log, fixed)
+    rest = Effects(effects.family, effects.log, fixed)
     nodes = rest.survey[0][np.array(rest.grid[0]) <= trough]
     return max((x for x in (*(x for x, _ in rest.summits), *nodes.flat) if isfinite(x)), default=-inf)

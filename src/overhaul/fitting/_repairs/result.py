@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import TIME, Array, Numbers, one_of, published_in
 from overhaul.fitting._basis import Basis
-from overhaul.fitting._forms import FORMS, Parameter
+from overhaul.fitting._forms import Parameter
 from overhaul.fitting._intervals import Quantity, likelihood_ratio, wald
 from overhaul.fitting._repairs.cumulative import nelson
 from overhaul.fitting._repairs.effects import EFFECTS, Effects
@@ -200,7 +200,7 @@ class RepairFit:
     def _effects(self) -> tuple[Effects, Mapping[str, float]]:
         given = {each.name: getattr(self, each.name) for each in EFFECTS}
         fixed = {name: value for name, value in given.items() if name not in self._estimated}
-        return Effects(FORMS[self.family], self._log, fixed), Basis((self.family,)).values(self.life) | given
+        return Effects(self.family, self._log, fixed), Basis((self.family,)).values(self.life) | given
 
     def _of_quantity(
         self, quantity: Quantity, confidence: float, method: str, own: Parameter | None

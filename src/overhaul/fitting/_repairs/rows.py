@@ -40,7 +40,7 @@ class Rows:
         if self.time.ndim != 1 or not self.time.size:
             raise ValueError(f"time must be a one-dimensional array with at least one row, got shape {self.time.shape}")
         self.labels, self.unit = _distinct("unit", unit, len(self.time))
-        if missing := [place for place, label in enumerate(self.labels) if _is_missing(label)]:
+        if missing := [i for i, label in enumerate(self.labels) if type(label) is not int and not as_text(label)]:
             raise LogRowError(int(np.argmax(self.unit == missing[0])), None, "the unit has no label")
         self.event = self._events("failure" if event is None else event)
         if not (is_sound := (self.time >= 0) & (self.time < np.inf)).all():
@@ -101,18 +101,17 @@ class Rows:
         return {"units": len(self.labels)} | {f"{EVENTS[i]}s": int(totals[i]) for i in range(_END)}
 
 
-def _is_missing(label: Any) -> bool:
-    return type(label) is not int and not as_text(label)
-
-
 def _distinct(name: str, given: Any, rows: int) -> tuple[list[Any], NDArray[np.intp]]:
-    """The different values in order of first appearance, and the place of each row's. One value serves for all rows."""
+    """The different values, and the place of each row's. One value serves for all rows."""
     items: list[Any]
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
         return [given], np.zeros(rows, np.intp)
     if hasattr(given, "shape"):
         if given.shape != (rows,):
             raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {given.shape}")
+        if (array := np.asarray(given)).dtype.kind in "iu" and not np.ma.is_masked(given):
+            numbers, codes = np.unique(array, return_inverse=True)
+            return numbers.tolist(), codes
         items = (given if type(given) is np.ndarray else as_objects(given)).tolist()
     elif len(items := list(given)) != rows:
         raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {(len(items),)}")

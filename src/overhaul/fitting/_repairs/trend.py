@@ -85,7 +85,7 @@ def _burstiness(places: Array, cycle: NDArray[np.intp]) -> float:
 def _score_of_lives(entry: Array, end: Array, failures: Array) -> float:
     """Where nearly every failure ends its cycle, the cycles are pooled, by Barlow's total time on test.
 
-    Units that differ in rate then look like a falling trend, and never like a rising one.
+    Units that differ in rate then look like a falling trend, since the worst of them fail first.
     """
     ages = np.concatenate([entry, end])
     order = np.argsort(ages)
