@@ -23,6 +23,11 @@ def regression(time, failed, entry, loads):
     return fit.distribution.shape, np.array([*fit.coefficients.values()])
 
 
+def repair_effect(unit, time, event):
+    fit = oh.fit_repairs(unit, time, event, repair_effect=None)
+    return fit.life.shape, fit.life.scale, fit.repair_effect
+
+
 def renewal_function(shape, scale, t):
     return numerics.renewal_function(oh.Weibull(shape, scale), t)
 

@@ -39,6 +39,20 @@ def loaded_records(rng, size=12_000):
     return np.minimum(life, entry + 27), life < entry + 27, entry, loads
 
 
+def repair_log(rng, units=141):
+    """Engines with one or two failures each, and an overhaul for one in three. Each is watched to its last event."""
+    (shape, scale, effect), rows = near(rng, 2.5, 15_500, 0.55), []
+    for unit in range(units):
+        now, since = 0.0, 0.0
+        for _ in range(rng.integers(1, 4)):
+            age = (1 - effect) * since
+            life = scale * ((age / scale) ** shape + rng.exponential()) ** (1 / shape) - age
+            step = min(life, rng.uniform(10_000, 26_000))
+            now, since = now + step, (since + step) * (step == life)
+            rows.append((unit, now, "failure" if step == life else "overhaul"))
+    return tuple(np.array(column) for column in zip(*rows, strict=True))
+
+
 def renewal_smooth(rng):
     """The shape stays at 2, since voles needs a density that is smooth at 0."""
     return 2, *near(rng, 1), np.linspace(0, 10, 1001)

@@ -99,6 +99,16 @@ JOBS = {
         calls=5,
         checks=2,
     ),
+    "repair_effect": Job(
+        "repair effect from a log of 141 units",
+        inputs.repair_log,
+        calls.repair_effect,
+        rival_kernels.repair_effect,
+        truths.repair_effect,
+        Peer("surpyval", peers.repair_effect, 100),
+        target=None,
+        calls=10,
+    ),
     "renewal_smooth": Job(
         "renewal function, shape 2, 1,001 times",
         inputs.renewal_smooth,

@@ -6,6 +6,9 @@ import voles
 from relife import lifetime_models, policies, stochastic_processes
 from scipy import linalg, signal
 from scipy.integrate import quad_vec
+from surpyval.recurrent import GeneralizedRenewal
+
+import rival_kernels
 
 
 def column(x):
@@ -38,6 +41,14 @@ def regression(time, failed, entry, loads):
         x=time, Z=loads, c=1 - failed.astype(int), t=np.column_stack([entry, np.full(len(time), np.inf)])
     ).params
     return shape, -np.array(effects) / shape
+
+
+def repair_effect(unit, time, event):
+    """surpyval knows no overhauls, so each cycle between two is an item of its own."""
+    cycle, _, age, failed = rival_kernels.cycles(unit, time, event)
+    model = GeneralizedRenewal.fit(age, cycle, c=1 - failed.astype(int), kijima="i")
+    scale, shape = model.model.params
+    return shape, scale, 1 - model.q
 
 
 def renewal_singular(shape, scale, t, *, steps=10):

@@ -50,6 +50,42 @@ def regression(time, failed, entry, loads, *, steps=4):
     return x[0], -x[1:] / x[0]
 
 
+def cycles(unit, time, event):
+    """For rows in order: each one's cycle between overhauls, the ages in it that bound its spell, and the failures."""
+    failed, is_new = event == "failure", np.append(True, unit[1:] != unit[:-1])
+    before = np.append(0, time[:-1]) * ~is_new
+    is_first = is_new | np.append(True, ~failed[:-1])
+    cycle = is_first.cumsum() - 1
+    origin = before[is_first][cycle]
+    return cycle, before - origin, time - origin, failed
+
+
+def repair_effect(unit, time, event, *, steps=5):
+    """Newton's method on the profile of the shape and the effect, from the middle of those drawn.
+
+    It takes the rows to be in order, and looks for no second maximum.
+    """
+    _, start, end, failed = cycles(unit, time, event)
+    past = np.concatenate([start, start[start > 0]])
+    run, sign = np.zeros(len(past)), np.full(len(past), -1.0)
+    run[: len(end)], sign[: len(end)] = end - start, 1
+    where, k, q = np.flatnonzero(failed), 2.5, 0.45
+    n = len(where)
+    for _ in range(steps):
+        age = q * past + run
+        x, y = np.log(age), past / age
+        weights = sign * np.exp(k * x)
+        rows, at = np.array([x, y]), y[where]
+        weighted = rows * (weights / weights.sum())
+        (a, b), ((aa, ab), (_, bb)), pull = weighted.sum(axis=1).tolist(), (weighted @ rows.T).tolist(), at.sum() / n
+        by_k, by_q = 1 / k + x[where].sum() / n - a, (k - 1) * pull - k * b
+        kk, kq = 1 / k**2 + aa - a * a, b + k * (ab - a * b) - pull
+        qq = (k - 1) * (at @ at / n + k * bb) - (k * b) ** 2
+        size = kk * qq - kq * kq
+        k, q = k + (qq * by_k - kq * by_q) / size, max(q + (kk * by_q - kq * by_k) / size, q / 2)
+    return k, (sign @ (q * past + run) ** k / n) ** (1 / k), 1 - q
+
+
 def renewal_collocation(shape, scale, t, *, nodes=40, inner=24):
     """Chebyshev collocation for M(t) / t^shape, which keeps the relative accuracy near 0. The shape must be whole."""
     span = t[-1] / scale

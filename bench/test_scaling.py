@@ -110,6 +110,16 @@ def records_of_a_mixture(n):
     return lambda: oh.fit(np.minimum(lives, 1.1), failed=lives < 1.1, family="weibull_mixture").aic
 
 
+def events_in_a_log(n):
+    """Ten failures of each unit, whose repairs take back half, with the rows shuffled."""
+    rng, ages = np.random.default_rng(0), [np.zeros(n // 10)]
+    for _ in range(10):
+        ages.append(ages[-1] / 2 + np.sqrt((ages[-1] / 2) ** 2 + rng.exponential(size=n // 10)))
+    order = rng.permutation(n)
+    unit, age = order % (n // 10), np.concatenate(ages[1:])[order]
+    return lambda: oh.fit_repairs(unit, age, repair_effect=None).repair_effect
+
+
 def output_points(n):
     t = np.linspace(0, 10, n)
     return lambda: oh.numerics.renewal_function(oh.Weibull(2, 1), t)
@@ -151,6 +161,7 @@ def in_a_fresh_process(call):
         (records, 10**5),
         (records_with_covariates, 10**5),
         (records_of_a_mixture, 10**5),
+        (events_in_a_log, 10**5),
         (output_points, 10**5),
         (repairs, 20),
         (updates, 20),

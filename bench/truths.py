@@ -75,6 +75,25 @@ def regression(time, failed, entry, loads):
     return x[0], x[2:]
 
 
+def repair_effect(unit, time, event):
+    """Brent's method on the score of the effect, and within it on that of the shape, in long doubles."""
+    spells, last, since = [], {}, {}
+    for label, age, word in zip(unit, time, event, strict=True):
+        spells.append((since.get(label, 0), age - last.get(label, 0)))
+        last[label], since[label] = age, sum(spells[-1]) * (word == "failure")
+    (past, run), failed = np.array(spells, np.longdouble).T, event == "failure"
+
+    def law(q):
+        return weibull_fit(q * past + run, failed, np.maximum(q * past, 1e-30))
+
+    def score(q):
+        (k, scale), age = law(q), q * past + run
+        return float(past @ ((k - 1) * failed / age - k * (age ** (k - 1) - (q * past) ** (k - 1)) / scale**k))
+
+    q = optimize.brentq(score, 0.05, 1, xtol=1e-14)
+    return *law(q), 1 - q
+
+
 @cache
 def weibull_transform(shape, terms):
     """Γ(n·shape + 1), and the coefficients of a Weibull law's Laplace transform in powers of s^−shape."""

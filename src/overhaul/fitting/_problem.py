@@ -63,9 +63,10 @@ class Problem:
     def _limits(self) -> tuple[Array, Array]:
         least, most = np.zeros((2, self.likelihood.size))
         least[self.free], most[self.free] = -_FAR, _FAR
-        shapes = self.free[np.isin(self.free, (0, 2) if self.form.has_parts else ())]
-        least[shapes], most[shapes] = np.log(0.01), np.log(MOST_PART_SHAPE)
-        if 0 in self.free and not self.form.has_parts:
+        if self.form.has_parts:
+            shapes = self.free[np.isin(self.free, (0, 2))]
+            least[shapes], most[shapes] = np.log(0.01), np.log(MOST_PART_SHAPE)
+        elif 0 in self.free:
             most[0] = np.log(1e7)
             least[0] = _LEAST_LOG_SHAPES.get(self.form.family, -_FAR)
         if self.form.joining == "mixed" and 4 in self.free:

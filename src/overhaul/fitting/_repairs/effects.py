@@ -38,9 +38,9 @@ class Effects(Problem):
         super().__init__(FORMS[family], [], log.lifetimes(*first), np.empty((len(log.end), 0)), fixed)
         self.family, self.log, self.likelihood = family, log, self._kernel(log, by_angles=True)
         self.parameters = (*self.parameters, *EFFECTS)
-        self.places = np.append(self.places, [2, 3])
-        self._origin, self._factor = np.append(self._origin, [0, 0]), np.append(self._factor, [1, 1])
-        self.is_free = np.append(self.is_free, [each.name not in fixed for each in EFFECTS])
+        self.places = np.array([each.place for each in self.parameters])
+        self._origin, self._factor = np.concatenate([[self._origin, self._factor], [[0, 0], [1, 1]]], axis=1)
+        self.is_free = np.array([each.name not in fixed for each in self.parameters])
         self.free = self.places[self.is_free]
         self.least, self.most = self._limits()
         self.estimated = " and ".join(each.name for each in EFFECTS if each.name not in fixed)
@@ -48,7 +48,7 @@ class Effects(Problem):
 
     def _kernel(self, log: Log, *, by_angles: bool) -> VirtualAge:
         columns = (log.length, log.failures, log.repaired, log.overhauled, log.recent)
-        arrays = tuple(np.require(column, float, ["C", "A"]) for column in columns)
+        arrays = tuple(x if x.flags.aligned else x.copy() for x in columns)  # as they may not be in a pickle's buffer
         return VirtualAge(arrays, self.form.family._kind, self.sample.log_reference, by_angles)
 
     @cached_property
@@ -89,7 +89,8 @@ class Effects(Problem):
     def summits(self) -> list[tuple[float, list[float]]]:
         """The log-likelihood and the values at each maximum, the highest first."""
         heights = self.survey[0]
-        around = np.pad(heights, 1, constant_values=-inf)
+        around = np.full((len(heights) + 2, len(heights[0]) + 2), -inf)
+        around[1:-1, 1:-1] = heights
         sides = np.maximum.reduce([around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]])
         is_known = np.isfinite(heights)
         found = [end for at in np.argwhere(is_known & (heights >= sides)) for end in self._climbs(*at, is_peak=True)]
@@ -168,18 +169,19 @@ class Effects(Problem):
 
     def spread(self, values: list[float]) -> Array:
         """The covariance of the free values. It is NaN for an effect at an end that has no curvature there."""
-        point = np.append(self.point(values)[:2], 1 - np.array(values[2:]))
-        information = -self._kernel(self.log, by_angles=False)(point)[2][np.ix_(self.free, self.free)]
+        point = self.point(values)
+        point[2:] = 1 - values[2], 1 - values[3]
+        information = -self._kernel(self.log, by_angles=False)(point)[2]
         slopes = [each.slope(x) for each, x in zip(self.parameters[:2], values, strict=False)]
-        scales = np.append(slopes / self._factor[:2], [-1, -1])[self.is_free]
+        scales, free = np.array([*slopes, -1, -1]) / self._factor, self.free.tolist()
         for ends in ((1,), (0, 1)):
-            kept = np.array([True, True, *(x not in ends for x in values[2:])])[self.is_free]
-            block = np.ix_(kept, kept)
-            if _is_definite(information[block]):
-                covariance, inverse = np.full_like(information, np.nan), np.linalg.inv(information[block])
-                covariance[block] = (inverse + inverse.T) / 2
+            kept = [i for i, place in enumerate(free) if place < 2 or values[place] not in ends]
+            places = self.free[kept]
+            if (inverse := _inverse(information[places][:, places])) is not None:
+                covariance, scales = np.full((len(free), len(free)), np.nan), scales[self.is_free][kept]
                 with np.errstate(over="ignore"):
-                    return np.asarray(covariance * np.outer(scales, scales))
+                    covariance[np.ix_(kept, kept)] = inverse * scales * scales[:, None]
+                return covariance
         raise self.too_thin("the likelihood is too flat")
 
     def reach(self, centre: Array) -> tuple[Array, Array]:
@@ -203,7 +205,13 @@ class Effects(Problem):
         return 1.0 if index >= 2 else super().ideal(index, is_most)
 
 
-def _is_definite(matrix: Array) -> bool:
-    if not np.isfinite(matrix).all() or not (sizes := np.diag(matrix)).min() > 0:
-        return False
-    return bool(np.linalg.eigvalsh(matrix / np.sqrt(np.outer(sizes, sizes)))[0] > 1e-12)
+def _inverse(matrix: Array) -> Array | None:
+    """None unless the matrix is positive definite beyond rounding."""
+    if not np.isfinite(matrix).all() or not (sizes := matrix.diagonal()).min() > 0:
+        return None
+    sizes = np.sqrt(sizes)
+    roots, vectors = np.linalg.eigh(matrix / sizes / sizes[:, None])
+    if not roots[0] > 1e-12:
+        return None
+    half = vectors / np.sqrt(roots) / sizes[:, None]
+    return np.asarray(half @ half.T)

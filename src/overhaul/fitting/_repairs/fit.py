@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._core import PROBABILITY, Array, counted, one_of
+from overhaul._ext.fitting.spells import COLUMNS
 from overhaul.fitting._fit import CANDIDATES
 from overhaul.fitting._forms import FORMS
 from overhaul.fitting._repairs.effects import EFFECTS, Effects
@@ -176,5 +177,5 @@ def _fit_family(rows: Rows, log: Log, family: str, process: str, fixed: dict[str
         np.asarray(covariance),
         **rows.tallies,
         _estimated=estimated,
-        _spells=dict(vars(log)),
+        _spells={name: getattr(log, name) for name in COLUMNS},
     )

@@ -1,6 +1,7 @@
 """A repair log as spells, and the lives that they stand for under a process."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,7 +27,7 @@ class Log:
     breaks: Array
     row: Array  # of the failure
 
-    @property
+    @cached_property
     def length(self) -> Array:
         return self.end - self.start
 
@@ -37,18 +38,19 @@ class Log:
     def virtual_ages(self, repair_effect: float, overhaul_effect: float) -> Array:
         """At the start of each spell."""
         left = 1 - repair_effect
+        if overhaul_effect == 1:
+            return left * self.recent
         return (1 - overhaul_effect) * (left * self.repaired + self.overhauled) + left * self.recent
 
     def lifetimes(self, repair_effect: float, overhaul_effect: float) -> dict[str, Array]:
         """The arguments of `fit` that have the log's likelihood."""
         entry = self.virtual_ages(repair_effect, overhaul_effect)
-        return {
-            "time": entry + self.length,
-            "failed": np.minimum(self.failures, 1),
-            "entry": entry,
-            "count": np.maximum(self.failures, 1),
-            "after": np.full(len(entry), np.nan),
-        }
+        return {"time": entry + self.length, "entry": entry, **self._outcomes}
+
+    @cached_property
+    def _outcomes(self) -> dict[str, Array]:
+        after = np.full(len(self.end), np.nan)
+        return {"failed": np.minimum(self.failures, 1), "count": np.maximum(self.failures, 1), "after": after}
 
 
 def lasts(firsts: NDArray[np.bool_]) -> NDArray[np.bool_]:

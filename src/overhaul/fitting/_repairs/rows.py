@@ -55,6 +55,12 @@ class Rows:
         return LogRowError(row, label.item() if isinstance(label, np.generic) else label, reason)
 
     def _events(self, given: Any) -> Array:
+        if type(given) is np.ndarray and given.dtype.kind == "U" and given.shape == self.time.shape:
+            codes = np.full(given.shape, -1.0)
+            for code, word in enumerate(EVENTS):  # quicker than making a string of each
+                codes[given == word] = code
+                if codes.min() >= 0:
+                    return codes
         words, places = _distinct("event", given, len(self.time))
         texts = [as_text(word).lower() for word in words]
         for place, text in enumerate(texts):
