@@ -83,6 +83,7 @@ nav:
       - plan-from-a-log.md
       - files.md
       - fitting.md
+      - repair-logs.md
       - cautions.md
       - studies.md
       - laws.md

@@ -83,6 +83,9 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     page = made_by("models/standby-system.md")
     yield "standby-system", plots.strategies(page.decision, ["now", "in two days", "in two weeks"], ax=blank())
 
+    ax = plots.mean_cumulative(made_by("repair-logs.md").log, ax=blank(height=4.2))
+    yield "mean-cumulative", labelled(ax, "age (hours)", ax.get_ylabel())
+
     page = made_by("plots.md")
     ax = plots.probability(page.hours, page.by_mode, ax=blank(height=4.6))
     yield "probability", labelled(ax, "age (hours)", "share failed")

@@ -1,6 +1,7 @@
 """Simulated repair logs, and their likelihood and mean cumulative failures as plain loops over the rows."""
 
 from collections import defaultdict
+from types import SimpleNamespace
 
 import numpy as np
 from scipy import optimize, stats
@@ -10,7 +11,9 @@ LAWS = {
     "weibull": lambda shape, scale: stats.weibull_min(shape, scale=scale),
     "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
     "lognormal": lambda mu, sigma: stats.lognorm(sigma, scale=np.exp(mu)),
-    "loglogistic": lambda shape, scale: stats.fisk(shape, scale=scale),
+    "loglogistic": lambda shape, scale: SimpleNamespace(  # SciPy's loses digits in the tail
+        logpdf=stats.fisk(shape, scale=scale).logpdf, logsf=lambda t: -np.log1p((t / scale) ** shape)
+    ),
     "gompertz": lambda shape, scale: stats.gompertz(shape, scale=scale),
     "exponential": lambda rate: stats.expon(scale=1 / rate),
 }
