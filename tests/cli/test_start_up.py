@@ -12,7 +12,7 @@ HEAVY = {
     *("scipy.linalg", "scipy.stats", "scipy.optimize", "scipy.integrate", "scipy.interpolate", "scipy.sparse"),
     *("overhaul.laws._scipy", "overhaul.plots", "overhaul._files.workbook"),
 }
-OF_LOGS = {"overhaul._files.logs", "overhaul.cli._on_logs"}
+OF_LOGS = {"overhaul._files.logs", "overhaul.cli._on_logs", "overhaul.studies._logs"}
 
 
 def output(code, *arguments):

@@ -224,6 +224,8 @@ def test_frames_parquet_and_workbooks(tmp_path):
             + "|A,310,replaced|A,45,failure",
             "line 32.*a meter was reset",
         ),
+        ("Unit,Failure 1,Failure 2,End|A,100,200,400|B,50,,500", "give each event its own row"),
+        ("Unit,Failures,Hours|A,1,100|A,2,200|A,3,250|B,1,50|B,2,300", "only numbers them"),
         ("Unit,Repair time (h)|A,4|A,6", "names the ages or the dates"),
     ],
 )
@@ -235,3 +237,8 @@ def test_refusals(read, content, words):
 def test_bad_rows_can_be_left_out(read):
     log = read(table() + "|B,800,failure|A,x,failure", skip_bad_rows=True)
     assert rows(log) == sorted(ROWS) and log.skipped == ("line 10", "line 11")
+
+
+def test_work_orders_that_were_cancelled_are_pointed_out(read):
+    content = table("Machine,Hours,Work type,Status", pattern="{u},{t},{e},Closed") + "|B,350,failure,Cancelled"
+    assert kinds(read(content)) == ["void_rows"]

@@ -510,6 +510,12 @@ WORDS = {
         fr: contrôle, visite, relevé, graissage, nettoyage, étalonnage, vidange
         es: inspección, lectura, lubricación, engrase, limpieza, calibración, cambio de aceite
         ko: 점검, 검사, 정기점검, 윤활, 급유, 청소, 교정""",
+    "event void": """
+        en: cancelled, canceled, can, rejected, void, voided, duplicate, deleted
+        de: storniert, abgelehnt, gelöscht
+        fr: annulé(e), rejeté(e)
+        es: cancelado, cancelada, anulado, anulada, rechazado, rechazada
+        ko: 취소, 반려""",
     "event filler": """
         en: major, minor, general, full, routine, annual, and
         de: große, kleine

@@ -32,10 +32,6 @@ class FittedLog(NamedTuple):
     cautions: list[Doubt]
 
 
-def is_log(law: Mapping[str, Any]) -> bool:
-    return isinstance(law.get("kind"), str) and law["kind"].strip().casefold() == "repairs"
-
-
 def fit_repair_log(
     name: str, law: Mapping[str, Any], folder: Path, model: type[Model], study: Mapping[str, Any]
 ) -> FittedLog:

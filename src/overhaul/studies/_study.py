@@ -17,7 +17,6 @@ from overhaul.models import Piecewise
 from overhaul.models._internal import Model
 from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
 from overhaul.studies._fitted import Covariate, Fitted, fit_records
-from overhaul.studies._logs import fit_repair_log, is_log
 from overhaul.studies._names import LAWS, PARAMETERS, column_names, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
@@ -165,7 +164,7 @@ class _Loader:
 
     def _law(self, name: str, law: Mapping[str, Any]) -> dict[str, Any]:
         if "records" in law:
-            return spelled_out(self._fit_log(name, law) if is_log(law) else self._fit(name, law))
+            return spelled_out(self._fit_log(name, law) if _is_log(law) else self._fit(name, law))
         if name.count(".") > MOST_DEPTH:
             raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
         if given := [key for key in ("at", "fixed", "mode_column", "covariate_columns") if key in law]:
@@ -194,6 +193,8 @@ class _Loader:
         return fitted.law({})
 
     def _fit_log(self, name: str, law: Mapping[str, Any]) -> Law:
+        from overhaul.studies._logs import fit_repair_log
+
         found = fit_repair_log(name, law, self.folder, _model(self.study), self.study)
         self.sources.append(str(found.path))
         self.notes += [f"{name} is fitted to {found.path}: {found.log}", *found.notes]
@@ -202,6 +203,10 @@ class _Loader:
         if found.log.time_unit:
             self.units.setdefault(found.log.time_unit, name)
         return found.process.fit.life
+
+
+def _is_log(law: Mapping[str, Any]) -> bool:
+    return isinstance(law.get("kind"), str) and law["kind"].strip().casefold() == "repairs"
 
 
 def _check_version(version: Any) -> None:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from overhaul._core import counted
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.headers import STATUS_KINDS, parsed
 from overhaul._files.legends import answer, code
@@ -21,7 +22,7 @@ from overhaul._files.logs.meanings import (
 from overhaul._files.logs.options import Options
 from overhaul._files.logs.units import Units
 from overhaul._files.messages import Doubt, again_with, listing, option, quote
-from overhaul._files.phrases import is_missing
+from overhaul._files.phrases import is_missing, meanings
 from overhaul._files.roles import ColumnRoles
 
 Events = NDArray[np.uint8]
@@ -201,3 +202,14 @@ def _doubts(column: Column, guessed: dict[str, Event], signed: dict[str, Event])
             f"The planned work {listing(cells)} was read as an overhaul. If it is routine upkeep, give "
             f"{option('other_values', cells)}. To confirm the reading, give {option('overhaul_values', cells)}.",
         )
+
+
+def void_rows(roles: ColumnRoles) -> Doubt | None:
+    """An export of work orders may list those that were never carried out."""
+    for column in roles.free(*STATUS_KINDS, "reason", "type"):
+        if cells := [cell for cell in column.distinct[:_MOST_LISTED] if "void" in meanings("event", cell)]:
+            rows = counted(int(column.among(cells).sum()), "row")
+            text = f"Column {quote(column.name)} has {listing(cells)} in {rows}."
+            text += " If that work was not done, take it out of the file."
+            return Doubt("void_rows", text, "the log counts work that may not have been done")
+    return None

@@ -79,6 +79,7 @@ def silent_years(units: Units, when: Floats, events: Events, origin: Floats, end
     # Wear keeps young units quiet too, so the silence must also cover ages at which other units are seen to fail.
     ages, quiet = (when - origin[units.of_row])[failed], np.sort(opened - origin)
     is_covered = np.mean(ages < quiet[-1]) > 0.1 or share > _GRAVE_SHARE
+    is_covered &= failed.sum() >= _FEWEST_MISSED / 2
     if not (share > _SILENT_SHARE and is_covered and share * failed.sum() > _FEWEST_MISSED * (1 - share)):
         return None
     return Doubt(

@@ -9,14 +9,16 @@ from overhaul._files import dates
 from overhaul._files.ages import Form, holds_ages, read_ages
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.gather import Sheet
+from overhaul._files.grid import is_value
+from overhaul._files.headers import parsed
 from overhaul._files.logs import order, watches
-from overhaul._files.logs.events import Events, choose_events, read_events
+from overhaul._files.logs.events import Events, choose_events, read_events, void_rows
 from overhaul._files.logs.meanings import Event
 from overhaul._files.logs.options import Options
 from overhaul._files.logs.origins import origins, silent_years, spelled_date
 from overhaul._files.logs.timeline import Timeline, choose_times, read_timeline
 from overhaul._files.logs.units import Places, Units, find_units
-from overhaul._files.messages import Doubt, listing, option, quote
+from overhaul._files.messages import Doubt, again_with, listing, option, quote
 from overhaul._files.numerals import is_number
 from overhaul._files.roles import ColumnRoles
 from overhaul._files.totals import without_totals
@@ -65,6 +67,8 @@ def read_repairs(sheet: Sheet, options: Options) -> Reading:
     needed = {column.name for role, column in roles.columns.items() if role in ("time", "event", "unit 0")}
     sheet.refuse_short_rows([column for column in sheet.columns if column.name in needed])
     sheet.grid.check_above([place for place, column in enumerate(sheet.columns) if column.name == log.time.name])
+    _refuse_wide_rows(log)
+    log.doubts += filter(None, [void_rows(roles)])
 
     timeline = read_timeline(roles, sheet.grid.delimiter, options, notes)
     log.unit, log.is_dated = timeline.unit, timeline.is_dated
@@ -73,7 +77,7 @@ def read_repairs(sheet: Sheet, options: Options) -> Reading:
     elif beside and not options.ages:
         order.refuse_falls(log.time, timeline.values["time"], units, beside)
     events = _events(log, timeline)
-    events, counts = _counted(log, events, sheet.grid.delimiter)
+    events, counts = _counted(log, events, timeline.values["time"], sheet.grid.delimiter)
     if not (log.is_dated or are_gaps or beside or options.ages):
         log.doubts += filter(None, [order.check_running(log.time, timeline.values["time"], units, events)])
     (_from_dates if log.is_dated else _from_ages)(log, timeline, events, counts)
@@ -88,6 +92,19 @@ def _choose_count(roles: ColumnRoles, options: Options) -> None:
         [] if options.listed else [x for x in roles.free("failed") if all(map(is_number, filter(None, x.distinct)))]
     )
     roles.choose("count", list(filter(holds_ages, roles.free("count", "failed count"))) or tallies)
+
+
+def _refuse_wide_rows(log: Reading) -> None:
+    """With a row for each unit, its failures may stand side by side."""
+    for column in log.roles.unused if len(log.units) == len(log.time.cells) else ():
+        if (
+            parsed(column.name).has("fail", "work")
+            and any(map(is_value, column.distinct[:20]))
+            and column.name[-1].isdigit()
+        ):
+            raise ValueError(
+                f"column {quote(column.name)} is one of several events in a row; give each event its own row"
+            )
 
 
 def _events(log: Reading, timeline: Timeline) -> Events:
@@ -110,7 +127,7 @@ def _events(log: Reading, timeline: Timeline) -> Events:
     return np.where(is_idle, Event.OTHER, events).astype(np.uint8)
 
 
-def _counted(log: Reading, events: Events, delimiter: str) -> tuple[Events, Places]:
+def _counted(log: Reading, events: Events, when: Floats, delimiter: str) -> tuple[Events, Places]:
     """A row with a count of 0 shows only that the unit was watched."""
     if (column := log.roles.columns.get("count")) is None:
         return events, np.ones(len(events), np.intp)
@@ -127,6 +144,14 @@ def _counted(log: Reading, events: Events, delimiter: str) -> tuple[Events, Plac
     if len(log.units) == len(counts) > 1 and counts.max() > 1:
         raise ValueError(
             f"column {quote(column.name)} gives each unit's total of failures, but a log needs the age at each of them"
+        )
+    rows = np.flatnonzero(failed)[np.lexsort((when[failed], log.units.of_row[failed]))]
+    rises = np.diff(counts[rows])[np.diff(log.units.of_row[rows]) == 0]
+    if len(rises) > 2 and (rises > 0).all() and "count" not in log.options.named:
+        raise ValueError(
+            f"column {quote(column.name)} rises with every row of a unit; if it counts the failures of each row, give "
+            f"{option('count_column', column.name)}, and if it only numbers them, "
+            + again_with(option("ignore_columns", [column.name]))
         )
     if "event" not in log.roles.columns:
         log.notes.append(f"Each row was read as the number of failures in column {quote(column.name)}, at its age.")

@@ -53,8 +53,8 @@ def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column |
     dated = [x for x in dated if x not in origins and roles.kinds[x] != "made"]
     steady = [column for column in dated if units.is_steady(column)] if len(dated) > 1 else []
     days = [column for column in dated if column not in steady] or dated
-    if len(days) == 2 and [parsed(column.name).has("start") for column in days] == [True, False]:
-        days = days[:1]  # of a job
+    if len(days) == 2 and [parsed(column.name).has("end") for column in days] == [False, True]:
+        days = days[:1]  # the start of a job
     if "time" not in roles.columns:
         _choose_time(roles, units, days, bool(options.days) or "installed" in roles.columns)
     time = roles.columns["time"]
