@@ -185,6 +185,25 @@ SCENARIOS = {
         {"interval": spread(0.03, 10)},
         {"interval": times(1e-4, 100, 3000)},
     ),
+    "hidden": scenario(
+        oh.HiddenFailure,
+        {"life": laws(), "visit_cost": spread(1e-3, 3), "replacement_cost": ONE, "down_cost_rate": spread(0.8, 1e3)},
+        {"interval": spread(0.003, 10)},
+        {"interval": times(1e-3, 100, 3000)},
+    ),
+    "delay": scenario(
+        oh.DelayTime,
+        {
+            "defect": laws(),
+            "delay": laws(0.01, 3) | spread(0.01, 3),
+            "visit_cost": spread(1e-3, 1),
+            "preventive_cost": ONE,
+            "failure_cost": spread(0.8, 1e3),
+            "detection": ONE | spread(0.05, 1),
+        },
+        {"interval": spread(0.0113, 2.9)},  # no round number, at which a visit would fall on a kink
+        {"interval": times(3e-3, 10, 200)},
+    ),
     "minor": scenario(
         oh.MinorFailureReplacement,
         {

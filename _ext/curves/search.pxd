@@ -40,6 +40,9 @@ cdef int refine_between(Objective f, void* context, Range span, Best* out, Work*
 cdef int minimize_values(Function f, void* context, const Stops* grid, const Stops* kinks, Range span, double margin,
                          bint sharp, Best* out, Work* work) except -1 nogil
 
+# Add the digits that `sharp` would, to a minimum that was found in a bracket.
+cdef int sharpen(Function f, void* context, Best* best, Range bracket, const Stops* kinks) except -1 nogil
+
 # Fourth-order differences, on points that stay inside the range and on one side of every kink.
 cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,
                        Range span) except? -1 nogil

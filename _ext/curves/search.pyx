@@ -245,6 +245,10 @@ cdef int polish(Function f, void* context, Best* best, double h, Range smooth) e
     return 0
 
 
+cdef int sharpen(Function f, void* context, Best* best, Range bracket, const Stops* kinks) except -1 nogil:
+    return polish(f, context, best, 3e-3 * (bracket.high - bracket.low), smooth_around(best.x, kinks, bracket))
+
+
 cdef int minimize_values(Function f, void* context, const Stops* grid, const Stops* kinks, Range span, double margin,
                          bint sharp, Best* out, Work* work) except -1 nogil:
     cdef Entry* mark = work.temporary

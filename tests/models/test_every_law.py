@@ -24,6 +24,7 @@ SLOTS = [
     *((name, case.law_name, case.scale) for name, case in CASES.items()),
     ("MinorFailureReplacement", "minor_failure", 10),
     ("MinorFailureReplacement", "update_interval", 5),
+    ("DelayTime", "delay", 2),
     ("ImperfectRepair", "repair_time", 0.5),
     ("ImperfectRepair", "replacement_time", 0.5),
     ("StandbySystem", "repair_time", 1),

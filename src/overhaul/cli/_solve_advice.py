@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from overhaul import models
 
@@ -55,12 +56,16 @@ def _minor(policy: Policy, time: Spell) -> str:
     return f"Replace {', '.join(limits)}, or at a major failure, whichever comes first.{ignored}"
 
 
-def _inspection(policy: Policy, time: Spell, is_random: bool) -> str:
+def _visits(policy: Policy, time: Spell, then: str, is_random: bool = False) -> str:
     if policy["interval"] == math.inf:
         return "Never inspect."
     when = "all the time" if policy["interval"] == 0 else f"at intervals of {time(policy['interval'])}"
-    what = f"repair a unit whose state is {policy['threshold']:.6g} or less"
-    return f"Inspect {when}{' on average' * is_random}, and {what}."
+    return f"Inspect {when}{' on average' * is_random}, and {then}."
+
+
+def _inspection(policy: Policy, time: Spell, is_random: bool) -> str:
+    then = f"repair a unit whose state is {policy['threshold']:.6g} or less"
+    return _visits(policy, time, then, is_random)
 
 
 def _repairs(policy: Policy, time: Spell) -> str:
@@ -88,6 +93,8 @@ def advice(model: object, policy: Policy, time: Spell) -> str:
         models.PartialRepair: _partial,
         models.PeriodicOverhaul: _overhauls,
         models.MinorFailureReplacement: _minor,
+        models.HiddenFailure: partial(_visits, then="replace a unit that is found failed"),
+        models.DelayTime: partial(_visits, then="put right any defect that is found"),
         models.ImperfectRepair: _repairs,
         models.StandbySystem: _standby,
     }

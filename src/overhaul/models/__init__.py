@@ -2,6 +2,8 @@
 
 from overhaul.models.age_replacement import AgeReplacement
 from overhaul.models.block_replacement import BlockReplacement
+from overhaul.models.delay_time import DelayTime
+from overhaul.models.hidden_failure import HiddenFailure
 from overhaul.models.imperfect_repair import ImperfectRepair
 from overhaul.models.minimal_repair import MinimalRepair
 from overhaul.models.minor_failure import MinorFailureReplacement
@@ -16,6 +18,8 @@ __all__ = [
     "AgeReplacement",
     "BlockReplacement",
     "Decision",
+    "DelayTime",
+    "HiddenFailure",
     "ImperfectRepair",
     "MinimalRepair",
     "MinorFailureReplacement",

@@ -1,4 +1,4 @@
-"""The methods of the models that replace at fixed intervals."""
+"""The methods of the models that replace or inspect at fixed intervals."""
 
 from typing import Any, ClassVar
 
@@ -8,21 +8,20 @@ from overhaul._core import POSITIVE, TIME, Estimate, Numbers, Optimum
 from overhaul.models._model import Bounds, Model
 
 
-class PeriodicReplacement(Model):
-    """A model whose policy is the time between planned replacements."""
+class Periodic(Model):
+    """A model whose policy is the time between planned replacements, or between visits."""
 
     _policy: ClassVar = {"interval": TIME}
     _times: ClassVar = ("interval",)
     _simulated: ClassVar = {"interval": POSITIVE}
 
     def cost_rate(self, interval: ArrayLike, *, workers: int = 1) -> Numbers:
-        """The long-run cost per unit of time of replacing at an interval.
+        """The long-run cost per unit of time of an interval.
 
         Parameters
         ----------
         interval : float or array_like
-            The time between planned replacements, in units of time. It is 0 or more, and `inf` means no planned
-            replacement.
+            The time between planned replacements or visits, in units of time. It is 0 or more, and `inf` means none.
         workers : int, default 1
             The number of threads that share the assets, or -1 for one on each core.
 
@@ -49,7 +48,7 @@ class PeriodicReplacement(Model):
         Parameters
         ----------
         interval : float or array_like
-            The time between planned replacements, in units of time. It is 0 or more, and may be `inf`.
+            The time between planned replacements or visits, in units of time. It is 0 or more, and may be `inf`.
         workers : int, default 1
             The number of threads that share the assets, or -1 for one on each core.
 
@@ -72,21 +71,21 @@ class PeriodicReplacement(Model):
         return self._gradient(workers, interval=interval)
 
     def breakdown(self, interval: ArrayLike, *, workers: int = 1) -> dict[str, Numbers]:
-        """What happens in one cycle, from a planned replacement to the next.
+        """What happens in one cycle, from a new unit to the next. Under `BlockReplacement` it is one interval.
 
         Parameters
         ----------
         interval : float or array_like
-            The time between planned replacements, in units of time. It is 0 or more, and `inf` makes a cycle that
-            never ends.
+            The time between planned replacements or visits, in units of time. It is 0 or more, and `inf` means none.
         workers : int, default 1
             The number of threads that share the assets, or -1 for one on each core.
 
         Returns
         -------
         dict
-            Under "cycle" is the interval. "failures" is the mean number of failures in it, and "planned" the number of
-            planned replacements: 1, or 0 if it never ends. Where failures are repaired, "repairs" repeats their number.
+            Under "cycle" is its mean length, and under "failures" the mean number of them in it. Where they apply,
+            "planned", "repairs" and "visits" are the mean numbers of planned replacements, repairs and visits, and
+            "down" is the share of the time for which the unit has failed.
 
         Raises
         ------
@@ -117,7 +116,7 @@ class PeriodicReplacement(Model):
         -------
         Optimum
             The best "interval" and its cost rate, in money per unit of time. The baseline is to make no planned
-            replacement.
+            replacement or visit.
 
         Raises
         ------
@@ -138,9 +137,9 @@ class PeriodicReplacement(Model):
         Parameters
         ----------
         interval : float or array_like
-            The time between planned replacements, in units of time. It is positive and finite.
+            The time between planned replacements or visits, in units of time. It is positive and finite.
         cycles : int, default 100000
-            The number of cycles to simulate for each asset, from 2 to 1e12. A cycle is one interval.
+            The number of cycles to simulate for each asset, from 2 to 1e12. A cycle is as in `breakdown`.
         rng : int or numpy.random.Generator, optional
             The seed, or the generator to draw from. By default each call gives a different estimate.
         workers : int, default 1

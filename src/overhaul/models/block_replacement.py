@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 from overhaul._core import Money
 from overhaul._ext.models import block_replacement
 from overhaul.models._model import model_class
-from overhaul.models._periodic import PeriodicReplacement
+from overhaul.models._periodic import Periodic
 from overhaul.models._rules import Life
 
 
 @model_class
-class BlockReplacement(PeriodicReplacement):
+class BlockReplacement(Periodic):
     """A unit is replaced when it fails, and every `interval` whatever its age.
 
     With M(T) the renewal function, which is the mean number of failures in an interval T, the cost rate is

@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 from overhaul._core import Money
 from overhaul._ext.models import minimal_repair
 from overhaul.models._model import model_class
-from overhaul.models._periodic import PeriodicReplacement
+from overhaul.models._periodic import Periodic
 from overhaul.models._rules import Life
 
 
 @model_class
-class MinimalRepair(PeriodicReplacement):
+class MinimalRepair(Periodic):
     """A unit is replaced every `interval`. A repair in between leaves it as worn as it was before it failed.
 
     The mean number of repairs in an interval T is -ln S(T), so the cost rate is

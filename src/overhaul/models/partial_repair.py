@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 from overhaul._core import Money
 from overhaul._ext.models import partial_repair
 from overhaul.models._model import model_class
-from overhaul.models._periodic import PeriodicReplacement
+from overhaul.models._periodic import Periodic
 from overhaul.models._rules import Life, Share
 
 
 @model_class
-class PartialRepair(PeriodicReplacement):
+class PartialRepair(Periodic):
     """A unit is replaced every `interval`. A repair in between takes back a share ρ of the age gained since the last.
 
     After a repair at the time x, the unit is as worn as one of age (1 - ρ) x that has never failed. That is its virtual

@@ -1,0 +1,7 @@
+from overhaul._ext.runtime.fleet import Kernel
+
+evaluate: Kernel
+optimize: Kernel
+breakdown: Kernel
+longest: Kernel
+simulate: Kernel
