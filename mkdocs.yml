@@ -72,6 +72,8 @@ nav:
       - models/minimal-repair.md
       - models/partial-repair.md
       - models/periodic-overhaul.md
+      - models/hidden-failure.md
+      - models/delay-time.md
       - models/minor-failure.md
       - models/shock-inspection.md
       - models/state-dependent-wear.md

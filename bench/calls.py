@@ -78,6 +78,23 @@ def overhaul_optimum(shape, scale, overhaul, replacement, effect):
     return model.optimize().value
 
 
+def hidden_optimum(shape, scale, visit, down):
+    life = oh.Weibull(shape, scale)
+    return oh.HiddenFailure(life=life, visit_cost=visit, replacement_cost=1, down_cost_rate=down).optimize().value
+
+
+def delay_optimum(shape, mu, sigma, visit, failure, detection):
+    model = oh.DelayTime(
+        defect=oh.Weibull(shape, 1),
+        delay=oh.Lognormal(mu, sigma),
+        visit_cost=visit,
+        preventive_cost=1,
+        failure_cost=failure,
+        detection=detection,
+    )
+    return model.optimize().value
+
+
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
     model = oh.MinorFailureReplacement(
         life=oh.Weibull(shape, scale),

@@ -106,6 +106,14 @@ def overhauls(rng):
     return near(rng, 6, 1, 0.1, 0.5, 0.8)
 
 
+def hidden_failures(rng):
+    return rng.uniform(2, 3.5), *near(rng, 10, 0.25, 5)
+
+
+def delays(rng):
+    return near(rng, 3, -1.6, 0.8, 0.1, 19, 0.6)
+
+
 def minor_equal(rng):
     return 2, *near(rng, 50, 0.1, 0.2, 5)
 

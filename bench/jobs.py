@@ -198,6 +198,20 @@ JOBS = {
         rival_models.overhaul_optimum,
         truths.overhaul_optimum,
     ),
+    "hidden_optimum": Job(
+        "Weibull hidden failure optimum",
+        inputs.hidden_failures,
+        calls.hidden_optimum,
+        rival_models.hidden_optimum,
+        truths.hidden_optimum,
+    ),
+    "delay_optimum": Job(
+        "delay time optimum, imperfect visits",
+        inputs.delays,
+        calls.delay_optimum,
+        rival_models.delay_optimum,
+        truths.delay_optimum,
+    ),
     "minor_equal": Job(
         "joint (T, N) optimum, equal costs",
         inputs.minor_equal,

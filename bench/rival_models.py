@@ -139,6 +139,32 @@ def overhaul_optimum(shape, scale, overhaul, replacement, effect, *, periods=6, 
     return min(map(lowest, costs[least < 1.001 * least.min()])) / scale
 
 
+def hidden_optimum(shape, scale, visit, down, *, terms=50, nodes=8, size=30):
+    """Plain sums at Chebyshev points around the square-root rule, which leaves teeth out of account."""
+    mean, down = math.gamma(1 + 1 / shape), down * scale
+    interval = mean * math.sqrt(2 * visit / (down * mean - 1)) * (0.95 + 0.2 * points(nodes)[0])
+    visits = np.exp(np.multiply.outer(-(interval**shape), np.arange(terms) ** shape)).sum(axis=1)
+    return lowest(((visit + (1 - down * mean) / visits) / interval + down) @ resampling(nodes, size)) / scale
+
+
+def delay_optimum(shape, mu, sigma, visit, failure, detection, *, earlier=90, later=26, waits=10, nodes=13, size=100):
+    """Gauss's rule over the wait for the first visit after the defect, at Chebyshev points across likely intervals."""
+    interval, (u, w) = 0.032 + 0.028 * points(nodes)[0], gauss(waits)
+    k, j = np.arange(1.0, earlier + 1)[:, None], np.arange(later)
+    powers = (k - u) ** shape
+    sf = np.exp(np.multiply.outer(-(interval**shape), powers))
+    at_visits = np.exp(np.multiply.outer(-(interval**shape), k[:, 0] ** shape)).sum(axis=1)
+    mass = shape * interval[:, None] ** shape * np.einsum("tku,ku->tu", sf, powers / (k - u)) * w
+    shorter = sf.sum(axis=1) - at_visits[:, None]
+    chances = (1 - detection) ** j @ special.ndtr(
+        ((mu - np.log(interval))[:, None, None] - np.log(j[:, None] + u)) / sigma
+    )
+    seen = (mass * chances).sum(axis=1)
+    length = math.gamma(1 + 1 / shape) + interval * (chances * (1 - detection * shorter) @ w)
+    costs = (visit * (at_visits + seen) + failure + (1 - failure) * detection * seen) / length
+    return lowest(costs @ resampling(nodes, size))
+
+
 def minor_equal(shape, scale, minor_rate, update_rate, preventive, *, nodes=5, steps=3):
     """N is infinite, as the costs are equal. Newton's method finds T, with a Gauss rule on plain floats."""
     rule = list(zip(*(x.tolist() for x in gauss(nodes)), strict=True))

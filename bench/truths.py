@@ -213,6 +213,33 @@ def overhaul_optimum(shape, scale, overhaul, replacement, effect):
     return min(minimum(lambda t, n=n: cost(t, n), np.geomspace(0.1, 30, 20)) for n in range(20)) / scale
 
 
+def hidden_optimum(shape, scale, visit, down):
+    life = stats.weibull_min(shape, scale=scale)
+
+    def cost(interval):
+        cycle = interval * math.fsum(life.sf(interval * np.arange(1000)))
+        return visit / interval + (1 + down * (cycle - life.mean())) / cycle
+
+    return minimum(cost, scale * np.geomspace(0.02, 3, 40))
+
+
+def delay_optimum(shape, mu, sigma, visit, failure, detection):
+    """Tanh-sinh sums over the time of the defect. The mean of a lognormal delay that is cut short has a closed form."""
+    defect, (s, w) = stats.weibull_min(shape), tanh_sinh(1 / 24)
+
+    def cost(interval):
+        earlier, missed = np.arange(400)[:, None], np.arange(60)[:, None]
+        mass = interval * w * defect.pdf((earlier + 1 - s) * interval)
+        wait, chance = (missed + s) * interval, detection * (1 - detection) ** missed
+        z = (np.log(wait) - mu) / sigma
+        lasted = np.exp(mu + sigma**2 / 2) * special.ndtr(z - sigma) + wait * special.ndtr(-z)
+        ending = (visit / detection + 1) * special.ndtr(-z) + failure * special.ndtr(z)
+        total = visit * (earlier * mass).sum() + (chance * ending * mass.sum(axis=0)).sum()
+        return total / (defect.mean() + (chance * lasted * mass.sum(axis=0)).sum())
+
+    return minimum(cost, np.geomspace(0.02, 3, 30))
+
+
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
     """The cost by its definition, with tanh-sinh sums, and Brent's method for each N up to 30 and for a huge one."""
     s, w = tanh_sinh(1 / 24)

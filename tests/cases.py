@@ -72,7 +72,9 @@ _TABLE = [
         {"repair_cost": 2, "overhaul_cost": 1, "replacement_cost": 9, "overhaul_effect": 0.85},
         {"interval": 4, "overhauls": 2},
     ),
-    Case(oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 2.3}),
+    Case(
+        oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 2.3}
+    ),
     Case(
         oh.DelayTime,
         "defect",

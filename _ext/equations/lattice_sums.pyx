@@ -49,6 +49,14 @@ cdef inline double first_term(double t, double step, double offset) noexcept nog
     return max(ceil(t / step - offset), 0.)
 
 
+cdef inline double sum_of(const double* x, int n) noexcept nogil:
+    cdef double even = x[n - 1] if n % 2 else 0, odd = 0
+    cdef int i
+    for i in range(n // 2):
+        even, odd = even + x[2 * i], odd + x[2 * i + 1]
+    return even + odd
+
+
 cdef void add_derivatives(const Panel* panel, const double* matrix, double sign, double step,
                           double* jumps) noexcept nogil:
     """Those at one end of a panel, with the step for the unit of time."""
@@ -86,8 +94,7 @@ cdef double add_terms(const Curve* curve, Range span, double step, double offset
         for i in range(n):
             t[i] = (first + (done + i) + offset) * step
         values_at(curve, t, n, values)
-        for i in range(n):
-            total += values[i]
+        total += sum_of(values, n)
         done += n
     return total
 
@@ -132,23 +139,16 @@ cdef int few_terms(const Lattice* lattice, double step) noexcept nogil:
 
 cdef int survival_excess(Lattice* lattice, double step, const double* offsets, int n, double* excess) except -1 nogil:
     cdef double[BLOCK] t, values
-    cdef int i, k, rows, done = 0, terms = few_terms(lattice, step)
+    cdef int i, k, terms = few_terms(lattice, step)
     cdef Survival found
     if terms == 0:
         survival(&lattice.law, 0, &found, lattice.work)
         lattice.error = 4 * (found.curve.error + law_error(&lattice.law)) + 1e-12
         return curve_excess(found.curve, step, offsets, n, excess, lattice.work)
     for i in range(n):
-        excess[i] = -lattice.mean / step
-    while done < terms:
-        rows = min(terms - done, BLOCK // n)
-        for k in range(rows):
-            for i in range(n):
-                t[k * n + i] = (done + k + offsets[i]) * step
-        law_values(&lattice.law, t, rows * n, values, NULL, NULL)
-        for k in range(rows):
-            for i in range(n):
-                excess[i] += values[k * n + i]
-        done += rows
+        for k in range(terms):
+            t[k] = (k + offsets[i]) * step
+        law_values(&lattice.law, t, terms, values, NULL, NULL)
+        excess[i] = sum_of(values, terms) - lattice.mean / step
     lattice.error = (law_error(&lattice.law) / 4 + DBL_EPSILON) * (1 + lattice.mean / step)
     return 0

@@ -12,7 +12,7 @@ nothing hides between nodes. They are interpolated piece by piece, and the means
 that no density is needed. All but the first terms of each sum are mostly smooth, and then one series serves them all.
 """
 
-from libc.math cimport INFINITY, exp, fabs, floor, log1p
+from libc.math cimport exp, fabs, floor, log1p
 from libc.string cimport memset
 
 from overhaul._ext.curves.curves cimport (
@@ -77,11 +77,12 @@ cdef void make_masses() noexcept:
 make_masses()
 
 
-cdef void add_delay_terms(const Job* job, const double* u, int first, int stop, double sign, Values* out) noexcept nogil:
+cdef void add_delay_terms(const Job* job, const double* u, int first, int stop, double sign,
+                          Values* out) noexcept nogil:
     cdef double[BLOCK] t, sf, cdf
     cdef double r = job.defects.detection, weight = sign
-    cdef int i, j, rows
-    for j in range(first):
+    cdef int i, j, rows, _
+    for _ in range(first):
         weight *= 1 - r
     while first < stop:
         rows = min(stop - first, BLOCK // ORDER)

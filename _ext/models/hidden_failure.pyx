@@ -5,7 +5,7 @@ A cycle has n = sum of S(k T) visits, and is down for D = n T - mean, which latt
     C(T) = cv / T + (cr + cd D) / (mean + D),   D' = sum of (t S)' at t = k T
 """
 
-from libc.math cimport INFINITY, ceil, fabs, log, sqrt
+from libc.math cimport INFINITY, ceil, fabs, sqrt
 
 from overhaul._ext.curves.curves cimport differentiate
 from overhaul._ext.curves.search cimport (
@@ -245,15 +245,15 @@ cdef int probe(Problem* p, double T, Point* point) except -1 nogil:
 
 cdef double first_crossing(Problem* p, const Point* left, const Point* right, double allowed) except -1 nogil:
     """The last interval before D first passes what is allowed, or infinity if it does not between these two."""
-    cdef double width = right.x - left.x, found
+    cdef double width = right.x - left.x, found, peak
     cdef Point middle
     if right.down < allowed:
         if left.down + (p.life.mean + left.down) * (width / left.x) < allowed:  # the visits only get fewer
             return INFINITY
         if right.x * (1 + unevenness(&p.teeth.laws[0], right.x)) / 2 < allowed:
             return INFINITY
-        if (width / left.x * max(tooth_density(&p.teeth.laws[0], left.x), 4.) <= 1
-                and max(left.down + 2 * width * fabs(left.slope), right.down + 2 * width * fabs(right.slope)) < allowed):
+        peak = max(left.down + 2 * width * fabs(left.slope), right.down + 2 * width * fabs(right.slope))
+        if peak < allowed and width / left.x * max(tooth_density(&p.teeth.laws[0], left.x), 4.) <= 1:
             return INFINITY
     if width <= 1e-15 * left.x:
         return left.x if right.down >= allowed else INFINITY

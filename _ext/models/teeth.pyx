@@ -5,7 +5,7 @@ then halved for as long as it might hold a better interval and a tooth might hid
 refined.
 """
 
-from libc.math cimport INFINITY, ceil, fabs, isnan, log, sqrt
+from libc.math cimport INFINITY, ceil, isnan, log, sqrt
 
 from overhaul._ext.curves.curves cimport add_stop, merge_stops, new_stops, sort_stops
 from overhaul._ext.curves.grids cimport kink_stops

@@ -60,6 +60,12 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     ax = plots.objective(page.compressor, "overhauls", ax=blank())
     yield "periodic-overhaul", labelled(ax, ax.get_xlabel(), "cost a week")
 
+    page = made_by("models/hidden-failure.md")
+    yield "hidden-failure", labelled(plots.objective(page.valve, ax=blank()), "interval (years)", "cost a year")
+
+    page = made_by("models/delay-time.md")
+    yield "delay-time", labelled(plots.objective(page.bearing, ax=blank()), "interval (weeks)", "cost a week")
+
     page = made_by("models/minor-failure.md")
     ax = plots.objective(page.handset, "updates", ax=blank())
     yield "minor-failure", labelled(ax, ax.get_xlabel(), "cost a month")

@@ -69,6 +69,8 @@ def known():
         "minimal-repair": ("interval", pytest.approx(500, rel=1e-9), pytest.approx(0.004, rel=1e-9)),
         "partial-repair": ("interval", printed("22.69166"), printed("345.371161")),
         "periodic-overhaul": ("overhauls", 3, printed("79.1059536")),
+        "hidden-failure": ("interval", *least(lambda t: 2e4 + (1000 - (2e5 - 4000) * -np.expm1(-t / 10)) / t, 0.1, 9)),
+        "delay-time": ("interval", printed("0.44144"), printed("474.85528")),
         "minor-failure": ("age", printed("17.018"), pytest.approx(1 - np.exp(-1.7018), abs=2e-5)),
         "shock-inspection": ("interval", printed("2.864"), printed("1.789")),
         "wear-two-rates": ("interval", *least(two_rates_cost, 0.01, 2)),

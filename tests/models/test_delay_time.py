@@ -124,7 +124,9 @@ def test_visits_that_cannot_pay(inspected):
 
 
 @pytest.mark.parametrize(
-    ("defect", "delay"), [*PAIRS, (oh.Weibull(2, 1), 0.2), (oh.Gamma(400, 0.0025), 0.03)], ids=lambda x: type(x).__name__
+    ("defect", "delay"),
+    [*PAIRS, (oh.Weibull(2, 1), 0.2), (oh.Gamma(400, 0.0025), 0.03)],
+    ids=lambda x: type(x).__name__,
 )
 @pytest.mark.parametrize(("detection", "visit_cost"), [(1, 0.005), (0.7, 0.05), (0.9, 1.5)])
 def test_the_optimum_is_global(defect, delay, detection, visit_cost):
