@@ -73,14 +73,14 @@ _TABLE = [
         {"interval": 4, "overhauls": 2},
     ),
     Case(
-        oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 2.3}
+        oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 5}
     ),
     Case(
         oh.DelayTime,
         "defect",
-        10,
-        {"delay": oh.Gamma(2, 1), "visit_cost": 0.1, "preventive_cost": 1, "failure_cost": 19, "detection": 0.8},
-        {"interval": 1.7},
+        11,
+        {"delay": oh.Gamma(2, 1), "visit_cost": 1, "preventive_cost": 9, "failure_cost": 99, "detection": 0.8},
+        {"interval": 3},
     ),
     Case(
         oh.MinorFailureReplacement,

@@ -87,7 +87,7 @@ def test_examples(run, study):
     result = json.loads(out)
     assert (code, result[variable], result["value"]) == (0, best, value)
     code, out, err = run(study)
-    assert (code, err) == (0, "") and f"{result['value']:.6g}" in out
+    assert (code, err) == (0, "") and f"{result['value']:,.6g}" in out
     code, out, _ = run(study, "--json", table="tag\n007\n")
     (row,) = json.loads(out)
     assert (code, row["tag"], row[variable], row["value"]) == (0, "007", best, value)

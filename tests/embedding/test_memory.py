@@ -182,15 +182,18 @@ def test_an_allocation_that_fails_inside_a_kernel():
         # Leave gaps in Python's pools of small objects, so that this script can go on when malloc fails.
         pools = [bytes(size) for size in range(1, 480, 8) for _ in range(400)] + [n + 0.5 for n in range(9000)]
         pools = pools[::200]
+        VISITED = "HiddenFailure", "DelayTime"
         for name, case in CASES.items():
             def call(model):
                 if name == "StateDependentWear":  # one law fits in the gaps that are left
                     return model.stationary([1 + i / 100 for i in range(200)], 4).cdf(5).sum()
                 if name == "PartialRepair":  # and so does a short curve
                     return model.cost_rate(1e40)
+                if name in VISITED:  # whose short sums need no curve
+                    return model.cost_rate(1e-3)
                 return model.availability(30, 2) if name == "ImperfectRepair" else case.value(model)
 
-            options = {"law": stats.fisk} if name in ("AgeReplacement", "BlockReplacement") else {}
+            options = {"law": stats.fisk} if name in ("AgeReplacement", "BlockReplacement", *VISITED) else {}
             expected, model = call(case.model(**options)), case.model(**options)
             n, in_kernel, found = 0, 0, None
             with open("/proc/self/statm") as sizes:
