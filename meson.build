@@ -16,6 +16,7 @@ packages = [
   'numerics',
   'fitting',
   'fitting/_repairs',
+  'fitting/_wear',
   'models',
   '_files',
   '_files/lives',

@@ -55,8 +55,12 @@ layers = {
     'log_linear',
     'newton',
     'likelihood',
+    'grouping',
     'spells',
     'virtual_age',
+    'increments',
+    'gauge',
+    'predictions',
   ],
   'models': [
     'model_core',

@@ -11,6 +11,7 @@ only for a repair effect of 0. Of tied failures, the first ends a spell, and the
 
 from libc.math cimport INFINITY
 
+from overhaul._ext.fitting.grouping cimport group_rows
 from overhaul._ext.runtime.fleet cimport doubles
 
 import numpy as np
@@ -155,20 +156,17 @@ def cut_into_spells(unit, time, event, count, by_age, Py_ssize_t units):
     cdef const double* events = doubles(event, n)
     cdef const double* counts = doubles(count, n)
     cdef const double* order = doubles(by_age, n)
-    out, grouped, ends = np.empty((len(COLUMNS), room)), np.empty(4 * n), np.zeros(units + 1)
-    cdef Row* rows = <Row*>doubles(grouped, 4 * n)
+    out, grouped, ends = np.empty((len(COLUMNS), room)), np.empty(5 * n), np.zeros(units + 1)
+    cdef double* indices = doubles(grouped, 5 * n)
+    cdef Row* rows = <Row*>(indices + n)
     cdef Py_ssize_t* places = <Py_ssize_t*>doubles(ends, units + 1)
     cdef Walk walk = Walk(doubles(out, out.size), room, 0, -1, -1, 0)
     cdef int fault = SOUND
     with nogil:
-        for i in range(n):  # a counting sort, after which each place is the end of its unit's rows
-            places[<Py_ssize_t>owners[i] + 1] += 1
-        for i in range(units):
-            places[i + 1] += places[i]
+        group_rows(owners, order, n, units, places, indices)
         for i in range(n):
-            row = <Py_ssize_t>order[i]
-            rows[places[<Py_ssize_t>owners[row]]] = Row(times[row], counts[row], row, <int>events[row])
-            places[<Py_ssize_t>owners[row]] += 1
+            row = <Py_ssize_t>indices[i]
+            rows[i] = Row(times[row], counts[row], row, <int>events[row])
         for i in range(units):
             fault = walk_unit(&walk, rows + (places[i - 1] if i else 0), rows + places[i])
             if fault != SOUND:

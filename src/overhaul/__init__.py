@@ -3,7 +3,7 @@
 from overhaul import numerics
 from overhaul._core import AccuracyWarning, Estimate, Optimum
 from overhaul._files import read_records
-from overhaul.fitting import Fit, Records, RepairFit, fit, fit_repairs, weibayes
+from overhaul.fitting import Fit, Records, RepairFit, WearFit, fit, fit_repairs, fit_wear, weibayes
 from overhaul.laws import (
     Competing,
     Exponential,
@@ -67,9 +67,11 @@ __all__ = [
     "StandbySystem",
     "StateDependentWear",
     "Uniform",
+    "WearFit",
     "Weibull",
     "fit",
     "fit_repairs",
+    "fit_wear",
     "numerics",
     "optimize_table",
     "read_records",

@@ -6,6 +6,8 @@ from overhaul.fitting._repairs.fit import fit_repairs
 from overhaul.fitting._repairs.result import RepairFit
 from overhaul.fitting._repairs.trend import Trend
 from overhaul.fitting._result import Fit
+from overhaul.fitting._wear.fit import fit_wear
+from overhaul.fitting._wear.result import WearFit
 from overhaul.fitting._weibayes import weibayes
 
-__all__ = ["Fit", "Records", "RepairFit", "Trend", "fit", "fit_repairs", "weibayes"]
+__all__ = ["Fit", "Records", "RepairFit", "Trend", "WearFit", "fit", "fit_repairs", "fit_wear", "weibayes"]

@@ -58,7 +58,7 @@ def _starts(number: Number, region: Region, estimate: float) -> list[list[Array]
     rays = [region.edge(sign * direction) for direction in directions for sign in (-1, 1)]
     groups = [[np.zeros(region.size), *rays], *([place] for place in region.islands())]
     is_round = all(0.8 < np.linalg.norm(ray) / region.radius < 1.25 for ray in rays)
-    is_simple = all(problem.form.joining == "alone" for problem in region.problems.values())
+    is_simple = all(problem.is_simple for problem in region.problems.values())
     if region.size > 1 and not (is_smooth and is_round and is_simple):
         corners = []
         for row in region.axes[:_MOST_CORNERS]:

@@ -9,8 +9,11 @@ from overhaul.fitting._labels import coded
 from overhaul.fitting._lifetimes import checked_lifetimes, for_one_mode
 from overhaul.fitting._repairs.checks import expected_failures, observed_failures, poor_repair_fit, units_differ
 from overhaul.fitting._repairs.fit import REPAIR_FAMILIES
-from overhaul.fitting._repairs.rows import LogRowError
 from overhaul.fitting._result import CONFIDENCE
+from overhaul.fitting._units import LogRowError
+from overhaul.fitting._wear.checks import Curving, paths_curve, wear_differs
+from overhaul.fitting._wear.fit import WEAR_PROCESSES
+from overhaul.fitting._wear.outlook import likely_wear, remaining_lives
 
 __all__ = [
     "CANDIDATES",
@@ -18,6 +21,8 @@ __all__ = [
     "CONFIDENCE",
     "FORMS",
     "REPAIR_FAMILIES",
+    "WEAR_PROCESSES",
+    "Curving",
     "Effect",
     "LogRowError",
     "Misfit",
@@ -28,8 +33,12 @@ __all__ = [
     "explaining_columns",
     "fit_each",
     "for_one_mode",
+    "likely_wear",
     "observed_failures",
+    "paths_curve",
     "poor_fit",
     "poor_repair_fit",
+    "remaining_lives",
     "units_differ",
+    "wear_differs",
 ]

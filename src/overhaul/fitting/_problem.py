@@ -1,8 +1,10 @@
 """One likelihood: a form of law, its covariates and its records, with the parameters that the kernel holds."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul._core import Array
 from overhaul._ext.fitting.likelihood import Likelihood
@@ -20,8 +22,57 @@ _FAR = 100.0  # in a logarithm, as good as infinite
 _LEAST_LOG_SHAPES = {Gompertz: -705.0, Gamma: -18.0}
 
 
-class Problem:
-    """Values are the law's parameters and then the coefficients. A point is the kernel's vector for them.
+class Surface(ABC):
+    """A likelihood as a `Region` sees it. A point is the kernel's vector for the values of the parameters."""
+
+    likelihood: Landscape
+    parameters: tuple[Parameter, ...]
+    fixed: Mapping[str, float]
+    places: NDArray[np.intp]
+    is_free: NDArray[np.bool_]
+    free: NDArray[np.intp]
+    _origin: Array
+    _factor: Array
+    is_simple = True  # its regions do not fork
+    _last: tuple[Array, tuple[float, Array, Array]] | None = None  # a summit is asked about twice
+
+    @abstractmethod
+    def reach(self, centre: Array) -> tuple[Array, Array]:
+        """The least and the most moves of the free parameters from an estimate, and the stretch of each."""
+
+    def ideal(self, index: int, is_most: bool) -> float:
+        """The end of a parameter's range for which one of its limits stands."""
+        each = self.parameters[index]
+        return each.unlinked(np.inf * each.sign * (1 if is_most else -1))
+
+    def point(self, values: Sequence[float]) -> Array:
+        point = np.zeros(self.likelihood.size)
+        linked = [each.linked(value) for each, value in zip(self.parameters, values, strict=True)]
+        point[self.places] = self._factor * linked - self._origin
+        return point
+
+    def values(self, point: Array) -> list[float]:
+        linked = (point[self.places] + self._origin) / self._factor
+        return [self.fixed.get(each.name, each.unlinked(z)) for each, z in zip(self.parameters, linked, strict=True)]
+
+    def information(self, point: Array) -> tuple[float, Array]:
+        """The log-likelihood, and minus its second derivatives in the free parameters."""
+        if self._last is None or not np.array_equal(point, self._last[0]):
+            self._last = point.copy(), self.likelihood(point)
+        value, _, hessian = self._last[1]
+        return value, -hessian[np.ix_(self.free, self.free)]
+
+    def covariance(self, point: Array, information: Array) -> Array:
+        """Of the free values."""
+        slopes = [each.slope(value) for each, value in zip(self.parameters, self.values(point), strict=True)]
+        scales = (slopes / self._factor)[self.is_free]
+        inverse = np.linalg.inv(information)
+        with np.errstate(over="ignore"):
+            return np.asarray((inverse + inverse.T) / 2 * np.outer(scales, scales))
+
+
+class Problem(Surface):
+    """Values are the law's parameters and then the coefficients.
 
     `least` and `most` bound the points that can be told from a limit. They are equal where a parameter is held.
     """
@@ -37,7 +88,7 @@ class Problem:
     ) -> None:
         self.form, self.terms, self.lifetimes, self.matrix, self.fixed = form, terms, lifetimes, matrix, fixed
         self.sample = Lifetimes(**lifetimes) if sample is None else sample
-        self.likelihood: Landscape = Likelihood(self.sample, form.family._kind, form.joining, matrix)
+        self.likelihood = Likelihood(self.sample, form.family._kind, form.joining, matrix)
         fitted = [term for term in terms if term.spread]
         own = self.likelihood.size - len(fitted)
         self.parameters = (*form.parameters, *(Parameter(term.name, own + i, "plain") for i, term in enumerate(fitted)))
@@ -47,7 +98,7 @@ class Problem:
         self.is_free = np.array([each.name not in fixed for each in self.parameters])
         self.free = self.places[self.is_free]
         self.least, self.most = self._limits()
-        self._last: tuple[Array, tuple[float, Array, Array]] | None = None  # a summit is asked about twice
+        self.is_simple = form.joining == "alone"
 
     @property
     def first_age(self) -> float:
@@ -94,11 +145,9 @@ class Problem:
         return moves[:, self.free], stretches[:, self.free]
 
     def ideal(self, index: int, is_most: bool) -> float:
-        """The end of a parameter's range for which one of its limits stands."""
-        each = self.parameters[index]
         if self.form.joining == "located" and index == 2 and is_most and not self.matrix.shape[1]:
             return self.first_age
-        return each.unlinked(np.inf * each.sign * (1 if is_most else -1))
+        return super().ideal(index, is_most)
 
     def held(self, point: Array) -> Array:
         """The point, with the fixed parameters at their values."""
@@ -107,28 +156,3 @@ class Problem:
             each = self.parameters[i]
             point[each.place] = self._factor[i] * each.linked(self.fixed[each.name]) - self._origin[i]
         return point
-
-    def point(self, values: Sequence[float]) -> Array:
-        point = np.zeros(self.likelihood.size)
-        linked = [each.linked(value) for each, value in zip(self.parameters, values, strict=True)]
-        point[self.places] = self._factor * linked - self._origin
-        return point
-
-    def values(self, point: Array) -> list[float]:
-        linked = (point[self.places] + self._origin) / self._factor
-        return [self.fixed.get(each.name, each.unlinked(z)) for each, z in zip(self.parameters, linked, strict=True)]
-
-    def information(self, point: Array) -> tuple[float, Array]:
-        """The log-likelihood, and minus its second derivatives in the free parameters."""
-        if self._last is None or not np.array_equal(point, self._last[0]):
-            self._last = point.copy(), self.likelihood(point)
-        value, _, hessian = self._last[1]
-        return value, -hessian[np.ix_(self.free, self.free)]
-
-    def covariance(self, point: Array, information: Array) -> Array:
-        """Of the free values."""
-        slopes = [each.slope(value) for each, value in zip(self.parameters, self.values(point), strict=True)]
-        scales = (slopes / self._factor)[self.is_free]
-        inverse = np.linalg.inv(information)
-        with np.errstate(over="ignore"):
-            return np.asarray((inverse + inverse.T) / 2 * np.outer(scales, scales))

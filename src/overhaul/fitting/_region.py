@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from overhaul._core import Array
-from overhaul.fitting._problem import Problem
+from overhaul.fitting._problem import Problem, Surface
 from overhaul.fitting._summits import rivals
 
 
@@ -19,7 +19,7 @@ class Region:
     `limits` has a row for the least moves and one for the most. Those that have `stretches` stand for infinity.
     """
 
-    def __init__(self, problems: dict[str, Problem], values: Mapping[str, float], confidence: float) -> None:
+    def __init__(self, problems: Mapping[str, Surface], values: Mapping[str, float], confidence: float) -> None:
         self.radius = float(ndtri((1 + confidence) / 2))
         self.problems = problems
         self.size = sum(len(problem.free) for problem in self.problems.values())
@@ -134,7 +134,7 @@ class Region:
     def islands(self) -> Iterator[Array]:
         """The other maxima of the likelihood that are high enough to lie in the region."""
         for problem, centre, span in zip(self.problems.values(), self.centres, self.spans, strict=True):
-            for point in rivals(problem):
+            for point in rivals(problem) if isinstance(problem, Problem) else ():
                 moves = np.zeros(self.size)
                 moves[span] = (point - centre)[problem.free]
                 if np.linalg.norm(place := self._place(moves)) > 0.01 and self.holds(place):

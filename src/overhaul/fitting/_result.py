@@ -176,12 +176,17 @@ def as_quantity(of: Any, basis: Basis, at: Any) -> Quantity:
         if name in basis.coefficients or not away:
             return lambda values: values[name]
         return lambda values: basis.values(basis.law(values, away))[name]
+    return from_function(of, lambda values: basis.law(values, away))
+
+
+def from_function(of: Any, make: Callable[[Mapping[str, float]], Any], noun: str = "a law") -> Quantity:
+    """The number that a user's function returns for what the values make."""
     function = noted("of", of)
 
     def quantity(values: Mapping[str, float]) -> float:
-        number = as_numbers("what `of` returns", function(basis.law(values, away)))
+        number = as_numbers("what `of` returns", function(make(values)))
         if not isinstance(number, float) or isnan(number):
-            raise ValueError(f"of must return one number for a law, got {describe(number)}")
+            raise ValueError(f"of must return one number for {noun}, got {describe(number)}")
         return number
 
     return quantity

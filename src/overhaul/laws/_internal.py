@@ -3,6 +3,7 @@
 from overhaul.laws._binding import as_law, exponential_stages, fixed_columns, is_law, join_law, median
 from overhaul.laws._composites import COMPOSITES, MOST_DEPTH
 from overhaul.laws._families import Parametric
+from overhaul.laws._piecewise import Piecewise
 from overhaul.laws._wear import PROCESSES, Wear, as_wear
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "MOST_DEPTH",
     "PROCESSES",
     "Parametric",
+    "Piecewise",
     "Wear",
     "as_law",
     "as_wear",

@@ -1,15 +1,14 @@
 """The arguments of `fit_repairs` to checked rows, and the errors that name one of them."""
 
-from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from overhaul._core import Array, as_numbers, describe
 from overhaul._ext.fitting.spells import EVENTS, cut_into_spells
-from overhaul.fitting._labels import as_objects, as_text
+from overhaul.fitting._labels import as_text
 from overhaul.fitting._repairs.log import Log
+from overhaul.fitting._units import UnitRows, distinct
 
 _FAILURE, _OVERHAUL, _REPLACEMENT, _END, _START = range(len(EVENTS))
 _MOST_COUNT = 1e12
@@ -20,28 +19,11 @@ _CLASHES = {
 }
 
 
-class LogRowError(ValueError):
-    """A fault in one row of a log. `reason` stands by itself, and `unit` is the label, or None if it is missing."""
-
-    def __init__(self, index: int, unit: Hashable, reason: str) -> None:
-        super().__init__(index, unit, reason)
-        self.index, self.unit, self.reason = index, unit, reason
-
-    def __str__(self) -> str:
-        unit = "" if self.unit is None else f"for unit {describe(self.unit)} "
-        return f"{unit}at index {self.index}, {self.reason}"
-
-
-class Rows:
-    """Each row is valid by itself. `unit` is a place in `labels`, and `event` one in `EVENTS`."""
+class Rows(UnitRows):
+    """Each row is valid by itself. `event` is a place in `EVENTS`."""
 
     def __init__(self, unit: Any, time: Any, event: Any, count: Any) -> None:
-        self.time = np.asarray(as_numbers("time", time))
-        if self.time.ndim != 1 or not self.time.size:
-            raise ValueError(f"time must be a one-dimensional array with at least one row, got shape {self.time.shape}")
-        self.labels, self.unit = _distinct("unit", unit, len(self.time))
-        if missing := [i for i, label in enumerate(self.labels) if type(label) is not int and not as_text(label)]:
-            raise LogRowError(int(np.argmax(self.unit == missing[0])), None, "the unit has no label")
+        super().__init__(unit, time)
         self.event = self._events("failure" if event is None else event)
         if not (is_sound := (self.time >= 0) & (self.time < np.inf)).all():
             row = int(is_sound.argmin())
@@ -50,10 +32,6 @@ class Rows:
         if (is_new := (self.time == 0) & (self.event == _FAILURE) & (self.count > 0)).any():
             raise self.error(int(is_new.argmax()), "the age must be positive for a failure, got 0")
 
-    def error(self, row: int, reason: str) -> LogRowError:
-        label = self.labels[self.unit[row]]
-        return LogRowError(row, label.item() if isinstance(label, np.generic) else label, reason)
-
     def _events(self, given: Any) -> Array:
         if type(given) is np.ndarray and given.dtype.kind == "U" and given.shape == self.time.shape:
             codes = np.full(given.shape, -1.0)
@@ -61,7 +39,7 @@ class Rows:
                 codes[given == word] = code
                 if codes.min() >= 0:
                     return codes
-        words, places = _distinct("event", given, len(self.time))
+        words, places = distinct("event", given, len(self.time))
         texts = [as_text(word).lower() for word in words]
         for place, text in enumerate(texts):
             if text not in EVENTS:
@@ -105,25 +83,3 @@ class Rows:
         """Of units, and of each kind of work."""
         totals = np.bincount(self.event.astype(np.intp), self.count, len(EVENTS))
         return {"units": len(self.labels)} | {f"{EVENTS[i]}s": int(totals[i]) for i in range(_END)}
-
-
-def _distinct(name: str, given: Any, rows: int) -> tuple[list[Any], NDArray[np.intp]]:
-    """The different values, and the place of each row's. One value serves for all rows."""
-    items: list[Any]
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        return [given], np.zeros(rows, np.intp)
-    if hasattr(given, "shape"):
-        if given.shape != (rows,):
-            raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {given.shape}")
-        if (array := np.asarray(given)).dtype.kind in "iu" and not np.ma.is_masked(given):
-            numbers, codes = np.unique(array, return_inverse=True)
-            return numbers.tolist(), codes
-        items = (given if type(given) is np.ndarray else as_objects(given)).tolist()
-    elif len(items := list(given)) != rows:
-        raise ValueError(f"{name} must be one label or have the shape of time, {(rows,)}, got {(len(items),)}")
-    try:
-        values = list(dict.fromkeys(items))
-    except TypeError as error:
-        raise ValueError(f"{name} must hold labels such as words or numbers, got an {error}") from None
-    places = dict(zip(values, range(len(values)), strict=True))
-    return values, np.fromiter(map(places.__getitem__, items), np.intp, rows)
