@@ -79,7 +79,7 @@ _TABLE = [
         oh.DelayTime,
         "defect",
         11,
-        {"delay": oh.Gamma(2, 1), "visit_cost": 1, "preventive_cost": 9, "failure_cost": 99, "detection": 0.8},
+        {"delay": oh.Gamma(2, 1), "visit_cost": 1, "preventive_cost": 9, "failure_cost": 49, "detection": 0.8},
         {"interval": 3},
     ),
     Case(
