@@ -75,6 +75,7 @@ nav:
       - models/hidden-failure.md
       - models/delay-time.md
       - models/minor-failure.md
+      - models/measured-wear.md
       - models/shock-inspection.md
       - models/state-dependent-wear.md
       - models/imperfect-repair.md

@@ -44,6 +44,8 @@ layers = {
     'solutions',
     'user_kernels',
     'smooth_kernels',
+    'exceedance',
+    'wear_table',
   ],
   'transforms': ['residues', 'stage_poles', 'rational'],
   'fitting': [
@@ -86,6 +88,9 @@ layers = {
     'wear_search',
     'wear_bound',
     'state_dependent_wear',
+    'measured_cycle',
+    'measured_search',
+    'measured_wear',
     'repair_cycle',
     'imperfect_repair',
     'standby_moments',

@@ -13,7 +13,7 @@ import overhaul as oh
 class Case:
     kind: type
     law_name: str
-    """The argument that is given a Weibull law."""
+    """The argument that is given a Weibull law. That of measured wear is the damage of its shocks."""
     scale: float
     arguments: dict
     policy: dict
@@ -21,7 +21,10 @@ class Case:
 
     def model(self, size=1.0, law: Callable = oh.Weibull, **changes):
         """The model, with the scale of its law multiplied by `size`. An array of sizes makes a fleet."""
-        return self.kind(**{self.law_name: law(2.5, scale=self.scale * size)} | self.arguments | changes)
+        arguments = {self.law_name: law(2.5, scale=self.scale * size)} | self.arguments | changes
+        if self.kind is oh.MeasuredWear:
+            arguments.setdefault("wear", oh.ShockWear(1, arguments.pop("damage")))
+        return self.kind(**arguments)
 
     def value(self, model, **changes):
         result = getattr(model, self.objective)(**self.policy | changes)
@@ -72,9 +75,7 @@ _TABLE = [
         {"repair_cost": 2, "overhaul_cost": 1, "replacement_cost": 9, "overhaul_effect": 0.85},
         {"interval": 4, "overhauls": 2},
     ),
-    Case(
-        oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 5}
-    ),
+    Case(oh.HiddenFailure, "life", 10, {"visit_cost": 1, "replacement_cost": 4, "down_cost_rate": 20}, {"interval": 5}),
     Case(
         oh.DelayTime,
         "defect",
@@ -116,6 +117,13 @@ _TABLE = [
             "down_cost_rate": 50,
         },
         {"interval": 1, "threshold": 4},
+    ),
+    Case(
+        oh.MeasuredWear,
+        "damage",
+        2,
+        {"failure_level": 10, "visit_cost": 1, "preventive_cost": 5, "failure_cost": 30},
+        {"interval": 2, "threshold": 6},
     ),
     Case(
         oh.ImperfectRepair,

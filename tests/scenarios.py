@@ -77,11 +77,15 @@ TWO_MODES = st.builds(
 # The powers of time and of money in each argument and policy variable. A law that is not listed is one of time.
 DIMENSIONS = {
     **dict.fromkeys(["age", "interval", "delay", "repair_time", "replacement_time"], (1, 0)),
-    **dict.fromkeys(["discount_rate", "shock_rate", "wear_rate", "downtime_aversion"], (-1, 0)),
+    **dict.fromkeys(
+        ["discount_rate", "shock_rate", "wear_rate", "mean_rate", "variance_rate", "downtime_aversion"], (-1, 0)
+    ),
     **dict.fromkeys(["damage", "repair_amount"], (0, 0)),
     "revenue_rate": (-1, 1),
     "cost_aversion": (0, -1),
 }
+# A scenario lists the arguments of its wear beside the model's own.
+WEAR_ARGUMENTS = (oh.GammaWear, ("mean_rate", "variance_rate")), (oh.ShockWear, ("shock_rate", "damage"))
 
 
 @dataclass(frozen=True)
@@ -107,7 +111,11 @@ class Scenario:
         return value if value is None or isinstance(value, str) else value * factor
 
     def build(self, **how):
-        return self.model(**{name: self.convert(name, value, **how) for name, value in self.arguments.items()})
+        arguments = {name: self.convert(name, value, **how) for name, value in self.arguments.items()}
+        if self.model is oh.MeasuredWear:
+            process, names = WEAR_ARGUMENTS["damage" in arguments]
+            arguments["wear"] = process(*map(arguments.pop, names))
+        return self.model(**arguments)
 
     def built_in(self):
         """The same, with Weibull laws in place of those that must be tabulated."""
@@ -142,6 +150,18 @@ WEAR_RATES = spread(0.3, 3) | st.lists(spread(0.3, 3), min_size=4, max_size=4).m
 # For grids that go on far past where the survival function of a user's own law underflows.
 REPAIRED = laws(families=[*FAMILIES, "shifted", "kinked"])
 EFFECT = SHARE | st.sampled_from([0.0, 0.97, 1.0])
+READING_COSTS = {
+    "failure_level": ONE,
+    "visit_cost": spread(1e-3, 1),
+    "preventive_cost": ONE,
+    "failure_cost": spread(0.5, 300),
+    "down_cost_rate": spread(1, 300),
+    "failure": st.sampled_from(["evident", "hidden"]),
+}
+READINGS = (
+    {"interval": spread(0.03, 3), "threshold": SHARE.map(lambda u: 0.02 + 0.96 * u)},
+    {"interval": times(3e-3, 30, 60), "threshold": np.linspace(0, 1, 11)[:, None]},
+)
 SCENARIOS = {
     "age": scenario(
         oh.AgeReplacement,
@@ -246,6 +266,12 @@ SCENARIOS = {
         },
         {"interval": spread(0.03, 10), "threshold": SHARE.map(lambda u: 0.02 + 0.9 * u)},
         {"interval": times(0.03, 10, 11), "threshold": np.linspace(0, 1, 11)[:, None]},
+    ),
+    "gamma wear": scenario(
+        oh.MeasuredWear, {"mean_rate": ONE, "variance_rate": spread(1e-3, 10), **READING_COSTS}, *READINGS
+    ),
+    "shock wear": scenario(
+        oh.MeasuredWear, {"shock_rate": spread(1, 20), "damage": laws(0.05, 2), **READING_COSTS}, *READINGS
     ),
     "imperfect": scenario(
         oh.ImperfectRepair,

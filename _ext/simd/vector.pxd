@@ -19,4 +19,5 @@ cdef extern from "simd/vector.h" nogil:
     void block_fourier_moments(const double* turns, const double* mass, int n, int terms, double* cosines,
                                double* sines)
     void block_fourier_sum(const double* cosines, const double* sines, int terms, const double* turns, int n, double* y)
+    double mills_ratio(double x)
     const char* vector_level()

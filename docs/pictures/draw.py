@@ -66,6 +66,9 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     page = made_by("models/delay-time.md")
     yield "delay-time", labelled(plots.objective(page.bearing, ax=blank()), "interval (weeks)", "cost a week")
 
+    page = made_by("models/measured-wear.md")
+    yield "measured-wear", labelled(plots.objective(page.pipe, ax=blank()), "interval (years)", "cost a year")
+
     page = made_by("models/minor-failure.md")
     ax = plots.objective(page.handset, "updates", ax=blank())
     yield "minor-failure", labelled(ax, ax.get_xlabel(), "cost a month")

@@ -75,6 +75,7 @@ def known():
         "shock-inspection": ("interval", printed("2.864"), printed("1.789")),
         "wear-two-rates": ("interval", *least(two_rates_cost, 0.01, 2)),
         "wear-partial-repair": ("interval", *least(partial_repair_cost, 0.05, 2)),
+        "measured-wear": ("interval", printed("3.02299"), printed("0.849470316")),
         "imperfect-repair": ("repairs", 2, printed("3.6432")),
         "standby-system": ("delay", 360, printed("191.952")),
     }

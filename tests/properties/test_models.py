@@ -116,7 +116,9 @@ def test_units_change_only_the_length_of_a_cycle(kind, data, time, money):
     parts = scenario.build().breakdown(**scenario.policy)
     other = scenario.build(time=time, money=money).breakdown(**scenario.converted_policy(time=time, money=money))
     assert min(parts.values()) >= 0 and parts.get("down", 0) <= 1
-    assert other == close(parts | {"cycle": parts["cycle"] * time}, 1e-9, 1e-45)
+    assert other["cycle"] == close(parts["cycle"] * time, 1e-9)
+    floor = 1e-13 if scenario.model is oh.MeasuredWear else 1e-45  # its "planned" is 1 less its "failures"
+    assert other == close(parts | {"cycle": parts["cycle"] * time}, 1e-9, floor)
 
 
 @every_optimiser
@@ -133,12 +135,13 @@ def test_the_breakdown_of_many_policies_equals_a_loop(kind, data, workers):
 
 
 # Of the case's own scale, so that even a narrow law can fall on either side of the policy.
-SIZES = {oh.StandbySystem: 0.8, oh.ShockInspection: 1, oh.StateDependentWear: 1}
+SIZES = {oh.StandbySystem: 0.8, oh.ShockInspection: 1, oh.StateDependentWear: 1, oh.MeasuredWear: 1}
 OTHER_RULES = {
     oh.AgeReplacement: {"discount_rate": 0.1},
     oh.MinorFailureReplacement: {"update_interval": oh.Uniform(1, 9)},
     oh.ShockInspection: {"schedule": "random"},
     oh.StateDependentWear: {"repair_rule": "skip", "wear_rate": oh.Piecewise([0, 3, 3, 10], [6, 4, 2, 1])},
+    oh.MeasuredWear: {"failure": "hidden", "down_cost_rate": 20},
     oh.ImperfectRepair: {"repair_ratio": 1.5, "replacement_time": oh.Gamma(2, 1)},
     oh.StandbySystem: {"repair_time": 2.0},
 }

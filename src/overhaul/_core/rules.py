@@ -18,6 +18,8 @@ class Rule:
     takes_law: bool = False
     takes_curve: bool = False
     """Whether a function or a `Piecewise` may be given."""
+    takes_wear: bool = False
+    """Whether it is a process of wear."""
     each: "Rule | None" = None
     """The rule for each item, if a list may be given."""
     measures: Literal["life", "duration", "amount", "money", "discount", ""] = ""

@@ -68,6 +68,15 @@ def _inspection(policy: Policy, time: Spell, is_random: bool) -> str:
     return _visits(policy, time, then, is_random)
 
 
+def _readings(policy: Policy, time: Spell) -> str:
+    if policy["interval"] == math.inf:
+        return "Never read the wear."
+    when = "all the time" if policy["interval"] == 0 else f"at intervals of {time(policy['interval'])}"
+    if policy["threshold"] == 0 < policy["interval"]:
+        return f"Replace {when}, whatever the wear reads."
+    return f"Read the wear {when}, and replace a unit whose wear is {policy['threshold']:.6g} or more."
+
+
 def _repairs(policy: Policy, time: Spell) -> str:
     repairs = policy["repairs"]
     if repairs in (0, math.inf):
@@ -95,6 +104,7 @@ def advice(model: object, policy: Policy, time: Spell) -> str:
         models.MinorFailureReplacement: _minor,
         models.HiddenFailure: partial(_visits, then="replace a unit that is found failed"),
         models.DelayTime: partial(_visits, then="put right any defect that is found"),
+        models.MeasuredWear: _readings,
         models.ImperfectRepair: _repairs,
         models.StandbySystem: _standby,
     }

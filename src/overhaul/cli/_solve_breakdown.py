@@ -27,7 +27,7 @@ def breakdown_lines(parts: Mapping[str, float], unit: str | None, published: boo
         yield Line("Mean cycle", f"{_rounded(cycle)}{f' {unit}' if unit else ''}, with {_events(parts, 1)}")
     if 1e-100 < cycle < 1e100:
         yield _over_a_span(parts, unit)
-    if "down" in parts:
+    if parts.get("down"):
         yield Line("Down", f"{_percent(parts['down'])} of the time is spent down or degraded")
     if published:
         yield Line("", "These figures are the paper's approximation too.")

@@ -16,7 +16,7 @@ from overhaul.cli._solve_advice import advice
 from overhaul.cli._solve_breakdown import breakdown_lines
 from overhaul.laws import Law
 from overhaul.models import AgeReplacement, Decision
-from overhaul.studies._internal import NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
+from overhaul.studies._internal import KINDS, NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
 
 _STATUSES = {
     "optimal": "optimal",
@@ -152,7 +152,9 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
 
 
 def _spelled(values: dict[str, Any]) -> str:
-    return ", ".join(value if name == "family" else f"{name} {_value(value)}" for name, value in values.items())
+    return ", ".join(
+        value if name in KINDS else f"{name.removesuffix('.family')} {_value(value)}" for name, value in values.items()
+    )
 
 
 def _value(value: Any) -> str:

@@ -5,6 +5,7 @@ from overhaul.models.block_replacement import BlockReplacement
 from overhaul.models.delay_time import DelayTime
 from overhaul.models.hidden_failure import HiddenFailure
 from overhaul.models.imperfect_repair import ImperfectRepair
+from overhaul.models.measured_wear import MeasuredWear
 from overhaul.models.minimal_repair import MinimalRepair
 from overhaul.models.minor_failure import MinorFailureReplacement
 from overhaul.models.partial_repair import PartialRepair
@@ -21,6 +22,7 @@ __all__ = [
     "DelayTime",
     "HiddenFailure",
     "ImperfectRepair",
+    "MeasuredWear",
     "MinimalRepair",
     "MinorFailureReplacement",
     "PartialRepair",

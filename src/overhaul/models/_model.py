@@ -29,7 +29,6 @@ from overhaul._core import (
     warn_unless,
 )
 from overhaul._ext.models.model_core import ModelCore
-from overhaul.laws import Law
 from overhaul.laws._internal import is_law
 from overhaul.models._agreement import check_agreement
 
@@ -44,7 +43,7 @@ _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 def _is_tabulated(value: Any) -> bool:
     if isinstance(value, tuple):
         return any(map(_is_tabulated, value))
-    if isinstance(value, Law):
+    if isinstance(value, Frozen):
         return any(map(_is_tabulated, value._arguments().values()))
     return is_law(value)
 

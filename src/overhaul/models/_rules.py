@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import NON_NEGATIVE, POSITIVE, PROBABILITY, Domain, Fleet, Rule, one_of
 from overhaul._ext.models.model_core import LawSlot, Words
-from overhaul.laws._internal import Parametric, join_law
+from overhaul.laws._internal import Parametric, as_wear, join_law
 
 
 class LawRule(LawSlot, Rule):
@@ -37,6 +37,18 @@ class DurationRule(LawRule):
         return super().bind(model, fleet, name, 0.0 if value is None else value)
 
 
+class WearRule(Rule):
+    """The rule for a process of wear. It has columns for the arguments of every process; those of the others are 0."""
+
+    columns = ".mean_rate", ".variance_rate", ".rate", *(f".damage{column}" for column in LawRule.columns)
+    takes_wear = True
+
+    def bind(self, model: Any, fleet: Fleet, name: str, value: Any) -> Any:
+        wear = as_wear(name, value)
+        wear._join(fleet, f"{name}.")
+        return wear
+
+
 class Choice(Words, Rule):
     """The rule for one of some words. The kernel sees its place among them."""
 
@@ -59,5 +71,6 @@ DURATION = DurationRule("duration", NON_NEGATIVE)
 Life: TypeAlias = Annotated[Any, LIFE]
 Duration: TypeAlias = Annotated[Any, DURATION]
 Amount: TypeAlias = Annotated[Any, LawRule("amount", POSITIVE)]
+WearProcess: TypeAlias = Annotated[Any, WearRule()]
 Share: TypeAlias = Annotated[ArrayLike, PROBABILITY]
 Method: TypeAlias = Annotated[Literal["exact", "published"], Choice(("exact", "published"))]

@@ -1,18 +1,23 @@
 """From settings to a model, and to its answer."""
 
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from overhaul.laws import Law
+from overhaul.laws._internal import PROCESSES, Wear
 from overhaul.models._internal import Model
-from overhaul.studies._names import LAWS, needed, required
+from overhaul.studies._names import LAWS, all_rules, needed, required
 from overhaul.studies._settings import Settings, parts
+
+_Value = TypeVar("_Value", bound=Law | Wear)
 
 
 def check_complete(model: type[Model], settings: Settings) -> None:
     """Raise unless the names of the settings describe one whole model. Their values are not looked at."""
-    for name in model._rules:
-        if law := parts(settings, name):
+    for name, rule in all_rules(model).items():
+        if rule.takes_wear and (wear := parts(settings, name)):
+            _process(name, wear)
+        elif law := parts(settings, name):
             if name in settings:
                 raise ValueError(f"{name} is given both as a number and as a law; leave one of them empty")
             _family(name, law)
@@ -37,13 +42,34 @@ def _family(name: str, law: Settings) -> type[Law]:
     return family
 
 
-def make_law(name: str, law: Settings) -> Law:
-    family = _family(name, law)
+def _process(name: str, wear: Settings) -> type[Wear]:
+    if "process" not in wear:
+        raise ValueError(f"{name}.process is missing; it is one of {', '.join(PROCESSES)}")
+    process, given = PROCESSES[wear["process"]], {key.partition(".")[0] for key in wear} - {"process"}
+    takes = f"the process {wear['process']} takes {' and '.join(process._rules)}"
+    if others := sorted(given - set(process._rules)):
+        raise ValueError(f"{name}.{others[0]} does not apply: {takes}")
+    if missing := [key for key in process._rules if key not in given]:
+        raise ValueError(f"{name}.{missing[0]} is missing: {takes}")
+    return process
+
+
+def _made(name: str, kind: type[_Value], arguments: Settings) -> _Value:
     try:
-        return family(**{parameter: law[parameter] for parameter in family._rules if parameter in law})
+        return kind(**{key: arguments[key] for key in kind._rules if key in arguments})
     except ValueError as error:
-        names_its_cause = str(error).startswith(tuple(family._rules))
+        names_its_cause = str(error).startswith(tuple(kind._rules))
         raise ValueError(f"{name}{'.' if names_its_cause else ': '}{error}") from None
+
+
+def make_law(name: str, law: Settings) -> Law:
+    return _made(name, _family(name, law), law)
+
+
+def make_wear(name: str, wear: Settings) -> Wear:
+    process = _process(name, wear)
+    laws = {key: make_law(f"{name}.{key}", law) for key in process._rules if (law := parts(wear, key))}
+    return _made(name, process, {**wear, **laws})
 
 
 def spelled_out(law: Law) -> dict[str, Any]:
@@ -55,8 +81,10 @@ def spelled_out(law: Law) -> dict[str, Any]:
 
 def make_model(model: type[Model], settings: Settings) -> Any:
     arguments = {name: settings[name] for name in model._rules if name in settings}
-    laws = {name: make_law(name, law) for name in model._rules if (law := parts(settings, name))}
-    return model(**arguments | laws)
+    for name, rule in model._rules.items():
+        if found := parts(settings, name):
+            arguments[name] = (make_wear if rule.takes_wear else make_law)(name, found)
+    return model(**arguments)
 
 
 def make_bounds(model: type[Model], settings: Settings) -> dict[str, tuple[Any, Any]]:

@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from overhaul._files import option, quote
+from overhaul.laws._internal import PROCESSES
 from overhaul.studies._building import check_complete
-from overhaul.studies._names import EVERYDAY_WORDS, LAWS, PARAMETERS, needed, plain, required
-from overhaul.studies._settings import parts
+from overhaul.studies._names import EVERYDAY_WORDS, LAWS, PARAMETERS, WEAR_RULES, all_rules, needed, plain, required
+from overhaul.studies._settings import KINDS, parts
 from overhaul.studies._spelling import nearest
 from overhaul.studies._study import Study
 from overhaul.studies._synonyms import Synonym, synonym
@@ -35,9 +36,7 @@ def lay_out(study: Study, header: Sequence[str], keep: Iterable[str] = ()) -> La
     free = {index: title for index, title in enumerate(header) if title not in kept and title.strip() not in kept}
     exact = {index: names[plain(title)] for index, title in free.items() if plain(title) in names}
     # A site or a unit's age must never pass for a parameter, nor be refused for looking like one.
-    everyday = {
-        name for name in names.values() if name.partition(".")[2] in EVERYDAY_WORDS and not name.startswith("policy.")
-    }
+    everyday = {f"{argument}.{word}" for argument in all_rules(study.model) for word in EVERYDAY_WORDS}
     names = {bare: name for bare, name in names.items() if name not in everyday}
     for index in [
         index for index in exact if exact[index] in everyday - set(study.settings) and "." not in free[index]
@@ -110,9 +109,10 @@ def _doubt(study: Study, title: str, names: dict[str, str]) -> str | None:
         match = f"policy.{bare}"
     elif bare in study.model._policy:
         return None
-    elif bare in ("family", *PARAMETERS) and bare not in EVERYDAY_WORDS:
-        matches = [name for name in names.values() if name.partition(".")[2] == bare]
+    elif (matches := _parts_named(study, bare, names)) or (bare in PARAMETERS and bare not in EVERYDAY_WORDS):
         match = next((name for name in matches if name in study.settings), next(iter(matches), None))
+    elif bare in study.model._rules and study.model._rules[bare].takes_wear:
+        return f"names a process, which takes columns such as {bare}.mean_rate; rename it"
     elif bare in study.model._rules:
         return f"names a law, which takes columns such as {bare}.family and {bare}.scale; rename it"
     else:
@@ -120,6 +120,13 @@ def _doubt(study: Study, title: str, names: dict[str, str]) -> str | None:
         match = names.get(nearest(bare, names, 0.0 if dotted else _LIKENESS) or "")
         match = match or next((name for key, name in names.items() if _shares_words(bare, key)), None)
     return f"is not a setting of {study.model.__name__}; did you mean {match!r}? Rename it" if match else None
+
+
+def _parts_named(study: Study, bare: str, names: dict[str, str]) -> list[str]:
+    """The settings that a title would name, if it began with the law or the wear that they belong to."""
+    found = (names.get(plain(f"{argument}.{bare}"), "") for argument in all_rules(study.model))
+    is_part = bare in (*KINDS, *PARAMETERS, *WEAR_RULES) or bare.partition("_")[0] in WEAR_RULES
+    return [name for name in found if "." in name] if is_part else []
 
 
 def _shares_words(title: str, name: str) -> bool:
@@ -143,8 +150,12 @@ def _check_enough(study: Study, used: dict[str, int]) -> None:
     """Refuse a table with which no row could be complete."""
     given = dict.fromkeys(used) | dict(study.settings)
     missing = [name for name in required(study.model) if name not in given and not parts(given, name)]
-    for name in study.model._rules:
-        if (law := parts(given, name)) and name not in used and f"{name}.family" not in used:
+    for name, rule in all_rules(study.model).items():
+        if rule.takes_wear:
+            if (wear := parts(given, name)) and f"{name}.process" not in used:
+                keys = list(PROCESSES[wear["process"]]._rules) if "process" in wear else ["process"]
+                missing += [f"{name}.{key}" for key in keys if key not in wear and not parts(wear, key)]
+        elif (law := parts(given, name)) and name not in used and f"{name}.family" not in used:
             keys = needed(LAWS[law["family"]]) if "family" in law else ["family"]
             missing += [f"{name}.{key}" for key in keys if key not in law]
     if missing:

@@ -5,11 +5,12 @@ from overhaul.studies._building import solve, spelled_out
 from overhaul.studies._cluster import solver
 from overhaul.studies._columns import Layout, lay_out
 from overhaul.studies._names import model_classes
-from overhaul.studies._settings import parts
+from overhaul.studies._settings import KINDS, parts
 from overhaul.studies._study import Study, load_study
 from overhaul.studies._synonyms import synonym
 
 __all__ = [
+    "KINDS",
     "NIL_UTILITY",
     "NOT_CONVERGED",
     "Batch",

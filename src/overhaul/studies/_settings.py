@@ -7,6 +7,8 @@ Settings: TypeAlias = Mapping[str, Any]
 """Values under names such as "failure_cost", "life.family", "life.shape", "policy.age" and "bounds.age.high"."""
 
 ENDS = ("low", "high")
+KINDS = ("family", "process")
+"""The keys that say which kind of law, or of wear, a table describes."""
 
 
 def parts(settings: Settings, name: str) -> dict[str, Any]:
@@ -15,13 +17,12 @@ def parts(settings: Settings, name: str) -> dict[str, Any]:
 
 
 def override(settings: Settings, changes: Settings) -> dict[str, Any]:
-    """Settings with changes laid over them. Parameters are never carried from one family to another."""
+    """Settings with changes laid over them. Parameters are never carried from one family or process to another."""
     merged = dict(settings)
     for key, value in changes.items():
-        name, _, part = key.partition(".")
-        if part:
-            merged.pop(name, None)
-        if not part or (part == "family" and settings.get(key, value) != value):
-            for old in parts(settings, name):
-                merged.pop(f"{name}.{old}", None)
+        name, _, part = key.rpartition(".")
+        merged.pop(name, None)
+        cleared = name if part in KINDS and settings.get(key, value) != value else key
+        for old in parts(settings, cleared):
+            merged.pop(f"{cleared}.{old}", None)
     return merged | dict(changes)

@@ -12,12 +12,12 @@ from overhaul._core import NUMBER, TIME, Rule, describe
 from overhaul._files import Doubt, rate, spelled_for
 from overhaul._planning import fit_cautions, plain_notes
 from overhaul.laws import Law
-from overhaul.laws._internal import COMPOSITES, MOST_DEPTH, as_law, is_law
+from overhaul.laws._internal import COMPOSITES, MOST_DEPTH, PROCESSES, Wear, as_law, is_law
 from overhaul.models import Piecewise
 from overhaul.models._internal import Model
 from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
 from overhaul.studies._fitted import Covariate, Fitted, fit_records
-from overhaul.studies._names import LAWS, PARAMETERS, column_names, domains, model_classes
+from overhaul.studies._names import LAWS, PARAMETERS, WEAR_RULES, column_names, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
 from overhaul.studies._study_file import read_toml
@@ -122,6 +122,8 @@ class _Loader:
     def _argument(self, name: str, rule: Rule, value: Any) -> dict[str, Any]:
         if rule.words:
             return {name: as_word(name, value, rule.words)}
+        if rule.takes_wear:
+            return self._wear(name, getattr(value, "wear", value))
         if rule.each and is_list(value) and not (rule.takes_law and isinstance(value, np.ndarray)):
             return {name: tuple(self._whole(f"{name}[{i}]", rule.each, item) for i, item in enumerate(value))}
         if rule.takes_law:
@@ -142,6 +144,21 @@ class _Loader:
             if callable(value):
                 return {name: value}
         return {name: as_number(name, value)}
+
+    def _wear(self, name: str, wear: Any) -> dict[str, Any]:
+        if isinstance(wear, Wear):
+            wear = {"process": wear._process, **wear._arguments()}
+        if not isinstance(wear, Mapping):
+            example = '{ process = "gamma", mean_rate = 1, variance_rate = 2 }'
+            raise ValueError(f"{name} must be a process of wear, such as {example}, got {describe(wear)}")
+        key = f"{name}.process"
+        found = {key: as_word(key, wear["process"], PROCESSES)} if "process" in wear else {}
+        rules = PROCESSES[found[key]]._rules if found else WEAR_RULES
+        check_keys(f"key in {name}", wear, ["process", *rules])
+        for key in filter(wear.__contains__, rules):
+            self.measures = rules[key].measures
+            found |= self._argument(f"{name}.{key}", rules[key], wear[key])
+        return found
 
     def _yearly_rate(self, text: str) -> float:
         """Laws come first among the arguments, so the unit of their records is known by now."""

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from overhaul._files import Header, header
+from overhaul.studies._names import all_rules
 from overhaul.studies._study import Study
 
 _UNITS = ("unit", "scale", "money")
@@ -31,7 +32,7 @@ def synonym(study: Study, title: str, names: Collection[str]) -> Synonym | None:
 
 
 def _parameter(study: Study, name: Header) -> Synonym | None:
-    laws = [argument for argument, rule in study.model._rules.items() if rule.takes_law]
+    laws = [argument for argument, rule in all_rules(study.model).items() if rule.takes_law]
     beside = ("weibull", "parameter", "age", "fail", "thing", "part", *_UNITS)
     parts = [part for part in ("shape", "weibull scale") if name.has(part)]
     if len(laws) == 1 and name.is_just("family", beside=("age", "fail")):
