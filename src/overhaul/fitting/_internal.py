@@ -13,7 +13,7 @@ from overhaul.fitting._result import CONFIDENCE
 from overhaul.fitting._units import LogRowError
 from overhaul.fitting._wear.checks import Curving, paths_curve, wear_differs
 from overhaul.fitting._wear.fit import WEAR_PROCESSES
-from overhaul.fitting._wear.outlook import likely_wear, remaining_lives
+from overhaul.fitting._wear.outlook import aligned_paths, checked_limits, likely_wear, remaining_lives
 
 __all__ = [
     "CANDIDATES",
@@ -26,7 +26,9 @@ __all__ = [
     "Effect",
     "LogRowError",
     "Misfit",
+    "aligned_paths",
     "checked_lifetimes",
+    "checked_limits",
     "coded",
     "estimate",
     "expected_failures",

@@ -10,6 +10,7 @@ from overhaul.plots._probability import probability
 from overhaul.plots._savings import savings
 from overhaul.plots._strategies import strategies
 from overhaul.plots._wear import remaining_life, stationary
+from overhaul.plots._wear_paths import wear_paths
 
 __all__ = [
     "availability",
@@ -20,4 +21,5 @@ __all__ = [
     "savings",
     "stationary",
     "strategies",
+    "wear_paths",
 ]

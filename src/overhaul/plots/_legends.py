@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from overhaul.fitting import Fit, RepairFit
+from overhaul.fitting import Fit, RepairFit, WearFit
 from overhaul.plots._axes import number, spell
 from overhaul.plots._series import Series
 
@@ -57,6 +57,15 @@ def process(fit: RepairFit) -> str:
     law = {name: value for name, value in fit.parameters.items() if name not in shown}
     effects = (spell({name: getattr(fit, name)}) + " (fixed)" * (name not in fit.parameters) for name in shown)
     return f"{fit.family.capitalize()}: {spell(law)}, {', '.join(effects)}"
+
+
+def wear(fit: WearFit) -> str:
+    if fit.process == "gamma":
+        return f"median of gamma wear: {spell(fit.parameters)}"
+    if fit.process == "shocks":
+        return f"median of shocks: {spell({'rate': fit.wear.rate, 'mean_damage': fit.wear.damage.mean()})}"
+    first, last = number(fit.wear.values[-1]), number(fit.wear.values[0])
+    return f"median of wear by state: rate {first}" + f" at first, {last} at last" * (len(fit.parameters) > 1)
 
 
 def _value(name: str, value: Any, is_number: bool) -> str:

@@ -38,11 +38,15 @@ def steady_paths(fit: WearFit) -> Paths:
     return replace(paths, level=-clock(-paths.level, *rate_arrays(fit))) if fit.process == "state" else paths
 
 
+def _like(fit: WearFit) -> str:
+    return "gamma" if fit.process == "state" else fit.process
+
+
 def _tested(fit: WearFit) -> tuple[Paths, Moments] | None:
     paths = steady_paths(fit).in_own_units()[0]
     if len(paths.spans) < _FEWEST_CHANGES or not paths.pace > 0 or abs(paths.residuals).max() < 1e-5:
         return None
-    return paths, moments(paths, "shocks" if fit.process == "shocks" else "gamma")
+    return paths, moments(paths, _like(fit), is_gauge_unknown=fit.process == "state")
 
 
 def paths_curve(fit: WearFit) -> Curving:
@@ -61,9 +65,12 @@ def paths_curve(fit: WearFit) -> Curving:
     area = float(weights @ paths.residuals)
     variance = found.variance_rate * float(paths.spans @ weights**2) + found.noise * float(of_readings @ of_readings)
     # Units that start at one level round alike, so that share of the area does not average out.
-    rounding = paths.resolution / 4 * float(paths.lengths @ has_area)
+    starts = np.unique(paths.level[paths.is_first], return_counts=True)[1]
+    excused = paths.resolution / 4 * float(paths.lengths @ has_area) * starts.max() / starts.sum()
+    if fit.process == "state":  # the highest readings are high partly by error, which bends the fitted rate
+        excused += 2 * found.noise * len(weights)
     freedom = min(len(weights) - 1, max(2 / found.covariance[1, 1], _FEWEST_CHANGES))
-    return Curving(float(2 * stdtr(freedom, -max(abs(area) - rounding, 0) / sqrt(variance))), area > 0)
+    return Curving(float(2 * stdtr(freedom, -max(abs(area) - excused, 0) / sqrt(variance))), area > 0)
 
 
 def wear_differs(fit: WearFit) -> float:
@@ -75,9 +82,9 @@ def wear_differs(fit: WearFit) -> float:
         return 1.0
     paths, found = tested
     variances = found.variance_rate * paths.lengths + 2 * found.noise
-    fourth = CUMULANTS.get(fit.process, CUMULANTS["gamma"])[1] * found.variance_rate**3 / paths.pace**2
+    fourth = CUMULANTS[_like(fit)][1] * found.variance_rate**3 / paths.pace**2
     spread = float(np.mean(2 + fourth * paths.lengths / variances**2)) / (units - 1)
-    if fit.steps_back:  # the variance rate may then be too low by chance, with the gauge blamed instead
+    if fit.steps_back or fit.process == "state":  # by chance, the gauge may be blamed for some of the variance
         spread += found.covariance[1, 1] * float(np.mean(2 * found.noise / variances))
     ratio = float(np.sum(np.bincount(paths.owners, paths.residuals) ** 2 / variances)) / (units - 1)
     return float(chdtrc(2 / spread, 2 / spread * ratio / _TOLERATED))

@@ -43,9 +43,12 @@ class _Split(NamedTuple):
     has_exact_start: bool
 
 
-def moments(paths: Paths, process: str) -> Moments:
-    """Of paths in their own units."""
+def moments(paths: Paths, process: str, *, is_gauge_unknown: bool = False) -> Moments:
+    """Of paths in their own units. If the gauge is unknown, it may scatter even though no reading steps back."""
     limits, used, span = _noise_limits(paths), paths, float(np.median(paths.spans))
+    if is_gauge_unknown:
+        most = float(np.mean(paths.residuals**2))
+        limits = 1e-4 * most, most
     found = _best_split(paths, limits)
     longest = float(np.median(paths.lengths)) / (1 if limits[0] == limits[1] else 3)
     while 1.5 * span <= longest and _are_errors_linked(paths, process, found, span):

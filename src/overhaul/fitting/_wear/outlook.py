@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from overhaul._core import FINITE, Array
@@ -29,16 +30,28 @@ class Lives(NamedTuple):
     high: Array
 
 
-def remaining_lives(fit: WearFit, failure_level: float, confidence: float = 0.9) -> Lives:
-    """The failure level is on the scale of the readings as they were given."""
-    failure_level = FINITE.check_scalar("failure_level", failure_level)
-    paths = fit._paths
+def checked_limits(
+    fit: WearFit, failure_level: float | None, threshold: float | None = None
+) -> tuple[float | None, float | None]:
+    """Both are on the scale of the readings as they were given."""
+    threshold = None if threshold is None else FINITE.check_scalar("threshold", threshold)
+    if failure_level is None:
+        return None, threshold
+    failure_level, paths = FINITE.check_scalar("failure_level", failure_level), fit._paths
+    past = "above" if fit._sign > 0 else "below"
     if fit._sign * failure_level <= paths.level[paths.is_first].min():
-        side = "above" if fit._sign > 0 else "below"
         raise ValueError(
-            f"failure_level must be {side} the level at which units start, since the readings are {fit.direction}, "
+            f"failure_level must be {past} the level at which units start, since the readings are {fit.direction}, "
             f"got {failure_level:.12g}"
         )
+    if threshold is not None and fit._sign * (threshold - failure_level) > 0:
+        raise ValueError(f"threshold must not be {past} failure_level = {failure_level:.12g}, got {threshold:.12g}")
+    return failure_level, threshold
+
+
+def remaining_lives(fit: WearFit, failure_level: float, confidence: float = 0.9) -> Lives:
+    """The failure level is on the scale of the readings as they were given."""
+    checked_limits(fit, failure_level := FINITE.check_scalar("failure_level", failure_level))
     distance = fit._sign * (failure_level - fit.last_level)
     is_left, lives = distance > 0, np.zeros((3, fit.units))
     if fit.process == "state":
@@ -50,6 +63,14 @@ def remaining_lives(fit: WearFit, failure_level: float, confidence: float = 0.9)
     for life, chance in zip(lives, (0.5, (1 - confidence) / 2, (1 + confidence) / 2), strict=True):
         life[is_left] = _tabulated(passage, chance, distance[is_left] / size) * (size / pace)
     return Lives(*lives)
+
+
+def aligned_paths(fit: WearFit) -> tuple[NDArray[np.intp], Array, Array]:
+    """The unit, time and level of each reading. A unit begins when mean wear from the best start would reach it."""
+    paths, steady = fit._paths, steady_paths(fit)
+    starts = steady.level[paths.is_first]
+    delays = (starts - starts.min()) / (1 if fit.process == "state" else paths.pace)
+    return paths.unit, paths.time - paths.time[paths.is_first][paths.unit] + delays[paths.unit], fit._sign * paths.level
 
 
 def likely_wear(fit: WearFit, start: float, elapsed: Array, chances: Sequence[float]) -> list[Array]:

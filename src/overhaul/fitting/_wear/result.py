@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._core import Array, counted, one_of, published_in
+from overhaul._core import Array, counted, describe, one_of, published_in
 from overhaul.fitting._intervals import likelihood_ratio, wald
 from overhaul.fitting._region import Region
 from overhaul.fitting._result import CONFIDENCE, METHODS, from_function
@@ -123,14 +123,25 @@ class WearFit:
         if self.scatter is not None:
             error = f"an error of about {self.scatter:.2g} in each reading" if self.scatter else "rounding"
             done = (
-                f"That is put down to the gauge, with {error}. No reading was changed or dropped: the mean rate is all "
+                f"That is put down to the gauge, with {error}. No reading was changed: the mean rate is all "
                 "the change over all the time, and the gauge's share was taken out of the variance."
             )
         elif self.process == "shocks":
             done = "No change was taken to mean no shock."
         else:
             done = "Each counts as it stands, as an error of its prediction."
-        return f"Of {counted(self.readings, 'reading')}, {' and '.join(found)} the one before. {done}"
+        return (
+            f"Of {counted(self.readings, 'reading')}, {' and '.join(found)} the one before{self._largest_back}. {done}"
+        )
+
+    @property
+    def _largest_back(self) -> str:
+        if not self.steps_back:
+            return ""
+        paths = self._paths
+        end = paths.ends[paths.changes.argmin()]
+        where = f"for unit {describe(self.labels[paths.unit[end]])} at time {paths.time[end]:.12g}"
+        return f" (by {'up to ' * (self.steps_back > 1)}{-paths.changes.min():.3g}, {where})"
 
     def _with(self, values: Mapping[str, float]) -> Any:
         if self.process == "state":

@@ -8,9 +8,9 @@ from overhaul._core import as_numbers, describe
 from overhaul._ext.fitting.grouping import by_unit
 from overhaul.fitting._units import UnitRows
 from overhaul.fitting._wear.paths import EPSILON, Paths
+from overhaul.fitting._wear.steps_back import furthest_back
 
 _LARGEST = 1e150  # so that a variance is a number
-_REACH = 6  # of a gauge's scatter, in standard deviations of a change; a few changes get more
 
 
 class Readings(UnitRows):
@@ -57,7 +57,7 @@ class Readings(UnitRows):
         back, forward = np.count_nonzero(paths.changes < 0), np.count_nonzero(paths.changes > 0)
         is_outweighed = back >= 3 * forward or back - forward > 4 * np.sqrt(back + forward)
         for each in [paths.turned(), paths] if is_outweighed else [paths] if back else []:
-            if len(ends := each.ends[each.changes < -_furthest_back(each)]):
+            if len(ends := each.ends[each.changes < -furthest_back(each)]):
                 end = ends[self.order[ends].argmin()]
                 row, before = int(self.order[end]), self.order[end - 1]
                 count = f" (one of {len(ends):,} such steps)" if len(ends) > 1 else ""
@@ -67,14 +67,3 @@ class Readings(UnitRows):
                     f"{self.time[row]:.12g}, too far for a gauge's scatter{count}; after a repair or a replacement "
                     "give the unit a new label, and if a reading is wrong leave it out",
                 )
-
-
-def _furthest_back(paths: Paths) -> float:
-    """That a gauge explains. It scatters no more than the changes do about their middle, with the outliers left out."""
-    changes, spans, step = paths.changes, paths.spans, paths.resolution
-    rate = max(float(np.median(changes / spans)), 0)
-    misses = abs(changes - rate * spans)
-    usual = misses[misses <= 4.5 * np.median(misses) + 1.5 * step]
-    spread = float(usual.max() and usual.max() * np.sqrt(np.mean((usual / usual.max()) ** 2)))
-    reach = (_REACH + 20 / len(changes)) * spread - rate * float(np.median(spans))
-    return max(reach, 1.01 * float(changes[changes > 0].mean()), 2.01 * step)
