@@ -120,6 +120,28 @@ def events_in_a_log(n):
     return lambda: oh.fit_repairs(unit, age, repair_effect=None).repair_effect
 
 
+def readings_of_wear(n, process="gamma", scatter=0.0):
+    """Ten of each unit, at uneven times, with the rows shuffled."""
+    rng = np.random.default_rng(0)
+    spans, order = rng.uniform(0.5, 1.5, (n // 10, 10)), rng.permutation(n)
+    worn = rng.gamma(4 * spans, 0.25).cumsum(axis=1)
+    level = (30 - 10 * np.exp(worn / 10) if process == "state" else worn) + rng.normal(0, scatter, spans.shape)
+    columns = order // 10, spans.cumsum(axis=1).ravel()[order], level.ravel()[order]
+    return lambda: oh.fit_wear(*columns, process).aic
+
+
+def readings_with_scatter(n):
+    return readings_of_wear(n, scatter=0.3)
+
+
+def readings_of_shocks(n):
+    return readings_of_wear(n, "shocks")
+
+
+def readings_of_a_state(n):
+    return readings_of_wear(n, "state")
+
+
 def output_points(n):
     t = np.linspace(0, 10, n)
     return lambda: oh.numerics.renewal_function(oh.Weibull(2, 1), t)

@@ -59,13 +59,17 @@ class Falls:
     def trial(self, states: Array, start: _Trial | None = None) -> _Trial:
         kernel, middle = self.surface(states, [""] * len(states)).likelihood, np.full(len(states), log(self.pace))
         first = middle if start is None else np.interp(states, start.states, start.point)
-        point = kernel.climb(first, middle - _FAR, middle + _FAR, 200)[1]
-        height, _, hessian = kernel(point)
+        point = kernel.climb(first, middle - _FAR, middle + _FAR, 200 + 100_000 // len(self.arrays[0]))[1]
+        height, gradient, hessian = kernel(point)
         sizes = np.sqrt(np.maximum(-hessian.diagonal(), 1e-30))
-        slack = np.linalg.inv(-hessian / np.outer(sizes, sizes) + 1e-12 * np.eye(len(states))).diagonal()
-        errors = np.sqrt(abs(slack)) / sizes
-        is_unset = ~(errors < _VAGUE) | (slack > 1e10) | (abs(point - middle) >= _FAR)
-        worst = int(np.argmax(np.where(is_unset, errors, -1))) if is_unset.any() and len(states) > 1 else None
+        inverse = np.linalg.inv(-hessian / np.outer(sizes, sizes) + 1e-12 * np.eye(len(states)))
+        errors = np.sqrt(abs(inverse.diagonal())) / sizes
+        is_unset = ~(errors < _VAGUE) | (inverse.diagonal() > 1e10) | (abs(point - middle) >= _FAR)
+        if not is_unset.any():  # a search that has not settled is creeping along a valley
+            is_unset |= not (gradient / sizes) @ inverse @ (gradient / sizes) < 1e-5
+        if is_unset.any() and len(states) == 1:
+            raise ValueError("level must fall with time, but no positive rate predicts these readings")
+        worst = int(np.argmax(np.where(is_unset, errors, -1))) if is_unset.any() else None
         return _Trial(states, point, height, -hessian, worst)
 
 
