@@ -87,6 +87,7 @@ nav:
       - files.md
       - fitting.md
       - repair-logs.md
+      - wear-readings.md
       - cautions.md
       - studies.md
       - laws.md

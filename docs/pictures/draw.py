@@ -95,6 +95,9 @@ def pictures() -> Iterator[tuple[str, Axes]]:
     ax = plots.mean_cumulative(made_by("repair-logs.md").log, ax=blank(height=4.2))
     yield "mean-cumulative", labelled(ax, "age (hours)", ax.get_ylabel())
 
+    ax = plots.wear_paths(made_by("wear-readings.md").fit, failure_level=7, threshold=8, ax=blank(height=4.6))
+    yield "wear-paths", labelled(ax, "months since the first reading", "wall thickness (mm)")
+
     page = made_by("plots.md")
     ax = plots.probability(page.hours, page.by_mode, ax=blank(height=4.6))
     yield "probability", labelled(ax, "age (hours)", "share failed")
