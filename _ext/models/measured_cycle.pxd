@@ -25,6 +25,7 @@ cdef struct Cycles:
     Table* table
     double limit            # the failure level
     double interval         # positive and finite
+    bint rough              # six digits will do
     double threshold
     Totals totals           # at that threshold
     Weights of_visits[SLOTS]

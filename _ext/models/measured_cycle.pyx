@@ -25,7 +25,6 @@ from overhaul._ext.simd.panels cimport gauss_rule, series_combine, series_transf
 cdef enum:
     CORRECTIONS = 8   # terms of the Euler-Maclaurin formula, which is then exact for a series
 
-cdef double NEGLIGIBLE = 3e-12
 cdef double[ORDER] GAUSS_NODES, GAUSS_WEIGHTS   # on [0, 1]
 cdef double TO_WEIGHTS[ORDER * ORDER]           # from the sums of 1 and of T_j(z) - T_j(-1)
 cdef double TO_SLOPE[ORDER * ORDER]             # from a series to that of its derivative
@@ -202,7 +201,7 @@ cdef const Column* with_risk(Cycles* cycles, double y) except NULL nogil:
 
 cdef void start_cycles(Cycles* cycles, Table* table, double limit) noexcept nogil:
     cdef int i
-    cycles.table, cycles.limit = table, limit
+    cycles.table, cycles.limit, cycles.rough = table, limit, False
     for i in range(SLOTS):
         cycles.of_visits[i].interval = cycles.of_interval[i % 2].interval = 0
 
@@ -297,6 +296,7 @@ cdef int integrate_between(Cycles* cycles, double low, double high, Totals* sums
     """From the top down, until f varies too little over what is left for the places of its masses to matter."""
     cdef double L = cycles.limit, T = cycles.interval, U_low = 1, change_low = 0, x, y, U_next, change_next
     cdef bint whole = in_steps(&cycles.table.process)
+    cdef double negligible = 1e-6 if cycles.rough else 3e-12
     cdef Totals last
     cdef Amounts doubt, known = cycles.totals.value
     cdef Front front
@@ -313,8 +313,8 @@ cdef int integrate_between(Cycles* cycles, double low, double high, Totals* sums
     while front.x > max(low, 1e-300):
         poll(cycles.table.work)
         doubt, x = distance(&front.f.value, &last.value), fabs(front.U - U_inside)
-        if (x * (doubt.failures - last.error.failures) <= NEGLIGIBLE * fabs(sums.value.failures + known.failures)
-                and x * (doubt.down - last.error.down) <= NEGLIGIBLE * fabs(sums.value.down + known.down)):
+        if (x * (doubt.failures - last.error.failures) <= negligible * fabs(sums.value.failures + known.failures)
+                and x * (doubt.down - last.error.down) <= negligible * fabs(sums.value.down + known.down)):
             add(&sums.error, &doubt, x)
             break
         f = with_risk(cycles, nextafter(front.y, INFINITY))

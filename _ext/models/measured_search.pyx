@@ -181,7 +181,7 @@ cdef int best_threshold(Search* search, double interval, Point* point) except -1
             move_threshold(&p.cycles, M)
             appraise(p, &at)
             before, search.rate = search.rate, at.value
-            if not fabs(before - at.value) > 1e-10 * at.value:
+            if not fabs(before - at.value) > (1e-4 if p.cycles.rough else 1e-10) * at.value:
                 break
     if search.grid != NULL or before == INFINITY or interval < SHORTEST:
         price(p, Choice(interval, M), &at)
@@ -218,14 +218,20 @@ cdef int scan(Search* search, Range* span, Curve* points) except -1 nogil:
     """This raises the lower end of the span, as far as the bound allows."""
     cdef Problem* p = search.problem
     cdef double floor = min(p.planned, p.failure - (0 if p.hidden else p.visit)) / p.life
-    cdef double T = min(span.high, last_time(column_at(p.cycles.table, p.cycles.limit))), shortest
+    cdef double T = min(span.high, last_time(column_at(p.cycles.table, p.cycles.limit))), shortest, least = INFINITY
     cdef Point point
     floor = min(floor, p.down) if p.hidden else floor
     if span.high > T:  # past this every cycle ends in its first interval, and the cost is monotone
         best_threshold(search, span.high, &point)
         keep(points, point, search.work)
+    point.value = 0
     while True:
+        p.cycles.rough = point.value > 1.01 * search.least  # an interval far from the best needs few digits
         best_threshold(search, max(T, span.low), &point)
+        if p.cycles.rough and point.value < 1.002 * search.least:
+            p.cycles.rough, search.least = False, least
+            best_threshold(search, point.interval, &point)
+        p.cycles.rough, least = False, search.least
         keep(points, point, search.work)
         shortest = p.visit / (search.least - floor) if search.least > floor else INFINITY
         if point.interval <= max(shortest, span.low):
@@ -236,16 +242,21 @@ cdef int scan(Search* search, Range* span, Curve* points) except -1 nogil:
         T = next_trial(search, point)
 
 
+cdef bint may_hold_best(const Search* search, const Point* high, const Point* low) noexcept nogil:
+    """A valley between two points lies above their tangents. This allows it to be twice as deep."""
+    cdef double fall = max(fabs(high.slope), fabs(low.slope)) * (high.interval / low.interval - 1)
+    return not min(high.value, low.value) - 2 * fall >= search.least * (1 - 1e-10)
+
+
 cdef int fill_in(Search* search, Point high, Point low, int depth) except -1 nogil:
     """Damage that hardly varies gives the cost a valley for each number of shocks that the threshold allows. So
     wherever the best may lie, the threshold must not move by more than half a column from one interval to the next.
     """
     cdef Cycles* cycles = &search.problem.cycles
-    cdef double fall = max(fabs(high.slope), fabs(low.slope)) * (high.interval / low.interval - 1)
     cdef double room = cycles.limit - min(high.threshold, low.threshold)
     cdef const Column* column
     cdef Point middle
-    if depth == 0 or not (room > 0 and min(high.value, low.value) - 2 * fall < search.least * (1 - 1e-10)):
+    if depth == 0 or not (room > 0 and may_hold_best(search, &high, &low)):
         return 0
     column = column_at(cycles.table, room)
     if fabs(high.threshold - low.threshold) > (column.b - column.a) / 2:
@@ -256,6 +267,13 @@ cdef int fill_in(Search* search, Point high, Point low, int depth) except -1 nog
     return 0
 
 
+cdef bint is_outdone(const Search* search, int i) noexcept nogil:
+    cdef const Point* point = point_at(search.points, i)
+    return (0 < i < search.points.n - 1 and point.value > 1.002 * search.least
+            and not may_hold_best(search, point_at(search.points, i - 1), point)
+            and not may_hold_best(search, point, point_at(search.points, i + 1)))
+
+
 cdef int by_interval(void* context, const double* x, int n, double* value, double* slope) except -1 nogil:
     cdef Search* search = <Search*>context
     cdef Point point
@@ -264,6 +282,8 @@ cdef int by_interval(void* context, const double* x, int n, double* value, doubl
         if search.unread and point_at(search.points, search.unread - 1).interval == x[i]:
             search.unread -= 1
             point = point_at(search.points, search.unread)[0]
+            if is_outdone(search, search.unread):
+                point.slope = NAN  # so that no valley beside it is refined
         else:
             search.rate = search.least
             best_threshold(search, x[i], &point)

@@ -49,6 +49,10 @@ cdef class Columns:
         self.resources += (resource,)
         return len(self.resources) - 1.0
 
+    def share_workspaces(self, list idle not None):
+        """Use one list of idle workspaces with other fleets, and so their stores. None of them may have resources."""
+        self.idle = idle
+
     def run(self, Kernel kernel not None, *more, workers=1):
         """Run the kernel on each asset's row, followed by the named columns, and return its outputs."""
         return self.solve(kernel, list(more), workers, None)

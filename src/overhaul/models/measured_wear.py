@@ -6,8 +6,13 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import NON_NEGATIVE, POSITIVE, TIME, Cap, Estimate, Money, Numbers, Optimum, Positive
 from overhaul._ext.models import measured_wear
+from overhaul.laws import GammaWear
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import Choice, WearProcess
+
+# The table of gamma wear depends on no argument, so models keep it for each other. Up to this shape it is about 3 MB.
+_GAMMA_WORKSPACES: list[Any] = []
+_MOST_SHARED_SHAPE = 1e4
 
 
 @model_class
@@ -77,6 +82,13 @@ class MeasuredWear(Model):
     }
     _times: ClassVar = ("interval",)
     _simulated: ClassVar = {"interval": POSITIVE}
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        wear = self.wear
+        if isinstance(wear, GammaWear) and not self._fleet.shapes:
+            if self.__dict__["failure_level"] * wear.mean_rate / wear.variance_rate <= _MOST_SHARED_SHAPE:
+                self._fleet.share_workspaces(_GAMMA_WORKSPACES)
 
     def cost_rate(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit of time of a policy.
