@@ -46,6 +46,7 @@ layers = {
     'smooth_kernels',
     'exceedance',
     'wear_table',
+    'time_weights',
   ],
   'transforms': ['residues', 'stage_poles', 'rational'],
   'fitting': [

@@ -95,6 +95,19 @@ def delay_optimum(shape, mu, sigma, visit, failure, detection):
     return model.optimize().value
 
 
+def measured_wear(wear, level, visit, failure):
+    return oh.MeasuredWear(wear=wear, failure_level=level, visit_cost=visit, preventive_cost=3, failure_cost=failure)
+
+
+def gamma_readings(mean, variance, level, visit, failure):
+    return measured_wear(oh.GammaWear(mean, variance), level, visit, failure).optimize().value
+
+
+def shock_readings(rate, shape, scale, level, threshold, visit, failure):
+    model = measured_wear(oh.ShockWear(rate, oh.Gamma(shape, scale)), level, visit, failure)
+    return model.optimize(threshold=threshold).value
+
+
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
     model = oh.MinorFailureReplacement(
         life=oh.Weibull(shape, scale),

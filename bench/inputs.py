@@ -114,6 +114,18 @@ def delays(rng):
     return near(rng, 3, -1.6, 0.8, 0.1, 19, 0.6)
 
 
+def erratic_wear(rng):
+    return near(rng, 1, 2, 10, 0.5, 20)
+
+
+def steady_wear(rng):
+    return near(rng, 1, 0.02, 10, 0.01, 20)
+
+
+def shock_wear(rng):
+    return near(rng, 2, 1.5, 0.4, 10, 6, 0.5, 20)
+
+
 def minor_equal(rng):
     return 2, *near(rng, 50, 0.1, 0.2, 5)
 

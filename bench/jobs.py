@@ -11,7 +11,9 @@ import inputs
 import peers
 import rival_kernels
 import rival_models
+import rival_wear
 import truths
+import wear_truths
 
 
 @dataclass(frozen=True)
@@ -211,6 +213,28 @@ JOBS = {
         calls.delay_optimum,
         rival_models.delay_optimum,
         truths.delay_optimum,
+    ),
+    "erratic_readings": Job(
+        "measured wear joint optimum, erratic gamma wear",
+        inputs.erratic_wear,
+        calls.gamma_readings,
+        rival_wear.erratic_readings,
+        wear_truths.gamma_readings,
+    ),
+    "steady_readings": Job(
+        "measured wear joint optimum, steady gamma wear with teeth",
+        inputs.steady_wear,
+        calls.gamma_readings,
+        rival_wear.steady_readings,
+        wear_truths.gamma_readings,
+        checks=2,
+    ),
+    "shock_readings": Job(
+        "measured wear interval, shocks with gamma damage",
+        inputs.shock_wear,
+        calls.shock_readings,
+        rival_wear.shock_readings,
+        wear_truths.shock_readings,
     ),
     "minor_equal": Job(
         "joint (T, N) optimum, equal costs",

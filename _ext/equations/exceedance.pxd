@@ -5,6 +5,9 @@
 from overhaul._ext.laws.law cimport Law, is_fixed
 from overhaul._ext.runtime.work cimport Work
 
+cdef enum:
+    MOST_SHOCKS = 20000    # in a mean life; a long one may have twice as many
+
 cdef struct Process:
     bint by_shocks
     Law damage             # with a scale of 1, or a fixed amount of 1

@@ -13,12 +13,11 @@ from overhaul._ext.equations.sum_tails cimport Tail, repeated_tail
 from overhaul._ext.equations.sums cimport mass_of, repeated, usual_tolerance
 from overhaul._ext.laws.gamma cimport gamma_law
 from overhaul._ext.laws.law cimport law_cdf, law_error, law_inverse, law_sum, law_values, standard
-from overhaul._ext.runtime.work cimport Entry, attach, poll, recall_numbers, scratch, scratch_entry
+from overhaul._ext.runtime.work cimport Entry, attach, poll, recall_numbers, scratch
 from overhaul._ext.simd.panels cimport ORDER, series_combine
 from overhaul._ext.simd.vector cimport block_exp, block_polynomial, mills_ratio
 
 cdef enum:
-    MOST_SHOCKS = 100000
     LARGE_SHAPE = 300
     TERMS = 24   # of Temme's series
 
@@ -132,7 +131,7 @@ cdef long fewest(Levels* levels, long low, bint surely, Work* work) except -1 no
         high += (stride(high) - high % stride(high)) % stride(high) if high > 3 else 0
         if high > 2 * MOST_SHOCKS:
             with gil:
-                raise ValueError(f"wear.damage is too small: a life takes more than {<int>MOST_SHOCKS:,} shocks")
+                raise ValueError(f"wear.damage is too small: a life can take over {2 * <int>MOST_SHOCKS:,} shocks")
         if reaches(levels, high, surely, work):
             break
     while True:
@@ -167,9 +166,9 @@ cdef int open_levels(Levels* levels, const Process* process, const double* x, Wo
 
 
 cdef const Poisson* poisson(double low, double high, Work* work) except NULL nogil:
-    """Terms run outward from the largest, and are normalised by their own sum. Long rows are not stored."""
+    """Terms run outward from the largest, and are normalised by their own sum."""
     cdef double[2] span = [low, high]
-    cdef Entry* entry = recall_numbers(work, &POISSON, span, 2) if high < 10000 else scratch_entry(work)
+    cdef Entry* entry = recall_numbers(work, &POISSON, span, 2)
     if entry.ready:
         return <const Poisson*>entry.block
     cdef long first = <long>max(low - 9 * sqrt(low), 0.), size = <long>(high + 10 * sqrt(high) + 16) - first, j, mode

@@ -1,10 +1,7 @@
 # What a cycle of the model of measured wear holds, in the units of exceedance.pxd.
 
+from overhaul._ext.equations.time_weights cimport Recent
 from overhaul._ext.equations.wear_table cimport Table
-from overhaul._ext.simd.panels cimport ORDER
-
-cdef enum:
-    SLOTS = 32
 
 cdef struct Amounts:
     double visits, failures, up, down   # as if failures were hidden
@@ -14,13 +11,6 @@ cdef struct Totals:
     Amounts change     # the interval times the derivative in it
     Amounts error      # absolute
 
-cdef struct Weights:   # for the nodes of a span of time
-    double interval, low, high
-    double count
-    double value[ORDER]
-    double change[ORDER]
-    double area[ORDER]
-
 cdef struct Cycles:
     Table* table
     double limit            # the failure level
@@ -28,8 +18,7 @@ cdef struct Cycles:
     bint rough              # six digits will do
     double threshold
     Totals totals           # at that threshold
-    Weights of_visits[SLOTS]
-    Weights of_interval[2]  # for a span that starts at 0, and for another
+    Recent weights
 
 cdef void start_cycles(Cycles* cycles, Table* table, double limit) noexcept nogil
 

@@ -16,121 +16,26 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, expm1, fabs, floor, nextafter
 from libc.string cimport memset
 
-from overhaul._ext.curves.curves cimport interpolate, node_weights
+from overhaul._ext.curves.curves cimport node_weights
 from overhaul._ext.equations.exceedance cimport TAIL_FLOOR, in_steps
+from overhaul._ext.equations.time_weights cimport Weights, forget_weights, interval_weights, visit_weights
 from overhaul._ext.equations.wear_table cimport Column, Reading, Tile, column_at, column_value, last_time, weigh_rows
 from overhaul._ext.runtime.work cimport poll
-from overhaul._ext.simd.panels cimport gauss_rule, series_combine, series_transform, series_values
-
-cdef enum:
-    CORRECTIONS = 8   # terms of the Euler-Maclaurin formula, which is then exact for a series
+from overhaul._ext.simd.panels cimport ORDER, gauss_rule, series_transform, series_values
 
 cdef double[ORDER] GAUSS_NODES, GAUSS_WEIGHTS   # on [0, 1]
-cdef double TO_WEIGHTS[ORDER * ORDER]           # from the sums of 1 and of T_j(z) - T_j(-1)
 cdef double TO_SLOPE[ORDER * ORDER]             # from a series to that of its derivative
-cdef double MIDPOINT[CORRECTIONS * ORDER]      # see `visit_weights`
 
 
 cdef void make_rules() noexcept:
-    # B_2m(1/2) 4^m / (2m)!, of the Euler-Maclaurin formula for midpoints
-    cdef double[CORRECTIONS] factors = [1, -1. / 6, 7. / 360, -31. / 15120, 127. / 604800, -73. / 3421440,
-                                        1414477. / 653837184000., -8191. / 37362124800.]
-    cdef double[ORDER] unit, series, legendre
-    cdef double z, derivative
-    cdef int i, j, k
+    cdef int i, j
     gauss_rule(0, 1, GAUSS_NODES, GAUSS_WEIGHTS)
     for i in range(ORDER):
-        for j in range(ORDER):
-            unit[j], TO_SLOPE[i * ORDER + j] = i == j, (2 * i if j else i) if j < i and (i - j) % 2 else 0
-        interpolate(unit, series)
-        for j in range(ORDER):
-            TO_WEIGHTS[j * ORDER + i] = series[j] if j else i == 0
-        z, legendre[0] = 2 * GAUSS_NODES[i] - 1, 1
-        legendre[1], MIDPOINT[i] = z, GAUSS_WEIGHTS[i]
-        for j in range(2, ORDER):
-            legendre[j] = ((2 * j - 1) * z * legendre[j - 1] - (j - 1) * legendre[j - 2]) / j
-        for j in range(2, ORDER, 2):
-            derivative = 1   # the k-th of the j-th Legendre polynomial, at 1
-            for k in range(1, j):
-                derivative *= (j + k) * (j - k + 1) / (2. * k)
-                if k % 2:
-                    MIDPOINT[(k + 1) // 2 * ORDER + i] += (factors[(k + 1) // 2] * derivative * (2 * j + 1)
-                                                           * legendre[j] * GAUSS_WEIGHTS[i])
+        for j in range(i - 1, -1, -2):
+            TO_SLOPE[i * ORDER + j] = 2 * i if j else i
 
 
 make_rules()
-
-
-cdef void node_weights_for(const Tile* tile, const double* offsets, const double* masses, int n, double* value,
-                           double* change) noexcept nogil:
-    """Weights that give the sums of Q and of t dQ/dt over n <= ORDER masses, at offsets from the start of a tile.
-
-    The recurrence is that of T_j(z) - T_j(-1), so Q keeps its digits however near the time is to 0.
-    """
-    cdef double[ORDER] sums, slopes, u, now, before, slope, slope_before, moment
-    cdef double stretch = 2 / (tile.high - tile.low), sign = -1, total = 0, slope_total, twice
-    cdef int i, j
-    for i in range(n):
-        u[i], moment[i] = offsets[i] * stretch, masses[i] * (tile.low + offsets[i]) * stretch
-        now[i], before[i], slope[i], slope_before[i] = u[i], 0, 1, 0
-        total += masses[i]
-    sums[0], slopes[0] = total, 0
-    for j in range(1, ORDER):
-        total = slope_total = 0
-        for i in range(n):
-            total += masses[i] * now[i]
-            slope_total += moment[i] * slope[i]
-        for i in range(n):
-            twice = 2 * (u[i] - 1)
-            slope[i], slope_before[i] = twice * slope[i] - slope_before[i] + 2 * (now[i] + sign), slope[i]
-            now[i], before[i] = twice * now[i] - before[i] + 2 * sign * u[i], now[i]
-        sums[j], slopes[j], sign = total, slope_total, -sign
-    series_transform(TO_WEIGHTS, sums, value)
-    if change != NULL:
-        series_transform(TO_WEIGHTS, slopes, change)
-
-
-cdef bint is_current(Weights* weights, const Tile* tile, double interval) noexcept nogil:
-    """If they are not, the caller must make them so."""
-    if weights.interval == interval and weights.low == tile.low and weights.high == tile.high:
-        return True
-    weights.interval, weights.low, weights.high = interval, tile.low, tile.high
-    return False
-
-
-cdef const Weights* visit_weights(Cycles* cycles, const Tile* tile) noexcept nogil:
-    """For the visits within a tile. If there are many, masses at Gauss's nodes give the same sum of any polynomial."""
-    cdef Weights* weights = &cycles.of_visits[<unsigned>tile.number % (SLOTS - 1) + 1 if tile.low else 0]
-    cdef double[ORDER] offsets, masses, powers
-    cdef double T = cycles.interval
-    if is_current(weights, tile, T):
-        return weights
-    cdef double earlier = floor(tile.low / T), n = floor(tile.high / T) - earlier
-    cdef double first = (earlier + 1) * T - tile.low
-    cdef int i
-    weights.count = n
-    if n > ORDER:
-        for i in range(CORRECTIONS):
-            powers[i] = powers[i - 1] / n / n if i else n
-        series_combine(MIDPOINT, powers, CORRECTIONS, ORDER, masses)
-    for i in range(<int>min(n, ORDER)):
-        offsets[i] = first + (n * GAUSS_NODES[i] - 0.5 if n > ORDER else i) * T
-        masses[i] = masses[i] if n > ORDER else 1
-    if n:
-        node_weights_for(tile, offsets, masses, <int>min(n, ORDER), weights.value, weights.change)
-    return weights
-
-
-cdef const Weights* interval_weights(Cycles* cycles, const Tile* tile) noexcept nogil:
-    """For Q at the end of the interval, which lies in the tile, and for its integral up to there."""
-    cdef Weights* weights = &cycles.of_interval[tile.low > 0]
-    cdef double[ORDER] offsets, masses
-    cdef double offset = cycles.interval - tile.low, one = 1
-    if not is_current(weights, tile, cycles.interval):
-        node_weights_for(tile, &offset, &one, 1, weights.value, weights.change)
-        gauss_rule(0, offset, offsets, masses)
-        node_weights_for(tile, offsets, masses, ORDER, weights.area, NULL)
-    return weights
 
 
 cdef inline double series_error(const double* c) noexcept nogil:
@@ -150,7 +55,7 @@ cdef const Column* with_visits(Cycles* cycles, double x) except NULL nogil:
     for j in range(ORDER):
         value[j] = change[j] = values[j] = changes[j] = 0
     for tile in column.tiles[:column.n]:
-        weights = visit_weights(cycles, tile)
+        weights = visit_weights(&cycles.weights, tile, cycles.interval)
         if weights.count:
             weigh_rows(tile, column.terms, weights.value, value)
             weigh_rows(tile, column.terms, weights.change, change)
@@ -183,7 +88,7 @@ cdef const Column* with_risk(Cycles* cycles, double y) except NULL nogil:
         return column
     while tile.high < T and tile < column.tiles + column.n - 1:
         tile += 1
-    cdef const Weights* weights = interval_weights(cycles, tile) if T <= tile.high else NULL
+    cdef const Weights* weights = interval_weights(&cycles.weights, tile, T) if T <= tile.high else NULL
     weigh_rows(tile, terms, node_weights() if T > tile.high else &weights.area[0], f.third)
     for j in range(terms):
         f.third[j] = tile.rows[ORDER * terms + j] + f.third[j] * (tile.high - tile.low if T > tile.high else 1)
@@ -200,10 +105,8 @@ cdef const Column* with_risk(Cycles* cycles, double y) except NULL nogil:
 
 
 cdef void start_cycles(Cycles* cycles, Table* table, double limit) noexcept nogil:
-    cdef int i
     cycles.table, cycles.limit, cycles.rough = table, limit, False
-    for i in range(SLOTS):
-        cycles.of_visits[i].interval = cycles.of_interval[i % 2].interval = 0
+    forget_weights(&cycles.weights)
 
 
 cdef inline Totals one_interval(const Column* column, double T, double q, double change, double area) noexcept nogil:

@@ -318,5 +318,5 @@ cdef int best_choice(Problem* p, Range intervals, Range thresholds, Choice* out)
         minimize(by_interval, &search, grid, intervals, least_margin(10 * p.life_error), &best, work)
         search.rate = best.value
     best_threshold(&search, best.x, &point)
-    out[0] = Choice(best.x, point.threshold)
+    out[0] = Choice(best.x, point.threshold if best.x < INFINITY else thresholds.high)
     return 0

@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, ceil, exp, fabs, log
 
 from overhaul._ext.curves.search cimport Outcome, Range, Rate, conclude, on_bound, scaled, unscaled
 from overhaul._ext.curves.survival cimport law_mean
-from overhaul._ext.equations.exceedance cimport Process, in_steps
+from overhaul._ext.equations.exceedance cimport MOST_SHOCKS, Process, in_steps
 from overhaul._ext.equations.wear_table cimport time_to_reach, wear_table
 from overhaul._ext.laws.draws cimport Stream, count_event, expect_events, exponential
 from overhaul._ext.laws.gamma cimport gamma_law
@@ -29,7 +29,7 @@ cdef enum:
 
 WORDS = {"failure": {"evident": EVIDENT, "hidden": HIDDEN}}
 
-cdef double MOST_SHAPE = 1e7, MOST_SHOCKS = 1e5, LEAST_LEVEL = 1e-250
+cdef double MOST_SHAPE = 1e7, LEAST_LEVEL = 1e-250
 
 cdef struct WearRow:   # the arguments of the other process are 0
     double mean_rate, variance_rate, rate
@@ -97,11 +97,11 @@ cdef int find_units(Units* units, const Asset* asset, Work* work) except -1 nogi
     cdef double size = units.limit
     if wear.rate > 0 and not in_steps(&units.process):
         size /= law_mean(&units.process.damage, work)
-    if not size <= (MOST_SHOCKS if wear.rate > 0 else MOST_SHAPE):
+    if not size <= (<double>MOST_SHOCKS if wear.rate > 0 else MOST_SHAPE):
         with gil:
             if wear.rate > 0:
                 raise ValueError(f"wear.damage is too small: a life takes about {size:.3g} shocks, and the limit is "
-                                 f"{MOST_SHOCKS:,.0f}")
+                                 f"{<int>MOST_SHOCKS:,}")
             raise ValueError(f"wear.variance_rate is too small: failure_level * mean_rate / variance_rate is "
                              f"{size:.3g}, and the limit is {MOST_SHAPE:,.0f}")
     if not (LEAST_LEVEL < units.limit < 1 / LEAST_LEVEL and 1e-300 < units.pace < 1e300):

@@ -1,7 +1,6 @@
 """Measured wear, against quadrature, closed forms, a simulation of its own and dense grids."""
 
 from math import inf
-from types import SimpleNamespace
 
 import mpmath as mp
 import numpy as np
@@ -223,8 +222,18 @@ def test_the_unit_of_wear_changes_only_the_threshold():
         assert best.policy["threshold"] / units == close(best.policy["threshold"][1], 1e-7)
 
 
+def test_an_answer_does_not_depend_on_the_table_that_other_models_left():
+    """A fleet has a table of its own."""
+    alone = model(limit=[7.0]).optimize()
+    for limit in (0.3, 7, 900):
+        model(limit=limit, costs=HIDDEN).optimize()
+    after = model(limit=7).optimize()
+    assert (after.value, after.policy["interval"]) == (alone.value[0], alone.policy["interval"][0])
+
+
 def test_a_fit_stands_for_its_wear():
-    assert model(SimpleNamespace(wear=GAMMA)) == model(GAMMA)
+    fit = oh.fit_wear([0, 0, 0, 1, 1, 1], [0, 1, 2, 0, 1, 2], [0, 1, 2.5, 0, 0.7, 2])
+    assert model(fit) == model(fit.wear)
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ class MeasuredWear(Model):
     Here p is the chance that a cycle ends in failure, and up its mean working time.
 
     Two limits are checked when a policy is priced. Gamma wear must vary by more than about 0.03% at the failure level
-    (L mean_rate / variance_rate is at most 1e7), and a life may take 100,000 shocks on average.
+    (L mean_rate / variance_rate is at most 1e7), and a life may take 20,000 shocks on average.
 
     Give the arguments by name. Any number may be an array, with an element for each asset of a fleet.
 
