@@ -62,7 +62,22 @@ def steady_readings(mean, variance, level, visit, failure, *, trials=45, interva
     return least(steady_costs(limit, near, visit, failure, levels, times, size)) * mean * mean / variance
 
 
-def shock_readings(rate, shape, scale, level, threshold, visit, failure, *, intervals=10, levels=36, shocks=33, more=24, visits=20, size=40):
+def shock_readings(
+    rate,
+    shape,
+    scale,
+    level,
+    threshold,
+    visit,
+    failure,
+    *,
+    intervals=10,
+    levels=36,
+    shocks=33,
+    more=24,
+    visits=20,
+    size=40,
+):
     """With the threshold held, one matrix joins the shocks before a visit to those after it, for every interval."""
     (z, weight), j = gauss(levels, 2), np.arange(shocks + 1.0)
     limit, top, sums = level / scale, threshold / scale, shape * j[1:, None]

@@ -23,7 +23,7 @@ cdef enum:
     KINK_ROUNDS = 12
 
 cdef char TABLE, CELL
-cdef double ROOT_STEP = 0.85   # of the square root of time, across a span past 8
+cdef double ROOT_STEP = 0.72   # of the square root of time, across a span past 8
 
 
 cdef Table* wear_table(const Process* process, Work* work) except NULL nogil:
@@ -159,7 +159,7 @@ cdef double planned_cut(const Table* table, double a, double b) noexcept nogil:
     """Where to cut a stretch without sampling it, or else 0."""
     if in_steps(&table.process):
         return floor((a + b) / 2) if b - a > 1 else 0
-    cdef double parts = ceil((b - a) / (1.8 * level_spread(&table.process, a))), cut = 0, kink
+    cdef double parts = ceil((b - a) / (1.55 * level_spread(&table.process, a))), cut = 0, kink
     for kink in table.kinks.at[:table.kinks.n]:
         if a * (1 + 8 * DBL_EPSILON) < kink < b * (1 - 8 * DBL_EPSILON):
             cut = kink if fabs(kink - (a + b) / 2) < fabs(cut - (a + b) / 2) else cut

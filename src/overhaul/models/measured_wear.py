@@ -10,7 +10,7 @@ from overhaul.laws import GammaWear
 from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import Choice, WearProcess
 
-# The table of gamma wear depends on no argument, so models keep it for each other. Up to this shape it is about 3 MB.
+# The table of gamma wear depends on no argument, so models keep it for each other. Up to this shape it is a few MB.
 _GAMMA_WORKSPACES: list[Any] = []
 _MOST_SHARED_SHAPE = 1e4
 
@@ -85,10 +85,10 @@ class MeasuredWear(Model):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        wear = self.wear
-        if isinstance(wear, GammaWear) and not self._fleet.shapes:
-            if self.__dict__["failure_level"] * wear.mean_rate / wear.variance_rate <= _MOST_SHARED_SHAPE:
-                self._fleet.share_workspaces(_GAMMA_WORKSPACES)
+        wear, level = self.wear, self.__dict__["failure_level"]
+        is_one_gamma = isinstance(wear, GammaWear) and not self._fleet.shapes
+        if is_one_gamma and level * wear.mean_rate / wear.variance_rate <= _MOST_SHARED_SHAPE:
+            self._fleet.share_workspaces(_GAMMA_WORKSPACES)
 
     def cost_rate(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run cost per unit of time of a policy.
