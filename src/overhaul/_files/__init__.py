@@ -8,6 +8,7 @@ from overhaul._files.records import read_records
 from overhaul._files.repair_log import AGES, RepairLog, read_log
 from overhaul._files.table import Chunk, open_table
 from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit
+from overhaul._files.wear_readings import Readings, read_readings
 
 __all__ = [
     "AGES",
@@ -18,6 +19,7 @@ __all__ = [
     "LogError",
     "Money",
     "Rate",
+    "Readings",
     "RepairLog",
     "again_with",
     "command_line",
@@ -32,6 +34,7 @@ __all__ = [
     "quote",
     "rate",
     "read_log",
+    "read_readings",
     "read_records",
     "shared_currency",
     "spelled_for",

@@ -28,11 +28,11 @@ class Doubt(NamedTuple):
 
 
 class LogError(ValueError):
-    """The rows that were to be read as lives look like a repair log."""
+    """The rows that were to be read as lives look like another `kind` of records: "repairs" or "readings"."""
 
-    def __init__(self, message: str, unit_column: str | None = None) -> None:
+    def __init__(self, message: str, unit_column: str | None = None, kind: str = "repairs") -> None:
         super().__init__(message)
-        self.unit_column = unit_column
+        self.unit_column, self.kind = unit_column, kind
 
 
 @contextmanager

@@ -10,18 +10,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._core import counted, describe
-from overhaul._files import dates
+from overhaul._core import counted
 from overhaul._files.cells import Floats
-from overhaul._files.messages import Doubt, listing, option
+from overhaul._files.messages import Doubt, option
 from overhaul._files.records import as_texts, check_arguments
-from overhaul._files.source import naming, open_source
-from overhaul._files.units import given_unit
 
 if TYPE_CHECKING:
     import pandas
 
 AGES = ("running", "between")
+
+
+def rows_by_group(labels: list[str] | None, unit: NDArray[np.intp]) -> Iterable[tuple[str, NDArray[np.intp]]]:
+    """`labels` gives the group of each unit, and `unit` the unit of each row."""
+    numbers = {label: number for number, label in enumerate(dict.fromkeys(labels or ()))}
+    group = np.array([numbers[label] for label in labels or ()])[unit]
+    rows = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
+    return zip(numbers, rows, strict=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,12 +62,9 @@ class RepairLog:
         return self.count("failure")
 
     def groups(self) -> dict[str, "RepairLog"]:
-        numbers = {label: number for number, label in enumerate(dict.fromkeys(self.labels or ()))}
-        group = np.array([numbers[label] for label in self.labels or ()])[self.unit]
-        rows = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
         return {
             label: replace(self, unit=self.unit[x], time=self.time[x], event=self.event[x], line=self.line[x])
-            for label, x in zip(numbers, rows, strict=True)
+            for label, x in rows_by_group(self.labels, self.unit)
         }
 
     def __str__(self) -> str:
@@ -104,15 +106,11 @@ def read_log(
     sheet: str | int | Iterable[str | int] | None = None,
 ) -> RepairLog:
     """The keywords are the flags of the command and the keys of a study, which docs/plan-from-a-log.md explains."""
-    from overhaul._files.bad_rows import read_good_rows
-    from overhaul._files.gather import gather, legends_beside
-    from overhaul._files.headers import recognized
-    from overhaul._files.logs.options import Options
     from overhaul._files.logs.repairs import read_repairs
+    from overhaul._files.tracks.opening import read_one_sheet
+    from overhaul._files.tracks.options import checked_options
 
     check_arguments(path, date_order, time_unit)
-    if ages not in (None, *AGES):
-        raise ValueError(f"ages must be 'running' or 'between', not {describe(ages)}")
     if failed_column is not None and event_column not in (None, failed_column):
         raise ValueError(f"in a log, {option('failed_column')} is another name for {option('event_column')}; give one")
     event_column = failed_column if event_column is None else event_column
@@ -121,34 +119,16 @@ def read_log(
     listed = {"failed": failed_values, "overhaul": overhaul_values, "replaced": replaced_values, "end": end_values}
     listed |= {"start": start_values, "new": new_values, "other": other_values}
     days = {"new_on": new_on, "watched_from": watched_from, "as_of": as_of}
-    options = Options(
-        named={role: str(name) for role, name in named.items() if name is not None},
-        unit_columns=as_texts(unit_column),
-        ignored=as_texts(ignore_columns),
+    options = replace(
+        checked_options(named, unit_column, ignore_columns, ages, days, date_order, decimal, time_unit),
         listed={f"{key}_values": texts for key, values in listed.items() if (texts := as_texts(values))},
         all_failed=all_failed,
-        ages=ages,
-        days={
-            key: dates.one_date(key, day, date_order, key != "as_of") for key, day in days.items() if day is not None
-        },
-        date_order=date_order,
-        decimal=decimal,
-        time_unit=None if time_unit is None else given_unit(time_unit),
     )
     if all_failed and (options.listed or event_column is not None):
         raise ValueError(f"{option('all_failed', True)} cannot be given with a column of events or their words")
 
-    notes: list[str] = []
-    known = partial(recognized, named=[*options.named.values(), *options.unit_columns], kinds_too=("unit",))
-    sheets = [] if sheet is None else as_texts(sheet)
-    with naming(path), open_source(path, known, notes, sheets=sheets, encoding=encoding, decimal=decimal) as source:
-        titles = [grid.name for grid in source.grids]
-        if len(titles) > 1:
-            hint = f"choose one, as with {option('sheet', titles[0])}, or put all their rows on one"
-            raise ValueError(f"sheets {listing(titles)} could each hold the log; {hint}")
-        source.note_choice(titles, notes)
-        table = gather(source.grids[0], notes, legends_beside(source, source.grids))
-        found, skipped = read_good_rows(table, partial(read_repairs, options=options), skip_bad_rows)
+    read = partial(read_repairs, options=options)
+    found, notes, skipped = read_one_sheet(path, read, "log", options, sheet, encoding, skip_bad_rows)
     return RepairLog(
         unit=found.history.unit,
         time=found.history.age,

@@ -23,7 +23,9 @@ def naming(path: Any) -> Iterator[None]:
         yield
     except ValueError as error:
         message = f"{'the frame' if is_frame(path) else os.fsdecode(path)}: {error}"
-        raise (LogError(message, error.unit_column) if isinstance(error, LogError) else ValueError(message)) from None
+        if isinstance(error, LogError):
+            raise LogError(message, error.unit_column, error.kind) from None
+        raise ValueError(message) from None
 
 
 @contextmanager

@@ -236,5 +236,4 @@ def check_histories(roles: Roles, events: Events, options: Options) -> Doubt | N
     as_lives = f"Only if each row is already a life from new, give {option('kind', 'lives')}"
     if is_log:
         raise LogError(f"{what}. {_INVENTS_WEAR} {as_lives}", unit_column)
-    way_out = "List instead the age at which each unit reached its limit, with those that have not as suspensions"
-    raise ValueError(f"{what}. Readings are not failures. {way_out}. {as_lives}")
+    raise LogError(f"{what}. Readings are not failures. {as_lives}", unit_column, "readings")

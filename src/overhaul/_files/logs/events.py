@@ -19,11 +19,11 @@ from overhaul._files.logs.meanings import (
     may_hold_events,
     worded,
 )
-from overhaul._files.logs.options import Options
-from overhaul._files.logs.units import Units
 from overhaul._files.messages import Doubt, again_with, listing, option, quote
 from overhaul._files.phrases import is_missing, meanings
 from overhaul._files.roles import ColumnRoles
+from overhaul._files.tracks.options import Options
+from overhaul._files.tracks.units import Units
 
 Events = NDArray[np.uint8]
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from overhaul._files.cells import Column
 from overhaul._files.legends import code, explanations
-from overhaul._files.logs.options import Options
 from overhaul._files.phrases import meanings, status, terms
+from overhaul._files.tracks.options import Options
 
 
 class Event(IntFlag):

@@ -9,11 +9,11 @@ from overhaul._files import dates
 from overhaul._files.cells import Floats, Mask
 from overhaul._files.logs.events import Events
 from overhaul._files.logs.meanings import Event
-from overhaul._files.logs.options import Options
-from overhaul._files.logs.timeline import Timeline
-from overhaul._files.logs.units import Units
 from overhaul._files.messages import Doubt, option, quote
 from overhaul._files.roles import ColumnRoles
+from overhaul._files.tracks.options import Options
+from overhaul._files.tracks.timeline import Timeline
+from overhaul._files.tracks.units import Units
 
 _SILENT_SHARE, _GRAVE_SHARE = 0.25, 0.5  # of the time in service
 _FEWEST_MISSED = 10

@@ -1,6 +1,7 @@
 """One table to a repair log."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -11,17 +12,19 @@ from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.gather import Sheet
 from overhaul._files.grid import is_value
 from overhaul._files.headers import parsed
-from overhaul._files.logs import order, watches
+from overhaul._files.logs import watches
 from overhaul._files.logs.events import Events, choose_events, read_events, void_rows
-from overhaul._files.logs.meanings import Event
-from overhaul._files.logs.options import Options
+from overhaul._files.logs.meanings import Event, may_hold_events
 from overhaul._files.logs.origins import origins, silent_years, spelled_date
-from overhaul._files.logs.timeline import Timeline, choose_times, read_timeline
-from overhaul._files.logs.units import Places, Units, find_units
+from overhaul._files.logs.running import check_running
 from overhaul._files.messages import Doubt, again_with, listing, option, quote
 from overhaul._files.numerals import is_number
 from overhaul._files.roles import ColumnRoles
-from overhaul._files.totals import without_totals
+from overhaul._files.tracks import order
+from overhaul._files.tracks.opening import only_records
+from overhaul._files.tracks.options import Options
+from overhaul._files.tracks.timeline import Timeline, choose_times, read_timeline
+from overhaul._files.tracks.units import Places, Units, find_units
 from overhaul._files.units import Unit
 
 _MOST_FAILURES = 10_000_000
@@ -55,11 +58,8 @@ class Reading:
 
 def read_repairs(sheet: Sheet, options: Options) -> Reading:
     notes: list[str] = []
-    sheet = without_totals(sheet, notes)
-    sheet.refuse_misfits()
-    if not sheet.columns[0].lines:
-        raise ValueError("there are no records under the header")
-    roles, units = find_units(sheet.columns, options, notes)
+    sheet = only_records(sheet, notes)
+    roles, units = find_units(sheet.columns, options, notes, partial(may_hold_events, options=options))
     log = Reading(roles, units, options, notes)
     beside = choose_times(roles, units, options)
     _choose_count(roles, options)
@@ -72,14 +72,11 @@ def read_repairs(sheet: Sheet, options: Options) -> Reading:
 
     timeline = read_timeline(roles, sheet.grid.delimiter, options, notes)
     log.unit, log.is_dated = timeline.unit, timeline.is_dated
-    if are_gaps := not log.is_dated and order.are_gaps(log.time, options):
-        timeline.values["time"] = order.summed(log.time, timeline.values["time"], units, beside, options, notes)
-    elif beside and not options.ages:
-        order.refuse_falls(log.time, timeline.values["time"], units, beside)
+    are_gaps = order.make_running(log.time, timeline, units, beside, options, notes)
     events = _events(log, timeline)
     events, counts = _counted(log, events, timeline.values["time"], sheet.grid.delimiter)
     if not (log.is_dated or are_gaps or beside or options.ages):
-        log.doubts += filter(None, [order.check_running(log.time, timeline.values["time"], units, events)])
+        log.doubts += filter(None, [check_running(log.time, timeline.values["time"], units, events)])
     (_from_dates if log.is_dated else _from_ages)(log, timeline, events, counts)
     if unused := [column.name for column in roles.unused if not (are_gaps and column is beside)]:
         notes.append(f"Columns not used: {listing(unused)}.")

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.logs.events import Events
 from overhaul._files.logs.meanings import Event
-from overhaul._files.logs.units import Places, Units
 from overhaul._files.messages import again_with, option, quote
+from overhaul._files.tracks.units import Places, Units
 
 ORDER = (Event.START, Event.FAILURE, Event.OVERHAUL, Event.REPLACEMENT, Event.OTHER, Event.END)
 """That of the events at one age."""

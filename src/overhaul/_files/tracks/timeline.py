@@ -9,10 +9,10 @@ from overhaul._files import dates
 from overhaul._files.ages import Form, holds_ages, read_ages, shared_unit
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.headers import DATE_KINDS, UPPER_KINDS, is_time_of_day, parsed
-from overhaul._files.logs.options import Options
-from overhaul._files.logs.units import Units
 from overhaul._files.messages import again_with, listing, option, quote
 from overhaul._files.roles import ColumnRoles, choose_measure
+from overhaul._files.tracks.options import Options
+from overhaul._files.tracks.units import Units
 from overhaul._files.units import DAYS, Unit
 
 _TIMED = ("time", "installed", "entry", "removed")
@@ -29,7 +29,7 @@ class Timeline:
     """The ages that are written like 900+, as of a unit that is still running."""
 
 
-def _is_dated(roles: ColumnRoles, column: Column) -> bool:
+def is_dated(roles: ColumnRoles, column: Column) -> bool:
     return roles.kinds[column] in DATE_KINDS or any(map(dates.looks_like_date, column.distinct[:20]))
 
 
@@ -42,13 +42,13 @@ def _closes_a_record(column: Column, units: Units) -> bool:
 
 def _ages(roles: ColumnRoles, *kinds: str | None) -> list[Column]:
     """A bare "Duration" in a log is that of the job."""
-    found = [x for x in roles.free(*kinds) if holds_ages(x) and not is_time_of_day(x) and not _is_dated(roles, x)]
+    found = [x for x in roles.free(*kinds) if holds_ages(x) and not is_time_of_day(x) and not is_dated(roles, x)]
     return [x for x in found if not parsed(x.name).has("duration") or parsed(x.name).has("age", "use", "between")]
 
 
 def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column | None:
     """Choose the column of ages or of dates, and those that go with it. Return any dates beside the ages."""
-    dated = [column for column in roles.unused if _is_dated(roles, column)]
+    dated = [column for column in roles.unused if is_dated(roles, column)]
     origins = [x for x in dated if parsed(x.name).has("install")] or [x for x in dated if roles.kinds[x] == "made"]
     dated = [x for x in dated if x not in origins and roles.kinds[x] != "made"]
     steady = [column for column in dated if units.is_steady(column)] if len(dated) > 1 else []
@@ -58,7 +58,7 @@ def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column |
     if "time" not in roles.columns:
         _choose_time(roles, units, days, bool(options.days) or "installed" in roles.columns)
     time = roles.columns["time"]
-    if _is_dated(roles, time):
+    if is_dated(roles, time):
         roles.choose("installed", origins)
         steady = [column for column in steady if column is not time]
         roles.choose("entry", [x for x in steady if parsed(x.name).has("start", "entry", "from")])
@@ -103,7 +103,7 @@ def _choose_time(roles: ColumnRoles, units: Units, days: list[Column], wants_dat
 
 def read_timeline(roles: ColumnRoles, delimiter: str, options: Options, notes: list[str]) -> Timeline:
     columns = {role: roles.columns[role] for role in _TIMED if role in roles.columns}
-    if _is_dated(roles, columns["time"]):
+    if is_dated(roles, columns["time"]):
         if options.ages:
             raise ValueError(f"column {quote(columns['time'].name)} holds dates; leave out {option('ages')}")
         unit = options.time_unit or DAYS

@@ -1,6 +1,6 @@
 """Which unit each row is about."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
@@ -10,11 +10,10 @@ from numpy.typing import NDArray
 from overhaul._files import headers
 from overhaul._files.ages import holds_ages
 from overhaul._files.cells import Column, Floats, Mask, labels
-from overhaul._files.logs.meanings import may_hold_events
-from overhaul._files.logs.options import Options
 from overhaul._files.messages import again_with, listing, option, quote, repeated
 from overhaul._files.phrases import is_missing, is_unknown
 from overhaul._files.roles import ColumnRoles, named_column
+from overhaul._files.tracks.options import Options
 
 Places = NDArray[np.intp]
 
@@ -70,8 +69,13 @@ class Units:
         return found
 
 
-def find_units(columns: Sequence[Column], options: Options, notes: list[str]) -> tuple[ColumnRoles, Units]:
-    """The columns that come back name the unit in their messages, and have the roles that the user gave them."""
+def find_units(
+    columns: Sequence[Column], options: Options, notes: list[str], is_other: Callable[[Column], bool]
+) -> tuple[ColumnRoles, Units]:
+    """The columns that come back name the unit in their messages, and have the roles that the user gave them.
+
+    `is_other` knows the columns whose cells repeat for another reason than that they name units.
+    """
     chosen = {role: named_column(columns, name) for role, name in options.named.items()}
     naming = list(dict.fromkeys(named_column(columns, name) for name in options.unit_columns))
     taken = [*naming, *(column for role, column in chosen.items() if role != "group")]
@@ -83,7 +87,7 @@ def find_units(columns: Sequence[Column], options: Options, notes: list[str]) ->
     if not kinds:
         raise ValueError("every column is empty or ignored")
     roles = ColumnRoles(kinds, chosen)
-    naming = naming or _choose(roles, options)
+    naming = naming or _choose(roles, is_other)
     chosen |= {f"unit {place}": column for place, column in enumerate(naming)}
     units = _units(naming, chosen.get("group"), len(columns[0].lines), notes)
     if not naming:
@@ -99,7 +103,7 @@ def _repeats(column: Column) -> bool:
     return len(column.distinct) < len(column.cells)
 
 
-def _choose(roles: ColumnRoles, options: Options) -> list[Column]:
+def _choose(roles: ColumnRoles, is_other: Callable[[Column], bool]) -> list[Column]:
     named = [x for x in roles.free("unit", "things") if roles.kinds[x] == "unit" or not holds_ages(x)]
     found = list(filter(_repeats, named)) or list(filter(_repeats, roles.free("number"))) or named
     # A tag and a name that go together give the same units.
@@ -114,7 +118,7 @@ def _choose(roles: ColumnRoles, options: Options) -> list[Column]:
     if found:
         return found
     for column in roles.free(None, "group", "things", "work", "reading"):
-        if _repeats(column) and len(column.distinct) > 1 and not may_hold_events(column, options):
+        if _repeats(column) and len(column.distinct) > 1 and not is_other(column):
             raise ValueError(
                 f"no header names the units; if all the rows are of one unit, give "
                 f"{option('ignore_columns', [column.name])}, and if column {quote(column.name)} names them, "

@@ -1,0 +1,1 @@
+"""The meaning of the columns of a file of wear readings."""

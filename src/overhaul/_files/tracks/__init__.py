@@ -1,0 +1,1 @@
+"""Rows that follow the same units through time: what repair logs and wear readings share."""
