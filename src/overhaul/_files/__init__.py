@@ -1,6 +1,6 @@
 """Text, workbooks and frames to columns and records. Nothing here knows a model."""
 
-from overhaul._files.amounts import Money, Rate, money, rate, shared_currency
+from overhaul._files.amounts import Money, MoneyRate, Rate, money, money_rate, rate, shared_currency
 from overhaul._files.frames import is_frame
 from overhaul._files.messages import Doubt, LogError, again_with, command_line, figure, option, quote, spelled_for
 from overhaul._files.phrases import Header, header
@@ -18,6 +18,7 @@ __all__ = [
     "Header",
     "LogError",
     "Money",
+    "MoneyRate",
     "Rate",
     "Readings",
     "RepairLog",
@@ -28,6 +29,7 @@ __all__ = [
     "header",
     "is_frame",
     "money",
+    "money_rate",
     "open_table",
     "option",
     "per_unit",

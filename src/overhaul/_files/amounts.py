@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from overhaul._files.messages import option
 from overhaul._files.numerals import is_doubtful, is_number, rough_value
-from overhaul._files.units import HOURS_A_YEAR, given_unit, unit_named
+from overhaul._files.units import HOURS_A_YEAR, given_unit, per_unit, unit_named
 
 _MONEY = re.compile(r"(?P<before>[^\d.,+\-−]{0,4}?) ?(?P<number>[-−]?[\d.,][\d.,' ’]*?)(?:[.,]-)? ?(?P<after>\D{0,9})")
 _MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "천": 1e3, "만": 1e4, "억": 1e8}
@@ -63,6 +63,31 @@ def _typed_money(text: str) -> Money:
     if is_doubtful(number) and ("." in number) != (factor != 1):
         raise ValueError(f"{text!r} may have a decimal mark or a thousands separator; write it without")
     return Money(rough_value(number) * factor, currency, number)
+
+
+class MoneyRate(NamedTuple):
+    money: Money
+    hours: float | None = None
+    """The time that it is for. None for the records' unit."""
+
+    def per(self, unit: str | None) -> float:
+        if self.hours is None:
+            return self.money.amount
+        if unit is None or (hours := given_unit(unit).hours) is None:
+            raise ValueError(
+                f"a cost for each hour, day or year needs ages in calendar time, but these are in {unit or 'no known unit'}; "
+                f"give a plain amount, the cost {per_unit(unit)}"
+            )
+        return self.money.amount * hours / self.hours
+
+
+def money_rate(text: str) -> MoneyRate:
+    """A cost for each unit of time: 500, or $500/day."""
+    amount, *period = re.split(r"/| per ", text[:100], maxsplit=1)
+    unit = unit_named(period[0]) if period else None
+    if period and not (unit and unit.hours):
+        raise ValueError(f"must be an amount such as 500 or 500/day, not {text!r}")
+    return MoneyRate(money(amount), unit.hours if unit else None)
 
 
 def shared_currency(*costs: Money) -> Money:

@@ -14,6 +14,10 @@ from overhaul._planning.plans import Costs, Plan, plan
 from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
 from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
 from overhaul._planning.repair_plans import RepairCosts, RepairPlan, exposure, repair_plan, steady_model
+from overhaul._planning.scales import Scale, scale_of
+from overhaul._planning.wear_cautions import wear_cautions, wear_plan_cautions
+from overhaul._planning.wear_plans import WearCosts, WearPlan, wear_plan
+from overhaul._planning.wearing import Outlook, Wearing, wearing
 
 __all__ = [
     "EFFECTS",
@@ -22,11 +26,16 @@ __all__ = [
     "Estimate",
     "FittedLaw",
     "Life",
+    "Outlook",
     "Plan",
     "Process",
     "Ranking",
     "RepairCosts",
     "RepairPlan",
+    "Scale",
+    "WearCosts",
+    "WearPlan",
+    "Wearing",
     "chance",
     "described",
     "discounting",
@@ -46,7 +55,12 @@ __all__ = [
     "reading_cautions",
     "repair_plan",
     "repair_plan_cautions",
+    "scale_of",
     "shows_overhauls",
     "steady_model",
     "units_a_year",
+    "wear_cautions",
+    "wear_plan",
+    "wear_plan_cautions",
+    "wearing",
 ]

@@ -6,11 +6,12 @@ from overhaul._files import quote
 from overhaul._planning import life, life_cautions, reading_cautions
 from overhaul.cli._fit_report import report
 from overhaul.cli._fit_result import Result
-from overhaul.cli._kinds import by_kind
+from overhaul.cli._kinds import add_kind_option, by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
 from overhaul.cli._output import add_output_options, typed
 from overhaul.cli._record_options import add_record_options, read
+from overhaul.cli._wear_options import add_wear_options
 from overhaul.fitting import Records
 from overhaul.fitting._internal import CONFIDENCE
 
@@ -20,16 +21,19 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "fit",
         help="fit a lifetime law to failure records",
         description="Fit a lifetime law to failure records, with bounds on its parameters, B10 and the mean life. "
-        "With --kind repairs, fit a repair log, and find how much age its repairs and overhauls take back.",
+        "With --kind repairs, fit a repair log, and find how much age its repairs and overhauls take back. "
+        "With --kind readings, fit wear readings, and find how fast units wear.",
         usage="%(prog)s RECORDS [options]",
     )
     add = parser.add_argument
     add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
-    add_law_options(parser)
+    add_kind_option(parser)
     add("--confidence", metavar="C", type=typed(_confidence), default=0.95, help="such as 0.9 or 90%% (default: 95%%)")
     add("--by", metavar="COLUMN", help="fit a law for each value of this column")
     add("--plot", metavar="FILE", help="draw the probability plot in a .png, .svg or .pdf file")
     add_output_options(parser)
+    add_law_options(parser)
+    add_wear_options(parser, with_costs=False)
     add_record_options(parser)
     parser.set_defaults(run=by_kind(parser, "fit", run))
 

@@ -18,8 +18,9 @@ class Choice(NamedTuple):
     at: dict[str, Any]
 
 
-def add_law_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
+def add_law_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
+    group = parser.add_argument_group("lives and repair logs")
+    add = group.add_argument
     add(
         "--family",
         metavar="F",
@@ -35,6 +36,7 @@ def add_law_options(parser: argparse.ArgumentParser) -> None:
         help="a parameter that is known, such as shape=2 or overhaul_effect=0.8; repeat it for several",
     )
     add("--at", **pairs, help="a covariate's value for the answer (default: its mean); repeat it for several")
+    return group
 
 
 def law_choice(arguments: argparse.Namespace, records: Records) -> Choice:

@@ -8,7 +8,7 @@ from overhaul._planning import EFFECTS, Estimate, Process, RepairPlan, chance, e
 from overhaul.cli._log_result import FitResult, PlanResult
 from overhaul.cli._money import cost_rate_lines, price, saving
 from overhaul.cli._on_records import group_lines
-from overhaul.cli._report import Line, table
+from overhaul.cli._report import Line, span, table
 
 _TRENDS = {
     "rising": "Failures come more often as units age (p {}).",
@@ -42,15 +42,11 @@ def _fit(result: FitResult) -> Iterator[Line]:
         level, fit = f"{100 * result.confidence:g}%", process.fit
         yield Line("First life", f"{family_name(fit.family)} (log-likelihood {fit.log_likelihood:,.2f})")
         rows = [
-            [name, figure(each.value or 0), "fixed" if name not in fit.parameters else _span(each.interval)]
+            [name, figure(each.value or 0), "fixed" if name not in fit.parameters else span(each.interval)]
             for name, each in process.parameters.items()
         ]
         yield from table("Parameters", [["name", "estimate", f"{level} interval"], *rows], 1)
         yield from _process(result.records, process, level)
-
-
-def _span(interval: tuple[float, float] | None) -> str:
-    return " to ".join("no limit" if x == math.inf else figure(x) for x in interval) if interval else "not computed"
 
 
 def _share(estimate: Estimate, level: str) -> str:

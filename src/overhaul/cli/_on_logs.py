@@ -17,13 +17,13 @@ from overhaul.cli._law_options import fixed_values
 from overhaul.cli._log_report import fit_report, plan_report
 from overhaul.cli._log_result import FitResult, PlanResult
 from overhaul.cli._on_records import checked_outputs, deliver
-from overhaul.cli._record_options import log_options
+from overhaul.cli._record_options import reader_options
 from overhaul.fitting._internal import REPAIR_FAMILIES
 
 
 def fit(arguments: argparse.Namespace) -> int:
     form, fixed = checked_outputs(arguments), _fixed(arguments)
-    log = read_log(arguments.records, **log_options(arguments))
+    log = read_log(arguments.records, **reader_options(arguments, "repairs"))
 
     def result(label: str | None, part: RepairLog) -> FitResult:
         try:
@@ -47,7 +47,7 @@ def plan(arguments: argparse.Namespace) -> int:
     costs = RepairCosts(replacement.amount, repair.amount, overhaul and overhaul.amount)
     if overhaul and fixed.get("repair_effect"):
         raise ValueError("--overhaul-cost plans for repairs that take back nothing; leave out --fixed repair_effect")
-    log = read_log(arguments.records, **log_options(arguments))
+    log = read_log(arguments.records, **reader_options(arguments, "repairs"))
 
     def result(label: str | None, part: RepairLog) -> PlanResult:
         try:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from overhaul._core import counted
-from overhaul._files import Doubt, RepairLog, quote
+from overhaul._files import Doubt, Readings, RepairLog, quote
 from overhaul._planning import FittedLaw, failures_by_mode, plain_notes
 from overhaul.cli._output import complain, destination, output_format, refuse_overwriting, write_json
 from overhaul.cli._report import Line, write_report
@@ -19,7 +19,7 @@ class Outcome(Protocol):
     @property
     def group(self) -> str | None: ...
     @property
-    def records(self) -> Records | RepairLog: ...
+    def records(self) -> Records | RepairLog | Readings: ...
     @property
     def cautions(self) -> Sequence[Doubt]: ...
     @property
@@ -55,7 +55,11 @@ def refusal(error: ValueError, group: str | None, records: Records) -> str:
 
 
 def deliver(
-    results: Sequence[Outcome], report: Iterable[Line], records: Records | RepairLog, form: str, output: str | None
+    results: Sequence[Outcome],
+    report: Iterable[Line],
+    records: Records | RepairLog | Readings,
+    form: str,
+    output: str | None,
 ) -> int:
     """Write the results, and return the exit code."""
     with destination(output) as file:
@@ -82,7 +86,7 @@ def group_lines(result: Outcome, lack: str, body: Iterable[Line]) -> Iterator[Li
     """`lack` labels the message that takes the place of the `body`."""
     yield Line()
     if result.group is not None:
-        size = f"{counted(result.records.units, 'unit')}, {counted(result.records.failures, 'failure')}"
+        size = ", ".join(counted(number, name.removesuffix("s")) for name, number in _sizes(result).items())
         yield Line("Group", f"{result.group or '(blank)'}: {size}", "bold")
     yield from [Line(lack, result.message[0].upper() + result.message[1:] + ".", "red")] if result.message else body
     yield from (Line("Caution", caution.text, "yellow") for caution in result.cautions)
@@ -94,8 +98,14 @@ def not_yet(cautions: Sequence[Doubt]) -> str:
     return f"Do not act on this yet: {'; and '.join(reasons)}." if reasons else ""
 
 
+def _sizes(result: Outcome) -> dict[str, int]:
+    records = result.records
+    rows = {"readings": len(records.level)} if isinstance(records, Readings) else {"failures": records.failures}
+    return {"units": records.units, **rows}
+
+
 def head(result: Outcome) -> dict[str, Any]:
-    return {"group": result.group, "units": result.records.units, "failures": result.records.failures}
+    return {"group": result.group, **_sizes(result)}
 
 
 def cautions_as_json(result: Outcome) -> list[dict[str, str]]:
@@ -141,6 +151,6 @@ def _as_row(found: dict[str, Any]) -> dict[str, Any]:
             row |= {f"{key}.{name}": each for name, each in (value or {}).items()}
         elif key == "cautions":
             row[key] = " ".join(caution["text"] for caution in value)
-        elif key not in ("families", "skipped", "intervals", "fixed", "coefficients", "modes"):
+        elif key not in ("families", "skipped", "intervals", "fixed", "coefficients", "modes", "fleet"):
             row[key] = value
     return row

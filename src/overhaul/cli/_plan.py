@@ -1,10 +1,10 @@
-"""`overhaul plan`: the best replacement age from a file of failure records. `_on_logs` plans from a repair log."""
+"""`overhaul plan`: the best replacement age from a file of failure records. `_kinds` hands over the other kinds."""
 
 import argparse
 
 from overhaul._files import Rate, money, option, rate, shared_currency
 from overhaul._planning import Costs, plan, plan_cautions, reading_cautions
-from overhaul.cli._kinds import by_kind
+from overhaul.cli._kinds import add_kind_option, by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
 from overhaul.cli._output import (
@@ -14,15 +14,17 @@ from overhaul.cli._output import (
 from overhaul.cli._plan_report import report
 from overhaul.cli._plan_result import Result
 from overhaul.cli._record_options import add_record_options, read
+from overhaul.cli._wear_options import add_wear_options
 from overhaul.fitting import Records
 
 
 def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
     parser = subparsers.add_parser(
         "plan",
-        help="find the best replacement age from failure records or a repair log",
+        help="find the best policy from failure records, a repair log or wear readings",
         description="Fit a lifetime law to failure records, and find the age at which replacement costs least. "
-        "With --kind repairs, fit a repair log, and find when to overhaul and replace.",
+        "With --kind repairs, fit a repair log, and find when to overhaul and replace. With --kind readings, fit "
+        "wear readings, and find how often to inspect and at what reading to replace.",
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
     add = parser.add_argument
@@ -35,18 +37,20 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         required=True,
         help="the whole cost of a failure and its repair",
     )
-    add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
+    add_kind_option(parser)
+    add("--by", metavar="COLUMN", help="make a plan for each value of this column")
+    add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
+    add_output_options(parser)
+    add = add_law_options(parser).add_argument
     add(
         "--discount-rate",
         metavar="R",
         type=typed(rate),
         default=Rate(0.0),
-        help="such as 5%%/year; a plain number is continuous, per unit of the records' time",
+        help="for lives, such as 5%%/year; a plain number is continuous, per unit of the records' time",
     )
-    add_law_options(parser)
-    add("--by", metavar="COLUMN", help="make a plan for each value of this column")
-    add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
-    add_output_options(parser)
+    add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
+    add_wear_options(parser, with_costs=True)
     add_record_options(parser)
     parser.set_defaults(run=by_kind(parser, "plan", run))
 

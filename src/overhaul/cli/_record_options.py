@@ -42,11 +42,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "as_of": {"metavar": "DATE", "help": "the date when the records end, for units still in service"},
     "date_order": {"choices": ["dmy", "mdy", "ymd"], "type": str.lower, "help": "for dates such as 03/04/2020"},
     "time_unit": {"metavar": "UNIT", "help": "the unit of the ages, such as hours, where the file does not give it"},
-    "kind": {
-        "choices": ["lives", "repairs"],
-        "type": str.lower,
-        "help": "repairs for a log of work on the same units; lives to read each row as a life, whatever it looks like",
-    },
     "skip_bad_rows": {"action": "store_true", "help": "leave out the rows that cannot be read, and say which"},
 }
 _EVENTS = {
@@ -57,23 +52,48 @@ _EVENTS = {
     "new_values": "a unit's commissioning",
     "other_values": "work that changes nothing, such as an inspection",
 }
-_LOG_OPTIONS: dict[str, dict[str, Any]] = {
+_TRACK_OPTIONS: dict[str, dict[str, Any]] = {
     "unit_column": {
         "metavar": "COLUMN",
         "action": "append",
         "help": "the name of the unit; repeat it if that takes several",
     },
+    "ages": {"choices": AGES, "type": str.lower, "help": "whether ages run on from new, or are times between rows"},
+    "new_on": {"metavar": "DATE", "help": "the date when the units were new, for those that have none of their own"},
+}
+_LOG_OPTIONS: dict[str, dict[str, Any]] = {
     "event_column": {"metavar": "COLUMN", "help": "what happened in each row"},
     **{
         keyword: {"metavar": "VALUE", "nargs": "+", "action": "extend", "help": f"the events that mean {text}"}
         for keyword, text in _EVENTS.items()
     },
-    "ages": {"choices": AGES, "type": str.lower, "help": "whether ages run on from new, or are times between events"},
-    "new_on": {"metavar": "DATE", "help": "the date when the units were new, for those that have none of their own"},
     "watched_from": {"metavar": "DATE", "help": "the date when the log was begun, if units are older"},
 }
+_READING_OPTIONS: dict[str, dict[str, Any]] = {
+    "level_column": {
+        "metavar": "COLUMN",
+        "action": "append",
+        "help": "the level that was read; repeat it if each of several columns is a unit",
+    },
+    "renewals": {"action": "store_true", "help": "a reading that steps far back is the first of a new unit"},
+}
 _OF_LIVES = ("censored_column", "after_column", "mode_column", "covariate_columns", "left_values")
-KINDS = {name: ["lives"] for name in _OF_LIVES} | {name: ["repairs"] for name in _LOG_OPTIONS}
+_OF_FAILURES = (
+    "failed_column",
+    "entry_column",
+    "count_column",
+    "removed_column",
+    "failed_values",
+    "all_failed",
+    "as_of",
+)
+KINDS = {
+    **dict.fromkeys(_OF_LIVES, ("lives",)),
+    **dict.fromkeys(_OF_FAILURES, ("lives", "repairs")),
+    **dict.fromkeys(_LOG_OPTIONS, ("repairs",)),
+    **dict.fromkeys(_READING_OPTIONS, ("readings",)),
+    **dict.fromkeys(_TRACK_OPTIONS, ("repairs", "readings")),
+}
 """The kinds of records to which an option applies, if that is not all."""
 _FILE_GROUP = "reading the file", "Needed only where a guess is not enough."
 _FILE_OPTIONS: dict[str, dict[str, Any]] = {
@@ -95,19 +115,22 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
 def add_record_options(parser: argparse.ArgumentParser) -> None:
     description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
     _add(parser, "reading the records", description, _OPTIONS)
+    _add(parser, "reading a log or readings", "These go with --kind repairs or --kind readings.", _TRACK_OPTIONS)
     _add(parser, "reading a repair log", "These go with --kind repairs.", _LOG_OPTIONS)
+    _add(parser, "reading wear readings", "These go with --kind readings.", _READING_OPTIONS)
     sheets = {"action": "append", "help": "the sheet of a workbook, by name or by number from 1; repeat it for several"}
     _add(parser, *_FILE_GROUP, _FILE_OPTIONS | {"sheet": _FILE_OPTIONS["sheet"] | sheets})
 
 
 def read(path: str, arguments: argparse.Namespace, group_column: str | None) -> Records:
-    return read_records(path, group_column=group_column, **_given(arguments, _OPTIONS), **file_options(arguments))
+    keywords = _given(arguments, _OPTIONS | _FILE_OPTIONS)
+    return read_records(path, group_column=group_column, kind=arguments.kind, **keywords)
 
 
-def log_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    """Keywords for `read_log`."""
-    given = _given(arguments, _OPTIONS | _LOG_OPTIONS | _FILE_OPTIONS)
-    return {key: value for key, value in given.items() if key != "kind"} | {"group_column": arguments.by}
+def reader_options(arguments: argparse.Namespace, kind: str) -> dict[str, Any]:
+    """Keywords for `read_log` or `read_readings`."""
+    given = _given(arguments, _OPTIONS | _TRACK_OPTIONS | _LOG_OPTIONS | _READING_OPTIONS | _FILE_OPTIONS)
+    return {key: x for key, x in given.items() if kind in KINDS.get(key, (kind,))} | {"group_column": arguments.by}
 
 
 def _add(parser: argparse.ArgumentParser, title: str, description: str, options: dict[str, dict[str, Any]]) -> None:

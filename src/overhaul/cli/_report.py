@@ -1,9 +1,11 @@
 """A report for a person: labels in the margin, and text wrapped beside them."""
 
+import math
 import textwrap
 from collections.abc import Iterable
 from typing import NamedTuple, TextIO
 
+from overhaul._files import figure
 from overhaul.cli._output import printable
 
 _LEAST_MARGIN = 16
@@ -53,3 +55,7 @@ def table(label: str, rows: list[list[str]], left: int = 0) -> Iterable[Line]:
             for place, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         yield Line("" if number else label, "  ".join(cells), "table")
+
+
+def span(interval: tuple[float, float] | None) -> str:
+    return " to ".join("no limit" if x == math.inf else figure(x) for x in interval) if interval else "not computed"

@@ -1,1 +1,1 @@
-"""Columns to the history of each unit. `units`, `timeline` and `order` do not depend on what a row holds."""
+"""The meaning of the columns of a repair log."""

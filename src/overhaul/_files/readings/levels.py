@@ -89,7 +89,7 @@ def choose_levels(roles: ColumnRoles, units: Units) -> list[Column]:
     each = "each is a unit of its own, measured in the same way"
     if units.source or len(names) > _MOST_OFFERED:
         raise ValueError(
-            f"{start}; if {each}, give {option('level_column')} for each; to choose one, {again_with(one)}"
+            f"{start}; if {each}, give {option('level_column')} for each; to choose one, " + again_with(one)
         )
     raise ValueError(f"{start}; choose one, as with {one}, or if {each}, {again_with(repeated('level_column', names))}")
 

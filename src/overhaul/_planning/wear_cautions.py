@@ -1,0 +1,148 @@
+"""Reasons to distrust the wear that was fitted to readings, or the plan that rests on it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from overhaul._core import counted
+from overhaul._files import Doubt, Readings, again_with, command_line, figure, option, per_unit, quote
+from overhaul._planning.repair_cautions import chance
+from overhaul._planning.wear_plans import WearPlan
+from overhaul._planning.wearing import Wearing
+from overhaul.fitting._internal import paths_curve, wear_differs
+
+_RARE = 0.01
+_FEW_CHANGES, _VERY_FEW_CHANGES = 10, 5
+_CURVED, _GRAVELY_CURVED = 1.15, 1.5  # the ratio of the paces in the two halves of the units' records
+_SEEN, _HARDLY_SEEN = 2 / 3, 1 / 3  # of the way from new to failure
+_UNLIKE, _GRAVELY_UNLIKE = 0.1, 0.25  # of the same
+_COARSE = 0.25  # of the distance from the limit to the failure level
+
+
+def wear_cautions(wearing: Wearing) -> Iterator[Doubt]:
+    readings = wearing.readings
+    yield from readings.doubts
+    yield from _curving(wearing)
+    if (p_value := wear_differs(wearing.fit)) < _RARE:
+        yield _differing(wearing, p_value)
+    if (changes := len(readings.level) - readings.units) < _FEW_CHANGES:
+        few = f"only {counted(changes, 'change')} between readings"
+        yield Doubt(
+            "few_readings", f"With {few}, the fit is rough.", f"it rests on {few}" * (changes < _VERY_FEW_CHANGES)
+        )
+    elif readings.units - len(wearing.fit.lone_units) == 1:
+        yield Doubt("few_readings", "The fit rests on one unit, so it cannot show how much others may differ.")
+    if wearing.scale.failure is not None and wearing.scale.new is not None:
+        yield from _levels(wearing)
+
+
+def _halves(readings: Readings) -> tuple[float, float]:
+    """The mean pace of wear in the first half of each unit's record, and in the second."""
+    last = np.flatnonzero(readings.is_last)
+    first = np.append(0, last[:-1] + 1)
+    first, last = first[last - first > 1], last[last - first > 1]
+    ends = first, (first + last) // 2, last
+    level, time = (np.diff([values[rows].sum() for rows in ends]) for values in (readings.level, readings.time))
+    early, late = np.sign(readings.change) * level / time
+    return float(early), float(late)
+
+
+def _curving(wearing: Wearing) -> Iterator[Doubt]:
+    curving, process = paths_curve(wearing.fit), wearing.fit.process
+    if curving.chance >= _RARE:
+        return
+    way = "speeds up" if curving.speeds_up else "slows down"
+    if process == "state":
+        yield Doubt(
+            "curving",
+            f"Wear {way} as units age, beyond what their level explains (p {chance(curving.chance)}). No model here "
+            "has that, so look at the plot, and take the remaining lives as rough.",
+        )
+        return
+    early, late = _halves(wearing.readings)
+    if max(early, late) < _CURVED * min(early, late):
+        return
+    is_grave = max(early, late) > _GRAVELY_CURVED * min(early, late)
+    cure = 'Use model = "StateDependentWear", whose rate depends on the level.'
+    if command_line():
+        more = f"add {option('failure_level')} to this command, and " * (wearing.scale.failure is None)
+        cure = f"For a rate that depends on the level, {more}{again_with(option('process', 'state'))}"
+    yield Doubt(
+        "curving",
+        f"Wear {way}, but this process has one mean rate: it is {figure(early)} {per_unit(wearing.readings.time_unit)} "
+        f"in the first half of the units' records, and {figure(late)} in the second (p {chance(curving.chance)}). So "
+        f"worn units have {'less' if curving.speeds_up else 'more'} time left than it says. {cure}",
+        f"wear {way}, which the fitted process does not" * is_grave,
+    )
+
+
+def _differing(wearing: Wearing, p_value: float) -> Doubt:
+    readings, last = wearing.readings, np.flatnonzero(wearing.readings.is_last)
+    first = np.append(0, last[:-1] + 1)
+    change, time = (values[last] - values[first] for values in (wearing.scale.sign * readings.level, readings.time))
+    fastest = int(np.argmax((change - change.sum() / time.sum() * time) / np.sqrt(np.where(time > 0, time, np.inf))))
+    times = change[fastest] / time[fastest] * time.sum() / change.sum()
+    example = (
+        f" Unit {quote(readings.names[readings.unit[last[fastest]]])} wears {times:.2g} times as fast as the mean."
+    )
+    return Doubt(
+        "units_differ",
+        f"Some units wear faster than others, beyond what this process allows (p {chance(p_value)})."
+        f"{example * (wearing.fit.process != 'state')} The fit is for an average unit, so fast ones will fail sooner "
+        "and more often than it says. Look for a cause, such as the batch or the duty, and fit each kind by itself.",
+    )
+
+
+def _levels(wearing: Wearing) -> Iterator[Doubt]:
+    readings, scale = wearing.readings, wearing.scale
+    left = scale.left(readings.level) / scale.reach
+    if (seen := 1 - left.min()) < _SEEN:
+        yield Doubt(
+            "beyond_records",
+            f"No reading is past {scale.level(left.min() * scale.reach):g}, which is {max(seen, 0):.0%} of the way from "
+            "new to failure. The rest assumes that wear goes on in the same way, so fit again as units wear further.",
+            "no unit has been seen to wear a third of the way to failure" * bool(seen < _HARDLY_SEEN),
+        )
+    if np.mean(left <= 0) > 0.5:
+        text = f"Most readings are past the failure level. Check that {option('failure_level')} is in their unit."
+        yield Doubt("levels_unsure", text, "most readings are past the failure level")
+    if scale.source and (spread := float(np.std(readings.when_new)) / scale.reach) > _UNLIKE:
+        yield Doubt(
+            "levels_unsure",
+            f"The readings at age 0 differ by about {spread:.0%} of the way to failure, but every new unit is taken to "
+            f"start at {scale.new:g}. If the times count from a first survey, and not from new, give "
+            f"{option('new_level')}.",
+            "the level of a new unit is in doubt" * (spread > _GRAVELY_UNLIKE),
+        )
+    elif not scale.source and np.mean(left > 1 + _UNLIKE) > 0.05:
+        text = (
+            f"Readings such as {scale.level(left.max() * scale.reach):g} show less wear than a new unit, at "
+            f"{scale.new:g}. Check {option('new_level')}."
+        )
+        yield Doubt(
+            "levels_unsure", text, "the level of a new unit is in doubt" * bool(left.max() > 1 + _GRAVELY_UNLIKE)
+        )
+
+
+def wear_plan_cautions(plan: WearPlan) -> list[Doubt]:
+    found, scatter = list(wear_cautions(plan.wearing)), plan.wearing.fit.scatter
+    if plan.replaces == "none" and plan.costs.down is not None and plan.best.status != "not_converged":
+        found.append(
+            Doubt(
+                "left_down",
+                "With no visits, a failed unit is never found, and stays down for ever. That is cheapest only because "
+                f"a unit that is down costs {figure(plan.costs.down)} {per_unit(plan.wearing.readings.time_unit)}, "
+                f"less than it takes to keep one working. Check {option('down_cost_rate')}, or leave it out if "
+                "failures show themselves.",
+                "it leaves failed units down for ever",
+            )
+        )
+    if plan.replaces == "worn" and scatter and scatter > _COARSE * plan.margin:
+        found.append(
+            Doubt(
+                "coarse_gauge",
+                f"The plan takes each reading as exact, but the gauge errs by about {scatter:.2g}, and the limit is "
+                f"only {plan.margin:.2g} from the failure level. Repeat any reading that is near the limit.",
+            )
+        )
+    return found
