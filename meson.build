@@ -21,6 +21,8 @@ packages = [
   '_files',
   '_files/lives',
   '_files/logs',
+  '_files/readings',
+  '_files/tracks',
   '_planning',
   'studies',
   'plots',

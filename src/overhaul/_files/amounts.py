@@ -75,8 +75,8 @@ class MoneyRate(NamedTuple):
             return self.money.amount
         if unit is None or (hours := given_unit(unit).hours) is None:
             raise ValueError(
-                f"a cost for each hour, day or year needs ages in calendar time, but these are in {unit or 'no known unit'}; "
-                f"give a plain amount, the cost {per_unit(unit)}"
+                f"{option('down_cost_rate')} is for a span of calendar time, but the ages are in "
+                f"{unit or 'no known unit'}; give a plain amount, the cost {per_unit(unit)}"
             )
         return self.money.amount * hours / self.hours
 

@@ -54,6 +54,12 @@ class Readings:
         return np.asarray(np.diff(self.unit, append=-1) != 0)
 
     @property
+    def ends(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The first and the last reading of each unit."""
+        last = np.flatnonzero(self.is_last)
+        return np.append(0, last[:-1] + 1), last
+
+    @property
     def units(self) -> int:
         return int(np.count_nonzero(self.is_last))
 

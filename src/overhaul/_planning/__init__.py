@@ -1,5 +1,8 @@
 """From records and costs to a plan, with the reasons to distrust it."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from overhaul._planning.cautions import (
     discounting,
     fit_cautions,
@@ -14,10 +17,12 @@ from overhaul._planning.plans import Costs, Plan, plan
 from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
 from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
 from overhaul._planning.repair_plans import RepairCosts, RepairPlan, exposure, repair_plan, steady_model
-from overhaul._planning.scales import Scale, scale_of
-from overhaul._planning.wear_cautions import wear_cautions, wear_plan_cautions
-from overhaul._planning.wear_plans import WearCosts, WearPlan, wear_plan
-from overhaul._planning.wearing import Outlook, Wearing, wearing
+
+if TYPE_CHECKING:
+    from overhaul._planning.scales import Scale, scale_of
+    from overhaul._planning.wear_cautions import wear_plan_cautions, wearing_cautions
+    from overhaul._planning.wear_fits import Outlook, Wearing, wearing
+    from overhaul._planning.wear_plans import WearCosts, WearPlan, wear_plan
 
 __all__ = [
     "EFFECTS",
@@ -59,8 +64,18 @@ __all__ = [
     "shows_overhauls",
     "steady_model",
     "units_a_year",
-    "wear_cautions",
     "wear_plan",
     "wear_plan_cautions",
     "wearing",
+    "wearing_cautions",
 ]
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """What only readings need is imported when it is first asked for."""
+        for module in ("scales", "wear_fits", "wear_plans", "wear_cautions") if name in __all__ else ():
+            if found := vars(import_module(f"{__name__}.{module}")).get(name):
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -4,8 +4,8 @@ In that model a failed unit waits for the next visit. Visits are Poisson, so cut
 leaves the history of a unit that never waits. Each wait ends in one visit, which is then not paid for. With c the cost
 of a cycle less that visit, and u its working time, the cost rate is c / u.
 
-Its minimum g is where the least of c - g u is 0. The model finds that least if downtime costs g, so a few solutions give
-g, by the method of Dinkelbach, "On nonlinear fractional programming".
+Its minimum g is where the least of c - g u is 0. The model finds that least if downtime costs g, so a few solutions
+give g, by the method of Dinkelbach, "On nonlinear fractional programming".
 """
 
 import math

@@ -56,7 +56,7 @@ def scale_of(readings: Readings, failure: float | None, new: float | None, needs
 
 
 def _check_side(readings: Readings, scale: Scale, failure: float, new: float | None) -> None:
-    first = float(np.median(readings.level[np.roll(readings.is_last, 1)]))
+    first = float(np.median(readings.level[readings.ends[0]]))
     start = first if scale.new is None else scale.new
     if scale.left(start) <= 0:
         where = f"from about {start:g}" if new is None else f"from {option('new_level', f'{new:g}')}"

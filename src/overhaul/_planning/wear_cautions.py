@@ -3,27 +3,29 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.special import bdtrc
 
 from overhaul._core import counted
 from overhaul._files import Doubt, Readings, again_with, command_line, figure, option, per_unit, quote
 from overhaul._planning.repair_cautions import chance
+from overhaul._planning.wear_fits import Wearing
 from overhaul._planning.wear_plans import WearPlan
-from overhaul._planning.wearing import Wearing
-from overhaul.fitting._internal import paths_curve, wear_differs
+from overhaul.fitting._internal import paths_curve
 
 _RARE = 0.01
 _FEW_CHANGES, _VERY_FEW_CHANGES = 10, 5
 _CURVED, _GRAVELY_CURVED = 1.15, 1.5  # the ratio of the paces in the two halves of the units' records
 _SEEN, _HARDLY_SEEN = 2 / 3, 1 / 3  # of the way from new to failure
 _UNLIKE, _GRAVELY_UNLIKE = 0.1, 0.25  # of the same
+_MORE = 1.5  # times the failures that the fit expects
 _COARSE = 0.25  # of the distance from the limit to the failure level
 
 
-def wear_cautions(wearing: Wearing) -> Iterator[Doubt]:
+def wearing_cautions(wearing: Wearing) -> Iterator[Doubt]:
     readings = wearing.readings
     yield from readings.doubts
     yield from _curving(wearing)
-    if (p_value := wear_differs(wearing.fit)) < _RARE:
+    if p_value := wearing.differs:
         yield _differing(wearing, p_value)
     if (changes := len(readings.level) - readings.units) < _FEW_CHANGES:
         few = f"only {counted(changes, 'change')} between readings"
@@ -38,8 +40,7 @@ def wear_cautions(wearing: Wearing) -> Iterator[Doubt]:
 
 def _halves(readings: Readings) -> tuple[float, float]:
     """The mean pace of wear in the first half of each unit's record, and in the second."""
-    last = np.flatnonzero(readings.is_last)
-    first = np.append(0, last[:-1] + 1)
+    first, last = readings.ends
     first, last = first[last - first > 1], last[last - first > 1]
     ends = first, (first + last) // 2, last
     level, time = (np.diff([values[rows].sum() for rows in ends]) for values in (readings.level, readings.time))
@@ -77,14 +78,11 @@ def _curving(wearing: Wearing) -> Iterator[Doubt]:
 
 
 def _differing(wearing: Wearing, p_value: float) -> Doubt:
-    readings, last = wearing.readings, np.flatnonzero(wearing.readings.is_last)
-    first = np.append(0, last[:-1] + 1)
-    change, time = (values[last] - values[first] for values in (wearing.scale.sign * readings.level, readings.time))
-    fastest = int(np.argmax((change - change.sum() / time.sum() * time) / np.sqrt(np.where(time > 0, time, np.inf))))
-    times = change[fastest] / time[fastest] * time.sum() / change.sum()
-    example = (
-        f" Unit {quote(readings.names[readings.unit[last[fastest]]])} wears {times:.2g} times as fast as the mean."
-    )
+    readings, (units, change, time) = wearing.readings, wearing.totals()
+    pace = change.sum() / time.sum()
+    fastest = int(np.argmax((change - pace * time) / np.sqrt(time)))
+    name, times = quote(readings.names[units[fastest]]), change[fastest] / time[fastest] / pace
+    example = f" Unit {name} wears {times:.2g} times as fast as the mean."
     return Doubt(
         "units_differ",
         f"Some units wear faster than others, beyond what this process allows (p {chance(p_value)})."
@@ -99,8 +97,8 @@ def _levels(wearing: Wearing) -> Iterator[Doubt]:
     if (seen := 1 - left.min()) < _SEEN:
         yield Doubt(
             "beyond_records",
-            f"No reading is past {scale.level(left.min() * scale.reach):g}, which is {max(seen, 0):.0%} of the way from "
-            "new to failure. The rest assumes that wear goes on in the same way, so fit again as units wear further.",
+            f"No reading is past {scale.level(left.min() * scale.reach):g}, which is {max(seen, 0):.0%} of the way "
+            "from new to failure. The rest assumes that wear goes on in the same way, so fit again as units wear.",
             "no unit has been seen to wear a third of the way to failure" * bool(seen < _HARDLY_SEEN),
         )
     if np.mean(left <= 0) > 0.5:
@@ -124,8 +122,23 @@ def _levels(wearing: Wearing) -> Iterator[Doubt]:
         )
 
 
+def _contradicted(plan: WearPlan) -> Iterator[Doubt]:
+    if plan.breakdown is None or not (tried := plan.tried()) or not tried.failures:
+        return
+    expected = min(plan.breakdown["failures"], 1)
+    if bdtrc(tried.failures - 1, tried.units, expected) < _RARE and tried.failures > _MORE * expected * tried.units:
+        who = f"{tried.failures:,} of the {counted(tried.units, 'unit')} in the file"
+        safer = plan.safer and plan.safer.tried()
+        yield Doubt(
+            "more_failures",
+            f"Under the best policy, {who} would have failed, where the fit expects {expected * tried.units:.2g}."
+            + (f" Under the safer plan, {safer.failures or 'none'} would have." if safer else ""),
+            f"the best policy would have let {who} fail",
+        )
+
+
 def wear_plan_cautions(plan: WearPlan) -> list[Doubt]:
-    found, scatter = list(wear_cautions(plan.wearing)), plan.wearing.fit.scatter
+    found, scatter = list(wearing_cautions(plan.wearing)), plan.wearing.fit.scatter
     if plan.replaces == "none" and plan.costs.down is not None and plan.best.status != "not_converged":
         found.append(
             Doubt(
@@ -137,6 +150,7 @@ def wear_plan_cautions(plan: WearPlan) -> list[Doubt]:
                 "it leaves failed units down for ever",
             )
         )
+    found += _contradicted(plan)
     if plan.replaces == "worn" and scatter and scatter > _COARSE * plan.margin:
         found.append(
             Doubt(

@@ -7,10 +7,13 @@ import numpy as np
 
 from overhaul._core import Optimum, collected_misses
 from overhaul._planning.evident_state import EvidentState
-from overhaul._planning.wearing import Wearing
+from overhaul._planning.replay import Replay, replay
+from overhaul._planning.wear_fits import Wearing
 from overhaul.models import MeasuredWear, StateDependentWear
 
 _AT_AN_END = 1e-9  # of the wear at which a unit fails
+_SELDOM = 0.001  # the share of units that a first visit keeps, if the reading has no real say
+_WORTH_SAYING = 1.05  # the ratio of two costs
 
 
 class WearCosts(NamedTuple):
@@ -49,6 +52,7 @@ class WearRival(NamedTuple):
     """Visits as often as in the file, with their best limit; visits that replace only failed units; or replacement at
     an age, with no readings."""
     interval: float
+    limit: float | None
     cost_rate: float
 
 
@@ -60,6 +64,8 @@ class WearPlan(NamedTuple):
     breakdown: dict[str, float] | None = None
     """None if there are no visits."""
     rivals: tuple[WearRival, ...] = ()
+    safer: Any = None
+    """If units differ by more than the fit allows, and that matters, the `WearPlan` for wear that spreads as widely."""
 
     @property
     def is_random(self) -> bool:
@@ -77,37 +83,61 @@ class WearPlan(NamedTuple):
         share = self.margin / self.wearing.scale.reach
         if self.breakdown is None:
             return "none"
-        return "all" if share > 1 - _AT_AN_END else "failed" if share < _AT_AN_END else "worn"
+        visits = self.breakdown["visits"] + self.breakdown["failures"] * (self.costs.down is None)
+        if share > 1 - _AT_AN_END or (visits < 1 + _SELDOM and not self.is_random):
+            return "all"
+        return "failed" if share < _AT_AN_END else "worn"
 
     @property
     def limit(self) -> float | None:
         """The level at which a visit replaces a unit, in the file's terms, if the reading has a say."""
         return float(self.wearing.scale.level(self.margin)) if self.replaces in ("worn", "failed") else None
 
+    def tried(self) -> Replay | None:
+        """What the policy would have done to the units in the file, if its visits are at fixed times."""
+        if self.is_random or self.breakdown is None:
+            return None
+        return replay(self.wearing, float(self.best.policy["interval"]), self.margin)
+
+
+def _with_policy(wearing: Wearing, costs: WearCosts, **held: float) -> WearPlan:
+    model = costs.model(wearing)
+    plan = WearPlan(wearing, costs, model, best := model.optimize(**held))
+    if best.policy["interval"] == math.inf or best.status == "not_converged":
+        return plan
+    breakdown = {key: float(value) for key, value in model.breakdown(**best.policy).items()}
+    if plan.is_random:
+        breakdown["planned"] = breakdown.pop("repairs")
+    return plan._replace(breakdown=breakdown)
+
 
 def wear_plan(wearing: Wearing, costs: WearCosts) -> WearPlan:
-    model = costs.model(wearing)
     with collected_misses():  # the status tells the same
-        plan = WearPlan(wearing, costs, model, best := model.optimize())
-        if best.policy["interval"] == math.inf or best.status == "not_converged":
+        if (plan := _with_policy(wearing, costs)).breakdown is None:
             return plan
-        breakdown = {key: float(value) for key, value in model.breakdown(**best.policy).items()}
-        if plan.is_random:
-            breakdown["planned"] = breakdown.pop("repairs")
-        found = {kind: x for kind, x in _rivals(plan).items() if x.status != "not_converged"}
-    rivals = [WearRival(kind, float(x.policy["interval"]), float(x.value)) for kind, x in found.items()]
-    return plan._replace(breakdown=breakdown, rivals=tuple(x for x in rivals if x.interval < math.inf))
+        rivals = tuple(
+            WearRival(kind, float(x.best.policy["interval"]), x.limit, float(x.best.value))
+            for kind, x in _rivals(plan).items()
+            if x.breakdown
+        )
+        return plan._replace(rivals=rivals, safer=None if plan.is_random or not wearing.differs else _safer(plan))
 
 
-def _rivals(plan: WearPlan) -> dict[Any, Optimum]:
-    readings, found = plan.wearing.readings, {}
-    if plan.costs.down is not None:
-        found["failures"] = plan.model.optimize(threshold=0 if plan.is_random else plan.wearing.scale.reach)
+def _safer(plan: WearPlan) -> WearPlan | None:
+    found = _with_policy(plan.wearing.widened(), plan.costs)
+    matters = found.breakdown and found.model.cost_rate(**plan.best.policy) > _WORTH_SAYING * found.best.value
+    return found if matters else None
+
+
+def _rivals(plan: WearPlan) -> dict[Any, WearPlan]:
+    wearing, costs, found = plan.wearing, plan.costs, {}
+    if costs.down is not None:
+        found["failures"] = _with_policy(wearing, costs, threshold=0 if plan.is_random else wearing.scale.reach)
     if plan.is_random:
         return found
-    gaps = np.diff(readings.time)[~readings.is_last[:-1]]
+    gaps = np.diff(wearing.readings.time)[~wearing.readings.is_last[:-1]]
     if np.mean(abs(gaps - (usual := float(np.median(gaps)))) <= usual / 2) >= 0.75:
-        found["practice"] = plan.model.optimize(interval=usual)
-    if plan.costs.down is None:
-        found["age"] = plan.costs._replace(visit=0.0).model(plan.wearing).optimize(threshold=0)
+        found["practice"] = _with_policy(wearing, costs, interval=usual)
+    if costs.down is None and not wearing.differs:
+        found["age"] = _with_policy(wearing, costs._replace(visit=0.0), threshold=0)
     return found

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 
 from overhaul._files import Readings, read_readings, shared_currency
-from overhaul._planning import WearCosts, scale_of, wear_cautions, wear_plan, wear_plan_cautions, wearing
+from overhaul._planning import WearCosts, scale_of, wear_plan, wear_plan_cautions, wearing, wearing_cautions
 from overhaul.cli._kinds import lacking
 from overhaul.cli._on_records import checked_outputs, deliver
 from overhaul.cli._record_options import reader_options
@@ -19,7 +19,7 @@ def fit(arguments: argparse.Namespace) -> int:
     def result(label: str | None, part: Readings) -> Result:
         scale = scale_of(part, arguments.failure_level, arguments.new_level, needs_new=False)
         found = wearing(part, scale, arguments.process or "gamma", arguments.confidence)
-        return Result(label, part, None, found, None, list(wear_cautions(found)))
+        return Result(label, part, None, found, None, list(wearing_cautions(found)))
 
     results = _each(readings, result, None, arguments)
     return deliver(results, fit_report(arguments.records, readings, results), readings, form, arguments.output)

@@ -10,7 +10,7 @@ from overhaul.cli._on_records import group_lines
 from overhaul.cli._report import Line, span, table
 from overhaul.cli._wear_result import Result
 
-_MOST_UNITS = 10
+_MOST_UNITS, _MOST_FAILED = 10, 3
 _LONGEST_NAME = 24
 
 
@@ -66,7 +66,7 @@ def _wear(result: Result, wearing: Wearing) -> Iterator[Line]:
     else:
         rate = wearing.estimate("mean_rate" if fit.process == "gamma" else lambda wear: wear.rate / wear.damage.rate)
         pace, year = rate.value or 0, units_a_year(unit)
-        yearly = f", or {result.level(pace * year)} a year" if year and year != 1 else ""
+        yearly = f", or {result.level(pace * year)} a year" if year and 1 < year < 400 else ""
         mean = f"{scale.verb}s by {result.level(pace)} {per_unit(unit)}{_doubt(wearing, rate)}{yearly}"
         if fit.process == "gamma":
             yield Line("Fitted wear", f"Gamma wear, which is steady on average. The level {mean}.")
@@ -95,9 +95,7 @@ def _rates(result: Result, wearing: Wearing) -> Iterator[Line]:
 def _assumptions(plan: WearPlan) -> str:
     failure = "A failure stays hidden until the next visit."
     if plan.costs.down is None:
-        failure = (
-            "A failure shows itself, and is replaced at once; if only a visit would find it, give --down-cost-rate."
-        )
+        failure = "A failure shows itself, and is replaced at once. If only a visit finds it, give --down-cost-rate."
     if not plan.is_random:
         return f"MeasuredWear. {failure}"
     return (
@@ -117,21 +115,30 @@ def _plan(result: Result, money: Money) -> Iterator[Line]:
         yield from cost_rate_lines(money, unit, best.value, None, "")
     else:
         yield Line("Best interval", result.time(best.policy["interval"]) + ", on average" * plan.is_random)
-        limit = "none, since every visit replaces the unit" if plan.limit is None else result.level(plan.limit)
+        limit = "none: at these costs, it pays to replace each unit at its first visit, whatever it reads"
+        limit = limit if plan.limit is None else result.level(plan.limit)
         yield Line("Best limit", limit + ", the failure level" * (plan.replaces == "failed"))
         when = "when running to failure" if plan.costs.down is None else "with no visits, and so always down"
         yield from cost_rate_lines(money, unit, best.value, best.baseline, when)
         yield from _savings(result, plan, money)
         yield Line("It brings", _brings(result, plan.breakdown))
+    if safer := plan.safer:
+        cost = f"{money.spell(figure(safer.best.value))} {per_unit(unit)}"
+        yield Line(
+            "Safer plan",
+            f"With wear that spreads as widely as these units do, it is best to {result.work(safer)}. That costs "
+            f"{cost}, and the policy above then costs {money.spell(figure(safer.model.cost_rate(**best.policy)))}.",
+        )
     yield from _units(result)
     yield Line("Advice", result.advice, "bold")
 
 
 def _savings(result: Result, plan: WearPlan, money: Money) -> Iterator[Line]:
     others = {"running to failure": plan.best.baseline} if plan.costs.down is None else {}
-    for kind, interval, cost_rate in plan.rivals:
+    for kind, interval, limit, cost_rate in plan.rivals:
         if kind == "practice":
-            others[f"visits every {result.time(interval)}, as in the file, with their best limit"] = cost_rate
+            best = "" if limit is None else f", with their best limit of {result.level(limit)}"
+            others[f"visits every {result.time(interval)}, as in the file{best}"] = cost_rate
         elif kind == "failures":
             others[f"visits every {result.time(interval)} that replace only failed units"] = cost_rate
     for place, (what, cost_rate) in enumerate((others or {"no visits": plan.best.baseline}).items()):
@@ -151,14 +158,22 @@ def _brings(result: Result, cycle: dict[str, float]) -> str:
     )
 
 
+def _short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}...{name[-6:]}"
+
+
 def _units(result: Result) -> Iterator[Line]:
     readings, outlooks = result.records, result.outlooks
+    failed = [readings.names[readings.unit[each.row]] for each in outlooks if result.is_failed(each.row)]
+    if len(failed) > _MOST_FAILED:
+        names = ", ".join(map(_short, failed[:_MOST_UNITS])) + ", ..." * (len(failed) > _MOST_UNITS)
+        yield Line("Failed units", f"{len(failed):,} were last read at or past the failure level: {names}")
+        outlooks = outlooks[len(failed) :]
     if not outlooks:
         return
     rows = [["unit", "age" if readings.day is None else "date", "reading", "life left", "90% range", ""]]
     for row, life, low, high in outlooks[:_MOST_UNITS]:
-        name, unit = readings.names[readings.unit[row]], readings.unit[row]
-        name = name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 9]}...{name[-6:]}"
+        name, unit = _short(readings.names[readings.unit[row]]), readings.unit[row]
         when = result.day(row) or (f"{readings.time[row]:,.10g}" if readings.is_aged[unit] else "unknown")
         left = ["0", ""] if result.is_failed(row) else [figure(life), span((low, high))]
         state = "failed" if result.is_failed(row) else "past the limit" if result.is_past_limit(row) else ""
@@ -168,4 +183,5 @@ def _units(result: Result) -> Iterator[Line]:
     yield from table("", rows, 1)
     if rest := outlooks[_MOST_UNITS:]:
         due = sum(bool(result.is_past_limit(each.row)) or result.is_failed(each.row) for each in rest)
-        yield Line("", f"--json lists {counted(len(rest), 'more unit')}" + f", with {due:,} due now" * bool(due) + ".")
+        more = f", of which {due:,} {'is' if due == 1 else 'are'} past the limit" * bool(due)
+        yield Line("", f"--json lists {counted(len(rest), 'more unit')}{more}.")

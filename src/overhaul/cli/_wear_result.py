@@ -55,35 +55,44 @@ class Result:
         return bool(self.wearing and self.wearing.scale.left(self.records.level[row]) <= 0)
 
     def is_past_limit(self, row: int) -> bool | None:
-        if self.plan is None or self.plan.limit is None:
-            return None
-        return bool(self.plan.wearing.scale.left(self.records.level[row]) <= self.plan.margin)
+        """If the first visit replaces every unit, the limit is its age."""
+        plan, readings = self.plan, self.records
+        if plan and plan.limit is not None:
+            return bool(plan.wearing.scale.left(readings.level[row]) <= plan.margin)
+        if plan and plan.replaces == "all" and not plan.is_random and readings.is_aged[readings.unit[row]]:
+            return bool(readings.time[row] >= plan.best.policy["interval"]) or self.is_failed(row)
+        return None
 
-    def _work(self, plan: WearPlan) -> str:
+    def work(self, plan: WearPlan) -> str:
         """The policy in words, as an order."""
         if plan.replaces == "none":
             return "make no visits" + ", and replace each unit when it fails" * (plan.costs.down is None)
+        if plan.replaces == "all" and not plan.is_random:
+            return f"replace each unit at its first visit, at age {self.time(plan.best.policy['interval'])}"
         every = f"every {self.time(plan.best.policy['interval'])}"
         every = f"at random times, on average {every}" if plan.is_random else f"{every} from new"
         if plan.replaces == "all":
             return f"visit each unit {every}, and replace it at the first visit, whatever it reads"
         if plan.replaces == "failed" or plan.limit is None:
             return f"inspect each unit {every}, and replace it only once it has failed"
-        return f"inspect each unit {every}, and replace it if it reads {self.level(plan.limit)} or {plan.wearing.scale.onward}"
+        limit = f"{self.level(plan.limit)} or {plan.wearing.scale.onward}"
+        return f"inspect each unit {every}, and replace it if it reads {limit}"
 
     @property
     def advice(self) -> str | None:
         if (plan := self.plan) is None or self.message:
             return None
-        work = self._work(plan)
+        work = self.work(plan)
+        safer = f" Since units differ, it is safer to {self.work(plan.safer)}." if plan.safer else ""
         if reasons := not_yet(self.cautions):
-            return f"{reasons} Taken as they stand, the readings say to {work}."
+            is_the_cure = safer and [x.kind for x in self.cautions if x.gravely] == ["more_failures"]
+            return reasons + (safer if is_the_cure else f" Taken as they stand, the readings say to {work}.")
         text = f"{work[0].upper()}{work[1:]}"
         if plan.replaces == "none":
             return f"{text}: at these costs, inspection does not pay."
-        text += "."
+        text += "." + safer
         if due := sum(bool(self.is_past_limit(each.row)) for each in self.outlooks):
-            text += f" By the last readings, {counted(due, 'unit')} {'is' if due == 1 else 'are'} due now."
+            text += f" By the last readings, {counted(due, 'unit')} {'is' if due == 1 else 'are'} past the limit."
         if plan.best.value > (1 - _SMALL_SAVING) * plan.best.baseline:
             text += " It hardly pays: making no visits costs nearly the same."
         for rival in plan.rivals:
@@ -95,18 +104,8 @@ class Result:
         return text
 
     def _wear_as_json(self) -> dict[str, Any]:
-        found: dict[str, Any] = dict.fromkeys(
-            (
-                "process",
-                "direction",
-                "parameters",
-                "intervals",
-                "log_likelihood",
-                "scatter",
-                "new_level",
-                "failure_level",
-            )
-        )
+        keys = "process", "direction", "parameters", "intervals", "log_likelihood", "scatter"
+        found: dict[str, Any] = dict.fromkeys((*keys, "new_level", "failure_level"))
         if wearing := self.wearing:
             fit, scale, parameters = wearing.fit, wearing.scale, wearing.parameters()
             found |= {
@@ -137,6 +136,10 @@ class Result:
 
     def _plan_as_json(self, costs: WearCosts) -> dict[str, Any]:
         plan, year = self.plan, units_a_year(self.records.time_unit)
+        others = {f"{x.kind}.{key}": getattr(x, key) for x in (plan.rivals if plan else ()) for key in x._fields[1:]}
+        if safer := plan and plan.safer:
+            found = {"interval": safer.best.policy["interval"], "limit": safer.limit, "cost_rate": safer.best.value}
+            others |= {f"safer.{key}": value for key, value in found.items()}
         return {
             "model": plan and ("StateDependentWear" if plan.is_random else "MeasuredWear"),
             "failure": "evident" if costs.down is None else "hidden",
@@ -146,8 +149,7 @@ class Result:
             "baseline": plan and plan.best.baseline,
             "status": plan.best.status if plan else "invalid",
             "breakdown": plan and plan.breakdown,
-            "compared_with": plan
-            and {f"{x.kind}.{key}": getattr(x, key) for x in plan.rivals for key in ("interval", "cost_rate")},
+            "compared_with": plan and others,
             "cost_per_year": plan and year and plan.best.value * year,
             "baseline_per_year": plan and year and plan.best.baseline * year,
             "advice": self.advice,
@@ -159,11 +161,8 @@ class Result:
         return {
             **head(self),
             **self._wear_as_json(),
-            **(
-                self._plan_as_json(self.costs)
-                if self.costs
-                else of_fit | {"status": "fitted" if wearing else "invalid"}
-            ),
+            "status": "fitted" if wearing else "invalid",
+            **(self._plan_as_json(self.costs) if self.costs else of_fit),
             "cautions": cautions_as_json(self),
             "fleet": list(map(self._unit_as_json, self.outlooks)),
             **tail(self),

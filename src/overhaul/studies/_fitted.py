@@ -108,6 +108,8 @@ def fit_records(name: str, law: Mapping[str, Any], folder: Path, is_life: bool) 
         fit = records.fit(family, fixed=fixed or None)
     except LogError as error:
         hint = 'A model of repairs reads it as a log with kind = "repairs"'
+        if error.kind == "readings":
+            hint = 'A model of wear reads it with kind = "readings"'
         raise ValueError(f"{name}.records: {error}. {hint}") from None
     except ValueError as error:
         raise ValueError(f"{name}.records: {error}") from None

@@ -89,7 +89,7 @@ class _Loader:
         self.regressions: dict[str, Fitted] = {}
         self.study: Mapping[str, Any] = {}
         self.estimated: dict[str, float] = {}
-        """The arguments that were fitted to a log together with the life."""
+        """The arguments that were fitted to a log or to readings together with another."""
         self.measures = ""
         """What the argument that is being read measures. The records of a life must be lives; others need not."""
 
@@ -103,6 +103,8 @@ class _Loader:
             self.measures = rule.measures
             if rule.measures == "discount" and isinstance(study.get(name), str) and "/" in study[name]:
                 settings[name] = self._yearly_rate(study[name])
+            elif _is_readings(rule, study.get(name)):
+                settings |= self._argument(name, rule, self._fit_readings(name, study[name]))
             elif study.get(name) is not None:
                 settings |= self._argument(name, rule, study[name])
         settings |= self.estimated
@@ -181,7 +183,7 @@ class _Loader:
 
     def _law(self, name: str, law: Mapping[str, Any]) -> dict[str, Any]:
         if "records" in law:
-            return spelled_out(self._fit_log(name, law) if _is_log(law) else self._fit(name, law))
+            return spelled_out(self._fit_log(name, law) if _is_kind(law, "repairs") else self._fit(name, law))
         if name.count(".") > MOST_DEPTH:
             raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
         if given := [key for key in ("at", "fixed", "mode_column", "covariate_columns") if key in law]:
@@ -213,17 +215,33 @@ class _Loader:
         from overhaul.studies._logs import fit_repair_log
 
         found = fit_repair_log(name, law, self.folder, _model(self.study), self.study)
-        self.sources.append(str(found.path))
-        self.notes += [f"{name} is fitted to {found.path}: {found.log}", *found.notes]
-        self.cautions += [caution._replace(text=f"{name}: {caution.text}") for caution in found.cautions]
-        self.estimated = found.settings
-        if found.log.time_unit:
-            self.units.setdefault(found.log.time_unit, name)
+        self._adopt(name, found, found.log)
         return found.process.fit.life
 
+    def _fit_readings(self, name: str, table: Mapping[str, Any]) -> Any:
+        from overhaul.studies._readings import fit_readings
 
-def _is_log(law: Mapping[str, Any]) -> bool:
-    return isinstance(law.get("kind"), str) and law["kind"].strip().casefold() == "repairs"
+        found = fit_readings(name, table, self.folder, _model(self.study), self.study)
+        self._adopt(name, found, found.readings)
+        return found.value
+
+    def _adopt(self, name: str, found: Any, records: Any) -> None:
+        self.sources.append(str(found.path))
+        self.notes += [f"{name} is fitted to {found.path}: {records}", *found.notes]
+        self.cautions += [caution._replace(text=f"{name}: {caution.text}") for caution in found.cautions]
+        self.estimated = found.settings
+        if records.time_unit:
+            self.units.setdefault(records.time_unit, name)
+
+
+def _is_kind(table: Mapping[str, Any], kind: str) -> bool:
+    return isinstance(table.get("kind"), str) and table["kind"].strip().casefold() == kind
+
+
+def _is_readings(rule: Rule, value: Any) -> bool:
+    """Only a law can be fitted to other records too."""
+    is_fitted = isinstance(value, Mapping) and "records" in value
+    return is_fitted and (rule.takes_wear or rule.takes_curve or _is_kind(value, "readings"))
 
 
 def _check_version(version: Any) -> None:

@@ -5,14 +5,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from overhaul._core import Array, collected_misses
 from overhaul._files import Readings, option, quote
 from overhaul._planning.estimates import Estimate
 from overhaul._planning.scales import Scale
 from overhaul.fitting import WearFit, fit_wear
-from overhaul.fitting._internal import LogRowError, remaining_lives
+from overhaul.fitting._internal import LogRowError, remaining_lives, wear_differs
+from overhaul.laws import GammaWear
 from overhaul.models import Piecewise
+
+_RARE = 0.01
 
 
 class Outlook(NamedTuple):
@@ -43,6 +47,26 @@ class Wearing(NamedTuple):
 
     def parameters(self) -> dict[str, Estimate]:
         return {name: self.estimate(name) for name in self.fit.parameters}
+
+    @property
+    def differs(self) -> float | None:
+        """If units clearly differ by more than the process allows, the chance of that by luck."""
+        chance = wear_differs(self.fit)
+        return max(chance, 1e-300) if chance < _RARE else None
+
+    def totals(self) -> tuple[NDArray[np.intp], Array, Array]:
+        """The units that have several readings, with the wear and the time from the first to the last."""
+        readings = self.readings
+        first, last = (rows[np.not_equal(*readings.ends)] for rows in readings.ends)
+        change = self.scale.sign * (readings.level[last] - readings.level[first])
+        return readings.unit[last], change, readings.time[last] - readings.time[first]
+
+    def widened(self) -> "Wearing":
+        """With gamma wear that spreads the units' total changes as widely as they are."""
+        _, change, time = self.totals()
+        pace = change.sum() / time.sum()
+        variance = np.sum((change - pace * time) ** 2) / (time.sum() - time @ time / time.sum())
+        return self._replace(fit=replace(self.fit, process="gamma", wear=GammaWear(float(pace), float(variance))))
 
     def level_of(self, parameter: str) -> float:
         """Under "state", the level at which a parameter such as "values.2" is the rate."""
@@ -92,9 +116,8 @@ def wearing(readings: Readings, scale: Scale, process: str, confidence: float = 
                 "another name"
             )
         name = readings.names[readings.unit[row]]
-        raise ValueError(
-            f"unit {quote(name)}, " * bool(name) + f"{readings.place} {readings.line[row]}: {reason}"
-        ) from None
+        unit = f"unit {quote(name)}, " * bool(name)
+        raise ValueError(f"{unit}{readings.place} {readings.line[row]}: {reason}") from None
     except ValueError as error:
         text = str(error)
         if text.startswith("unit "):  # a group in which each has one reading
