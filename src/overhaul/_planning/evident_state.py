@@ -11,43 +11,34 @@ give g, by the method of Dinkelbach, "On nonlinear fractional programming".
 import math
 from typing import Any
 
-import numpy as np
-
 from overhaul._core import Optimum
-from overhaul.models import Piecewise, StateDependentWear
+from overhaul.models import StateDependentWear
 
 _MOST_STEPS = 40
 _SETTLED = 1e-9
 
 
-class EvidentState:
-    """It has as much of a model's interface as a plan and its picture need."""
+class EvidentState(StateDependentWear):
+    """Only the methods that a plan and its picture need are changed. Its repairs restore the unit."""
 
-    def __init__(self, state: float, rate: Piecewise, visit: float, preventive: float, failure: float) -> None:
-        self._costs = visit, preventive, failure
-        self._arguments: dict[str, Any] = {"initial_state": state, "wear_rate": rate}
-        self._arguments |= {"visit_cost": visit, "repair_cost": preventive, "replacement_cost": max(failure - visit, 0)}
-        self._model = StateDependentWear(**self._arguments)
-        self._life = float(self._model.mean_life(math.inf, 0))
+    def breakdown(self, interval: Any, threshold: Any, *, workers: int = 1) -> dict[str, Any]:
+        found = super().breakdown(interval, threshold, workers=workers)
+        cycle, visits = found["cycle"] * (1 - found["down"]), found["visits"] - found["failures"]
+        return found | {"cycle": cycle, "down": 0.0, "visits": visits}
 
-    def breakdown(self, interval: Any, threshold: Any) -> dict[str, Any]:
-        found = self._model.breakdown(interval, threshold)
-        return found | {
-            "cycle": found["cycle"] * (1 - found["down"]),
-            "down": 0.0,
-            "visits": found["visits"] - found["failures"],
-        }
+    def cost_rate(self, interval: Any, threshold: Any, *, workers: int = 1) -> Any:
+        found = self.breakdown(interval, threshold, workers=workers)
+        costs = {"visits": self.visit_cost, "repairs": self.repair_cost, "failures": self.replacement_cost}
+        return sum(cost * found[key] for key, cost in costs.items()) / found["cycle"]
 
-    def cost_rate(self, interval: Any, threshold: Any) -> Any:
-        found = self.breakdown(interval, threshold)
-        return np.tensordot(self._costs, [found[key] for key in ("visits", "repairs", "failures")], 1) / found["cycle"]
-
-    def optimize(self) -> Optimum:
-        visit, _, failure = self._costs
-        baseline = failure / self._life
+    def optimize(self) -> Optimum:  # type: ignore[override]
+        arguments: dict[str, Any] = {name: getattr(self, name) for name in self._rules}
+        baseline = float(self.replacement_cost / self.mean_life(math.inf, 0))
         best = Optimum({"interval": math.inf, "threshold": 0.0}, baseline, baseline, 0.0, "never")
-        for _ in range(_MOST_STEPS if visit < failure else 0):
-            found = StateDependentWear(**self._arguments, down_cost_rate=best.value).optimize()
+        arguments["replacement_cost"] -= self.visit_cost
+        # A visit that costs as much as a failure cannot pay.
+        for _ in range(_MOST_STEPS if arguments["replacement_cost"] > 0 else 0):
+            found = StateDependentWear(**arguments | {"down_cost_rate": best.value}).optimize()
             if found.status == "never":
                 break
             value = float(self.cost_rate(**found.policy))

@@ -35,15 +35,13 @@ class WearCosts(NamedTuple):
                 down_cost_rate=self.down or 0.0,
                 failure="evident" if self.down is None else "hidden",
             )
-        if self.down is None:
-            return EvidentState(reach, wearing.wear_rate(reach), self.visit, self.preventive, self.failure)
-        return StateDependentWear(
+        return (EvidentState if self.down is None else StateDependentWear)(
             initial_state=reach,
             wear_rate=wearing.wear_rate(reach),
             visit_cost=self.visit,
             repair_cost=self.preventive,
             replacement_cost=self.failure,
-            down_cost_rate=self.down,
+            down_cost_rate=self.down or 0.0,
         )
 
 
