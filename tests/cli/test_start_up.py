@@ -13,6 +13,12 @@ HEAVY = {
     *("overhaul.laws._scipy", "overhaul.plots", "overhaul._files.workbook"),
 }
 OF_LOGS = {"overhaul._files.logs", "overhaul.cli._on_logs", "overhaul.studies._logs"}
+OF_LOGS |= {
+    "overhaul._files.tracks",
+    "overhaul._files.readings",
+    "overhaul._planning.scales",
+    "overhaul.cli._on_readings",
+}
 
 
 def output(code, *arguments):

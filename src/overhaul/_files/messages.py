@@ -57,9 +57,11 @@ def again_with(*options: str) -> str:
     return "give " + " and ".join(options)
 
 
-def option(keyword: str, value: str | list[str] | bool | None = None) -> str:
+def option(keyword: str, value: str | list[str] | float | None = None) -> str:
     """An option, with a value if one is given, ready to be pasted."""
     spelling = _SPELLING.get()
+    if isinstance(value, float):
+        return f"{option(keyword)} {value:.10g}" if spelling == "command" else f"{keyword} = {value:.10g}"
     if spelling == "python":
         return f"{keyword}={'' if value is None else repr(value)}"
     if spelling == "study":
@@ -69,7 +71,7 @@ def option(keyword: str, value: str | list[str] | bool | None = None) -> str:
             " ".join(option("covariate", x) for x in value) if isinstance(value, list) else option("covariate", value)
         )
     flag = "--" + keyword.replace("_", "-")
-    if value is None or isinstance(value, bool):
+    if value is None or isinstance(value, int):
         return flag
     values = [value] if isinstance(value, str) else value
     if any(text.startswith("-") for text in values):  # which would pass for a flag

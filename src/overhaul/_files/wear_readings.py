@@ -71,7 +71,7 @@ class Readings:
     @property
     def when_new(self) -> Floats:
         """The levels that were read at age 0."""
-        return self.level[(self.time == 0) & self.is_aged[self.unit]]
+        return np.asarray(self.level[(self.time == 0) & self.is_aged[self.unit]])
 
     def rows(self, rows: NDArray[np.intp] | Mask) -> "Readings":
         day = None if self.day is None else self.day[rows]

@@ -59,13 +59,13 @@ def _check_side(readings: Readings, scale: Scale, failure: float, new: float | N
     first = float(np.median(readings.level[readings.ends[0]]))
     start = first if scale.new is None else scale.new
     if scale.left(start) <= 0:
-        where = f"from about {start:g}" if new is None else f"from {option('new_level', f'{new:g}')}"
+        where = f"from about {start:g}" if new is None else f"from {option('new_level', new)}"
         raise ValueError(
-            f"{option('failure_level', f'{failure:g}')} is on the wrong side: the levels {scale.verb} {where}, so it "
+            f"{option('failure_level', failure)} is on the wrong side: the levels {scale.verb} {where}, so it "
             f"must be {scale.onward} that. Give it as the gauge would read it, and not as an amount of wear"
         )
     if scale.left(readings.level).max() <= 0:
-        raise ValueError(f"every reading is past {option('failure_level', f'{failure:g}')}; give it in their unit")
+        raise ValueError(f"every reading is past {option('failure_level', failure)}; give it in their unit")
 
 
 def _no_new_level(readings: Readings, scale: Scale) -> ValueError:
@@ -75,5 +75,5 @@ def _no_new_level(readings: Readings, scale: Scale) -> ValueError:
         f"reading is {least:g}; give the level of a new unit with {option('new_level')}"
     )
     if scale.sign > 0 and least >= 0:
-        return ValueError(f"{start}. If that is 0, {again_with(option('new_level', '0'))}")
+        return ValueError(f"{start}. If that is 0, {again_with(option('new_level', 0.0))}")
     return ValueError(start)

@@ -78,8 +78,10 @@ class Wearing(NamedTuple):
         return rate if top <= rate.states[-1] else Piecewise([*rate.states, top], [*rate.values, rate.values[-1]])
 
     def _lives(self, levels: Array) -> Array:
+        """Units that differ get the wider range. Under "state" the fit sees to that itself."""
         is_state = self.fit.process == "state"
-        fit = replace(self.fit, last_level=self.scale.left(levels) if is_state else levels, units=len(levels))
+        fit = self.widened().fit if not is_state and self.differs else self.fit
+        fit = replace(fit, last_level=self.scale.left(levels) if is_state else levels, units=len(levels))
         return np.array(remaining_lives(fit, 0 if is_state else self.scale.failure or 0.0)).T
 
     def new_life(self) -> Outlook | None:

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from overhaul import plots
 from overhaul._files import figure, per_unit
 from overhaul._planning import Wearing, WearPlan
@@ -47,7 +49,7 @@ def _paths(wearing: Wearing, plan: WearPlan | None, *, ax: "Axes") -> "Axes":
     plots.wear_paths(wearing.fit, ends[0], ends[1], ax)
     if is_state:
         for line in ax.lines:
-            line.set_ydata([scale.level(y) for y in line.get_xydata()[:, 1]])  # type: ignore[call-overload, index]
+            line.set_ydata(scale.level(np.asarray(line.get_ydata(), float)))
         for band in ax.collections:
             for outline in band.get_paths():
                 points: Any = outline.vertices

@@ -171,17 +171,18 @@ def _units(result: Result) -> Iterator[Line]:
         outlooks = outlooks[len(failed) :]
     if not outlooks:
         return
+    past = "past the age" if result.plan and result.plan.replaces == "all" else "past the limit"
     rows = [["unit", "age" if readings.day is None else "date", "reading", "life left", "90% range", ""]]
     for row, life, low, high in outlooks[:_MOST_UNITS]:
         name, unit = _short(readings.names[readings.unit[row]]), readings.unit[row]
         when = result.day(row) or (f"{readings.time[row]:,.10g}" if readings.is_aged[unit] else "unknown")
         left = ["0", ""] if result.is_failed(row) else [figure(life), span((low, high))]
-        state = "failed" if result.is_failed(row) else "past the limit" if result.is_past_limit(row) else ""
+        state = "failed" if result.is_failed(row) else past if result.is_past_limit(row) else ""
         rows.append([name or "-", when, f"{readings.level[row]:.10g}", *left, state.ljust(14)])
     measure = f", in {readings.time_unit}" if readings.time_unit else ""
     yield Line("Units", f"The most worn come first. Life is counted from the last reading{measure}.")
     yield from table("", rows, 1)
     if rest := outlooks[_MOST_UNITS:]:
         due = sum(bool(result.is_past_limit(each.row)) or result.is_failed(each.row) for each in rest)
-        more = f", of which {due:,} {'is' if due == 1 else 'are'} past the limit" * bool(due)
+        more = f", of which {due:,} {'is' if due == 1 else 'are'} {past}" * bool(due)
         yield Line("", f"--json lists {counted(len(rest), 'more unit')}{more}.")

@@ -92,7 +92,8 @@ class Result:
             return f"{text}: at these costs, inspection does not pay."
         text += "." + safer
         if due := sum(bool(self.is_past_limit(each.row)) for each in self.outlooks):
-            text += f" By the last readings, {counted(due, 'unit')} {'is' if due == 1 else 'are'} past the limit."
+            mark = "that age" if plan.replaces == "all" else "the limit"
+            text += f" By the last readings, {counted(due, 'unit')} {'is' if due == 1 else 'are'} past {mark}."
         if plan.best.value > (1 - _SMALL_SAVING) * plan.best.baseline:
             text += " It hardly pays: making no visits costs nearly the same."
         for rival in plan.rivals:

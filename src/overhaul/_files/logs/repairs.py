@@ -78,9 +78,22 @@ def read_repairs(sheet: Sheet, options: Options) -> Reading:
     if not (log.is_dated or are_gaps or beside or options.ages):
         log.doubts += filter(None, [check_running(log.time, timeline.values["time"], units, events)])
     (_from_dates if log.is_dated else _from_ages)(log, timeline, events, counts)
+    log.doubts += _doubt_readings(log)
     if unused := [column.name for column in roles.unused if not (are_gaps and column is beside)]:
         notes.append(f"Columns not used: {listing(unused)}.")
     return log
+
+
+def _doubt_readings(log: Reading) -> list[Doubt]:
+    """Rows with a measurement, and nothing to say that they are failures."""
+    found = [x for x in log.roles.free("reading") if holds_ages(x) and not log.units.is_steady(x)]
+    if not found or log.roles.columns.keys() & {"event", "count"} or log.options.all_failed:
+        return []
+    text = (
+        f"Every row was taken as a failure, but column {quote(found[0].name)} looks like wear readings. If it is, give "
+        f"{option('kind', 'readings')}. If the rows are failures, give {option('all_failed', True)}."
+    )
+    return [Doubt("not_failures", text, "the rows may be readings, and not failures")]
 
 
 def _choose_count(roles: ColumnRoles, options: Options) -> None:

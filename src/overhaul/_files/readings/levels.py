@@ -96,7 +96,8 @@ def choose_levels(roles: ColumnRoles, units: Units) -> list[Column]:
 
 def take_apart(columns: Sequence[Column], gauges: Sequence[Column]) -> tuple[list[Column], str]:
     """Columns of the bare numbers, and the one unit that they are in."""
-    bare, stated = [], {}
+    bare = []
+    stated: dict[str, tuple[str, str]] = {}
     for column in columns:
         for aside in [*parsed(column.name).asides, column.unit]:
             if _GAUGE.fullmatch(aside := aside.strip()):
