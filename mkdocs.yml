@@ -84,6 +84,7 @@ nav:
       - command-line.md
       - records.md
       - plan-from-a-log.md
+      - plan-from-readings.md
       - files.md
       - fitting.md
       - repair-logs.md

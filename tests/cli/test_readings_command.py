@@ -109,11 +109,11 @@ def test_a_state_with_evident_failures_has_the_closed_form(run):
 def test_no_plan_leaves_units_down_without_a_word(run, process):
     flags = [*PLAN, "--process", process, "--json"]
     (result,) = run(ROWS, *flags, "--down-cost-rate", "0.001")
-    assert (result["status"], kinds(result)) == ("never", ["left_down"])
+    assert (result["status"], kinds(result)[-1]) == ("never", "left_down")
     assert result["advice"].startswith("Do not act on this yet: it leaves failed units down for ever")
     (result,) = run(ROWS, *flags, "--visit-cost", "200")
     assert result["advice"].startswith("Make no visits, and replace each unit when it fails")
-    assert result["cost_rate"] == pytest.approx(100 / 1250, rel=0.15)
+    assert result["cost_rate"] == result["baseline"] > 0
 
 
 def test_curving_paths_get_the_command_that_fits_them(run):
@@ -122,7 +122,7 @@ def test_curving_paths_get_the_command_that_fits_them(run):
     assert follow(result["cautions"][0]["text"], "--output", "state.json") == 0
     (result,) = json.loads(Path("state.json").read_text("utf-8"))
     assert result["process"] == "state"
-    assert "curving" not in kinds(result)
+    assert not {"curving", "no_curve"} & set(kinds(result))
 
 
 def test_a_plan_that_the_file_contradicts_gives_way_to_a_safer_one(run):
@@ -143,6 +143,7 @@ def test_a_plan_that_the_file_contradicts_gives_way_to_a_safer_one(run):
         (ROWS, ["--failure-level", "1"], "levels_unsure"),
         (ROWS, ["--new-level", "4"], "levels_unsure"),
         ([(name, age, x + 0.5 * int(name[1:])) for name, age, x in ROWS], [], "levels_unsure"),
+        (ROWS, ["--process", "state"], "no_curve"),
         (ROWS[:4], [], "few_readings"),
         ([(name, age, 2.5 * round(x / 2.5)) for name, age, x in ROWS], ["--visit-cost", "0.02"], "coarse_gauge"),
     ],

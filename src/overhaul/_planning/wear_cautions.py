@@ -10,11 +10,12 @@ from overhaul._files import Doubt, Readings, again_with, command_line, figure, o
 from overhaul._planning.repair_cautions import chance
 from overhaul._planning.wear_fits import Wearing
 from overhaul._planning.wear_plans import WearPlan
+from overhaul.fitting import fit_wear
 from overhaul.fitting._internal import paths_curve
 
 _RARE = 0.01
 _FEW_CHANGES, _VERY_FEW_CHANGES = 10, 5
-_CURVED, _GRAVELY_CURVED = 1.15, 1.5  # the ratio of the paces in the two halves of the units' records
+_CURVED, _GRAVELY_FASTER, _GRAVELY_SLOWER = 1.15, 1.25, 2  # of the paces in the two halves of the units' records
 _SEEN, _HARDLY_SEEN = 2 / 3, 1 / 3  # of the way from new to failure
 _UNLIKE, _GRAVELY_UNLIKE = 0.1, 0.25  # of the same
 _MORE = 1.5  # times the failures that the fit expects
@@ -25,6 +26,7 @@ def wearing_cautions(wearing: Wearing) -> Iterator[Doubt]:
     readings = wearing.readings
     yield from readings.doubts
     yield from _curving(wearing)
+    yield from _needless_states(wearing)
     if p_value := wearing.differs:
         yield _differing(wearing, p_value)
     if (changes := len(readings.level) - readings.units) < _FEW_CHANGES:
@@ -63,7 +65,7 @@ def _curving(wearing: Wearing) -> Iterator[Doubt]:
     early, late = _halves(wearing.readings)
     if max(early, late) < _CURVED * min(early, late):
         return
-    is_grave = max(early, late) > _GRAVELY_CURVED * min(early, late)
+    is_grave = late > _GRAVELY_FASTER * early or early > _GRAVELY_SLOWER * late
     cure = 'Use model = "StateDependentWear", whose rate depends on the level.'
     if command_line():
         more = f"add {option('failure_level')} to this command, and " * (wearing.scale.failure is None)
@@ -75,6 +77,21 @@ def _curving(wearing: Wearing) -> Iterator[Doubt]:
         f"worn units have {'less' if curving.speeds_up else 'more'} time left than it says. {cure}",
         f"wear {way}, which the fitted process does not" * is_grave,
     )
+
+
+def _needless_states(wearing: Wearing) -> Iterator[Doubt]:
+    """Luck, or units that differ, can make a rate seem to depend on the level."""
+    readings = wearing.readings
+    if wearing.fit.process != "state":
+        return
+    try:
+        if paths_curve(fit_wear(readings.unit, readings.time, readings.level)).chance < _RARE:
+            return
+    except ValueError:  # the wear is too even for a gamma process
+        return
+    cure = f"For steady wear, {again_with(option('process', 'gamma'))}" if command_line() else 'Try "MeasuredWear".'
+    text = "No clear curve shows in the units' paths, so any change of the fitted rate with the level may be luck."
+    yield Doubt("no_curve", f"{text} {cure}")
 
 
 def _differing(wearing: Wearing, p_value: float) -> Doubt:
@@ -99,7 +116,7 @@ def _levels(wearing: Wearing) -> Iterator[Doubt]:
         yield Doubt(
             "beyond_records",
             f"No reading is past {scale.level(left.min() * scale.reach):g}, which is {max(seen, 0):.0%} of the way "
-            "from new to failure. The rest assumes that wear goes on in the same way, so fit again as units wear.",
+            "from new to failure. The rest assumes that wear goes no faster, so fit again as units wear further.",
             "no unit has been seen to wear a third of the way to failure" * bool(seen < _HARDLY_SEEN),
         )
     if np.mean(left <= 0) > 0.5:

@@ -96,7 +96,7 @@ class Result:
             text += f" By the last readings, {counted(due, 'unit')} {'is' if due == 1 else 'are'} past {mark}."
         if plan.best.value > (1 - _SMALL_SAVING) * plan.best.baseline:
             text += " It hardly pays: making no visits costs nearly the same."
-        for rival in plan.rivals:
+        for rival in () if self.cautions else plan.rivals:
             if rival.kind == "age" and (less := 1 - rival.cost_rate / plan.best.value) > _SMALL_SAVING:
                 text += (
                     f" But if units wear as evenly as the fit says, it costs {less:.0%} less to take no readings, and "
