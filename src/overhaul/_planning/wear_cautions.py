@@ -103,9 +103,8 @@ def _differing(wearing: Wearing, p_value: float) -> Doubt:
     return Doubt(
         "units_differ",
         f"Some units wear faster than others, beyond what this process allows (p {chance(p_value)})."
-        f"{example * (wearing.fit.process != 'state')} The ranges of life allow for that, but the process is for an "
-        "average unit, and fast ones will fail more often than it says. Look for a cause, such as the batch or the "
-        "duty, and fit each kind by itself.",
+        f"{example * (wearing.fit.process != 'state')} The process is for an average unit, so fast ones will fail "
+        "more often than it says. Look for a cause, such as the batch or the duty, and fit each kind by itself.",
     )
 
 

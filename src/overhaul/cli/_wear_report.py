@@ -77,6 +77,7 @@ def _wear(result: Result, wearing: Wearing) -> Iterator[Line]:
     yield Line("Gauge", treatment or "No reading repeats or steps back, so each was taken as exact.")
     if life := wearing.new_life():
         likely = f"Nine in ten last from {figure(life.low)} to {figure(life.high)}."
+        likely += " All the lives here allow for how much units differ." * bool(wearing.differs)
         yield Line("Life", f"Left alone, half of new units fail by age {result.time(life.life)}. {likely}")
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._core import FINITE, describe
+from overhaul._core import FINITE, Rule, describe
 from overhaul._files import Doubt, LogError, quote, read_records, spelled_for
 from overhaul.fitting import Fit, Records
 from overhaul.fitting._internal import CHOICES
@@ -83,6 +83,16 @@ class Fitted:
                     f"{covariate.header} = {value:g} lies outside the records, which run {covariate.span}, so the law "
                     "rests on its effect going on in the same way.",
                 )
+
+
+def is_kind(table: Mapping[str, Any], kind: str) -> bool:
+    return isinstance(table.get("kind"), str) and table["kind"].strip().casefold() == kind
+
+
+def is_readings(rule: Rule, value: Any) -> bool:
+    """Only a law can be fitted to other records too."""
+    is_fitted = isinstance(value, Mapping) and "records" in value
+    return is_fitted and (rule.takes_wear or rule.takes_curve or is_kind(value, "readings"))
 
 
 def fit_records(name: str, law: Mapping[str, Any], folder: Path, is_life: bool) -> tuple[Path, Records, Fitted]:

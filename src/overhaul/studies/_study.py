@@ -16,7 +16,7 @@ from overhaul.laws._internal import COMPOSITES, MOST_DEPTH, PROCESSES, Wear, as_
 from overhaul.models import Piecewise
 from overhaul.models._internal import Model
 from overhaul.studies._building import check_complete, make_law, make_model, spelled_out
-from overhaul.studies._fitted import Covariate, Fitted, fit_records
+from overhaul.studies._fitted import Covariate, Fitted, fit_records, is_kind, is_readings
 from overhaul.studies._names import LAWS, PARAMETERS, WEAR_RULES, column_names, domains, model_classes
 from overhaul.studies._settings import ENDS, Settings, parts
 from overhaul.studies._spelling import nearest, unknown
@@ -103,7 +103,7 @@ class _Loader:
             self.measures = rule.measures
             if rule.measures == "discount" and isinstance(study.get(name), str) and "/" in study[name]:
                 settings[name] = self._yearly_rate(study[name])
-            elif _is_readings(rule, study.get(name)):
+            elif is_readings(rule, study.get(name)):
                 settings |= self._argument(name, rule, self._fit_readings(name, study[name]))
             elif study.get(name) is not None:
                 settings |= self._argument(name, rule, study[name])
@@ -183,7 +183,7 @@ class _Loader:
 
     def _law(self, name: str, law: Mapping[str, Any]) -> dict[str, Any]:
         if "records" in law:
-            return spelled_out(self._fit_log(name, law) if _is_kind(law, "repairs") else self._fit(name, law))
+            return spelled_out(self._fit_log(name, law) if is_kind(law, "repairs") else self._fit(name, law))
         if name.count(".") > MOST_DEPTH:
             raise ValueError(f"{name.partition('.')[0]} may be nested {MOST_DEPTH} deep at most")
         if given := [key for key in ("at", "fixed", "mode_column", "covariate_columns") if key in law]:
@@ -232,16 +232,6 @@ class _Loader:
         self.estimated = found.settings
         if records.time_unit:
             self.units.setdefault(records.time_unit, name)
-
-
-def _is_kind(table: Mapping[str, Any], kind: str) -> bool:
-    return isinstance(table.get("kind"), str) and table["kind"].strip().casefold() == kind
-
-
-def _is_readings(rule: Rule, value: Any) -> bool:
-    """Only a law can be fitted to other records too."""
-    is_fitted = isinstance(value, Mapping) and "records" in value
-    return is_fitted and (rule.takes_wear or rule.takes_curve or _is_kind(value, "readings"))
 
 
 def _check_version(version: Any) -> None:
