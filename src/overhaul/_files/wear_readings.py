@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from overhaul._core import counted
 from overhaul._files.cells import Floats, Mask
-from overhaul._files.messages import Doubt
+from overhaul._files.messages import Doubt, quote
 from overhaul._files.records import as_texts, check_arguments
 from overhaul._files.repair_log import rows_by_group
 
@@ -72,6 +72,11 @@ class Readings:
     def when_new(self) -> Floats:
         """The levels that were read at age 0."""
         return np.asarray(self.level[(self.time == 0) & self.is_aged[self.unit]])
+
+    def require_changes(self) -> None:
+        if self.is_last.all():
+            name = quote(self.names[self.unit[0]])
+            raise ValueError(f"unit {name} has one reading, and no unit has more; wear shows only between two")
 
     def rows(self, rows: NDArray[np.intp] | Mask) -> "Readings":
         day = None if self.day is None else self.day[rows]

@@ -39,6 +39,7 @@ class Scale(NamedTuple):
 
 def scale_of(readings: Readings, failure: float | None, new: float | None, needs_new: bool) -> Scale:
     """The level of a new unit comes from the user or from readings at age 0, and is never guessed."""
+    readings.require_changes()
     if not readings.change:
         raise ValueError("the levels neither rise nor fall on the whole, so there is no wear to fit")
     found = Scale(1 if readings.change > 0 else -1, new, failure)

@@ -121,8 +121,4 @@ def wearing(readings: Readings, scale: Scale, process: str, confidence: float = 
         unit = f"unit {quote(name)}, " * bool(name)
         raise ValueError(f"{unit}{readings.place} {readings.line[row]}: {reason}") from None
     except ValueError as error:
-        text = str(error)
-        if text.startswith("unit "):  # a group in which each has one reading
-            name = quote(readings.names[readings.unit[0]])
-            text = f"unit {name} has one reading, and no unit has more; wear shows only between two"
-        raise ValueError("the " * text.startswith("level ") + text) from None
+        raise ValueError("the " * str(error).startswith("level ") + str(error)) from None

@@ -43,7 +43,9 @@ def save_figure(path: str | os.PathLike[str], results: Sequence[Result]) -> None
 
 def _paths(wearing: Wearing, plan: WearPlan | None, *, ax: "Axes") -> "Axes":
     """A fit by state is drawn in its distances from the failure level, and then turned into the file's levels."""
-    scale, limit = wearing.scale, plan.limit if plan else None
+    scale, limit, name = wearing.scale, plan.limit if plan else None, "limit"
+    if plan and plan.safer and limit is None:
+        limit, name = plan.safer.limit, "limit of the safer plan"
     is_state = wearing.fit.process == "state"
     ends = [scale.left(x) if is_state and x is not None else x for x in (scale.failure, limit)]
     plots.wear_paths(wearing.fit, ends[0], ends[1], ax)
@@ -60,7 +62,7 @@ def _paths(wearing: Wearing, plan: WearPlan | None, *, ax: "Axes") -> "Axes":
         if text.get_text().startswith("failure level"):
             text.set_text(f"failure level {scale.failure:.10g}")
         elif text.get_text().startswith("threshold") and limit is not None:
-            text.set_text(f"limit {figure(limit)}")
+            text.set_text(f"{name} {figure(limit)}")
     return ax
 
 

@@ -12,7 +12,7 @@ from overhaul._files.ages import bare_numbers, holds_ages
 from overhaul._files.cells import Column, Floats, Mask, labels
 from overhaul._files.gather import Sheet
 from overhaul._files.headers import name_kind, parsed
-from overhaul._files.messages import Doubt, again_with, listing, option, quote, repeated, spelled_lines
+from overhaul._files.messages import Doubt, again_with, listing, option, repeated, spelled_lines
 from overhaul._files.phrases import header
 from overhaul._files.readings import levels
 from overhaul._files.readings.paths import Paths, checked
@@ -64,7 +64,7 @@ def read_sheet(sheet: Sheet, options: Options, renewals: bool) -> Readings:
     names = _names(units, columns)
     if unused := [column.name for column in roles.unused if not (are_gaps and column is beside)]:
         notes.append(f"Columns not used: {listing(unused)}.")
-    _check_counts(unit, names, notes)
+    _note_counts(unit, names, notes)
     found = Readings(
         unit=unit,
         time=age[row],
@@ -82,6 +82,7 @@ def read_sheet(sheet: Sheet, options: Options, renewals: bool) -> Readings:
         notes=tuple(notes),
         doubts=() if renewals else tuple(_remarks(roles)),
     )
+    found.require_changes()
     return checked(Paths(found, lambda place, why: columns[side[place]].describe(row[place], why)), renewals)
 
 
@@ -162,11 +163,9 @@ def _refuse_ties(roles: ColumnRoles, units: Units, when: Floats, table: Floats) 
         raise time.fault(int(second.min()), f"{reason}; keep one of them, or their mean")
 
 
-def _check_counts(unit: Places, names: list[str], notes: list[str]) -> None:
+def _note_counts(unit: Places, names: list[str], notes: list[str]) -> None:
     counts = np.bincount(unit, minlength=len(names))
     single = [names[place] for place in np.flatnonzero(counts == 1).tolist()]
-    if counts.max() < 2:
-        raise ValueError(f"unit {quote(single[0])} has one reading, and no unit has more; wear shows only between two")
     if single:
         notes.append(f"With one reading, these add nothing to the fit: {listing(single)}.")
     if unread := [names[place] for place in np.flatnonzero(counts == 0).tolist()]:
