@@ -17,6 +17,7 @@ packages = [
   'fitting',
   'fitting/_repairs',
   'fitting/_wear',
+  'service',
   'models',
   '_files',
   '_files/lives',

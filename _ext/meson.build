@@ -38,6 +38,7 @@ layers = {
     'sum_cdf',
     'renewal',
     'renewal_function',
+    'cut_renewal',
     'lattice_sums',
     'partial_renewal',
     'volterra',
@@ -97,6 +98,7 @@ layers = {
     'standby_moments',
     'standby_system',
   ],
+  'service': ['units', 'timing', 'forecast', 'spares'],
 }
 # The interfaces that have no .pyx, and the C sources.
 interfaces = [

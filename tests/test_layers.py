@@ -8,8 +8,21 @@ import pytest
 
 ROOT = Path(__file__).parent.parent
 SOURCE, CORE = ROOT / "src" / "overhaul", ROOT / "_ext"
-PACKAGES = ["_core", "laws", "numerics", "fitting", "models", "_files", "_planning", "studies", "plots", "cli", "data"]
-LAYERS = ["simd", "runtime", "laws", "curves", "equations", "transforms", "fitting", "models"]
+PACKAGES = [
+    "_core",
+    "laws",
+    "numerics",
+    "fitting",
+    "service",
+    "models",
+    "_files",
+    "_planning",
+    "studies",
+    "plots",
+    "cli",
+    "data",
+]
+LAYERS = ["simd", "runtime", "laws", "curves", "equations", "transforms", "fitting", "models", "service"]
 
 
 def imported(text):

@@ -7,6 +7,9 @@ from overhaul._ext.runtime.work cimport Curve, Work
 # The times after 0 at which the density starts, jumps, bends or ends.
 cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil
 
+# The same, as times from an age. NULL if none is left.
+cdef Stops* kinks_after(const Law* law, double age, Work* work) except? NULL nogil
+
 # The grid, and a point just before each kink. A hazard that drops at a kink is highest there.
 cdef Stops* with_left_limits(Stops* grid, const Law* law, Work* work) except NULL nogil
 

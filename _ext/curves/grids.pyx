@@ -35,6 +35,16 @@ cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil:
     return stops
 
 
+cdef Stops* kinks_after(const Law* law, double age, Work* work) except? NULL nogil:
+    if law_next_kink(law, age) == INFINITY:
+        return NULL
+    cdef Stops* kinks = kink_stops(law, work)
+    cdef int i
+    for i in range(kinks.n):
+        kinks.at[i] -= age
+    return kinks
+
+
 cdef Stops* with_left_limits(Stops* grid, const Law* law, Work* work) except NULL nogil:
     if law_next_kink(law, 0) == INFINITY:
         return grid

@@ -17,5 +17,9 @@ cdef double mean_error(const Law* law, Work* work) except -1 nogil
 # The relative error of the smaller of F(t) and S(t), for a law whose tails are known only from samples.
 cdef double chances_error(const Law* law, double t) noexcept nogil
 
+# The integral of exp(-discount * t) S(age + t) / S(age), over a length of time that may be infinite.
+cdef double remaining_area(const Law* law, double age, double discount, double length, double* error,
+                           Work* work) except -1 nogil
+
 # It may end just past `reach`. A rough one has values good to 1e-10, and so areas that are far better.
 cdef Curve* survival_until(const Law* law, double reach, bint rough, Work* work) except NULL nogil

@@ -3,12 +3,14 @@
 from libc.math cimport INFINITY, isnan
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance, append_constant, curve_end, fit_next, integrate
-from overhaul._ext.curves.grids cimport kink_stops
+from overhaul._ext.curves.grids cimport kinks_after
 from overhaul._ext.laws.law cimport (
-    Doubts, closed_mean, is_fixed, key_law, law_doubts, law_end, law_error, law_hazards, law_middle, law_values,
-    standard,
+    Doubts, closed_mean, is_fixed, key_law, law_doubts, law_end, law_error, law_gained, law_hazards, law_middle,
+    law_values, standard,
 )
-from overhaul._ext.runtime.work cimport Entry, Key, attach, key_number, new_curve, recall, start_key
+from overhaul._ext.runtime.work cimport (
+    Entry, Key, attach, key_number, new_curve, recall, release, scratch_curve, start_key,
+)
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport block_exp
 
@@ -18,15 +20,24 @@ cdef struct Discounted:
     const Law* law
     double discount
     double last      # the value at the last point sampled
+    double age       # from which the life is counted
+    double hazard    # H there
 
 
 cdef int sample(void* context, const double* t, double* values) except -1 nogil:
     cdef Discounted* job = <Discounted*>context
-    cdef double h[ORDER]
+    cdef double[ORDER] ages, h
+    cdef double before = job.hazard
     cdef int i
-    law_hazards(job.law, t, ORDER, values, h)
+    if before > 30:  # the difference would lose its digits
+        law_gained(job.law, job.age, t, ORDER, values, h)
+        before = 0
+    else:
+        for i in range(ORDER):
+            ages[i] = job.age + t[i]
+        law_hazards(job.law, ages, ORDER, values, h)
     for i in range(ORDER):
-        values[i] = -values[i] - job.discount * t[i]
+        values[i] = before - values[i] - job.discount * t[i]
     block_exp(values, ORDER, values)
     job.last = values[ORDER - 1]
     return 0
@@ -39,14 +50,14 @@ cdef double tail_area(const Law* law, double t, double sf) noexcept nogil:
     return t * sf / (t * h - 1) if t * h > 1 + 1e-9 else INFINITY
 
 
-cdef int follow(Curve* curve, Discounted* job, double reach, double rtol, Work* work) except -1 nogil:
+cdef int follow(Curve* curve, Discounted* job, double reach, double end, double rtol, Work* work) except -1 nogil:
     """Fit the curve until it has passed `reach`, or has no area left."""
     cdef const Law* law = job.law
-    cdef Stops* stops = kink_stops(law, work)
-    cdef double end = min(law_end(law), 1e250)
-    curve.step = min(law_middle(law), 1 / job.discount)
-    if job.discount == 0 and law.shift > 0:
-        append_constant(curve, law.shift, 1, work)
+    cdef Stops* stops = kinks_after(law, job.age, work)
+    curve.step = curve.step or min(law_middle(law), 1 / job.discount)
+    end = min(end, law_end(law) - job.age, 1e250)
+    if job.discount == 0 and law.shift > job.age:
+        append_constant(curve, min(law.shift - job.age, end), 1, work)
     while curve_end(curve) < min(end, reach) and (job.last > 1e-17 or job.last * curve_end(curve) > 1e-17 * curve.area):
         if not fit_next(curve, sample, job, Tolerance(rtol, 0, True), stops, end, work):
             curve.error = INFINITY
@@ -64,10 +75,10 @@ cdef Entry* stored(const void* tag, const Law* law, double number, Work* work) e
 
 cdef int survival(const Law* law, double discount, Survival* out, Work* work) except -1 nogil:
     cdef Entry* entry = stored(&SURVIVAL, law, discount, work)
-    cdef Discounted job = Discounted(law, discount, 1)
+    cdef Discounted job = Discounted(law, discount, 1, 0, 0)
     if not entry.ready:
         out.curve, out.area = new_curve(entry, work), new_curve(entry, work)
-        follow(out.curve, &job, INFINITY, 3e-13, work)
+        follow(out.curve, &job, INFINITY, INFINITY, 3e-13, work)
         integrate(out.area, out.curve, work)
         out.total = out.curve.area
         if curve_end(out.curve) >= 1e250:
@@ -81,11 +92,26 @@ cdef int survival(const Law* law, double discount, Survival* out, Work* work) ex
 
 cdef Curve* survival_until(const Law* law, double reach, bint rough, Work* work) except NULL nogil:
     cdef Entry* entry = stored(&ROUGH if rough else &PARTIAL, law, reach, work)
-    cdef Discounted job = Discounted(law, 0, 1)
+    cdef Discounted job = Discounted(law, 0, 1, 0, 0)
     if not entry.ready:
-        follow(new_curve(entry, work), &job, reach * (1 + 1e-9), 1e-10 if rough else 3e-13, work)
+        follow(new_curve(entry, work), &job, reach * (1 + 1e-9), INFINITY, 1e-10 if rough else 3e-13, work)
         entry.ready = True
     return entry.curves
+
+
+cdef double remaining_area(const Law* law, double age, double discount, double length, double* error,
+                           Work* work) except -1 nogil:
+    cdef Entry* mark = work.temporary
+    cdef Curve* curve = scratch_curve(work)
+    cdef Discounted job = Discounted(law, discount, 1, age, 0)
+    cdef double h
+    law_hazards(law, &age, 1, &job.hazard, &h)
+    curve.step = min(max(age, law_middle(law)), 3 / (discount + (h if h < INFINITY else 0)))
+    follow(curve, &job, INFINITY, length, 1e-12, work)
+    cdef double area = curve.area + (tail_area(law, 1e250, job.last) if curve_end(curve) >= 1e250 else 0)
+    error[0] = curve.error + 4 * law_error(law)
+    release(work, mark)
+    return area
 
 
 cdef Curve* survival_curve(const Law* law, Work* work) except NULL nogil:

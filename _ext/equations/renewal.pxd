@@ -19,6 +19,8 @@ cdef struct Renewal:
     bint settled        # past its last panel M rises at `rate`
     double error        # relative to the larger of M and the tolerance's floor, before that of `density`
     Stops kinks
+    double period       # if a unit is cut off at this age, with `period_hazard` its H there: see cut_renewal.pyx
+    double period_hazard
 
 # The stored renewal function of a law.
 cdef Renewal* law_renewal(const Law* law, Tolerance tolerance, Work* work) except NULL nogil
@@ -29,6 +31,12 @@ cdef Renewal* start_renewal(Entry* entry, Curve* sf, const Law* law, const Stops
 
 # Extend the curves to t, or until they settle. False means that the mesh has reached its limit.
 cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil
+
+# One more panel, for a caller that knows the stops.
+cdef bint renew_once(Renewal* renewal, const Stops* stops, double end, Work* work) except -1 nogil
+
+# The chance of a failure by each of ORDER times, which is the right side of the equation.
+cdef void first_failures(const Renewal* renewal, const double* t, double* chances) noexcept nogil
 
 # M and m at n <= BLOCK points, extending as needed. They are NaN where the mesh ran out.
 cdef int renewal_values(Renewal* renewal, const double* t, int n, double* M, double* m, Work* work) except -1 nogil

@@ -7,7 +7,7 @@ The usual equation, M = F + M * dF, subtracts numbers of the size of M to find s
 it has positive terms only, and stays well conditioned over a million mean lives.
 """
 
-from libc.math cimport INFINITY, NAN, fabs
+from libc.math cimport INFINITY, NAN, expm1, fabs, floor
 from libc.string cimport memset
 
 from overhaul._ext.curves.convolution cimport convolve_at, panel_moments
@@ -18,7 +18,7 @@ from overhaul._ext.curves.curves cimport (
 from overhaul._ext.curves.grids cimport kink_stops
 from overhaul._ext.curves.survival cimport Survival, survival
 from overhaul._ext.equations.sums cimport add_kinks
-from overhaul._ext.laws.law cimport SERIES_TERMS, key_law, law_stages, law_values
+from overhaul._ext.laws.law cimport SERIES_TERMS, key_law, law_hazards, law_stages, law_values
 from overhaul._ext.runtime.work cimport Key, attach, new_curve, recall, start_key
 from overhaul._ext.simd.panels cimport ORDER, series_solve
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log, block_polynomial
@@ -91,6 +91,24 @@ cdef void solve_for_counts(double* matrix, Panel* panel, Panel* counted, double*
     interpolate(rise, counted.c)
 
 
+cdef void first_failures(const Renewal* renewal, const double* t, double* chances) noexcept nogil:
+    cdef double[ORDER] periods, ages, h
+    cdef int i
+    if renewal.period > 0:
+        for i in range(ORDER):
+            periods[i] = floor(t[i] / renewal.period)
+            ages[i] = t[i] - periods[i] * renewal.period
+        law_hazards(&renewal.law, ages, ORDER, chances, h)
+        for i in range(ORDER):
+            chances[i] = -expm1(-chances[i] - periods[i] * renewal.period_hazard)
+    elif renewal.has_law:
+        law_values(&renewal.law, t, ORDER, NULL, chances, NULL)
+    else:
+        values_at(renewal.survival, t, ORDER, chances)
+        for i in range(ORDER):
+            chances[i] = 1 - chances[i] if t[i] <= curve_end(renewal.survival) else 1
+
+
 cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Renewal* renewal = (<Step*>context).renewal
     cdef Work* work = (<Step*>context).work
@@ -101,12 +119,7 @@ cdef double collocate(void* context, Panel* panel) except -1 nogil:
     cdef Panel counted
     cdef int i
     panel_nodes(panel, t)
-    if renewal.has_law:
-        law_values(&renewal.law, t, ORDER, NULL, panel.c, NULL)
-    else:
-        values_at(renewal.survival, t, ORDER, panel.c)
-        for i in range(ORDER):
-            panel.c[i] = 1 - panel.c[i] if t[i] <= curve_end(renewal.survival) else 1
+    first_failures(renewal, t, panel.c)
     convolve_at(renewal.density, renewal.survival, t + 1, ORDER - 1, earlier + 1, work)
     for i in range(1, ORDER):
         panel.c[i] -= earlier[i]
@@ -127,16 +140,22 @@ cdef bint has_settled(const Renewal* renewal) noexcept nogil:
     return last.b - last.a >= curve_end(renewal.survival) and deviation < 1e-11 * renewal.rate
 
 
-cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil:
+cdef bint renew_once(Renewal* renewal, const Stops* stops, double end, Work* work) except -1 nogil:
     cdef Step step = Step(renewal, work)
+    if not advance(renewal.density, collocate, &step, renewal.tolerance.rtol, stops, end, work):
+        return False
+    renewal.settled = has_settled(renewal)
+    return True
+
+
+cdef bint renew_until(Renewal* renewal, double t, Work* work) except -1 nogil:
     cdef bint reached = t <= 1e290
     if t > renewal.horizon:
         return False
     while not renewal.settled and (curve_end(renewal.density) < min(t, 1e290) or renewal.density.n == 0):
-        if not advance(renewal.density, collocate, &step, renewal.tolerance.rtol, &renewal.kinks, INFINITY, work):
+        if not renew_once(renewal, &renewal.kinks, INFINITY, work):
             reached = False
             break
-        renewal.settled = has_settled(renewal)
     integrate(renewal.count, renewal.density, work)
     return reached or renewal.settled
 

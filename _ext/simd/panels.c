@@ -1,5 +1,7 @@
 #include "simd/panels.h"
 
+#include <stddef.h>
+
 #include "simd/vector.h"
 
 #define LANES 8
@@ -124,6 +126,8 @@ INLINE void add_head(const Panel *head, const Panel *g, double t, double *restri
 
 /* The first panel with b >= t, or else the last. It is sought from the place of the last one found. */
 INLINE const Panel *seek(const Factor *f, const Panel *near, double t) {
+    for (ptrdiff_t jump = f->n / 2; jump > 16; jump /= 2) /* a long curve */
+        if (jump < f->powers + f->n - near && near[jump].b < t) near += jump;
     while (near > f->powers && near[-1].b >= t) near--;
     while (near < f->powers + f->n - 1 && near->b < t) near++;
     return near;

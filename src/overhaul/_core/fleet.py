@@ -37,23 +37,35 @@ class Fleet(Columns):
 
         For arrays, what `prepare` makes of their shape follows the outputs. It is called while the threads work.
         """
-        threads, shape = thread_count(workers), self.shape(*more)
-        size = prod(shape)
-        columns = [_broadcast(column, shape) for column in self.columns + [column for _, column in more]]
+        shape = self.shape(*more)
         outputs, prepared = [blank(shape) for _ in range(kernel.outputs)], []
-        workspaces = [self.take() for _ in range(max(min(threads, size), 1))]
 
-        def solve(workspace: Workspace, start: int, stop: int) -> None:
+        def solve(workspace: Workspace, columns: list[Numbers], start: int, stop: int) -> None:
             workspace.solve_range(kernel, columns, outputs, start, stop)
 
         def meanwhile() -> None:
             if prepare:
                 prepared.append(prepare(shape))
 
-        share(solve, size, workspaces, meanwhile)
+        self.share(solve, prod(shape), more, workers, meanwhile, shape)
+        return outputs + prepared if shape else [float(output) for output in outputs]
+
+    def share(
+        self,
+        solve: Callable[[Workspace, list[Numbers], int, int], None],
+        jobs: int,
+        more: list[tuple[str, Numbers]],
+        workers: Any,
+        meanwhile: Callable[[], None] = lambda: None,
+        shape: tuple[int, ...] | None = None,
+    ) -> None:
+        """Hand out ranges of so many jobs among threads, each with a workspace and all the columns, broadcast."""
+        threads, shape = thread_count(workers), self.shape(*more) if shape is None else shape
+        columns = [_broadcast(column, shape) for column in self.columns + [column for _, column in more]]
+        workspaces = [self.take() for _ in range(max(min(threads, jobs), 1))]
+        share(lambda workspace, start, stop: solve(workspace, columns, start, stop), jobs, workspaces, meanwhile)
         for workspace in workspaces:
             self.give_back(workspace)
-        return outputs + prepared if shape else [float(output) for output in outputs]
 
 
 def _broadcast(column: Numbers, shape: tuple[int, ...]) -> Numbers:

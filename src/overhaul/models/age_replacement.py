@@ -6,14 +6,15 @@ from numpy.typing import ArrayLike
 
 from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, Money, Numbers, Optimum
 from overhaul._ext.models import age_replacement
-from overhaul.models._model import POSITIVE_AGE, Bounds, Model, model_class
+from overhaul.models._in_service import InService
+from overhaul.models._model import POSITIVE_AGE, Bounds, model_class
 from overhaul.models._rules import Life
 
 _DISCOUNT = Domain(NON_NEGATIVE.rule, 0.0, NON_NEGATIVE.high, measures="discount")
 
 
 @model_class
-class AgeReplacement(Model):
+class AgeReplacement(InService):
     """A unit is replaced when it fails or reaches `age`, whichever comes first.
 
     With w(t) = exp(-δt) S(t) and L = ∫₀ᵀ w, the cost rate at the age T is

@@ -1,0 +1,1 @@
+"""Units in service: when each is due, and what a fleet will bring."""
