@@ -89,6 +89,7 @@ nav:
       - fitting.md
       - repair-logs.md
       - wear-readings.md
+      - units-in-service.md
       - cautions.md
       - studies.md
       - laws.md
@@ -102,6 +103,7 @@ nav:
       - reference/laws.md
       - reference/models.md
       - reference/results.md
+      - reference/service.md
       - reference/plots.md
       - reference/numerics.md
   - Internals:

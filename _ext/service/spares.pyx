@@ -1,7 +1,7 @@
 """The law of the number of failures among units in service. Time is in units of the life's scale.
 
-Let C_n(t) be the chance that a new unit and its successors have failed n times by t, and C_0 = 1. The first of them fails
-before the age A, or is replaced there with the chance p, so
+Let C_n(t) be the chance that a new unit and its successors have failed n times by t, and C_0 = 1. The first of them
+fails before the age A, or is replaced there with the chance p, so
 
     C_n(t) = int_0^A f(x) C_(n-1)(t - x) dx + p C_n(t - A).
 

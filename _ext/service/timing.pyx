@@ -1,6 +1,6 @@
 """When to replace a unit that already has an age. Time is in units of the life's scale.
 
-With g the best cost rate, and u(t) the discounted chance that the unit lasts a further t, the relative cost of a wait is
+With g the best cost rate and u(t) the discounted chance of lasting a further t, a wait has the relative cost
 
     V(w) = cp u(w) + cf (1 - u(w) - delta L) - g L,   L = int_0^w u,   V' = u ((cf - cp) h - delta cp - g).
 

@@ -2,8 +2,8 @@
 
 The linear relaxation prices the budgets. At those prices most units have one clearly best place, and no plan that
 moves one of them can gain more than the gap that is left. A few exchanges fill what rounding leaves of each budget. If
-the gap is still too wide, HiGHS branches on the units that are most in doubt, and then on all that it does not rule out.
-Units that are alike are counted together.
+the gap is still too wide, HiGHS branches on the units that are most in doubt, and then on all that it does not rule
+out. Units that are alike are counted together.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize, sparse
 
-from overhaul._core import Array
+from overhaul._core import Array, Numbers
 
 _SLACK = 1 + 1e-12  # so that three times 0.1 fits in 0.3
 _SCALE = 1e5  # of the total cost, as HiGHS sees it: its tolerances are absolute
@@ -51,7 +51,7 @@ class _Problem:
     def cost(self, plan: Array) -> float:
         return float((plan * self.costs).sum())
 
-    def used(self, plan: Array) -> Array:
+    def used(self, plan: Array) -> Numbers:
         return self.usage @ plan[:, :-1]
 
     def seconds(self) -> float:
@@ -89,8 +89,8 @@ class _Problem:
         )
         return (kinds, places, present), self.costs[kinds, places] - self.costs[kinds, -1], matrix
 
-    def relax(self) -> Array | None:
-        """Solve without whole numbers, and return the prices of the budgets."""
+    def relax(self) -> Numbers:
+        """Solve without whole numbers, and return the prices of the budgets, or None if time runs out."""
         unit = self.usage.max()
         (kinds, places, present), gains, matrix = self.rows(self.options, unit)
         money = np.abs(gains).mean()
@@ -196,7 +196,7 @@ class _Problem:
                 self.bound = max(self.bound, min(self.branch(possible, aim, nodes), self.total))
 
 
-def _usable(budgets: Array, usage: Array) -> Array:
+def _usable(budgets: Array, usage: Array) -> Numbers:
     """As much of each budget as whole units can take, which tightens the relaxation."""
     budgets, sizes = np.minimum(budgets, usage.sum()) * _SLACK, np.unique(usage[usage > 0])
     if sizes.size == 1:
