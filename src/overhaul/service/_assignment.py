@@ -68,7 +68,7 @@ class _Problem:
         if self.cost(plan) < self.total:
             self.plan, self.total = plan, self.cost(plan)
 
-    def excess_at(self, prices: Array) -> Array:
+    def excess_at(self, prices: Array) -> Numbers:
         """What each option costs over its kind's best, if budgets can be bought at these prices. That gives a bound."""
         priced = np.where(self.options, self.costs + np.outer(self.usage, np.append(prices, 0)), np.inf)
         least = priced.min(axis=1)
