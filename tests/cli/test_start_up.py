@@ -8,7 +8,7 @@ import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HEAVY = {
-    *("matplotlib", "rich", "pandas", "pyarrow", "dask", "distributed", "python_calamine"),
+    *("matplotlib", "rich", "pandas", "pyarrow", "dask", "distributed", "python_calamine", "xlsxwriter"),
     *("scipy.linalg", "scipy.stats", "scipy.optimize", "scipy.integrate", "scipy.interpolate", "scipy.sparse"),
     *("overhaul.laws._scipy", "overhaul.plots", "overhaul._files.workbook"),
 }

@@ -116,10 +116,7 @@ def _compared(result: Result, fitted: FittedLaw, ranking: Ranking) -> Iterator[L
         shown if fit is own else "lowest AIC" if fit is best else "about as good" * (fit.aic < best.aic + _AS_GOOD)
         for fit in ranking.fits
     ]
-    lines = table("Compared", [["family", "AIC", "above lowest"], *rows], 1)
-    yield from (
-        line._replace(text=f"{line.text}  {remark}") for line, remark in zip(lines, ["", *remarks], strict=True)
-    )
+    yield from table("Compared", [["family", "AIC", "above lowest"], *rows], 1, ["", *remarks])
     if missing := [family_name(x) for x in ranking.missing if not (own.modes and FORMS[x].has_parts)]:
         yield Line("", f"No estimate: {', '.join(missing)}.")
     if own.aic > best.aic + _CLEARLY_BETTER and not {x.kind for x in result.cautions} & _HAVE_A_HINT:

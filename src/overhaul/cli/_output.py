@@ -10,8 +10,9 @@ import shutil
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, BinaryIO, TextIO
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xltx", ".xls", ".ods", ".numbers")
 _BINARY = (".parquet", ".pq", ".feather", ".pdf", ".png", ".svg", ".doc", ".docx", ".odt", ".zip", ".gz")
@@ -69,16 +70,31 @@ def destination(output: str | None) -> Iterator[TextIO]:
         with open(output, "w", encoding="utf-8", newline="") as file:
             yield file
     else:
-        with _replacing(output) as replacement:
+        with _replacing(output, partial(open, mode="x", encoding="utf-8", newline="")) as replacement:
             yield replacement
 
 
 @contextmanager
-def _replacing(output: str) -> Iterator[TextIO]:
+def binary_destination(output: str) -> Iterator[BinaryIO]:
+    """The same for a workbook, which Windows locks while a spreadsheet shows it."""
+    if os.path.exists(output) and not os.path.isfile(output):
+        with open(output, "wb") as file:
+            yield file
+        return
+    try:
+        with _replacing(output, partial(open, mode="xb")) as replacement:
+            yield replacement
+    except PermissionError as error:
+        hint = "; if it is open in a spreadsheet, close it" * os.path.exists(output)
+        raise PermissionError(error.errno, f"{error.strerror}{hint}", output) from None
+
+
+@contextmanager
+def _replacing(output: str, create: Callable[[Path], Any]) -> Iterator[Any]:
     target = Path(os.path.realpath(output))
     temporary = target.with_name(f".overhaul-{secrets.token_hex(6)}.tmp")
     try:
-        with open(temporary, "x", encoding="utf-8", newline="") as file:
+        with create(temporary) as file:
             if target.exists():
                 shutil.copymode(target, temporary)
             yield file

@@ -43,8 +43,7 @@ def _law(result: Result, plan: Plan) -> Iterator[Line]:
             for other in plan.compared
         ]
         remarks = ["", "chosen", *("fits about as well" * plan.allows(other) for other in plan.compared[1:])]
-        lines = table("Compared", [["family", "AIC", "best age", "95% interval"], *rows], 1)
-        yield from (line._replace(text=f"{line.text}  {remark}") for line, remark in zip(lines, remarks, strict=True))
+        yield from table("Compared", [["family", "AIC", "best age", "95% interval"], *rows], 1, remarks)
     yield from law_lines(result.records, plan.fitted)
     doubt = f"95% interval {span}" if (span := _span(plan.age_interval)) else ""
     if plan.compared and (wider := _span(plan.any_family_interval)) != span:
