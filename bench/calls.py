@@ -108,6 +108,12 @@ def shock_readings(rate, shape, scale, level, threshold, visit, failure):
     return model.optimize(threshold=threshold).value
 
 
+def forecast(shape, scale, age, current_age, t, total=False):
+    model = oh.AgeReplacement(life=oh.Weibull(shape, scale), preventive_cost=3, failure_cost=11, discount_rate=0.04)
+    coming = model.forecast(t, current_age, age, total=total)
+    return coming.failures, coming.planned, coming.cost
+
+
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
     model = oh.MinorFailureReplacement(
         life=oh.Weibull(shape, scale),

@@ -126,6 +126,11 @@ def shock_wear(rng):
     return near(rng, 2, 1.5, 0.4, 10, 6, 0.5, 20)
 
 
+def units_in_service(rng, size=10_000):
+    """A law, the age of replacement, the present ages, and the ends of thirty yearly periods."""
+    return *near(rng, 3.5, 80), 59.5, rng.uniform(0, 55, size), np.arange(1.0, 31)
+
+
 def minor_equal(rng):
     return 2, *near(rng, 50, 0.1, 0.2, 5)
 

@@ -305,6 +305,18 @@ JOBS = {
         truths.standby_choice,
         calls=10,
     ),
+    "fleet_forecast": Job(
+        "forecast, 10,000 units over 30 periods",
+        inputs.units_in_service,
+        calls.forecast,
+        None,
+        truths.forecast,
+        Peer("relife", peers.forecast, 20),
+        target=None,
+        calls=2,
+        checks=1,
+        floor=1e-3,
+    ),
     "two_threads": Job(
         "a million age optima, two threads",
         partial(inputs.ages, size=1_000_000),

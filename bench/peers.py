@@ -30,6 +30,16 @@ def minimal_optimum(shape, scale, repair):
     return interval, column(repair) * life.hf(interval)
 
 
+def forecast(shape, scale, age, current_age, t):
+    """relife's yearly numbers and its present values, on the coarsest grid that it allows: one step a year."""
+    policy, years = policies.AgeReplacementPolicy(lifetime_models.Weibull(shape, 1 / scale)), len(t)
+    failures = policy.annual_number_of_failures(years, ar=age, a0=current_age)[1].cumsum(axis=0)
+    replaced = policy.annual_number_of_replacements(years, ar=age, a0=current_age)[1].cumsum(axis=0)
+    costs = {"cf": 11.0, "cp": 3.0, "discounting_rate": 0.04}
+    cost = policy.expected_net_present_value(years, years + 1, ar=age, a0=current_age, **costs)[1]
+    return failures.T, (replaced - failures).T, cost[1:].T
+
+
 def weibull_fit(time, failed, entry):
     shape, rate = lifetime_models.Weibull().fit(time, failed, entry).get_params()
     return shape, 1 / rate

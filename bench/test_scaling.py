@@ -64,11 +64,33 @@ def standby(law, cost):
     return oh.StandbySystem(life=law, repair_time=oh.Exponential(5), **tastes).utility(0.3, 0.1, 1).mean
 
 
+def partly(law, cost):
+    return oh.PartialRepair(life=law, preventive_cost=1, repair_cost=cost, repair_effect=0.6).optimize().value
+
+
+def overhauled(law, cost):
+    costs = {"repair_cost": cost, "overhaul_cost": 1, "replacement_cost": 5}
+    return oh.PeriodicOverhaul(life=law, overhaul_effect=0.7, **costs).optimize().value
+
+
+def hidden(law, cost):
+    return oh.HiddenFailure(life=law, visit_cost=0.1, replacement_cost=1, down_cost_rate=cost).optimize().value
+
+
+def delayed(law, cost):
+    costs = {"visit_cost": 0.02, "preventive_cost": 1, "failure_cost": cost}
+    return oh.DelayTime(defect=law, delay=oh.Exponential(5), **costs).optimize().value
+
+
 FLEETS = {
     "`AgeReplacement`": (ASSETS, age),
     "the same, discounted": (ASSETS, partial(age, discount=0.1)),
     "`MinimalRepair`": (ASSETS, minimal),
     "`BlockReplacement`": (ASSETS, block),
+    f"`PartialRepair`, {FEW} assets": (FEW, partly),
+    "`PeriodicOverhaul`": (ASSETS, overhauled),
+    "`HiddenFailure`": (ASSETS, hidden),
+    f"`DelayTime`, {FEW} assets": (FEW, delayed),
     "`MinorFailureReplacement`": (ASSETS, minor),
     "`ShockInspection`, threshold fixed": (ASSETS, shock),
     "`StateDependentWear`, `cost_rate`": (ASSETS, lambda law, cost: wear(law, cost).cost_rate(1, 2)),
@@ -142,6 +164,11 @@ def readings_of_a_state(n):
     return readings_of_wear(n, "state")
 
 
+def units_in_a_forecast(n):
+    arguments = inputs.units_in_service(np.random.default_rng(0), n)
+    return lambda: calls.forecast(*arguments, total=True)
+
+
 def output_points(n):
     t = np.linspace(0, 10, n)
     return lambda: oh.numerics.renewal_function(oh.Weibull(2, 1), t)
@@ -188,6 +215,7 @@ def in_a_fresh_process(call):
         (readings_with_scatter, 10**5),
         (readings_of_shocks, 10**5),
         (readings_of_a_state, 10**5),
+        (units_in_a_forecast, 10**5),
         (output_points, 10**5),
         (repairs, 20),
         (updates, 20),

@@ -9,7 +9,7 @@ import mpmath as mp
 import numpy as np
 from numpy.polynomial.legendre import Legendre, legvander
 from numpy.polynomial.polynomial import polyval
-from scipy import optimize, signal, special, stats
+from scipy import interpolate, optimize, signal, special, stats
 from scipy.integrate import solve_ivp
 
 DIGITS = 120
@@ -238,6 +238,31 @@ def delay_optimum(shape, mu, sigma, visit, failure, detection):
         return total / (defect.mean() + (chance * lasted * mass.sum(axis=0)).sum())
 
     return minimum(cost, np.geomspace(0.02, 3, 30))
+
+
+def forecast(shape, scale, age, current_age, t):
+    """No successor reaches the age within the horizon, so its failures are a renewal process, with a power series."""
+    n, (s, w), grid = np.arange(1, 13), tanh_sinh(1 / 8), np.linspace(0, t[-1], 3001)
+    moments = special.gamma(n * shape + 1) / special.gamma(n + 1)
+    series = moments.copy()
+    for i in range(1, len(n)):
+        series[i] -= moments[:i] @ series[i - 1 :: -1]
+    series *= -((-1.0) ** n) / special.gamma(n * shape + 1)
+    wait, results = age - current_age[:, None], []
+    spared = np.exp((current_age[:, None] / scale) ** shape - (age / scale) ** shape) * (wait < t)
+    for rate in (0, 0.04):
+        x, powers = np.multiply.outer(grid, s), n * shape
+        terms = (np.exp(-rate * x) @ (w * s ** (powers[:, None] - 1)).T) * (grid[:, None] / scale) ** powers
+        later, failures = interpolate.make_interp_spline(grid, terms @ (series * powers), 5), []
+        for end in t:
+            length = np.minimum(wait, end)
+            x = length * s
+            z = (current_age[:, None] + x) / scale
+            density = shape / scale * z ** (shape - 1) * np.exp((current_age[:, None] / scale) ** shape - z**shape)
+            failures.append((length * density * np.exp(-rate * x) * (1 + later(end - x))) @ w)
+        planned = spared * np.exp(-rate * wait)
+        results.append((np.transpose(failures) + planned * later(np.maximum(t - wait, 0)), planned))
+    return *results[0], 11 * results[1][0] + 3 * results[1][1]
 
 
 def minor_optimum(shape, scale, minor_rate, update_rate, preventive, failure=None, at_update=None):
