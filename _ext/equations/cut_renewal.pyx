@@ -12,7 +12,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, exp, expm1, floor, fmod
 
 from overhaul._ext.curves.curves cimport (
-    Tolerance, add_stop, append, append_constant, curve_end, integrate, interpolate, multiply, panel_nodes,
+    MOST_PANELS, Tolerance, add_stop, append, append_constant, curve_end, integrate, interpolate, multiply, panel_nodes,
     shared_floor, sort_stops, value_at,
 )
 from overhaul._ext.curves.grids cimport kink_stops
@@ -120,7 +120,8 @@ cdef bint counts_until(CutRenewal* cut, double t, double discount, Counts* out, 
     cdef Renewal* renewal = cut.renewal
     cdef const Stops* stops
     cdef double end
-    if t > min(renewal.horizon, 1e290) and cut.hazard > 0:
+    # Each period takes a panel at least, until the atoms have faded.
+    if cut.hazard > 0 and (t > min(renewal.horizon, 1e290) or min(t / cut.age, FADED / cut.hazard) > MOST_PANELS):
         return False
     while not renewal.settled and (curve_end(renewal.density) < t or renewal.density.n == 0):
         stops = next_stops(cut, renewal.density, &end)

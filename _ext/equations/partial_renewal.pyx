@@ -32,7 +32,7 @@ cdef enum:
 
 cdef char FAILURES
 cdef double RTOL = 1e-11
-cdef double MOST_SAMPLES = 1e9
+cdef double MOST_SAMPLES = 3e8
 cdef double AVERAGED = 3e-3   # the share of an interpolant's last terms that survives in its integral
 cdef double DEEP = 100        # past this H, a difference of two values of H has too few digits
 

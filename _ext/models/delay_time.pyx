@@ -129,8 +129,8 @@ cdef double slope_at(Problem* p, double T) except? -1 nogil:
     cdef double step = 2e-3
     cdef const Feature* feature
     cdef int i
-    if T == INFINITY or (T == 0 and p.cv > 0):
-        return 0 if T else -INFINITY
+    if T == INFINITY or (T < 1e-150 and p.cv > 0):
+        return -p.cv / T / T
     find_teeth(p)
     if T == 0:
         return derivative(cost, p, 0, 1e-5 * min(p.defects.defect.mean, law_middle(&p.defects.delay.law) or 1.), NULL,

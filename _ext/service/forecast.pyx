@@ -15,7 +15,8 @@ from libc.math cimport INFINITY, NAN, ceil, exp, expm1, floor
 
 from overhaul._ext.curves.convolution cimport convolve_at
 from overhaul._ext.curves.curves cimport (
-    append, append_constant, curve_end, integrate_nodes, interpolate, last_terms, panel_nodes, value_at, values_at,
+    MOST_PANELS, append, append_constant, curve_end, integrate_nodes, interpolate, last_terms, panel_nodes, value_at,
+    values_at,
 )
 from overhaul._ext.equations.cut_renewal cimport Counts, CutRenewal, counts_until, cut_renewal
 from overhaul._ext.equations.renewal cimport renewal_error
@@ -159,7 +160,9 @@ cdef double forecast_unit(const Unit* unit, const double* t, Py_ssize_t n, doubl
     cdef Py_ssize_t i, j, start = 0
     horizon /= scale
     follow_first_life(&first, &law, unit, horizon, 2 / delta, least, work)
-    if not (counts_until(cut, horizon, 0, &plain.counts, work)
+    cdef bint is_endless = min(curve_end(first.failed) / cut.age, 40 / cut.hazard) > MOST_PANELS   # the sum over k
+    if (is_endless and value_at(first.failed, INFINITY) > 0) or not (
+            counts_until(cut, horizon, 0, &plain.counts, work)
             and counts_until(cut, horizon, delta, &present.counts, work)):
         for j in range(n):
             out.failures[j] = out.planned[j] = out.cost[j] = NAN

@@ -110,6 +110,12 @@ def test_planned_replacements_are_counted_exactly():
     assert units.forecast(1e6, age=0.1).failures == 0
 
 
+@pytest.mark.parametrize(("life", "wait"), [(oh.Weibull(3, 1), 0), (oh.Uniform(1, 2), inf)])
+def test_too_many_planned_replacements_in_step(life, wait):
+    with pytest.warns(oh.AccuracyWarning, match="forecast did not converge"):
+        assert np.isnan(model(life).forecast(3, age=1e-9, wait=wait).cost)
+
+
 def test_the_defaults_are_the_best_age_and_wait():
     units, now = model(oh.Lognormal(0, 0.6)), np.array([0.1, 1, 30])
     best = units.optimize().policy["age"]
