@@ -178,6 +178,7 @@ def read_records(
         mode=None if found.modes is None else np.array(found.modes, dtype=object),
         covariates=found.covariates,
         _measures=tuple(found.measures.items()),
+        _origins=tuple(found.origins),
         _doubts=tuple((doubt.kind, doubt.text, doubt.gravely) for doubt in found.doubts),
         _factors=tuple((name, np.array(cells, dtype=object)) for name, cells in found.factors.items()),
     )

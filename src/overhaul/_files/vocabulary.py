@@ -538,6 +538,19 @@ WORDS = {
         fr: pas encore, en cours
         es: aún no, todavía no, en curso
         ko: 아직, 현재""",
+    "cell gone": """
+        en: withdrawn, runout, run out, sold, disposed, lost, stolen, abandoned, dismantled, discarded, renewed, changed
+            exchanged, swapped, terminated, test ended, end of test, overhauled, rebuilt, inactive
+        de: stillgelegt, verschrottet, verkauft, durchläufer, erneuert
+        fr: réformé(e), rebut, vendu(e), hors service
+        es: desguazado, vendido, vendida, fuera de servicio
+        ko: 매각""",
+    "cell present": """
+        en: running, working, operating, in service, active, alive, in operation, operational, in use, functioning
+        de: in betrieb, im einsatz, läuft, laufend, aktiv
+        fr: en service, en marche, en fonctionnement, en fonction, en exploitation, actif
+        es: en servicio, en operación, en funcionamiento, en marcha, en uso, funcionando, operando, activo, activa
+        ko: 가동, 가동중, 사용중, 운전중, 운영중, 운용중, 작동중, 정상가동""",
     "cell infinite": "en: inf, infinity, infinite  de: unendlich  fr: infini  es: infinito  ko: 무한, 무한대",
     "cell total": """
         en: total(s), subtotal(s), sub total, grand total, sum, overall, overall result, fleet total, σ

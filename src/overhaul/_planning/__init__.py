@@ -13,6 +13,7 @@ from overhaul._planning.cautions import (
 )
 from overhaul._planning.estimates import Estimate, Life, life, life_cautions
 from overhaul._planning.fits import Coefficient, FittedLaw, Ranking, failures_by_mode, family_name
+from overhaul._planning.forecasts import WorkList, refuse_impossible_ages, work_cautions, work_list
 from overhaul._planning.plans import Costs, Plan, plan
 from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
 from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
@@ -41,6 +42,7 @@ __all__ = [
     "WearCosts",
     "WearPlan",
     "Wearing",
+    "WorkList",
     "chance",
     "described",
     "discounting",
@@ -58,6 +60,7 @@ __all__ = [
     "process",
     "process_cautions",
     "reading_cautions",
+    "refuse_impossible_ages",
     "repair_plan",
     "repair_plan_cautions",
     "scale_of",
@@ -68,6 +71,8 @@ __all__ = [
     "wear_plan_cautions",
     "wearing",
     "wearing_cautions",
+    "work_cautions",
+    "work_list",
 ]
 
 

@@ -18,8 +18,8 @@ class Choice(NamedTuple):
     at: dict[str, Any]
 
 
-def add_law_options(parser: argparse.ArgumentParser) -> "argparse._ArgumentGroup":
-    group = parser.add_argument_group("lives and repair logs")
+def add_law_options(parser: argparse.ArgumentParser, title: str = "lives and repair logs") -> "argparse._ArgumentGroup":
+    group = parser.add_argument_group(title)
     add = group.add_argument
     add(
         "--family",

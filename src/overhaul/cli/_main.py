@@ -17,7 +17,7 @@ from overhaul import __version__
 from overhaul._files import spelled_for
 from overhaul.cli._output import complain
 
-_COMMANDS = ("fit", "plan", "solve")
+_COMMANDS = ("fit", "plan", "forecast", "solve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -27,6 +27,22 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         "wear readings, and find how often to inspect and at what reading to replace.",
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
+    add_cost_options(parser)
+    add = parser.add_argument
+    add_kind_option(parser)
+    add("--by", metavar="COLUMN", help="make a plan for each value of this column")
+    add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
+    add_output_options(parser)
+    add_discount_option(group := add_law_options(parser))
+    add = group.add_argument
+    add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
+    add_wear_options(parser, with_costs=True)
+    add_record_options(parser)
+    parser.set_defaults(run=by_kind(parser, "plan", run))
+
+
+def add_cost_options(parser: argparse.ArgumentParser) -> None:
+    """The records, and the two costs."""
     add = parser.add_argument
     add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
     add("--preventive-cost", metavar="X", type=typed(money), required=True, help="the cost of a planned replacement")
@@ -37,33 +53,27 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
         required=True,
         help="the whole cost of a failure and its repair",
     )
-    add_kind_option(parser)
-    add("--by", metavar="COLUMN", help="make a plan for each value of this column")
-    add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
-    add_output_options(parser)
-    add = add_law_options(parser).add_argument
-    add(
+
+
+def add_discount_option(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument(
         "--discount-rate",
         metavar="R",
         type=typed(rate),
         default=Rate(0.0),
         help="for lives, such as 5%%/year; a plain number is continuous, per unit of the records' time",
     )
-    add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
-    add_wear_options(parser, with_costs=True)
-    add_record_options(parser)
-    parser.set_defaults(run=by_kind(parser, "plan", run))
 
 
 def run(arguments: argparse.Namespace) -> int:
     form = checked_outputs(arguments)
     currency = shared_currency(arguments.preventive_cost, arguments.failure_cost)
     records = read(arguments.records, arguments, group_column=arguments.by)
-    _refuse_durations(records, arguments)
+    refuse_durations(records, arguments)
     discount = arguments.discount_rate.per(records.time_unit)
     costs = Costs(arguments.preventive_cost.amount, arguments.failure_cost.amount, discount)
     choice = law_choice(arguments, records)
-    results = [_result(label, group, costs, choice, records) for label, group in groups(records)]
+    results = [plan_result(label, group, costs, choice, records) for label, group in groups(records)]
 
     if arguments.plot is not None:
         from overhaul.cli._figures import save_plan_figure
@@ -73,7 +83,7 @@ def run(arguments: argparse.Namespace) -> int:
     return deliver(results, lines, records, form, arguments.output)
 
 
-def _refuse_durations(records: Records, arguments: argparse.Namespace) -> None:
+def refuse_durations(records: Records, arguments: argparse.Namespace) -> None:
     """The reader takes a lone column of repair times, since a law may be fitted to them. They give no plan."""
     for kind, text, _ in records._doubts if arguments.time_column is None and records.unit is None else ():
         if kind == "not_lives":
@@ -81,7 +91,7 @@ def _refuse_durations(records: Records, arguments: argparse.Namespace) -> None:
             raise ValueError(f"{arguments.records}: {text[0].lower()}{text[1:]} {hint}")
 
 
-def _result(label: str | None, records: Records, costs: Costs, choice: Choice, whole: Records) -> Result:
+def plan_result(label: str | None, records: Records, costs: Costs, choice: Choice, whole: Records) -> Result:
     try:
         found = plan(records, costs, *choice)
     except ValueError as error:

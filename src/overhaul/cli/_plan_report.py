@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from overhaul._files import Money, Rate, figure, per_unit
-from overhaul._planning import Plan, family_name
+from overhaul._planning import Costs, Plan, family_name
 from overhaul.cli._law_report import law_lines
 from overhaul.cli._money import cost_rate_lines, price, saving
 from overhaul.cli._on_records import group_lines, records_lines
@@ -15,19 +15,22 @@ from overhaul.fitting import Records
 
 def report(path: str, records: Records, results: Sequence[Result], money: Money, rate: Rate) -> Iterator[Line]:
     """`money` gives the currency, and `rate` the discount rate as it was typed."""
-    costs = results[0].costs
     yield from records_lines(path, records)
-    planned, failure = (price(money, cost) for cost in (costs.preventive_cost, costs.failure_cost))
-    discount = f"{costs.discount_rate:.4g} {per_unit(records.time_unit)}"
-    discount = f", discount rate {f'{rate.text} ({discount})' if rate.hours else discount}" * (costs.discount_rate > 0)
-    yield Line("Costs", f"{planned} planned, {failure} on failure{discount}")
+    yield costs_line(records, results[0].costs, money, rate)
     for result in results:
         yield from group_lines(result, "No plan", _plan(result, money))
 
 
+def costs_line(records: Records, costs: Costs, money: Money, rate: Rate) -> Line:
+    planned, failure = (price(money, cost) for cost in (costs.preventive_cost, costs.failure_cost))
+    discount = f"{costs.discount_rate:.4g} {per_unit(records.time_unit)}"
+    discount = f", discount rate {f'{rate.text} ({discount})' if rate.hours else discount}" * (costs.discount_rate > 0)
+    return Line("Costs", f"{planned} planned, {failure} on failure{discount}")
+
+
 def _plan(result: Result, money: Money) -> Iterator[Line]:
     if result.plan and result.advice:
-        yield from _law(result, result.plan)
+        yield from law_and_age(result, result.plan)
         yield from _costs(result, result.plan, money)
         yield Line("Advice", result.advice, "bold")
 
@@ -36,7 +39,7 @@ def _span(interval: tuple[float, float] | None) -> str:
     return " to ".join(map(figure, interval)) if interval and interval[0] < math.inf else ""
 
 
-def _law(result: Result, plan: Plan) -> Iterator[Line]:
+def law_and_age(result: Result, plan: Plan) -> Iterator[Line]:
     if plan.compared:
         rows = [
             [family_name(other.fit.family), f"{other.fit.aic:,.1f}", figure(other.age), _span(other.age_interval)]

@@ -112,12 +112,13 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return _given(arguments, _FILE_OPTIONS)
 
 
-def add_record_options(parser: argparse.ArgumentParser) -> None:
+def add_record_options(parser: argparse.ArgumentParser, only_lives: bool = False) -> None:
     description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
     _add(parser, "reading the records", description, _OPTIONS)
-    _add(parser, "reading a log or readings", "These go with --kind repairs or --kind readings.", _TRACK_OPTIONS)
-    _add(parser, "reading a repair log", "These go with --kind repairs.", _LOG_OPTIONS)
-    _add(parser, "reading wear readings", "These go with --kind readings.", _READING_OPTIONS)
+    if not only_lives:
+        _add(parser, "reading a log or readings", "These go with --kind repairs or --kind readings.", _TRACK_OPTIONS)
+        _add(parser, "reading a repair log", "These go with --kind repairs.", _LOG_OPTIONS)
+        _add(parser, "reading wear readings", "These go with --kind readings.", _READING_OPTIONS)
     sheets = {"action": "append", "help": "the sheet of a workbook, by name or by number from 1; repeat it for several"}
     _add(parser, *_FILE_GROUP, _FILE_OPTIONS | {"sheet": _FILE_OPTIONS["sheet"] | sheets})
 

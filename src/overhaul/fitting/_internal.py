@@ -1,6 +1,7 @@
 """What this package offers to the later ones, beyond its public names."""
 
 from overhaul.fitting._columns import Effect, explaining_columns
+from overhaul.fitting._draws import Draws, draw_laws
 from overhaul.fitting._empirical import estimate
 from overhaul.fitting._fit import CANDIDATES, CHOICES, fit_each
 from overhaul.fitting._forms import FORMS
@@ -23,6 +24,7 @@ __all__ = [
     "REPAIR_FAMILIES",
     "WEAR_PROCESSES",
     "Curving",
+    "Draws",
     "Effect",
     "LogRowError",
     "Misfit",
@@ -30,6 +32,7 @@ __all__ = [
     "checked_lifetimes",
     "checked_limits",
     "coded",
+    "draw_laws",
     "estimate",
     "expected_failures",
     "explaining_columns",

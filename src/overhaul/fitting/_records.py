@@ -72,6 +72,8 @@ class Records:
     """The header and the labels of each unused column that sorts the units into a few groups."""
     _measures: tuple[tuple[str, NDArray[np.float64]], ...] = field(default=(), repr=False)
     """The header and the numbers, all finite, of each unused column that could be a load or the like."""
+    _origins: tuple[dict[str, Any], ...] = field(default=(), repr=False)
+    """For each sheet, the names and places of its rows, and what they say of removals. A group has none."""
 
     @property
     def units(self) -> int:
@@ -144,6 +146,7 @@ class Records:
                 **{name: getattr(self, name)[index] for name in arrays},
                 mode=None if self.mode is None else self.mode[index],
                 covariates=self.covariates and {name: values[index] for name, values in self.covariates.items()},
+                _origins=(),
                 _factors=tuple((name, labels[index]) for name, labels in self._factors),
                 _measures=tuple((name, values[index]) for name, values in self._measures),
             )

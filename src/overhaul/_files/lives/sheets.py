@@ -16,6 +16,7 @@ from overhaul._files.legends import code
 from overhaul._files.lives import covariates, histories
 from overhaul._files.lives.choosing import assign_roles
 from overhaul._files.lives.options import Options
+from overhaul._files.lives.origins import origins
 from overhaul._files.lives.repeats import Events
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.sheet import Table, read_sheet
@@ -40,6 +41,7 @@ class Reading:
     modes: list[str] | None
     covariates: dict[str, NDArray[Any]] | None
     measures: dict[str, Floats]
+    origins: list[dict[str, Any]]
 
 
 @contextmanager
@@ -92,6 +94,7 @@ def read_source(source: Source, options: Options, is_chosen: bool, notes: list[s
             for name in tables[0].measures
             if all(name in table.measures for table in tables)
         },
+        [origins(x.roles, x.failed) | {"sheet": grid.name} for x, grid in zip(tables, grids, strict=True)],
     )
 
 

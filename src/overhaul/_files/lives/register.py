@@ -1,0 +1,182 @@
+"""The table of a register to units in service."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from overhaul._core import counted
+from overhaul._files import dates, headers, numerals
+from overhaul._files.ages import Form, read_ages, shared_unit
+from overhaul._files.cells import Column, Floats, Mask, keep_rows, labels
+from overhaul._files.gather import Sheet
+from overhaul._files.in_service import InService, follows_calendar, unit_days
+from overhaul._files.lives.covariates import take_apart
+from overhaul._files.lives.origins import name_column, said_gone
+from overhaul._files.lives.spans import blank_rows
+from overhaul._files.lives.statuses import Found, by_row, meanings_of
+from overhaul._files.messages import listing, option, quote
+from overhaul._files.phrases import is_missing
+from overhaul._files.register import RegisterOptions
+from overhaul._files.roles import ColumnRoles, choose_measure, find_column, named_column
+from overhaul._files.totals import without_totals
+from overhaul._files.units import given_unit
+from overhaul.fitting import Records
+
+_YES_MEANS_FAILED = {"failed": True, "censored": False}
+
+
+def _still_in_service(sheet: Sheet, notes: list[str]) -> Sheet:
+    size = len(sheet.columns[0].lines)
+    out = np.zeros(size, np.bool_)
+    for column in sheet.columns:
+        kind, rows = headers.kind(column), np.zeros(size, np.bool_)
+        if kind in headers.STATUS_KINDS:
+            rows = said_gone([column], size)
+            rows |= by_row(column, meanings_of(column, _YES_MEANS_FAILED.get(kind))) >= Found.FAILED
+        elif kind == "removed":
+            rows = ~blank_rows(column)
+        if (rows & ~out).any():
+            row, number = int((rows & ~out).argmax()), counted((rows & ~out).sum(), "row")
+            notes.append(f"Left out {number} as out of service, as at {column.describe(row, '').rstrip()}.")
+        out |= rows
+        if kind in headers.STATUS_KINDS and (kept := [x for x in keep_rows([column], ~out)[0].distinct if x]):
+            notes.append(f"In column {quote(column.name)}, these were taken as in service: {listing(kept)}.")
+    if out.all():
+        raise ValueError(" ".join(["there are no units in service.", *notes[-1:]]).rstrip("."))
+    return replace(sheet, columns=keep_rows(sheet.columns, ~out))
+
+
+def read_units(sheet: Sheet, records: Records, options: RegisterOptions, notes: list[str]) -> InService:
+    sheet = without_totals(sheet, notes)
+    sheet.refuse_misfits()
+    sheet = _still_in_service(sheet, notes)
+    roles = ColumnRoles({column: headers.kind(column) for column in sheet.columns}, {})
+    columns, every = roles.columns, np.ones(len(sheet.columns[0].lines), np.bool_)
+    own = {name: column for name in records.covariates or () if (column := find_column(sheet.columns, name))}
+    columns |= {f"covariate {name}": column for name, column in own.items()}
+    if options.tag_column:
+        columns["tag"] = named_column(sheet.columns, options.tag_column)
+    columns["time"] = ages = _age_column(sheet, roles, records, options)
+    if len(counts := roles.free("count")) == 1:
+        columns["count"] = counts[0]
+    if tags := columns.get("tag") or name_column(roles.free("unit", "number"), every) or _first_text(roles):
+        columns["tag"] = tags
+        _refuse_repeats(tags)
+    is_dated = roles.kinds[ages] in headers.DATE_KINDS
+    age = _from_dates(ages, records, options, notes) if is_dated else _from_ages(sheet, roles, records, options, notes)
+    count = every.astype(float)
+    if "count" in columns:
+        (found,) = read_ages([columns["count"]], options.decimal, sheet.grid.delimiter, [])
+        found.column.refuse(~found.are(Form.PLAIN) | (found.value % 1 != 0), "is not a whole number of units")
+        if not (count := found.value).any():
+            raise ValueError(f"there are no units in service: column {quote(found.column.name)} is all 0")
+    covariates = {
+        name: _covariate(sheet, own.get(name), name, known, options)
+        for name, known in (records.covariates or {}).items()
+    }
+    places = [f"{ages.place} {line}" for line in ages.lines]
+    names = [y if is_missing(x) else str(x) for x, y in zip(tags.cells, places, strict=True)] if tags else places
+    roles_said = (("tag", "tags"), ("time", "ages"), ("count", "counts"))
+    sources = ", ".join(f"{what} from {quote(columns[role].name)}" for role, what in roles_said if role in columns)
+    notes.insert(0, f"Read {sources}.")
+    if unused := [x.name for x in roles.unused if any(x.cells) and roles.kinds[x] not in headers.STATUS_KINDS]:
+        notes.append(f"Columns not used: {listing(unused)}.")
+    start = options.start if is_dated or follows_calendar(records) else None
+    return InService(names, places, age, covariates, start, notes).each(count)
+
+
+def _age_column(sheet: Sheet, roles: ColumnRoles, records: Records, options: RegisterOptions) -> Column:
+    if options.age_column:
+        return named_column(sheet.columns, options.age_column)
+    ages = [x for x in roles.free("time", "qualified time") if not headers.parsed(x.name).has("fail", "install")]
+    installed = roles.free("installed")
+    alone = roles.unused if len(sheet.columns) == 1 else []
+    found = (installed if records.unit and options.start else []) or ages or installed or alone
+    if len(found) != 1:
+        problem = f"columns {listing([x.name for x in found])} could each give" if found else "no column seems to give"
+        raise ValueError(
+            f"{problem} the present age or the date of installation; name one with {option('age_column')}"
+            + f", among {listing([x.name for x in sheet.columns])}" * (not found)
+        )
+    return found[0]
+
+
+def _first_text(roles: ColumnRoles) -> Column | None:
+    """Tags under a header that is not known are still told by coming first, and mostly differing."""
+    first = next(iter(roles.kinds))
+    return first if first in roles.free(None) and 2 * len(first.distinct) > len(first.cells) else None
+
+
+def _refuse_repeats(tags: Column) -> None:
+    seen: dict[str, int] = {}
+    for row, tag in enumerate(labels(tags.cells)):
+        if not is_missing(tag) and (first := seen.setdefault(tag, row)) != row:
+            raise tags.fault(
+                row,
+                f"repeats the tag at {tags.place} {tags.lines[first]}; list each unit once, or name the column that "
+                f"tells them apart with {option('tag_column')}",
+            )
+
+
+def _from_dates(column: Column, records: Records, options: RegisterOptions, notes: list[str]) -> Floats:
+    days, start = unit_days(records), options.start
+    if days is None or not follows_calendar(records):
+        unit = f"{records.time_unit}, which need not follow the calendar" if records.time_unit else "no stated unit"
+        cure = "give the register a column of such ages" if records.time_unit else f"give {option('time_unit')}"
+        raise ValueError(f"column {quote(column.name)} has dates, but the records' ages are in {unit}; {cure}")
+    if start is None:
+        raise ValueError(f"column {quote(column.name)} has dates; give the forecast's first with {option('start')}")
+    if in_years := dates.holds_years(column):
+        installed = dates.middle_of_year(column)
+        notes.append("A year stands for its middle.")
+    else:
+        (installed,) = dates.read_dates([column], options.date_order, lambda x: not (x[0] >= start + 1).any(), notes)
+    column.refuse(np.isnan(installed), "is not a date")
+    is_late: Mask = installed >= int(start) + 1 + in_years * dates.DAYS_A_YEAR / 2
+    column.refuse(is_late, f"is after {date.fromordinal(int(start))}, when the forecast starts, so its age is negative")
+    return np.maximum(start - installed, 0) / days
+
+
+def _from_ages(
+    sheet: Sheet, roles: ColumnRoles, records: Records, options: RegisterOptions, notes: list[str]
+) -> Floats:
+    choose_measure(roles)
+    (ages,) = read_ages([roles.columns["time"]], options.decimal, sheet.grid.delimiter, notes)
+    ages.require(Form.PLAIN, Form.CLOCK, Form.BEYOND)
+    unit = shared_unit([ages], roles.columns.get("measure"), None)
+    wanted = given_unit(records.time_unit) if records.time_unit else None
+    if unit is None or wanted is None:
+        if unit != wanted:
+            notes.append(f"The ages in both files were taken to be in {unit or wanted}.")
+        return ages.value
+    if unit == wanted:
+        return ages.value
+    if not unit.hours or not wanted.hours or (unit.hours >= 24) != follows_calendar(records):
+        raise ValueError(
+            f"column {quote(ages.column.name)} is in {unit}, and the records are in {wanted}; running time and "
+            f"calendar time differ, so convert the register's ages to {wanted}"
+        )
+    notes.append(f"The ages were converted from {unit} to {wanted}.")
+    return ages.value * unit.hours / wanted.hours
+
+
+def _covariate(
+    sheet: Sheet, column: Column | None, name: str, known: NDArray[Any], options: RegisterOptions
+) -> NDArray[Any]:
+    if name in options.at:
+        if column is not None:
+            raise ValueError(f"column {quote(column.name)} gives each unit's own value; leave out {option('at')}")
+        return np.full(len(sheet.columns[0].lines), options.at[name], known.dtype)
+    if column is None:
+        raise ValueError(f"there is no column for the covariate {quote(name)}; add one, or give {option('at')}")
+    if known.dtype == object:
+        levels = list(dict.fromkeys(known))
+        cells = labels([*levels, *column.cells], ".")[len(levels) :]
+        column.refuse(~np.isin(cells, levels), f"is not among the records' labels, {listing(levels)}")
+        return np.array(cells, dtype=object)
+    if (found := take_apart(column)).numbers is None:
+        raise column.fault(0, "is not a number, as this covariate is in the records")
+    return found.values(options.decimal or numerals.decimal_mark([[found.numbers]], sheet.grid.delimiter, []) or ".")
