@@ -14,16 +14,14 @@ from overhaul.cli._plan_report import costs_line, law_and_age
 from overhaul.cli._report import Line, table
 
 _LISTED = 10
-TITLES = {
+_TITLES = {
     "unit": "unit",
     "current_age": "age now",
-    "wait": "replace in",
+    "wait": "due in",
     "date": "on",
     "period": "period",
-    "delay_cost": "a period's delay costs",
+    "delay_cost": "a period's delay",
     "best_wait": "best in",
-    "best_date": "best on",
-    "timing_cost": "timing costs",
     "best_age": "best age",
 }
 
@@ -86,8 +84,8 @@ def _due_list(found: Forecast, is_whole: bool) -> Iterator[Line]:
     shown = min(max(due, _LISTED) if is_whole else _LISTED, int(np.isfinite(work.course.wait).sum()))
     if not shown:
         return
-    columns = {key: cells for key, cells in found.unit_columns(shown).items() if key != "best_date"}
-    rows = zip(*([TITLES[key], *(_cell(key, x) for x in cells)] for key, cells in columns.items()), strict=True)
+    columns = {key: cells for key, cells in found.unit_columns(shown).items() if key in _TITLES}
+    rows = zip(*([_TITLES[key], *(_cell(key, x) for x in cells)] for key, cells in columns.items()), strict=True)
     yield from table("Schedule" if work.capped else "Most urgent", list(map(list, rows)), 1)
     if rest := len(work.course.wait) - shown:
         yield Line("", f"For the other {rest:,}, give --output with a .xlsx or .csv file.")

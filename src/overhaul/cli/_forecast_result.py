@@ -13,6 +13,7 @@ from overhaul._files import HOURS_A_YEAR, Money, follows_calendar, option, unit_
 from overhaul._planning import Plan, WorkList
 from overhaul.cli._plan_result import Result
 
+_DAYS_A_MONTH, _MONTHS_AHEAD = HOURS_A_YEAR / 24 / 12, 96_000
 AMOUNTS = ("failures", "planned", "cost")
 _OF_THE_PLAN = ("family", "parameters", "log_likelihood", "age", "age_interval", "time_unit", "discount_rate")
 _IF_ANY = ("fixed", "coefficients", "at", "modes", "skipped")
@@ -49,11 +50,18 @@ class Forecast:
         return "fit" if fit > chance else "chance"
 
     def dates(self, times: Array) -> list[date | None]:
+        """Where a period is a whole number of months, each starts on the same day of its month."""
         start, days = self.work.units.start, unit_days(self.result.records)
         if start is None or days is None:
             return [None] * len(times)
+        ahead, months = times * days, self.work.edges[1] * days / _DAYS_A_MONTH
+        if abs(months - round(months)) < 1e-9 * months:
+            first = date.fromordinal(int(start))
+            firsts = (np.datetime64(first, "M") + np.arange(_MONTHS_AHEAD + 1)).astype("M8[D]")
+            marks = (np.minimum(firsts[:-1] + (first.day - 1), firsts[1:] - 1) - np.datetime64(first)).astype(float)
+            ahead = np.interp(ahead / _DAYS_A_MONTH, np.arange(_MONTHS_AHEAD), marks, right=np.inf)
         last = date.max.toordinal()
-        return [date.fromordinal(int(x)) if x <= last else None for x in (start + times * days + 1e-6).tolist()]
+        return [date.fromordinal(int(x)) if x <= last else None for x in (int(start) + ahead + 1e-6).tolist()]
 
     def unit_columns(self, most: int | None = None) -> dict[str, list[Any]]:
         """The most urgent first."""
