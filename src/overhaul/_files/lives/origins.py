@@ -38,12 +38,12 @@ def _said_present(columns: Iterable[Column], size: int) -> Mask:
 
 
 def name_column(columns: Iterable[Column], rows: Mask) -> Column | None:
-    """The one that best tells these rows apart. Of two that do, a tag is preferred to a row's number."""
+    """The one that best tells these rows apart. A tag comes before a row's number, which would hide its repeats."""
     places = np.flatnonzero(rows)[:10_000].tolist()
 
-    def merit(column: Column) -> tuple[int, bool]:
-        names = {column.cells[row] for row in places}
-        return sum(not is_missing(name) for name in names), header(column.name).has("thing", "part")
+    def merit(column: Column) -> tuple[bool, int]:
+        names = sum(not is_missing(name) for name in {column.cells[row] for row in places})
+        return header(column.name).has("thing", "part") and 2 * names >= len(places), names
 
     return max(columns, key=merit, default=None)
 
