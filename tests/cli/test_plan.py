@@ -181,7 +181,7 @@ def test_costs_as_people_type_them(run, cost):
         (["--discount-rate", "5%"], "5%/year"),
         (["--discount-rate", "5%/cycle"], "yearly rate"),
         (["--time-unit", "days"], "gives hours and --time-unit gives days"),
-        (["--output", "plan.xlsx"], "cannot write a .xlsx workbook"),
+        (["--json", "--output", "plan.xlsx"], "cannot write a .xlsx workbook"),
         (["--json", "--output", "plan.ODS"], "cannot write a .ods workbook"),
     ],
 )

@@ -190,7 +190,7 @@ def test_plot(run, tmp_path, flags):
     [
         (["--sheet", "1"], None, "--sheet needs --table"),
         (["--table", "absent.csv"], None, "absent.csv"),
-        (["--output", "out.xlsx"], None, "cannot write a .xlsx workbook"),
+        (["--output", "out.xls"], None, "cannot write a .xls workbook"),
         (["--output", "fleet.csv"], "failure_cost\n5\n", "would replace the input"),
         (["--plot", "plot.doc"], None, "--plot takes"),
         ([], "tag,failure_cots\n1,5\n", "did you mean 'failure_cost'"),

@@ -4,6 +4,7 @@ import errno
 import math
 import os
 import tempfile
+import tracemalloc
 import zipfile
 from datetime import date, datetime
 
@@ -121,3 +122,17 @@ def test_a_chart_has_its_values_and_their_range(path):
     with zipfile.ZipFile(path) as parts:
         drawn = parts.read("xl/charts/chart1.xml")
     assert b"<c:f>A" not in drawn and b"None" not in drawn
+
+
+@pytest.mark.memory
+def test_rows_are_not_kept(tmp_path):
+    def peak(rows):
+        tracemalloc.start()
+        try:
+            with workbook(str(tmp_path / "out.xlsx")) as book:
+                book.table("Units", [Column("tag")], ([f"{row:0200}"] for row in range(rows)))
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(12_000) < 1.5 * peak(3_000)

@@ -1,6 +1,7 @@
 """Text, workbooks and frames to columns and records. Nothing here knows a model."""
 
 from overhaul._files.amounts import Money, MoneyRate, Rate, money, money_rate, rate, shared_currency
+from overhaul._files.cells import Stored
 from overhaul._files.dates import one_date
 from overhaul._files.frames import is_frame
 from overhaul._files.in_service import InService, follows_calendar, unit_days, units_in_service
@@ -29,6 +30,7 @@ __all__ = [
     "Readings",
     "RegisterOptions",
     "RepairLog",
+    "Stored",
     "again_with",
     "command_line",
     "figure",

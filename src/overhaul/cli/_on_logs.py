@@ -61,7 +61,8 @@ def plan(arguments: argparse.Namespace) -> int:
         from overhaul.cli._log_figures import save_plan_figure
 
         save_plan_figure(arguments.plot, results)
-    return deliver(results, plan_report(arguments.records, log, results, currency), log, form, arguments.output)
+    lines = plan_report(arguments.records, log, results, currency)
+    return deliver(results, lines, log, form, arguments.output, currency.currency)
 
 
 def _fixed(arguments: argparse.Namespace) -> dict[str, float]:

@@ -42,7 +42,7 @@ def plan(arguments: argparse.Namespace) -> int:
 
     results = _each(readings, result, costs, arguments)
     lines = plan_report(arguments.records, readings, results, costs, currency)
-    return deliver(results, lines, readings, form, arguments.output)
+    return deliver(results, lines, readings, form, arguments.output, currency.currency)
 
 
 def _each(

@@ -60,15 +60,22 @@ def deliver(
     records: Records | RepairLog | Readings,
     form: str,
     output: str | None,
+    currency: str = "",
 ) -> int:
     """Write the results, and return the exit code."""
-    with destination(output) as file:
-        if form == "json":
-            write_json([result.as_json() for result in results], file)
-        elif form:
-            write_rows(form, [_as_row(result.as_json()) for result in results], file)
-        else:
-            write_report(report, file)
+    if output and form == "xlsx":
+        from overhaul.cli._workbook_records import write_results
+
+        found = [result.as_json() for result in results]
+        write_results(output, report, found, list(map(_as_row, found)), currency)
+    else:
+        with destination(output) as file:
+            if form == "json":
+                write_json([result.as_json() for result in results], file)
+            elif form:
+                write_rows(form, [_as_row(result.as_json()) for result in results], file)
+            else:
+                write_report(report, file)
     for note in records.notes if form else ():
         complain(f"note: {note}")
     failed = [result for result in results if result.message]

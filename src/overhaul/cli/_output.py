@@ -14,7 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
-_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xltx", ".xls", ".ods", ".numbers")
+_WORKBOOKS = (".xlsm", ".xlsb", ".xltx", ".xls", ".ods", ".numbers")
 _BINARY = (".parquet", ".pq", ".feather", ".pdf", ".png", ".svg", ".doc", ".docx", ".odt", ".zip", ".gz")
 
 
@@ -33,16 +33,20 @@ def typed(read: Callable[[str], object]) -> Callable[[str], object]:
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="write JSON, in which an infinite value is null")
-    group.add_argument("--output", metavar="FILE", help="write to FILE: JSON, CSV or the report, by its suffix")
+    group.add_argument(
+        "--output", metavar="FILE", help="write to FILE: a workbook, JSON, CSV or the report, by its suffix"
+    )
 
 
 def output_format(arguments: argparse.Namespace) -> str:
-    """One of "json", "csv", "tsv", or "" for the command's usual output."""
+    """One of "json", "csv", "tsv", "xlsx", or "" for the command's usual output."""
     suffix = os.path.splitext(arguments.output or "")[1].lower()
     if suffix in _WORKBOOKS or suffix in _BINARY:
         what = "workbook" if suffix in _WORKBOOKS else "file"
-        raise ValueError(f"--output cannot write a {suffix} {what}; name a .csv, .tsv, .json or .txt file")
-    return "json" if arguments.json else suffix[1:] if suffix in (".json", ".csv", ".tsv") else ""
+        raise ValueError(f"--output cannot write a {suffix} {what}; name a .xlsx, .csv, .tsv, .json or .txt file")
+    if suffix == ".xlsx" and arguments.json:
+        raise ValueError("--json cannot write a .xlsx workbook; leave it out, or name a .json file")
+    return "json" if arguments.json else suffix[1:] if suffix in (".json", ".csv", ".tsv", ".xlsx") else ""
 
 
 def printable(text: str) -> str:

@@ -80,7 +80,7 @@ def run(arguments: argparse.Namespace) -> int:
 
         save_plan_figure(arguments.plot, results)
     lines = report(arguments.records, records, results, currency, arguments.discount_rate)
-    return deliver(results, lines, records, form, arguments.output)
+    return deliver(results, lines, records, form, arguments.output, currency.currency)
 
 
 def refuse_durations(records: Records, arguments: argparse.Namespace) -> None:

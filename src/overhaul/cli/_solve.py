@@ -16,7 +16,7 @@ from overhaul.cli._output import (
 )
 from overhaul.cli._record_options import add_file_options, file_options
 from overhaul.cli._report import write_report
-from overhaul.cli._solve_report import Answer, report, strategies
+from overhaul.cli._solve_report import PUBLISHED, Answer, report, strategies
 from overhaul.cli._solve_table import solve_table
 from overhaul.cli._writers import write_rows
 from overhaul.studies._internal import Study, load_study, model_classes, parts, solve
@@ -57,7 +57,7 @@ def run(arguments: argparse.Namespace) -> int:
         for note in (*study.notes, *(caution.text for caution in study.cautions)):
             complain(f"note: {note}")
     if arguments.table is not None and study.settings.get("method") == "published":
-        complain('note: these are the paper\'s approximate values; method = "exact" gives the true ones')
+        complain(f"note: {PUBLISHED}")
     return _solve_one(study, arguments) if arguments.table is None else solve_table(study, arguments)
 
 
@@ -82,14 +82,7 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
         raise ValueError(f"{arguments.study}: {error}") from None
     status = result.status if isinstance(result, Optimum) else "not_converged" if doubts else "optimal"
     answer, form = Answer(study, model, result, status, *doubts[:1]), output_format(arguments)
-    with destination(arguments.output) as file:
-        if form == "json":
-            write_json(_as_json(answer), file)
-        elif form:
-            row = {key: value for key, value in _as_json(answer).items() if key not in ("strategies", "breakdown")}
-            write_rows(form, [row | {"cautions": " ".join(caution.text for caution in answer.cautions)}], file)
-        else:
-            write_report(report(arguments.study, answer), file)
+    _write(answer, form, arguments)
     if arguments.plot is not None:
         from overhaul.cli._figures import save_study_figure
 
@@ -97,6 +90,27 @@ def _solve_one(study: Study, arguments: argparse.Namespace) -> int:
     if status == "not_converged" and (form or arguments.output):
         complain(answer.why)
     return 1 if status == "not_converged" else 0
+
+
+def _write(answer: Answer, form: str, arguments: argparse.Namespace) -> None:
+    if form == "xlsx":
+        from overhaul.cli._workbook_studies import write_study
+
+        listed = _as_json(answer).get("strategies", [])
+        write_study(arguments.output, answer.study, report(arguments.study, answer), _as_row(answer), listed)
+        return
+    with destination(arguments.output) as file:
+        if form == "json":
+            write_json(_as_json(answer), file)
+        elif form:
+            write_rows(form, [_as_row(answer)], file)
+        else:
+            write_report(report(arguments.study, answer), file)
+
+
+def _as_row(answer: Answer) -> dict[str, Any]:
+    row = {key: value for key, value in _as_json(answer).items() if key not in ("strategies", "breakdown")}
+    return row | {"cautions": " ".join(caution.text for caution in answer.cautions)}
 
 
 def _as_json(answer: Answer) -> dict[str, Any]:

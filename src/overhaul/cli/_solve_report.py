@@ -18,6 +18,7 @@ from overhaul.laws import Law
 from overhaul.models import AgeReplacement, Decision
 from overhaul.studies._internal import KINDS, NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
 
+PUBLISHED = 'these are the paper\'s approximate values; method = "exact" gives the true ones'
 _STATUSES = {
     "optimal": "optimal",
     "never": "never: no finite policy does better",
@@ -130,8 +131,7 @@ class Answer:
         return sentence + " Wider [bounds] may do better." * (self.status == "at_bound")
 
 
-def report(path: str, answer: Answer) -> Iterator[Line]:
-    study, result = answer.study, answer.result
+def study_lines(path: str, study: Study) -> Iterator[Line]:
     yield Line("Study", f"{path}: {study.model.__name__}")
     yield from (Line("", note) for note in study.notes)
     yield from (Line(name, _spelled(law)) for name in study.model._rules if (law := parts(study.settings, name)))
@@ -140,6 +140,11 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
     for label, values in (("Given", {name: given[name] for name in given if name not in costs}), ("Costs", costs)):
         if values:
             yield Line(label, _spelled(values))
+
+
+def report(path: str, answer: Answer) -> Iterator[Line]:
+    study, result = answer.study, answer.result
+    yield from study_lines(path, study)
     yield Line()
     yield from _optimum(answer, result) if isinstance(result, Optimum) else _decision(study, result)
     if (exact := answer.exact_value) is not None:

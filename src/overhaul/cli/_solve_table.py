@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +16,11 @@ from overhaul._ext.runtime.cells import joined
 from overhaul._files import Chunk, open_table
 from overhaul.cli._output import complain, destination, output_format
 from overhaul.cli._record_options import file_options
-from overhaul.cli._writers import Output, table_writer
+from overhaul.cli._writers import CsvWriter, JsonWriter, Output, table_writer
 from overhaul.studies._internal import Batch, Layout, Results, Study, lay_out, read_words, solver, synonym
+
+if TYPE_CHECKING:
+    from overhaul.cli._workbook_studies import SheetWriter
 
 _ROWS = 16_384
 _ROWS_A_TASK = 2_048
@@ -42,15 +46,14 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
             layout = lay_out(study, table.header, arguments.keep)
         except ValueError as error:
             raise ValueError(f"{arguments.table}: {error}") from None
-        header = [layout.renamed.get(index, title) for index, title in enumerate(table.header)] + layout.outputs
+        inputs = [layout.renamed.get(index, title) for index, title in enumerate(table.header)]
         chunks = table.chunks(_ROWS if arguments.scheduler is None else _ROWS_A_TASK)
         jobs = ((_batch(chunk, layout, words), (chunk, table.progress())) for chunk in chunks)
         with (
             solver(study, arguments.scheduler, complain) as solve,
-            destination(arguments.output) as file,
-            _progress(shown=sys.stderr.isatty() and not file.isatty()) as advance,
+            _writing(study, arguments, inputs, layout.outputs) as (writer, is_terminal),
+            _progress(shown=sys.stderr.isatty() and not is_terminal) as advance,
         ):
-            writer = table_writer(output_format(arguments), file, header)
             for batch, (chunk, share), results in solve(jobs):
                 failure = _name_lines(results, chunk)
                 first_failure, total_note = first_failure or failure, total_note or _note_total(chunk)
@@ -64,8 +67,12 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                         results.numbers["value"][solved], results.numbers["baseline"][solved], study.model._maximises
                     )
                 advance(share, statuses.total())
-            writer.close()
-    for note in filter(None, (*table.notes, *layout.notes, total_note)):
+            notes = list(filter(None, (*table.notes, *layout.notes, total_note)))
+            if isinstance(writer, CsvWriter | JsonWriter):
+                writer.close()
+            else:
+                writer.summarise((arguments.study, arguments.table), notes, statuses, first_failure)
+    for note in notes:
         complain(f"note: {note}")
     if first_failure or arguments.output:
         counts = "".join(f", {count:,} {status}" for status, count in statuses.most_common())
@@ -77,6 +84,22 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
 
         save_savings_figure(arguments.plot, savings)
     return 1 if first_failure else 0
+
+
+@contextmanager
+def _writing(
+    study: Study, arguments: argparse.Namespace, inputs: list[str], outputs: list[str]
+) -> Iterator[tuple["CsvWriter | JsonWriter | SheetWriter", bool]]:
+    """A writer of rows, and whether they go to a terminal."""
+    if (form := output_format(arguments)) == "xlsx":
+        from overhaul.cli._workbook import workbook
+        from overhaul.cli._workbook_studies import SheetWriter
+
+        with workbook(arguments.output) as book:
+            yield SheetWriter(book, study, inputs, outputs), False
+    else:
+        with destination(arguments.output) as file:
+            yield table_writer(form, file, inputs + outputs), file.isatty()
 
 
 def _is_setting(study: Study, names: Collection[str], title: str) -> bool:

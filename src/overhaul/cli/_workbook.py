@@ -4,8 +4,9 @@ import math
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -41,7 +42,11 @@ class Workbook:
 
     def summary(self, title: str, lines: Iterable[Line]) -> None:
         """A report. Unless it is in groups, its advice and cautions move to the top."""
-        write_summary(self._pen, title, list(lines))
+        self.summary_for_later()(title, lines)
+
+    def summary_for_later(self) -> Callable[[str, Iterable[Line]], None]:
+        """The sheet takes its place now, and the function that is returned writes it."""
+        return partial(write_summary, self._pen, self._pen.sheet("Summary"))
 
     def table(self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Cell]] = ()) -> Table:
         """More rows may be written to the table that is returned."""

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from overhaul.cli._output import printable
@@ -18,8 +19,9 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def write_summary(pen: Pen, title: str, lines: list[Line]) -> None:
-    sheet, widths = pen.sheet("Summary"), _widths(lines)
+def write_summary(pen: Pen, sheet: Any, title: str, report: Iterable[Line]) -> None:
+    lines = _answer_first(list(report))
+    widths = _widths(lines)
     sheet.hide_gridlines(2)
     sheet.set_portrait()
     for place, width in enumerate([max([14, *(len(line.label) for line in lines)]) + 3, *widths]):
@@ -27,7 +29,7 @@ def write_summary(pen: Pen, title: str, lines: list[Line]) -> None:
     sheet.set_row(0, 24)
     pen.text(sheet, 0, 0, printable(title), pen.style(bold=True, font_size=16, font_color=DARK))
     row, is_head = 2, True
-    for line in _answer_first(lines):
+    for line in lines:
         traits = _STYLES.get(line.style, {})
         if line.label:
             pen.text(sheet, row, 0, printable(line.label), pen.style(**{"font_color": DARK, **traits, "bold": True}))
