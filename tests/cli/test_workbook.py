@@ -113,7 +113,9 @@ def test_a_chart_has_its_values_and_their_range(path):
         book.summary("Plan", [])
         book.charts([Chart("=A!B1", "Year", "Cost", [1, 2], np.array([5.0, 7.0]), [4, 3], [8, math.inf])])
     book = openpyxl.load_workbook(path)
-    (series,) = book["Charts"]._charts[0].series
+    (chart,) = book["Charts"]._charts
+    (series,) = chart.series
+    assert chart.y_axis.scaling.min == 0 and 8 <= chart.y_axis.scaling.max <= 10
 
     def cells(source):
         return [cell.value for (cell,) in book["Chart data"][source.numRef.f.partition("!")[2]]]

@@ -92,7 +92,7 @@ class Workbook:
         drawn.set_title({"name": _caption(chart.title), "name_font": {"size": 13}})
         drawn.set_x_axis({"name": _caption(chart.x_title), "text_axis": True})
         grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-        drawn.set_y_axis({"name": _caption(chart.y_title), "num_format": _axis(series[0]), "major_gridlines": grid})
+        drawn.set_y_axis({"name": _caption(chart.y_title), "major_gridlines": grid, **_axis(series[0], series[2])})
         drawn.set_legend({"none": True})
         drawn.set_size({"width": 860, "height": 380})
         return drawn
@@ -106,8 +106,15 @@ def _or(ends: Sequence[float] | None, values: list[float]) -> Sequence[float]:
     return values if ends is None else ends
 
 
-def _axis(values: Sequence[float | None]) -> str:
-    return "#,##0" if 100 <= max(abs(x or 0) for x in values) < 1e12 else "General"
+def _axis(values: Sequence[float | None], above: Sequence[float | None]) -> dict[str, Any]:
+    """Left to itself, an axis may cut off the whiskers, or start above zero."""
+    top = max((x or 0) + (more or 0) for x, more in zip(values, above, strict=True))
+    if not 1e-100 < top < 1e100 or min(x or 0 for x in values) < 0:
+        return {}
+    power = 10.0 ** math.floor(math.log10(top))
+    step = next(power * x for x in (0.2, 0.5, 1, 2) if top <= 7 * power * x)
+    shown = "#,##0" if 100 <= top < 1e12 else "General"
+    return {"min": 0, "max": step * (top // step + 1), "major_unit": step, "num_format": shown}
 
 
 def _caption(text: str) -> str:

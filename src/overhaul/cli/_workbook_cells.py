@@ -13,6 +13,7 @@ Cell: TypeAlias = str | float | bool | date | None
 
 DARK, PALE = "#1F3A5F", "#8FB3D9"
 LONGEST_LINE = 60
+LINE_HEIGHT, MOST_LINES = 15, 25  # a row is at most 409 points high
 _LONGEST_TEXT = 32_767
 _FIRST_DAY = date(1900, 3, 1).toordinal()  # spreadsheets disagree about earlier ones
 _SCIENTIFIC = "0.000E+00"
@@ -28,6 +29,10 @@ class Column(NamedTuple):
 
 def with_unit(title: str, unit: str | None) -> str:
     return f"{title} ({unit})" if unit else title
+
+
+def is_wrapped(text: str) -> bool:
+    return len(text) > LONGEST_LINE or not text.isprintable()
 
 
 def with_decimals(decimals: int) -> str:
@@ -88,7 +93,9 @@ class Pen:
             cell = str(cell)
         if isinstance(cell, str):
             if cell:
-                style = self.style(num_format="@") if len(cell) <= LONGEST_LINE else self.style(text_wrap=True)
+                # Old spreadsheets hide a long text that is formatted as one.
+                wraps = is_wrapped(cell)
+                style = self.style(num_format="General" if wraps else "@", text_wrap=wraps, align="left", indent=1)
                 self.text(sheet, row, place, cell, style)
         elif isinstance(cell, date):
             shown = "yyyy-mm-dd" + " hh:mm" * isinstance(cell, datetime)

@@ -7,10 +7,9 @@ from typing import Any
 
 from overhaul.cli._output import printable
 from overhaul.cli._report import Line
-from overhaul.cli._workbook_cells import DARK, LONGEST_LINE, Pen, with_decimals
+from overhaul.cli._workbook_cells import DARK, LINE_HEIGHT, LONGEST_LINE, MOST_LINES, Pen, with_decimals
 
 _WIDTH = 105
-_LINE_HEIGHT, _LINES_A_ROW = 15, 25  # a row is at most 409 points high
 _FIGURE = re.compile(r"-?\d[\d,]{0,18}(?:\.(\d+))?")
 _STYLES: dict[str, dict[str, Any]] = {
     "bold": {"bold": True, "bg_color": "#E8F0F8"},
@@ -78,9 +77,9 @@ def _write_text(pen: Pen, sheet: Any, row: int, text: str, style: Any, widths: l
     """Return the next row. A spreadsheet does not fit a row's height to merged cells, so that is done here."""
     width = sum(widths) if text.isascii() or max(text) < "\u1100" else sum(widths) // 2  # Asian letters are wide
     wrapped = textwrap.wrap(text, width, drop_whitespace=False)
-    for start in range(0, len(wrapped), _LINES_A_ROW):
-        part = wrapped[start : start + _LINES_A_ROW]
-        sheet.set_row(row, _LINE_HEIGHT * len(part) + 3)
+    for start in range(0, len(wrapped), MOST_LINES):
+        part = wrapped[start : start + MOST_LINES]
+        sheet.set_row(row, LINE_HEIGHT * len(part) + 3)
         if len(widths) > 1:
             sheet.merge_range(row, 1, row, len(widths), "", style)
         pen.text(sheet, row, 1, "".join(part), style)
