@@ -94,6 +94,54 @@ class Model(ModelCore, Frozen):
         if cls._kernels is not None:
             check_agreement(cls.__name__, cls._kernels, cls._rules, cls._policy)
 
+    def sensitivity(self, *, workers: int = 1, **policy: ArrayLike) -> dict[str, Numbers]:
+        """How fast the objective changes with each number in the model, while the policy is held.
+
+        The objective is the cost rate, the profit rate or the mean utility. At the best policy, this is also how fast
+        the best objective changes.
+
+        Parameters
+        ----------
+        workers : int, default 1
+            The number of threads that share the assets, or -1 for one on each core.
+        **policy : float or array_like
+            Every policy variable by its name, as in `sensitivity(**best.policy)`.
+
+        Returns
+        -------
+        dict
+            The derivative in each numeric argument, and in each parameter of a built-in law, under a name such as
+            "failure_cost" or "life.shape". It is NaN where the objective is infinite. An argument that was left to
+            default to another moves with that one. A SciPy law, the weights of a mixture and a `Piecewise` rate have
+            no entries.
+
+        Raises
+        ------
+        ValueError
+            If a policy variable is out of its range, or does not broadcast with the model's arguments.
+        TypeError
+            If a policy variable is missing or unknown.
+
+        Warns
+        -----
+        AccuracyWarning
+            If a derivative does not reach a relative accuracy of 1e-6.
+        """
+        from overhaul.models._sensitivity import sensitivity
+
+        if policy.keys() != self._policy.keys():
+            given = ", ".join(policy) or "none"
+            raise TypeError(f"sensitivity takes the policy variables {', '.join(self._policy)} by name, got {given}")
+        return sensitivity(self, policy, workers)
+
+    def _pinned(self) -> list[str]:
+        """The arguments that the others leave no room to change."""
+        return []
+
+    def _ceilings(self) -> dict[str, Numbers]:
+        """The most that the others allow some arguments to be."""
+        return {}
+
     def _optimize(self, bounds: Bounds, workers: int, **fixed: Any) -> Optimum:
         ends = None if bounds is None else self._check_bounds(bounds, fixed)
         policy, value, baseline, error, code, words = self._search(workers, fixed, ends, _all_optimal)

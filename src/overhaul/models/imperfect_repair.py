@@ -114,6 +114,10 @@ class ImperfectRepair(Model):
         lives, repairs = (len(laws) if isinstance(laws, tuple) else inf for laws in (self.life, self.repair_time))
         self.__dict__["_most_repairs"] = float(min(lives - 1, repairs))
 
+    def _pinned(self) -> list[str]:
+        ratios = {"life_ratio": self.life, "repair_ratio": self.repair_time}
+        return [name for name, laws in ratios.items() if isinstance(laws, tuple)]
+
     def profit_rate(self, repairs: ArrayLike, *, workers: int = 1) -> Numbers:
         """The long-run profit per unit of time for a number of repairs.
 

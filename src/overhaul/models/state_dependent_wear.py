@@ -228,6 +228,11 @@ class StateDependentWear(Inspection):
     def _check_bound(self, name: str, end: Any, label: str) -> Numbers:
         return TIME.check(label, end) if name == "interval" else self._check_variable(name, end, label)
 
+    def _ceilings(self) -> dict[str, Numbers]:
+        if isinstance(self.wear_rate, Piecewise):
+            return {"initial_state": float(np.max(self.wear_rate.states))}
+        return {"initial_state": self.initial_state} if callable(self.wear_rate) else {}
+
     def stationary(self, interval: ArrayLike, threshold: ArrayLike, *, workers: int = 1) -> StationaryLaw:
         """The long-run law of the state under a policy.
 
