@@ -85,6 +85,7 @@ nav:
       - records.md
       - plan-from-a-log.md
       - plan-from-readings.md
+      - work-list.md
       - files.md
       - fitting.md
       - repair-logs.md

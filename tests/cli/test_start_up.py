@@ -31,6 +31,7 @@ def output(code, *arguments):
     [
         ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000", {"overhaul.cli._solve", *OF_LOGS}),
         ("plan pumps.csv --preventive-cost 1200 --failure-cost 9000 --family best", {"overhaul.cli._fit"}),
+        ("forecast pumps.csv --preventive-cost 1 --failure-cost 9 --horizon 2 --period 1", {"overhaul.cli._solve"}),
         ("solve age-replacement.toml --table fleet.csv", {"overhaul._files.lives", "overhaul.cli._plan"}),
     ],
 )
