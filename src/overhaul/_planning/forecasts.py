@@ -109,6 +109,7 @@ def work_list(
         futures = simulate(fit, units.covariates, costs, course, edges, replacements, lambda x: progress("Ranges", x))
     failures, planned, cost = map(_amount, (mean.failures, mean.planned, mean.cost), futures)
     spares = _quantile(futures.failures, 0.95)
+    spares[-1] = max(spares[-1], stock)  # the exact figure for a known law is a floor that simulation may miss
     return WorkList(
         *(units, edges, course, best, delay, capped, failures, planned, cost, spares, stock),
         futures.spreads,
@@ -166,11 +167,12 @@ def work_cautions(records: Records, work: WorkList) -> Iterator[Doubt]:
                 f"The records have {quote(name)} from {seen.min():g} to {seen.max():g}. For {counted(outside, 'unit')} "
                 "outside that, the law rests on the form of its effect.",
             )
-    if work.capped and (late := int(np.sum((work.best_wait <= work.edges[-2]) & (course.wait >= work.edges[-1])))):
+    # One that is due within the last period may wait for its end under any budget.
+    if work.capped and np.any((work.best_wait <= work.edges[-2]) & (course.wait >= work.edges[-1])):
         yield Doubt(
             "backlog",
-            f"The budget leaves {counted(late, 'unit')} overdue at the end of the horizon. That work is not in the "
-            "periods' costs, and the cost of the cap supposes that all of it is done then.",
+            f"The budget leaves {counted(work.put_off, 'unit')} overdue at the end of the horizon. That work is not "
+            "in the periods' costs, and the cost of the cap supposes that all of it is done then.",
         )
     if work.capped and work.capped.gap > 1e-3:
         yield Doubt("rough_schedule", f"The search stopped early: a schedule may cost {work.capped.gap:.1%} less.")

@@ -20,7 +20,7 @@ _TITLES = {
     "wait": "due in",
     "date": "on",
     "period": "period",
-    "delay_cost": "a period's delay",
+    "delay_cost": "cost of delay",
     "best_wait": "best in",
     "best_age": "best age",
 }
@@ -134,7 +134,7 @@ def conclusions(found: Forecast) -> Iterator[Line]:
         "Ranges",
         f"Each holds 95% of {work.futures:,} simulated futures, with both chance and the fit's uncertainty. "
         f"{larger if found.larger == 'fit' else 'Chance is the larger'}: the standard deviation of all the failures "
-        f"is {_mean(chance)} from chance, and {_mean(fit)} from the fit.",
+        f"is about {_mean(chance)} from chance, and {_mean(fit)} from the fit.",
     )
     yield from _budget(found)
     if reasons := not_yet(result.cautions):

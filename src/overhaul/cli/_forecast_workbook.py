@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from overhaul._files import figure
 from overhaul.cli._forecast_report import basis, conclusions, due_lines
 from overhaul.cli._forecast_result import Forecast
 from overhaul.cli._report import Line
 from overhaul.cli._workbook import Chart, workbook
-from overhaul.cli._workbook_cells import Column, with_unit
+from overhaul.cli._workbook_cells import Column, decimals_for, with_decimals, with_unit
 
 _WHOLE, _MEAN = "#,##0", "#,##0.00"
 _ASSUMED = (
@@ -17,7 +18,7 @@ _ASSUMED = (
 
 
 def write_forecast(output: str, found: Forecast) -> None:
-    lines = [*due_lines(found), *conclusions(found), Line(), *basis(found), Line("Assumed", _ASSUMED)]
+    lines = [*due_lines(found), *_totals(found), *conclusions(found), Line(), *basis(found), Line("Assumed", _ASSUMED)]
     units, titles = found.unit_columns(), _columns(found)
     rows = [_flat(number, row) for number, row in enumerate(found.period_rows()[:-1], 1)]
     with workbook(output) as book:
@@ -25,6 +26,11 @@ def write_forecast(output: str, found: Forecast) -> None:
         book.table("Due list", [titles[key] for key in units], zip(*units.values(), strict=True))
         book.table("Periods", [titles[key] for key in rows[0]], (list(row.values()) for row in rows))
         book.charts(list(_charts(found, titles)))
+
+
+def _totals(found: Forecast) -> Iterator[Line]:
+    for label, (mean, low, high) in ("Planned work", found.work.planned), ("Failures", found.work.failures):
+        yield Line(label, f"{figure(mean[-1])} in all (range {low[-1]:,.0f} to {high[-1]:,.0f}).")
 
 
 def _flat(number: int, row: dict[str, Any]) -> dict[str, Any]:
@@ -65,6 +71,8 @@ def _columns(found: Forecast) -> dict[str, Column]:
     columns = {key: Column(title) for key, title in plain.items()}
     columns |= {key: Column(with_unit(title, unit)) for key, title in times.items()}
     columns |= {key: Column(with_unit(title, currency)) for key, title in sums.items()}
+    shown = with_decimals(min(decimals_for(found.result.costs.preventive_cost) + 1, 15))
+    columns |= {key: columns[key]._replace(format=shown) for key in ("delay_cost", "timing_cost")}
     for key, title in ("failures", "Failures"), ("planned", "Planned replacements"):
         columns[key] = Column(title, _MEAN)
         columns |= {f"{key}_range {end}": Column(f"{title}, {end}", _WHOLE) for end in ("low", "high")}

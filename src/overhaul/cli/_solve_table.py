@@ -4,7 +4,7 @@ import argparse
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
@@ -15,6 +15,7 @@ from overhaul._core import counted
 from overhaul._ext.runtime.cells import joined
 from overhaul._files import Chunk, open_table
 from overhaul.cli._output import complain, destination, output_format
+from overhaul.cli._progress import progress_bar
 from overhaul.cli._record_options import file_options
 from overhaul.cli._writers import CsvWriter, JsonWriter, Output, table_writer
 from overhaul.studies._internal import Batch, Layout, Results, Study, lay_out, read_words, solver, synonym
@@ -52,7 +53,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
         with (
             solver(study, arguments.scheduler, complain) as solve,
             _writing(study, arguments, inputs, layout.outputs) as (writer, is_terminal),
-            _progress(shown=sys.stderr.isatty() and not is_terminal) as advance,
+            progress_bar(shown=sys.stderr.isatty() and not is_terminal) as advance,
         ):
             for batch, (chunk, share), results in solve(jobs):
                 failure = _name_lines(results, chunk)
@@ -66,7 +67,7 @@ def solve_table(study: Study, arguments: argparse.Namespace) -> int:
                     savings.add(
                         results.numbers["value"][solved], results.numbers["baseline"][solved], study.model._maximises
                     )
-                advance(share, statuses.total())
+                advance(f"{statuses.total():,} rows", share)
             notes = list(filter(None, (*table.notes, *layout.notes, total_note)))
             if isinstance(writer, CsvWriter | JsonWriter):
                 writer.close()
@@ -137,20 +138,3 @@ def _name_lines(results: Results, chunk: Chunk) -> str:
     pairs = zip(rows.tolist(), message.places[rows].tolist(), strict=True)
     message.put_each(rows, [f"{opening}{lines[row]}: {texts[place]}" for row, place in pairs])
     return message.texts[int(message.places[failed.argmax()])]
-
-
-@contextmanager
-def _progress(shown: bool) -> Iterator[Callable[[float, int], None]]:
-    """A function to call with the share of the file, and the number of rows, that are done."""
-    if not shown:
-        yield lambda share, rows: None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = progress.BarColumn(), "{task.fields[rows]:,} rows", progress.TimeElapsedColumn()
-    with progress.Progress(
-        *columns, console=Console(stderr=True, force_jupyter=False), transient=True, redirect_stdout=False
-    ) as bar:
-        task = bar.add_task("", total=1.0, rows=0)
-        yield lambda share, rows: bar.update(task, completed=share, rows=rows)
