@@ -169,6 +169,32 @@ def test_without_empty_dates_only_those_seen_on_the_last_day_are_in_service(run)
     assert found["periods"][0]["start_date"] == "2024-01-31"
 
 
+def test_ages_that_agree_with_the_dates_beside_them_give_dates(run):
+    def records(running_share):
+        days = (365 * AGES).round().astype(int).tolist()
+        rows = (
+            f"{date(2024, 5, 1) - timedelta(x)},{24 * x * running_share},{f:d}"
+            for x, f in zip(days, FAILED, strict=True)
+        )
+        write("records.csv", "Installed,Age (h),Failed", *rows)
+        return run("--json")["periods"][0]
+
+    assert records(1)["start_date"] == "2024-05-01"
+    assert "start_date" not in records(0.5)
+
+
+def test_units_on_a_sheet_of_their_own(capsys):
+    book = pytest.importorskip("xlsxwriter").Workbook("records.xlsx")
+    book.add_worksheet("Failures").write_column(0, 0, ["Age", *AGES[FAILED]])
+    book.add_worksheet("In service").write_column(0, 0, ["Age", 4, 9])
+    book.close()
+    assert main(["forecast", "records.xlsx", *COSTS, *AHEAD, "--json"]) == 0
+    assert ages_of(json.loads(capsys.readouterr().out)) == {
+        "sheet 'In service', line 2": 4,
+        "sheet 'In service', line 3": 9,
+    }
+
+
 def test_running_hours_give_no_dates(run):
     assert run("--json", "--start", "2025-03-01")["periods"][1]["start_date"] == "2027-03-01"
     write("records.csv", "Tag,Operating hours,Status", *ROWS)
@@ -184,6 +210,8 @@ def test_running_hours_give_no_dates(run):
         (["Asset;Age (months)", "A;18,0", "B;6"], {"A": 1.5, "B": 0.5}),
         (["Serial,Installed,Removed", "A,2021-01-01,", "B,2001-01-01,2011-01-01"], {"A": 4}),
         (["No,Tag,Age,Status", "1,A,3,Standby", "2,B,4,scrapped", "3,C,5,failed"], {"A": 3}),
+        (["Tag,Age,Status", "A,3,Replacement planned", "B,4,To be replaced", "C,5,Replaced"], {"A": 3, "B": 4}),
+        (["Tag,Age,Replacement date", "A,3,2031-05-20", "B,4,2021-05-20"], {"A": 3}),
         (["Age", "3", "0"], {"line 2": 3, "line 3": 0}),
     ],
 )

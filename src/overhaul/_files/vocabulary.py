@@ -545,6 +545,12 @@ WORDS = {
         fr: réformé(e), rebut, vendu(e), hors service
         es: desguazado, vendido, vendida, fuera de servicio
         ko: 매각""",
+    "cell to come": """
+        en: due, overdue, to be, pending, awaiting, needs, needed, required, recommended
+        de: fällig, ausstehend
+        fr: prévu(e), en attente
+        es: pendiente, previsto
+        ko: 예정""",
     "cell present": """
         en: running, working, operating, in service, active, alive, in operation, operational, in use, functioning
         de: in betrieb, im einsatz, läuft, laufend, aktiv

@@ -18,13 +18,14 @@ def _says(cell: str, *meanings: str) -> bool:
     return "not" not in found and not found.isdisjoint(meanings)
 
 
-def _says_gone(cell: str) -> bool:
-    return _says(cell, "gone", "remove", "replacement", "preventive")
+def said_gone(columns: Iterable[Column], size: int, is_register: bool = False) -> Mask:
+    """The rows with a word such as "replaced", "PM" or "scrapped". In a register, planned work is still to come."""
+    to_come = ("to come", "preventive") if is_register else ("to come",)
 
+    def is_gone(cell: str) -> bool:
+        return _says(cell, "gone", "remove", "replacement", "preventive") and not _says(cell, *to_come)
 
-def said_gone(columns: Iterable[Column], size: int) -> Mask:
-    """The rows with a word such as "replaced", "PM" or "scrapped"."""
-    found = [x.among(list(filter(_says_gone, x.distinct[:_MOST_WORDS]))) for x in columns]
+    found = [x.among(list(filter(is_gone, x.distinct[:_MOST_WORDS]))) for x in columns]
     return np.asarray(np.any([np.zeros(size, np.bool_), *found], axis=0))
 
 

@@ -28,16 +28,16 @@ from overhaul.fitting import Records
 _YES_MEANS_FAILED = {"failed": True, "censored": False}
 
 
-def _still_in_service(sheet: Sheet, notes: list[str]) -> Sheet:
+def _still_in_service(sheet: Sheet, now: float, notes: list[str]) -> Sheet:
     size = len(sheet.columns[0].lines)
     out = np.zeros(size, np.bool_)
     for column in sheet.columns:
         kind, rows = headers.kind(column), np.zeros(size, np.bool_)
         if kind in headers.STATUS_KINDS:
-            rows = said_gone([column], size)
+            rows = said_gone([column], size, is_register=True)
             rows |= by_row(column, meanings_of(column, _YES_MEANS_FAILED.get(kind))) >= Found.FAILED
         elif kind == "removed":
-            rows = ~blank_rows(column)
+            rows = ~blank_rows(column) & ~(np.fmin.reduce(dates.rough_days(column)) >= now + 1)  # or it is only planned
         if (rows & ~out).any():
             row, number = int((rows & ~out).argmax()), counted((rows & ~out).sum(), "row")
             notes.append(f"Left out {number} as out of service, as at {column.describe(row, '').rstrip()}.")
@@ -52,7 +52,7 @@ def _still_in_service(sheet: Sheet, notes: list[str]) -> Sheet:
 def read_units(sheet: Sheet, records: Records, options: RegisterOptions, notes: list[str]) -> InService:
     sheet = without_totals(sheet, notes)
     sheet.refuse_misfits()
-    sheet = _still_in_service(sheet, notes)
+    sheet = _still_in_service(sheet, options.start or date.today().toordinal(), notes)
     roles = ColumnRoles({column: headers.kind(column) for column in sheet.columns}, {})
     columns, every = roles.columns, np.ones(len(sheet.columns[0].lines), np.bool_)
     own = {name: column for name in records.covariates or () if (column := find_column(sheet.columns, name))}
