@@ -146,6 +146,7 @@ def test_several_sheets(tmp_path):
 def test_flags(tmp_path):
     (path := tmp_path / "a.csv").write_text("Hours,Mode,Load,Site\n410,seal,1,A\n900,Suspended,2,B\n")
     _record_options.add_record_options(parser := argparse.ArgumentParser())
+    parser.set_defaults(kind=None)
     flags = parser.parse_args(["--mode-column", "Mode", "--covariate", "Site", "--covariate", "3"])
     records = _record_options.read(str(path), flags, None)
     assert list(records.covariates) == ["Site", "Load"] and records.mode.tolist() == ["seal", ""]
