@@ -124,13 +124,13 @@ def sensitivity(model: Any, policy: Mapping[str, Any], workers: int) -> dict[str
 
     value, held = np.asarray(model._value(workers, **policy)), dict(model._check_policy(dict(policy)))
     domains: Mapping[str, Domain] = model._policy
-    least = {domain.cap: held[name] for name, domain in domains.items() if domain.cap}
+    least: dict[str, Numbers] = {domain.cap: held[name] for name, domain in domains.items() if domain.cap}
     slopes = {}
     for number in _numbers_of(model, "", lambda changed: changed):
         if number.name in model._pinned():
             continue
-        low, high = least.get(number.name, number.low), model._ceilings().get(number.name, number.high)
-        inside = replace(number, low=np.maximum(low, number.low), high=high)
+        low = np.maximum(least.get(number.name, -np.inf), number.low)
+        inside = replace(number, low=low, high=model._ceilings().get(number.name, number.high))
         with np.errstate(all="ignore"):
             slope, accurate = _Differences(inside, objective, value).slope()
         why = "the objective is not smooth in it here"
