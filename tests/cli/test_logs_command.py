@@ -137,7 +137,7 @@ LOG = text(simulate(1, units=5))
         (LOG.replace("failure", "replacement"), ["--failed-values", "replacement"]),
         (LOG.replace("failure", "-1").replace("end", "0").replace("Machine,Hours,Event", "System no,Time,Type"), []),
         (LOG.replace("failure", "Z 7"), REPAIRS),
-        (LOG.replace("Machine", "Kiln"), REPAIRS),
+        (LOG.replace("Machine", "Kiln").replace("Hours", "Zyx"), [*REPAIRS, "--time-column", "Zyx"]),
         (LOG.replace("Hours", "Zyx"), REPAIRS),
         (LOG, ["--unit-column", "Machine"]),
         (LOG, [*REPAIRS, "--overhaul-cost", "3"]),
@@ -194,3 +194,14 @@ def test_fit_reports_the_process(run):
     for name, truth in {"shape": 2.5, "scale": 1000, "repair_effect": 0.5, "overhaul_effect": 0.7}.items():
         assert result["intervals"][name][0] < truth < result["intervals"][name][1]
     assert "An overhaul It takes back" in run(rows, *REPAIRS, command="fit")
+
+
+def test_a_misfit_from_missing_ends_is_put_down_to_them(run):
+    """At a constant rate, records that are cut back to their last failures seem to fail faster at the oldest ages."""
+    rng = np.random.default_rng(1)
+    rows = [
+        (f"U{x}", float(age), "failure") for x in range(150) for age in np.sort(rng.uniform(0, 3000, rng.poisson(3)))
+    ]
+    (result,) = run(rows, *REPAIRS, "--json")
+    assert kinds(result)[0] == "no_ends" and "poor_fit" not in kinds(result)
+    assert "too many failures come at the very end" in result["cautions"][0]["text"]

@@ -159,11 +159,53 @@ def test_the_report_says_what_was_done_about_the_gauge_and_stays_short(run):
     assert "--json lists 30 more units" in report
 
 
-def test_the_level_of_a_new_unit_is_not_guessed(run):
-    rows = [row for row in ROWS if row[1] > 200]
-    message = run(rows, *PLAN, code=2)
+def test_young_units_are_traced_back_to_new(run):
+    rows = [row for row in ROWS if row[1]]
+    (result,) = run(rows, *PLAN, "--json")
+    assert [result] == run(rows, *PLAN, "--new-level", "0", "--json") and not kinds(result)
+    (result,) = run(text(rows, new=25, sign=-1), *PLAN, "--failure-level", "15", "--json")
+    assert result["new_level"] == pytest.approx(25, abs=0.35)  # two standard errors of the wear by the first visit
+    assert kinds(result) == ["levels_unsure"]
+
+
+@pytest.mark.parametrize(("new", "cautions"), [(0, []), (2, ["levels_unsure"])])
+def test_dated_units_that_begin_alike_pass_for_new(run, new, cautions):
+    rows = [f"{name},{np.datetime64('2020-01-01') + int(age)},{new + x}" for name, age, x in ROWS]
+    (result,) = run("|".join(["Pipe,Date,Wear", *rows]), *PLAN, "--failure-level", str(new + 10), "--json")
+    assert (result["new_level"], kinds(result)) == (new, cautions)
+    assert result["policy"] == pytest.approx(run(ROWS, *PLAN, "--json")[0]["policy"], rel=1e-5)
+    later = [line for line, row in zip(rows, ROWS, strict=True) if row[1] > 200]
+    assert "give the level of a new unit" in run("|".join(["Pipe,Date,Wear", *later]), *PLAN, code=2)
+
+
+def test_the_level_of_a_new_unit_is_not_guessed_from_old_ones(run):
+    message = run(text([row for row in ROWS if row[1] > 400], new=5), *PLAN, "--failure-level", "15", code=2)
     assert "no reading is known to be of a new unit" in message
     assert follow(message) == 0
+
+
+def test_a_rate_by_state_needs_readings_near_failure(run):
+    top = max(x for _, _, x in ROWS)
+    for share, is_given in ((0.8, True), (0.95, False)):
+        (result,) = run(ROWS, *PLAN, "--process", "state", "--failure-level", str(top / share), "--json")
+        assert ("beyond_records" in kinds(result)) == is_given
+
+
+def test_a_last_reading_that_is_a_code_stops_the_advice(run):
+    (result,) = run([*ROWS, ("P3", 1100, 999)], *PLAN, "--json")
+    assert "Do not act" in result["advice"] and "one step is more than all the other wear" in result["advice"]
+
+
+def test_wear_that_is_too_even_is_refused_in_plain_words(run):
+    assert "fails at an age of about 1,250" in run(simulate(1, size=1e-7), *PLAN, code=2)
+    message = run(simulate(1, size=1e-5), *PLAN, "--process", "shocks", code=2)
+    assert "too even for shocks" in message and follow(message) == 0
+
+
+def test_without_a_kind_a_dated_column_for_each_unit_gets_a_hint(run, capsys):
+    rows = [f"{2010 + i}-03-15,{ROWS[i][2]},{ROWS[11 + i][2]}" for i in range(11)]
+    assert follow(run("|".join(["Date,North,South", *rows]), command="fit", code=2)) == 0
+    assert "2 units, 22 readings" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(

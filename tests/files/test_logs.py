@@ -213,7 +213,7 @@ def test_frames_parquet_and_workbooks(tmp_path):
         ("Pump,Hours since overhaul|A,100|A,300", "starts again at each overhaul"),
         ("Machine,Hours,Failures|A,4000,3|B,5000,0|C,3000,2", "each unit's total"),
         ("Unit,Hours,Event,Count|A,100,failure,1|A,200,end,5", "line 3.*counts a row that is no failure"),
-        ("Kiln,Hours|A,100|A,200|B,50|B,70", "unit_column='Kiln'"),
+        ("Kiln,Hours|B,50|B,70|A,100|A,200", "unit_column='Kiln'"),
         ("Truck,Engine,Hours|A,1,100|A,2,200|B,1,50|B,1,70", "could each name the unit"),
         ("Unit,Hours,Event|A,100,1|A,200,0|A,300,1|A,400,0", "'1' is not a known event"),
         ("Unit,Hours,Planned|A,100,yes|A,200,no|B,50,yes|B,70,no", "'yes' is not a known event"),
@@ -242,3 +242,35 @@ def test_bad_rows_can_be_left_out(read):
 def test_work_orders_that_were_cancelled_are_pointed_out(read):
     content = table("Machine,Hours,Work type,Status", pattern="{u},{t},{e},Closed") + "|B,350,failure,Cancelled"
     assert kinds(read(content)) == ["void_rows"]
+
+
+@pytest.mark.parametrize("header", ["Loco,Hours,Event", "Serial,Hours,Record"])
+def test_the_only_column_that_can_name_units_does(read, header):
+    assert rows(read(table(header))) == sorted(ROWS)
+
+
+def test_an_unknown_word_that_closes_each_record_is_offered_as_its_end(read):
+    with pytest.raises(ValueError, match=r"if 'EOS' ends a unit's record, give end_values=\['EOS'\]"):
+        read(table(words=("failure", "overhaul", "EOS")))
+
+
+def test_a_column_of_ends_is_read_or_offered(read):
+    content = "Unit,Hours,{}|A,100,900|A,650,900|B,300,700|B,420,700"
+    assert [x for x in rows(read(content.format("Observed until"))) if x[2] == "end"] == [ROWS[4], ROWS[6]]
+    (doubt,) = read(content.format("Total hours")).doubts
+    assert "removed_column='Total hours'" in doubt.text
+
+
+def test_one_meter_that_was_reset_draws_a_caution(read):
+    long = [(unit, 100 * i, "failure") for unit in "AB" for i in range(1, 15)]
+    content = table(rows=[*long, ("B", 50, "failure"), ("B", 170, "failure")])
+    assert "unit 'B', line 30" in read(content).doubts[0].text and read(content).doubts[0].gravely
+    assert "unordered_ages" not in kinds(read(content, ages="running"))
+    assert "unordered_ages" not in kinds(read(table(rows=[*long, ("B", 50, "failure")])))
+
+
+def test_exports_that_overlap_draw_a_caution(read):
+    long = [*(("A", 100 * i, "failure") for i in range(1, 15)), ("A", 2000, "end")]
+    for twice in (long[:10] + long[4:], sorted(long + long)):
+        assert kinds(read(table(rows=twice), ages="running")) == ["repeated_rows"]
+    assert not kinds(read(table(rows=sorted(long + long[:8]))))

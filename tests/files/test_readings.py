@@ -177,3 +177,39 @@ def test_readings_are_not_lives(read):
     with pytest.raises(LogError, match="Readings are not failures") as caught:
         read(PLAIN, read_records)
     assert (caught.value.kind, caught.value.unit_column) == ("readings", "Pipe")
+
+
+@pytest.mark.parametrize(
+    "header", ["Liner,Hours,Wall", "Location,Hours,Wall", "Pipe,Hours,y", "Pipe,Hours,Capacity loss"]
+)
+def test_the_only_column_that_can_serve_needs_no_known_header(read, header):
+    assert paths(read(f"{header}|{ROWS}")) == PATHS
+
+
+def test_labels_that_share_one_run_of_time_are_not_taken_for_units(read):
+    with pytest.raises(ValueError, match="no header names the units"):
+        read("Gang,Hours,Wall|A,0,9|B,100,8.6|A,250,8.1|B,300,8|A,420,7.7|B,500,7.3")
+
+
+def test_a_date_to_come_and_a_counter_are_passed_over(read):
+    rows = [f"A,{i + 1},2020-0{i + 1}-15,{9 - i / 4},2021-0{i + 1}-15" for i in range(6)]
+    found = read("|".join(["Pipe,Reading,Date,mm,Next inspection", *rows]))
+    assert paths(found) == {"A": list(zip([0, 31, 60, 91, 121, 152], [9, 8.75, 8.5, 8.25, 8, 7.75], strict=True))}
+
+
+@pytest.mark.parametrize("is_dated", [False, True])
+@pytest.mark.parametrize("start", [0, 40])
+def test_an_age_that_starts_again_is_another_unit(read, start, is_dated):
+    ages, levels = [0, 100, 200, 300, start, 150, 250], [9, 8.6, 8.1, 7.8, 9, 8.5, 8.2]
+    rows = [f"A,{ages[i]},{levels[i]}" + f",{2010 + i}-03-15" * is_dated for i in range(7)]
+    text = "|".join(["Pipe,Hours,Wall" + ",Date" * is_dated, *(rows[::-1] if is_dated else rows)])
+    with pytest.raises(ValueError, match=r"unit 'A', line [46].*far below the age.*renewals"):
+        read(text)
+    found = read(text, renewals=True)
+    assert (found.unit.tolist(), found.time.tolist(), found.level.tolist()) == ([0] * 4 + [1] * 3, ages, levels)
+    assert found.is_replaced.tolist() == [True, False]
+
+
+def test_early_readings_that_were_added_late_are_of_the_same_unit(read):
+    found = read("Pipe,Hours,Wall|A,200,8.1|A,300,7.8|A,400,7.5|A,500,7|A,0,9|A,100,8.6")
+    assert found.level.tolist() == [9, 8.6, 8.1, 7.8, 7.5, 7]

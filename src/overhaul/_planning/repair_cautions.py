@@ -9,7 +9,7 @@ from overhaul._planning.cautions import few_failures, misfit_words
 from overhaul._planning.fits import family_name
 from overhaul._planning.processes import Process
 from overhaul._planning.repair_plans import RepairPlan, longest
-from overhaul.fitting._internal import poor_repair_fit, units_differ
+from overhaul.fitting._internal import misfit_is_at_ends, poor_repair_fit, units_differ
 
 _RARE = 0.01
 _STEEPEST_SHAPE = 8
@@ -19,8 +19,13 @@ _WIDE = 0.5  # of an effect
 
 def process_cautions(log: RepairLog, process: Process) -> Iterator[Doubt]:
     fit = process.fit
-    yield from log.doubts
-    if misfit := poor_repair_fit(fit):
+    misfit = poor_repair_fit(fit)
+    if misfit and any(doubt.kind == "no_ends" for doubt in log.doubts) and misfit_is_at_ends(fit):
+        yield from (_bent(doubt, process) if doubt.kind == "no_ends" else doubt for doubt in log.doubts)
+        misfit = None
+    else:
+        yield from log.doubts
+    if misfit:
         text = misfit_words(f"The {family_name(fit.family)} process does not fit", misfit, log.time_unit, "virtual age")
         cure = f"Look at the plot, try another {option('family')}, and check that the log is complete at those ages."
         yield Doubt("poor_fit", f"{text} {cure}", "the fitted process does not match the log")
@@ -49,6 +54,11 @@ def process_cautions(log: RepairLog, process: Process) -> Iterator[Doubt]:
             "Units that were not watched from new were taken to have had no overhaul or replacement before their "
             "records start. If they had, the wear is faster than the fit shows.",
         )
+
+
+def _bent(no_ends: Doubt, process: Process) -> Doubt:
+    text = f"{no_ends.text} The log shows signs of that: too many failures come at the very end of a record."
+    return Doubt(no_ends.kind, text, "the missing ends seem to have bent the fit" * process.shows_wear)
 
 
 def no_trend(process: Process) -> str:

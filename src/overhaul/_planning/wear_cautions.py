@@ -1,5 +1,6 @@
 """Reasons to distrust the wear that was fitted to readings, or the plan that rests on it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,6 +19,7 @@ _FEW_CHANGES, _VERY_FEW_CHANGES = 10, 5
 _CURVED, _GRAVELY_FASTER, _GRAVELY_SLOWER = 1.15, 1.25, 2  # of the paces in the two halves of the units' records
 _SEEN, _HARDLY_SEEN = 2 / 3, 1 / 3  # of the way from new to failure
 _UNLIKE, _GRAVELY_UNLIKE = 0.1, 0.25  # of the same
+_SPREAD, _NEARLY_ALL = 0.05, 0.9  # and so are these
 _MORE = 1.5  # times the failures that the fit expects
 _COARSE = 0.25  # of the distance from the limit to the failure level
 
@@ -118,10 +120,25 @@ def _levels(wearing: Wearing) -> Iterator[Doubt]:
             "from new to failure. The rest assumes that wear goes no faster, so fit again as units wear further.",
             "no unit has been seen to wear a third of the way to failure" * bool(seen < _HARDLY_SEEN),
         )
+    elif wearing.fit.process == "state" and seen < _NEARLY_ALL:
+        yield Doubt(
+            "beyond_records",
+            f"No reading is past {scale.level(left.min() * scale.reach):g}, so from there to failure the rate was "
+            "taken to stay as it was last seen. If wear speeds up on that stretch, as a crack's does, units fail "
+            "sooner than this says, and the limit is too late.",
+        )
     if np.mean(left <= 0) > 0.5:
         text = f"Most readings are past the failure level. Check that {option('failure_level')} is in their unit."
         yield Doubt("levels_unsure", text, "most readings are past the failure level")
-    if scale.source and (spread := float(np.std(readings.when_new)) / scale.reach) > _UNLIKE:
+    fresh, scatter = readings.when_new, wearing.fit.scatter or 0.0
+    spread = math.sqrt(max(np.var(fresh) - scatter**2, 0)) / scale.reach if scale.source and len(fresh) else 0.0
+    if scale.is_inferred:
+        yield Doubt(
+            "levels_unsure",
+            f"No reading is known to be of a new unit, so its level was taken as {scale.new:g}, {scale.source}. The "
+            f"cost and the life of a new unit rest on that. To confirm or change it, give {option('new_level')}.",
+        )
+    elif spread > _SPREAD:
         yield Doubt(
             "levels_unsure",
             f"The readings at age 0 differ by about {spread:.0%} of the way to failure, but every new unit is taken to "

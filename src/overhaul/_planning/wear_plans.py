@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from overhaul._core import Optimum, collected_misses
+from overhaul._files import again_with, figure, option
 from overhaul._planning.evident_state import EvidentState
 from overhaul._planning.replay import Replay, replay
 from overhaul._planning.wear_fits import Wearing
@@ -109,9 +110,29 @@ def _with_policy(wearing: Wearing, costs: WearCosts, **held: float) -> WearPlan:
     return plan._replace(breakdown=breakdown)
 
 
+def _too_even(wearing: Wearing) -> ValueError:
+    if wearing.fit.process == "shocks":
+        shocks = wearing.scale.reach / wearing.fit.wear.damage.mean()
+        return ValueError(
+            f"the wear is too even for shocks, of which a life would take {shocks:,.0f}; "
+            f"for steady wear, {again_with(option('process', 'gamma'))}"
+        )
+    life = wearing.scale.reach / wearing.fit.wear.mean_rate
+    return ValueError(
+        f"the wear is so even that every unit fails at an age of about {figure(life)}, and readings would tell nothing "
+        "more; replace units shortly before that age, and check that the levels were measured, not calculated"
+    )
+
+
 def wear_plan(wearing: Wearing, costs: WearCosts) -> WearPlan:
     with collected_misses():  # the status tells the same
-        if (plan := _with_policy(wearing, costs)).breakdown is None:
+        try:
+            plan = _with_policy(wearing, costs)
+        except ValueError as error:
+            if str(error).startswith(("wear.damage", "wear.variance_rate")):
+                raise _too_even(wearing) from None
+            raise
+        if plan.breakdown is None:
             return plan
         rivals = tuple(
             WearRival(kind, float(x.best.policy["interval"]), x.limit, float(x.best.value))

@@ -8,7 +8,13 @@ from overhaul.fitting._forms import FORMS
 from overhaul.fitting._goodness import Misfit, poor_fit
 from overhaul.fitting._labels import coded
 from overhaul.fitting._lifetimes import checked_lifetimes, for_one_mode
-from overhaul.fitting._repairs.checks import expected_failures, observed_failures, poor_repair_fit, units_differ
+from overhaul.fitting._repairs.checks import (
+    expected_failures,
+    misfit_is_at_ends,
+    observed_failures,
+    poor_repair_fit,
+    units_differ,
+)
 from overhaul.fitting._repairs.fit import REPAIR_FAMILIES
 from overhaul.fitting._result import CONFIDENCE
 from overhaul.fitting._units import LogRowError
@@ -39,6 +45,7 @@ __all__ = [
     "fit_each",
     "for_one_mode",
     "likely_wear",
+    "misfit_is_at_ends",
     "observed_failures",
     "paths_curve",
     "poor_fit",

@@ -146,6 +146,18 @@ def _readings_without_units(roles: Roles, events: Events, has_status: bool) -> C
     return reading if is_regular and fails_last and is_one_way(units.steps(rough_values(reading)), 0.9) else None
 
 
+def _readings_by_date(roles: Roles) -> Column | None:
+    """A row for each date, as in a file with a column for each unit."""
+    numeric = [x for x in roles.free(None, "reading", "unit") if holds_ages(x) and not is_row_number(x)]
+    for days in (days for column in roles.free("date") for days in dates.rough_days(column)):
+        for column in numeric if (np.diff(np.sort(days)) > 0).all() else ():
+            values = rough_values(column)[np.argsort(days)]
+            steps = np.diff(values[~np.isnan(values)])
+            if np.count_nonzero(steps) >= 3 and np.ptp(steps) > 0 and is_one_way(steps, 0.8):
+                return column
+    return None
+
+
 def _one_unit_log(roles: Roles, events: Events) -> str | None:
     """Why a file with no repeated label seems to be the history of a single unit."""
     for column in _event_columns(roles):
@@ -201,6 +213,8 @@ def _findings(roles: Roles, events: Events) -> Iterator[tuple[str, bool, str | N
             and not ("entry" in roles.columns and (units.total(events.failed) <= 1).all())
         ):
             yield f"column {name} names some units more than once", False, column.name
+    if not roles.has_ages and not has_status and (reading := _readings_by_date(roles)):
+        yield f"column {quote(reading.name)} drifts from date to date, as wear readings do", True, None
     if time and not are_gaps and not roles.is_stacked:
         if reading := _readings_without_units(roles, events, has_status):
             yield f"column {quote(reading.name)} holds wear readings", True, None

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from overhaul._core import counted
+from overhaul._files.ages import holds_ages
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.headers import STATUS_KINDS, parsed
 from overhaul._files.legends import answer, code
@@ -62,6 +63,7 @@ def choose_events(roles: ColumnRoles, units: Units, options: Options) -> None:
         if (roles.kinds[column] in STATUS_KINDS or parsed(column.name).has("type", "finding", "status"))
         and not (roles.kinds[column] in ("type", "work") and units.is_steady(column))
         and not parsed(column.name).has("reason")
+        and not (holds_ages(column) and len(column.distinct) > _MOST_CODES and units.is_steady(column))
     ]
     coded = [column for column in roles.unused if _is_coded(column) and not units.is_steady(column)]
     varied = [column for column in of_work if len(set(worded(column).values())) > 1]
@@ -100,7 +102,7 @@ def read_events(
     known |= coded
     codes = {cell: int(known.get(cell, Event.UNKNOWN)) for cell in column.distinct}
     events = np.fromiter(map(codes.__getitem__, column.cells), np.uint8, len(column.cells))
-    _refuse_unknown(column, events, known, when, not options.listed and "event" not in options.named)
+    _refuse_unknown(history, events, known, when, not options.listed and "event" not in options.named)
     if not (events & Event.FAILURE).any():
         raise _no_failures(column, known)
     notes.append(f"In column {quote(column.name)}, {_reading(known)}.")
@@ -150,18 +152,36 @@ def _closing(histories: _Histories, known: dict[str, Event], has_stretches: bool
     return {}
 
 
-def _refuse_unknown(column: Column, events: Events, known: dict[str, Event], when: Floats, may_be_all: bool) -> None:
+def _refuse_unknown(
+    histories: _Histories, events: Events, known: dict[str, Event], when: Floats, may_be_all: bool
+) -> None:
+    column = histories.column
     if unknown := [cell for cell in column.distinct if cell not in known and not is_missing(cell)]:
         lists = ", ".join(option(f"{x}_values") for x in ("failed", "overhaul", "replaced", "end"))
         hint = f"list each word with {lists} or, for work that changes nothing, {option('other_values')}"
         if len(unknown) <= _MOST_LISTED:
-            each = "it is" if len(unknown) == 1 else f"each of {listing(unknown)} is"
-            hint += f"; if {each} a failure, {again_with(option('failed_values', unknown))}"
+            hint += _likely(histories, unknown)
         elif set(known.values()) <= {Event.FAILURE} and may_be_all:
             hint += f"; if every row is a failure, {again_with(option('all_failed', True))}"
         raise column.fault_at(unknown[0], f"is not a known event; {hint}")
     reason = f"is not an event; say what an empty cell means as with {option('other_values', [''])}"
     column.refuse((events == Event.UNKNOWN) & ~np.isnan(when), reason)
+
+
+def _likely(histories: _Histories, unknown: list[str]) -> str:
+    """A word that comes last in most units' histories, and nowhere else, is offered as their end."""
+    ends = [cell for cell in unknown if len(histories.units) > 1 and histories.end_with([cell], most=True)]
+    ends = ends if len(histories.column.distinct) > 1 else []
+    said, flags = [], []
+    if failures := [cell for cell in unknown if cell not in ends]:
+        said.append(
+            f"{'it' if len(unknown) == 1 else 'each of ' * (len(failures) > 1) + listing(failures)} is a failure"
+        )
+        flags.append(option("failed_values", failures))
+    if ends:
+        said.append(f"{listing(ends)} ends a unit's record")
+        flags.append(option("end_values", ends))
+    return f"; if {' and '.join(said)}, {again_with(' '.join(flags))}"
 
 
 def _no_failures(column: Column, known: dict[str, Event]) -> ValueError:

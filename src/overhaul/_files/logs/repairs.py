@@ -7,7 +7,7 @@ import numpy as np
 
 from overhaul._core import counted
 from overhaul._files import dates
-from overhaul._files.ages import Form, holds_ages, read_ages
+from overhaul._files.ages import Form, holds_ages, read_ages, rough_values
 from overhaul._files.cells import Column, Floats, Mask
 from overhaul._files.gather import Sheet
 from overhaul._files.grid import is_value
@@ -16,7 +16,7 @@ from overhaul._files.logs import watches
 from overhaul._files.logs.events import Events, choose_events, read_events, void_rows
 from overhaul._files.logs.meanings import Event, may_hold_events
 from overhaul._files.logs.origins import origins, silent_years, spelled_date
-from overhaul._files.logs.running import check_running
+from overhaul._files.logs.running import check_running, repeated_rows
 from overhaul._files.messages import Doubt, again_with, listing, option, quote
 from overhaul._files.numerals import is_number
 from overhaul._files.roles import ColumnRoles
@@ -79,6 +79,8 @@ def read_repairs(sheet: Sheet, options: Options) -> Reading:
         log.doubts += filter(None, [check_running(log.time, timeline.values["time"], units, events)])
     (_from_dates if log.is_dated else _from_ages)(log, timeline, events, counts)
     log.doubts += _doubt_readings(log)
+    if not are_gaps:
+        log.doubts += filter(None, [repeated_rows(sheet.columns, events)])
     if unused := [column.name for column in roles.unused if not (are_gaps and column is beside)]:
         notes.append(f"Columns not used: {listing(unused)}.")
     return log
@@ -174,7 +176,12 @@ def _from_ages(log: Reading, timeline: Timeline, events: Events, counts: Places)
     events = np.where(events == Event.NEW, Event.START, events).astype(np.uint8)
     unknown = np.full(len(log.units), np.nan)
     unsaid = _assemble(log, values, events, counts, unknown, unknown)
-    _doubt_ends(log, unsaid, f"Add a row with the event {quote('end')} and the present age of each unit.")
+    cure = f"Add a row with the event {quote('end')} and the present age of each unit."
+    for column in log.roles.unused if unsaid.all() else ():
+        if holds_ages(column) and log.units.is_steady(column) and (rough_values(column) >= values["time"]).all():
+            cure += f" If column {quote(column.name)} has that age, give {option('removed_column', column.name)}."
+            break
+    _doubt_ends(log, unsaid, cure)
 
 
 def _from_dates(log: Reading, timeline: Timeline, events: Events, counts: Places) -> None:

@@ -22,6 +22,7 @@ _GAUGED = r"""mm|cm|m|[µμu]m|microns?|mils?|thou|in\.?|inch(?:es)?|"|%|ppm|mm/
 _GAUGE = re.compile(_GAUGED, re.IGNORECASE)
 _SUFFIXED = re.compile(rf"(.*[\d.,]) ?({_GAUGED})", re.IGNORECASE)
 _MOST_OFFERED = 60
+_MOST_CODES = 5
 
 
 def _split(cell: str) -> tuple[str, str]:
@@ -58,8 +59,14 @@ def refuse_times_across(sheet: Sheet) -> None:
 def _is_counter(column: Column, units: Units) -> bool:
     """Whether a column numbers the rows, or the visits to each unit."""
     steps = np.diff(rough_values(column)[np.argsort(units.of_row, kind="stable")])
-    is_unnamed = not parsed(column.name).has("reading") and np.mean(steps == 1) >= 1 - len(units) / len(column.cells)
-    return parsed(column.name).has("number", "count") or bool(is_unnamed and len(steps) > 3)
+    counts_up = np.mean(steps == 1) >= 1 - len(units) / len(column.cells)
+    return parsed(column.name).has("number", "count") or bool(counts_up and len(steps) > 3)
+
+
+def _is_vague(column: Column, roles: ColumnRoles) -> bool:
+    """Whether a header such as "State", "y" or "Capacity loss" may stand over levels, if no other column can."""
+    is_state = roles.kinds[column] in ("status", "finding", "reason") and len(column.distinct) > _MOST_CODES
+    return is_state or len(column.name) == 1 or parsed(column.name).has("reading")
 
 
 def choose_levels(roles: ColumnRoles, units: Units) -> list[Column]:
@@ -73,6 +80,8 @@ def choose_levels(roles: ColumnRoles, units: Units) -> list[Column]:
     numeric = [x for x in numeric if not _is_counter(x, units)] or numeric
     said = [x for x in numeric if parsed(x.name).has("reading") and not parsed(x.name).has("property", "cumulative")]
     found = [x for x in numeric if x in said or roles.kinds[x] in (None, "lower", "upper", "unit")]
+    if len(numeric) == 1 and _is_vague(numeric[0], roles):
+        found = numeric
     if len(found) == 1 and (said or len(numeric) == 1):
         roles.columns["level 0"] = found[0]
         return found

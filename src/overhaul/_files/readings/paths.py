@@ -62,7 +62,10 @@ def checked(paths: Paths, renewals: bool) -> Readings:
         if first > max(_LONE_LEAP * second, far):
             reason = f"is {first:g} past the reading before, and no other step is over {second:g}"
             text = f"In {paths.describe(int(steps.argmax()), reason)}. The fit leans on it, so check it for a slip."
-            found = replace(found, doubts=(*found.doubts, Doubt("odd_reading", text)))
+            unit = np.searchsorted(starts, steps.argmax(), side="right") - 1
+            is_grave = first > np.max(spans - first * (np.arange(len(spans)) == unit))
+            doubt = Doubt("odd_reading", text, "one step is more than all the other wear of any unit" * bool(is_grave))
+            found = replace(found, doubts=(*found.doubts, doubt))
     return _renewed(found, back, ~follows | back) if back.any() else found
 
 
@@ -77,6 +80,6 @@ def _renewed(found: Readings, back: Mask, is_first: Mask) -> Readings:
         names=[found.names[place] for place in old.tolist()],
         labels=found.labels and [found.labels[place] for place in old.tolist()],
         is_aged=found.is_aged[old] & ~is_new,
-        is_replaced=np.append(is_new[1:], False),
+        is_replaced=np.append(is_new[1:], False) | found.is_replaced[old],
         notes=(*found.notes, note),
     )

@@ -16,6 +16,7 @@ from overhaul._files.messages import Doubt, again_with, listing, option, repeate
 from overhaul._files.phrases import header
 from overhaul._files.readings import levels
 from overhaul._files.readings.paths import Paths, checked
+from overhaul._files.readings.restarts import restarts, with_restarts
 from overhaul._files.roles import ColumnRoles, find_column
 from overhaul._files.tracks import order
 from overhaul._files.tracks.opening import only_records
@@ -48,8 +49,14 @@ def read_sheet(sheet: Sheet, options: Options, renewals: bool) -> Readings:
     decimal = options.decimal or numerals.decimal_mark([numbers], sheet.grid.delimiter, notes) or "."
     timeline = read_timeline(roles, sheet.grid.delimiter, replace(options, decimal=decimal), notes)
     time.refuse(timeline.marked, "is not a number")
-    are_gaps = order.make_running(time, timeline, units, beside, options, notes)
     table = np.array([levels.read_levels(column, decimal) for column in bare])
+    is_replaced = np.zeros(len(units), np.bool_)
+    if not (timeline.is_dated or options.ages or parsed(time.name).has("between")):
+        ranked, starts = restarts(timeline.values["time"], table[0], units, beside)
+        if starts.any():
+            _refuse_points(roles, units, timeline.values["time"], table[0])
+            units, is_replaced = with_restarts(time, units, ranked, starts, renewals, notes)
+    are_gaps = order.make_running(time, timeline, units, beside, options, notes)
     is_read = ~np.isnan(table)
     _note_blanks(time, is_read, notes)
     when = timeline.values["time"]
@@ -75,7 +82,7 @@ def read_sheet(sheet: Sheet, options: Options, renewals: bool) -> Readings:
         names=names,
         labels=units.groups and [label for label in units.groups for _ in columns],
         is_aged=np.repeat(is_aged, len(columns)),
-        is_replaced=np.zeros(len(names), np.bool_),
+        is_replaced=np.repeat(is_replaced, len(columns)),
         columns=_sources(roles, units, columns, timeline),
         time_unit=None if timeline.unit is None else str(timeline.unit),
         level_unit=level_unit,
@@ -141,23 +148,35 @@ def _ties(keys: Places, when: Floats, rows: Places) -> tuple[Places, Places]:
     return rows[:-1][same], rows[1:][same]
 
 
-def _refuse_ties(roles: ColumnRoles, units: Units, when: Floats, table: Floats) -> None:
+def _tie(time: Column, first: Places, second: Places) -> str:
+    return f"is also the time of the unit's reading in {time.place} {time.lines[first[second.argmin()]]}"
+
+
+def _refuse_points(roles: ColumnRoles, units: Units, when: Floats, level: Floats) -> None:
     """Several readings at one time may be of several points, each of which wears by itself."""
+    time, rows = roles.columns["time"], np.flatnonzero(~np.isnan(level))
+    first, second = _ties(units.of_row, when, rows)
+    if 10 * len(first) <= len(rows) and len(first) < max(2, len(units) / 2):
+        return
+    naming = [column.name for role, column in roles.columns.items() if role.startswith("unit ")]
+    others = [x for x in roles.unused if 2 * len(x.distinct) <= len(rows) and roles.kinds[x] != "remark"][:8]
+    for chosen in [*combinations(others, 1), *combinations(others, 2)]:
+        keys = numbered(list(zip(units.of_row.tolist(), *(labels(x.cells) for x in chosen), strict=True)))
+        if not len(_ties(keys, when, rows)[0]):
+            names = [column.name for column in chosen]
+            again = again_with(repeated("unit_column", [*naming, *names]))
+            reason = f"{_tie(time, first, second)}; if {listing(names)} tells what was measured, {again}"
+            raise time.fault(int(second.min()), reason)
+
+
+def _refuse_ties(roles: ColumnRoles, units: Units, when: Floats, table: Floats) -> None:
     time = roles.columns["time"]
     for level in table:
-        rows = np.flatnonzero(~np.isnan(level))
-        first, second = _ties(units.of_row, when, rows)
+        first, second = _ties(units.of_row, when, np.flatnonzero(~np.isnan(level)))
         if not len(first):
             continue
-        reason = f"is also the time of the unit's reading in {time.place} {time.lines[first[second.argmin()]]}"
-        naming = [column.name for role, column in roles.columns.items() if role.startswith("unit ")]
-        others = [x for x in roles.unused if 2 * len(x.distinct) <= len(rows) and roles.kinds[x] != "remark"][:8]
-        for chosen in [*combinations(others, 1), *combinations(others, 2)] if 10 * len(first) > len(rows) else ():
-            keys = numbered(list(zip(units.of_row.tolist(), *(labels(x.cells) for x in chosen), strict=True)))
-            if not len(_ties(keys, when, rows)[0]):
-                names = [column.name for column in chosen]
-                again = again_with(repeated("unit_column", [*naming, *names]))
-                raise time.fault(int(second.min()), f"{reason}; if {listing(names)} tells what was measured, {again}")
+        _refuse_points(roles, units, when, level)
+        reason = _tie(time, first, second)
         if (level[first] == level[second]).all():
             time.refuse(np.isin(np.arange(len(when)), second), f"{reason}, which it repeats")
         raise time.fault(int(second.min()), f"{reason}; keep one of them, or their mean")

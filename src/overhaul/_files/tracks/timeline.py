@@ -7,7 +7,7 @@ import numpy as np
 
 from overhaul._files import dates
 from overhaul._files.ages import Form, holds_ages, read_ages, shared_unit
-from overhaul._files.cells import Column, Floats, Mask
+from overhaul._files.cells import Column, Floats, Mask, words
 from overhaul._files.headers import DATE_KINDS, UPPER_KINDS, is_time_of_day, parsed
 from overhaul._files.messages import again_with, listing, option, quote
 from overhaul._files.roles import ColumnRoles, choose_measure
@@ -16,6 +16,7 @@ from overhaul._files.tracks.units import Units
 from overhaul._files.units import DAYS, Unit
 
 _TIMED = ("time", "installed", "entry", "removed")
+_TO_COME = frozenset({"next", "due"})
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,17 @@ def is_dated(roles: ColumnRoles, column: Column) -> bool:
     return roles.kinds[column] in DATE_KINDS or any(map(dates.looks_like_date, column.distinct[:20]))
 
 
+def _is_until(column: Column) -> bool:
+    """As in "Observed until"."""
+    return any("until" in term for term in parsed(column.name).terms[-1:])
+
+
 def _closes_a_record(column: Column, units: Units) -> bool:
     name = parsed(column.name)
     return (
-        name.has("remove", "end", "current", "withdrawn", "censor") and not name.has("fail") and units.is_steady(column)
+        (name.has("remove", "end", "current", "withdrawn", "censor") or _is_until(column))
+        and not name.has("fail")
+        and units.is_steady(column)
     )
 
 
@@ -53,6 +61,7 @@ def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column |
     dated = [x for x in dated if x not in origins and roles.kinds[x] != "made"]
     steady = [column for column in dated if units.is_steady(column)] if len(dated) > 1 else []
     days = [column for column in dated if column not in steady] or dated
+    days = [column for column in days if _TO_COME.isdisjoint(words(column.name).split())] or days
     if len(days) == 2 and [parsed(column.name).has("end") for column in days] == [False, True]:
         days = days[:1]  # the start of a job
     if "time" not in roles.columns:
@@ -70,7 +79,8 @@ def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column |
             f"with {option('time_column')}"
         )
     roles.choose("entry", _ages(roles, "entry") or _ages(roles, "start"))
-    roles.choose("removed", [x for x in _ages(roles, "time", "qualified time", "end") if _closes_a_record(x, units)])
+    ends = _ages(roles, "time", "qualified time", "end") + [x for x in _ages(roles, None, "status") if _is_until(x)]
+    roles.choose("removed", [column for column in ends if _closes_a_record(column, units)])
     choose_measure(roles)
     return next((x for x in days if not units.is_steady(x) and not dates.holds_years(x)), None)
 
@@ -93,7 +103,7 @@ def _choose_time(roles: ColumnRoles, units: Units, days: list[Column], wants_dat
         roles.choose("time", found)
     if "time" not in roles.columns:
         numeric = [column for column in roles.unused if holds_ages(column)]
-        numeric.sort(key=lambda column: -len(column.distinct))
+        numeric.sort(key=lambda x: (parsed(x.name).has("reading"), -len(x.distinct)))
         start = f"no header among {listing([column.name for column in roles.kinds])} names the ages or the dates"
         if not numeric:
             raise ValueError(f"{start}; name their column with {option('time_column')}")

@@ -7,8 +7,8 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._files import headers
-from overhaul._files.ages import holds_ages
+from overhaul._files import dates, headers
+from overhaul._files.ages import holds_ages, rough_values
 from overhaul._files.cells import Column, Floats, Mask, labels
 from overhaul._files.messages import again_with, listing, option, quote, repeated
 from overhaul._files.phrases import is_missing, is_unknown
@@ -105,6 +105,7 @@ def _repeats(column: Column) -> bool:
 
 def _choose(roles: ColumnRoles, is_other: Callable[[Column], bool]) -> list[Column]:
     named = [x for x in roles.free("unit", "things") if roles.kinds[x] == "unit" or not holds_ages(x)]
+    named = [column for column in named if not is_other(column)] or named
     found = list(filter(_repeats, named)) or list(filter(_repeats, roles.free("number"))) or named
     # A tag and a name that go together give the same units.
     found = list({numbered(labels(x.cells)).tobytes(): x for x in reversed(found)}.values())[::-1]
@@ -117,14 +118,37 @@ def _choose(roles: ColumnRoles, is_other: Callable[[Column], bool]) -> list[Colu
         )
     if found:
         return found
-    for column in roles.free(None, "group", "things", "work", "reading"):
-        if _repeats(column) and len(column.distinct) > 1 and not is_other(column):
-            raise ValueError(
-                f"no header names the units; if all the rows are of one unit, give "
-                f"{option('ignore_columns', [column.name])}, and if column {quote(column.name)} names them, "
-                + again_with(option("unit_column", column.name))
-            )
-    return []
+    others = roles.free(None, "group", "things", "work", "reading")
+    others = [x for x in others if _repeats(x) and len(x.distinct) > 1 and not is_other(x)]
+    if not others:
+        return []
+    labelled = [column for column in others if not holds_ages(column)] or others[:1]
+    column = labelled[0]
+    if (
+        labelled == [next(iter(roles.kinds))]
+        and roles.kinds[column] in (None, "group")
+        and _has_own_times(column, roles)
+    ):
+        return labelled
+    raise ValueError(
+        f"no header names the units; if all the rows are of one unit, give "
+        f"{option('ignore_columns', [column.name])}, and if column {quote(column.name)} names them, "
+        + again_with(option("unit_column", column.name))
+    )
+
+
+def _has_own_times(column: Column, roles: ColumnRoles) -> bool:
+    """Whether time runs on under each label of a column, and starts again or stands still from label to label."""
+    keys = numbered(labels(column.cells))
+    order = np.argsort(keys, kind="stable")
+    times = [rough_values(x) for x in roles.free(*headers.AGE_KINDS)]
+    for when in [*times, *(days for x in roles.free("date") for days in dates.rough_days(x))]:
+        within = np.diff(when[order])[np.diff(keys[order]) == 0]
+        steps = np.diff(when)
+        restarts = 2 * np.count_nonzero(steps < 0) > keys.max() or (within.all() and np.mean(steps == 0) > 1 / 3)
+        if len(within) > keys.max() and (within >= 0).all() and within.any() and restarts:
+            return True
+    return False
 
 
 def _names(column: Column, notes: list[str]) -> list[str]:

@@ -1,5 +1,6 @@
 """A fitted process beside the log that it came from."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,10 @@ from overhaul.fitting._goodness import Misfit, poor_fit
 from overhaul.fitting._hazards import FEWEST_FAILURES, MOST_HAZARD
 from overhaul.fitting._records import Records
 from overhaul.fitting._repairs.cumulative import expected, nelson, nelson_variance
+from overhaul.fitting._repairs.lives import fit_lives
+from overhaul.fitting._repairs.log import lasts
 from overhaul.fitting._repairs.result import RepairFit
+from overhaul.fitting._result import Fit
 
 
 class Band(NamedTuple):
@@ -48,6 +52,27 @@ def expected_failures(fit: RepairFit) -> tuple[Array, Array]:
     return expected(fit._log, _hazard(fit))
 
 
+def misfit_is_at_ends(fit: RepairFit) -> bool:
+    """Whether the law fits once the failure that closes each record is taken only as its end.
+
+    A record that was cut back to its last failure loses the quiet time after it, which bends the hazard upward.
+    """
+    log = fit._log
+    failures = np.where(lasts(log.follows("unit")), 0, log.failures)
+    try:
+        lives = fit_lives(replace(log, failures=failures), fit.family, fit.repair_effect, fit.overhaul_effect)
+    except ValueError:
+        return False
+    return failures.sum() >= FEWEST_FAILURES and _misfit(lives) is None
+
+
+def _misfit(lives: Fit) -> Misfit | None:
+    given = lives._basis.lifetimes
+    assert given is not None
+    columns: dict[str, Any] = given | {"failed": given["failed"] == 1}
+    return poor_fit(Records(**columns), lives)
+
+
 def poor_repair_fit(fit: RepairFit) -> Misfit | None:
     """As `poor_fit`, in virtual ages. Under the geometric process they are those of the first life."""
     lives = fit._lives()
@@ -55,8 +80,7 @@ def poor_repair_fit(fit: RepairFit) -> Misfit | None:
     assert given is not None
     if fit.life_ratio is None and fit.life.cumulative_hazard(float(given["time"].max())) >= MOST_HAZARD:
         return None
-    columns: dict[str, Any] = given | {"failed": given["failed"] == 1}
-    if (misfit := poor_fit(Records(**columns), lives)) and fit.life_ratio:
+    if (misfit := _misfit(lives)) and fit.life_ratio:
         stretch = fit.life_ratio ** -lives._basis.terms[0].mean
         return misfit._replace(start=misfit.start * stretch, end=misfit.end * stretch)
     return misfit
