@@ -205,3 +205,20 @@ def test_a_misfit_from_missing_ends_is_put_down_to_them(run):
     (result,) = run(rows, *REPAIRS, "--json")
     assert kinds(result)[0] == "no_ends" and "poor_fit" not in kinds(result)
     assert "too many failures come at the very end" in result["cautions"][0]["text"]
+
+
+def test_a_log_of_ages_that_was_begun_late_does_not_invent_wear_in_silence(run):
+    rng = np.random.default_rng(2)
+    rows = [(f"U{x}", float(age), "failure") for x in range(12) for age in np.sort(rng.uniform(1200, 3200, 10))]
+    rows += [(f"U{x}", 3200, "end") for x in range(12)]
+    (result,) = run(rows, *REPAIRS, "--json")
+    assert "late_start" in kinds(result) and "Do not act" in result["advice"]
+    (result,) = run([(f"U{x}", 1200, "start") for x in range(12)] + rows, *REPAIRS, "--json")
+    assert (result["status"], kinds(result)) == ("never", ["no_trend"])
+
+
+def test_failures_counted_by_period_draw_their_own_caution(run):
+    rng = np.random.default_rng(3)
+    rows = [f"U{x},{250 * i},{rng.poisson(i / 4)}" for x in range(12) for i in range(1, 13)]
+    (result,) = run("|".join(["Unit,Hours,Failures", *rows]), *REPAIRS, "--json")
+    assert "coarse_ages" in kinds(result) and "no_ends" not in kinds(result)

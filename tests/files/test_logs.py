@@ -261,6 +261,12 @@ def test_a_column_of_ends_is_read_or_offered(read):
     assert "removed_column='Total hours'" in doubt.text
 
 
+@pytest.mark.parametrize("header", ["Observed from", "Opening meter"])
+def test_a_column_of_starts_under_a_loose_header(read, header):
+    log = read(f"Unit,{header},Hours|A,80,100|A,80,650|B,200,300|B,200,420")
+    assert [x for x in rows(log) if x[2] == "start"] == [("A", 80, "start"), ("B", 200, "start")]
+
+
 def test_one_meter_that_was_reset_draws_a_caution(read):
     long = [(unit, 100 * i, "failure") for unit in "AB" for i in range(1, 15)]
     content = table(rows=[*long, ("B", 50, "failure"), ("B", 170, "failure")])

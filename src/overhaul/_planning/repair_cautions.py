@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from overhaul._core import counted
 from overhaul._files import Doubt, RepairLog, figure, option
 from overhaul._planning.cautions import few_failures, misfit_words
 from overhaul._planning.fits import family_name
 from overhaul._planning.processes import Process
 from overhaul._planning.repair_plans import RepairPlan, longest
-from overhaul.fitting._internal import misfit_is_at_ends, poor_repair_fit, units_differ
+from overhaul.fitting._internal import misfit_is_at_ends, poor_repair_fit, quiet_youth, units_differ
 
-_RARE = 0.01
+_UNUSUAL, _RARE, _VERY_RARE = 0.05, 0.01, 0.001
+_FEW_AGES, _TIED = 25, 3  # distinct ages of failure, and the mean number of failures at each
 _STEEPEST_SHAPE = 8
 _FAR = 3  # times the oldest age on record
 _WIDE = 0.5  # of an effect
@@ -42,17 +45,39 @@ def process_cautions(log: RepairLog, process: Process) -> Iterator[Doubt]:
             "Failures come in bursts: a unit is more likely to fail just after a repair than later. No model here has "
             "that, so the intervals are too narrow. Check for repairs that fail, and for one failure logged twice.",
         )
-    if fit.family == "weibull" and fit.parameters["shape"] > _STEEPEST_SHAPE and not log.count("start"):
-        yield Doubt(
-            "late_start",
-            "Young units have almost no failures in this log. If it was begun when they were already old, that wear is "
-            f"not real: give the age or the date from which each was watched, with {option('entry_column')}.",
-        )
+    yield from _coarse_ages(log)
+    if not log.count("start") and not any(doubt.kind == "late_start" for doubt in log.doubts):
+        yield from _quiet_youth(process)
     if log.count("start") and log.count("overhaul") + log.count("replacement"):
         yield Doubt(
             "late_start",
             "Units that were not watched from new were taken to have had no overhaul or replacement before their "
             "records start. If they had, the wear is faster than the fit shows.",
+        )
+
+
+def _coarse_ages(log: RepairLog) -> Iterator[Doubt]:
+    ages = len(np.unique(log.time[log.event == "failure"]))
+    if ages <= _FEW_AGES and log.failures >= _TIED * ages:
+        yield Doubt(
+            "coarse_ages",
+            f"The {log.failures:,} failures fall on only {counted(ages, 'age')}, and each was taken as exact. If those "
+            "are the ends of periods in which failures were counted, the wear looks steeper than it is: give the "
+            "middle of each period instead, and a row for each unit's end.",
+        )
+
+
+def _quiet_youth(process: Process) -> Iterator[Doubt]:
+    fit = process.fit
+    luck = quiet_youth(fit)
+    if (luck < _UNUSUAL and process.shows_wear) or (
+        fit.family == "weibull" and fit.parameters["shape"] > _STEEPEST_SHAPE
+    ):
+        yield Doubt(
+            "late_start",
+            "Young units have very few failures in this log. If it was begun when they were already old, that wear is "
+            f"not real: give the age or the date from which each was watched, with {option('entry_column')}.",
+            "the log seems to lack the units' early years" * (luck < _VERY_RARE and process.shows_wear),
         )
 
 

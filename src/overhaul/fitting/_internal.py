@@ -13,6 +13,7 @@ from overhaul.fitting._repairs.checks import (
     misfit_is_at_ends,
     observed_failures,
     poor_repair_fit,
+    quiet_youth,
     units_differ,
 )
 from overhaul.fitting._repairs.fit import REPAIR_FAMILIES
@@ -50,6 +51,7 @@ __all__ = [
     "paths_curve",
     "poor_fit",
     "poor_repair_fit",
+    "quiet_youth",
     "remaining_lives",
     "units_differ",
     "wear_differs",

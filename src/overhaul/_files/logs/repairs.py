@@ -266,7 +266,8 @@ def _doubt_ends(log: Reading, unsaid: Mask, cure: str) -> None:
         if unsaid.all()
         else f"{unsaid.sum():,} of {counted(len(unsaid), 'unit')} have no end"
     )
-    if at_failure.mean() <= 0.1:
+    is_shared = not log.is_dated and len(ends) > 2 and np.ptp(found.age[ends]) == 0
+    if at_failure.mean() <= 0.1 or is_shared:
         log.notes.append(f"{who}, so each of those was taken as watched until its last row.")
         return
     log.doubts.append(

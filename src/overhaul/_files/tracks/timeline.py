@@ -6,9 +6,9 @@ from datetime import date
 import numpy as np
 
 from overhaul._files import dates
-from overhaul._files.ages import Form, holds_ages, read_ages, shared_unit
+from overhaul._files.ages import Form, holds_ages, read_ages, rough_values, shared_unit
 from overhaul._files.cells import Column, Floats, Mask, words
-from overhaul._files.headers import DATE_KINDS, UPPER_KINDS, is_time_of_day, parsed
+from overhaul._files.headers import DATE_KINDS, STATUS_KINDS, UPPER_KINDS, is_time_of_day, parsed
 from overhaul._files.messages import again_with, listing, option, quote
 from overhaul._files.roles import ColumnRoles, choose_measure
 from overhaul._files.tracks.options import Options
@@ -54,6 +54,19 @@ def _ages(roles: ColumnRoles, *kinds: str | None) -> list[Column]:
     return [x for x in found if not parsed(x.name).has("duration") or parsed(x.name).has("age", "use", "between")]
 
 
+def _openings(roles: ColumnRoles, units: Units) -> list[Column]:
+    """Under a header such as "Observed from" or "Opening meter", an age for each unit, with no row below it."""
+    ages = rough_values(roles.columns["time"])
+    return [
+        column
+        for column in _ages(roles, None, *STATUS_KINDS, "reason", "loose time", "qualified time")
+        if not {"from", "opening"}.isdisjoint(words(column.name).split())
+        and not parsed(column.name).has("property", "between")
+        and units.is_steady(column)
+        and not (rough_values(column) > ages).any()
+    ]
+
+
 def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column | None:
     """Choose the column of ages or of dates, and those that go with it. Return any dates beside the ages."""
     dated = [column for column in roles.unused if is_dated(roles, column)]
@@ -78,7 +91,7 @@ def choose_times(roles: ColumnRoles, units: Units, options: Options) -> Column |
             f"the ages come from column {quote(time.name)}; leave out {option(asked[0])}, or name a column of dates "
             f"with {option('time_column')}"
         )
-    roles.choose("entry", _ages(roles, "entry") or _ages(roles, "start"))
+    roles.choose("entry", _ages(roles, "entry") or _ages(roles, "start") or _openings(roles, units))
     ends = _ages(roles, "time", "qualified time", "end") + [x for x in _ages(roles, None, "status") if _is_until(x)]
     roles.choose("removed", [column for column in ends if _closes_a_record(column, units)])
     choose_measure(roles)

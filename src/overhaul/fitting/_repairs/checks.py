@@ -1,11 +1,12 @@
 """A fitted process beside the log that it came from."""
 
+import math
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr, ndtri, pdtr
 
 from overhaul._core import Array
 from overhaul.fitting._goodness import Misfit, poor_fit
@@ -16,6 +17,8 @@ from overhaul.fitting._repairs.lives import fit_lives
 from overhaul.fitting._repairs.log import lasts
 from overhaul.fitting._repairs.result import RepairFit
 from overhaul.fitting._result import Fit
+
+_QUIETER = 1.3  # times the first failures that were seen
 
 
 class Band(NamedTuple):
@@ -84,6 +87,24 @@ def poor_repair_fit(fit: RepairFit) -> Misfit | None:
         stretch = fit.life_ratio ** -lives._basis.terms[0].mean
         return misfit._replace(start=misfit.start * stretch, end=misfit.end * stretch)
     return misfit
+
+
+def quiet_youth(fit: RepairFit) -> float:
+    """The chance that the first failures would come so late, if all units followed the process from new.
+
+    It is the clearer of two tests: of the first failure in the whole log, and of each unit's first. It errs
+    high, since the fit bends to the same failures, and it is 1 for a thin log.
+    """
+    log = fit._log
+    if fit.failures < FEWEST_FAILURES:
+        return 1.0
+    before = np.cumsum(log.failures) - log.failures
+    spells = np.flatnonzero(before == np.maximum.accumulate(np.where(log.follows("unit"), before, 0)))
+    hazard, failed = _hazard(fit), log.failures[spells] > 0
+    until_first = (log.end[spells][failed].min() - log.start[spells]).clip(0, log.length[spells])
+    of_all, of_each = (float(hazard(spells, run).sum()) for run in (until_first, log.length[spells]))
+    is_large = of_each > _QUIETER * failed.sum()
+    return min(2 * math.exp(-of_all), 2 * float(pdtr(failed.sum() - 1, of_each)) if is_large else 1.0, 1.0)
 
 
 def units_differ(fit: RepairFit) -> float:
