@@ -197,12 +197,12 @@ def test_a_date_to_come_and_a_counter_are_passed_over(read):
     assert paths(found) == {"A": list(zip([0, 31, 60, 91, 121, 152], [9, 8.75, 8.5, 8.25, 8, 7.75], strict=True))}
 
 
-@pytest.mark.parametrize("is_dated", [False, True])
+@pytest.mark.parametrize(("is_dated", "way"), [(False, 1), (False, -1), (True, -1)])
 @pytest.mark.parametrize("start", [0, 40])
-def test_an_age_that_starts_again_is_another_unit(read, start, is_dated):
+def test_an_age_that_starts_again_is_another_unit(read, start, is_dated, way):
     ages, levels = [0, 100, 200, 300, start, 150, 250], [9, 8.6, 8.1, 7.8, 9, 8.5, 8.2]
     rows = [f"A,{ages[i]},{levels[i]}" + f",{2010 + i}-03-15" * is_dated for i in range(7)]
-    text = "|".join(["Pipe,Hours,Wall" + ",Date" * is_dated, *(rows[::-1] if is_dated else rows)])
+    text = "|".join(["Pipe,Hours,Wall" + ",Date" * is_dated, *rows[::way]])
     with pytest.raises(ValueError, match=r"unit 'A', line [46].*far below the age.*renewals"):
         read(text)
     found = read(text, renewals=True)

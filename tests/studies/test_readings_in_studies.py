@@ -38,6 +38,13 @@ def test_a_models_own_failure_level_is_an_amount_of_wear(table):
     assert not load_study(MEASURED | {"wear": table(0, 1), "failure_level": 10}).cautions
 
 
+def test_wear_that_leads_back_to_0_needs_no_reading_at_age_0(tmp_path):
+    (path := tmp_path / "later.csv").write_text(text([row for row in ROWS if row[1]]), encoding="utf-8")
+    table = {"records": str(path), "kind": "readings"}
+    assert not load_study(MEASURED | {"wear": table, "failure_level": 10}).cautions
+    assert load_study(MEASURED | {"wear": table | {"failure_level": 10}}).build().failure_level == 10
+
+
 def test_shocks_give_their_rate_and_their_damage(table):
     model = load_study(SHOCKS | {"damage": table(failure_level=15, new_level=26)}).build()
     wear = oh.fit_wear(UNIT, TIME, WEAR, "shocks").wear

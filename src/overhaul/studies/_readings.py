@@ -1,6 +1,7 @@
 """Wear that a study fits to readings, together with the arguments that go with it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -73,7 +74,7 @@ def fit_readings(
             raise ValueError(f"{name}.records: {error}") from None
         cautions = list(wearing_cautions(found))
     settings = {} if is_stated or reach is not None else {use.reach: found.scale.reach}
-    if model is MeasuredWear and is_stated and (scale.sign < 0 or scale.new != 0):
+    if model is MeasuredWear and is_stated and not _rises_from_0(readings, scale, reach):
         cautions.append(_as_an_amount(name, found.scale))
     value = found.fit.wear
     if model is ShockInspection:
@@ -82,6 +83,14 @@ def fit_readings(
         value = found.wear_rate(found.scale.reach)
     notes = [*readings.notes, *_notes(found, use, use.reach in settings)]
     return FittedWear(path, readings, value, settings, notes, cautions)
+
+
+def _rises_from_0(readings: Readings, scale: Scale, reach: float | None) -> bool:
+    """Whether an amount of wear is also a reading, so that the two cannot be confused."""
+    if scale.sign > 0 and scale.new is None and reach is not None:
+        with suppress(ValueError):
+            scale = scale_of(readings, reach, None, needs_new=True)
+    return scale.sign > 0 and scale.new == 0
 
 
 def _reaching(scale: Scale, reach: float, process: str) -> Scale:

@@ -14,18 +14,20 @@ from overhaul._files.messages import again_with, option, spelled_lines
 from overhaul._files.tracks.order import changes
 from overhaul._files.tracks.units import Places, Units
 
-_MOST_FALLS = 0.25  # of the steps in a file that is in order
+_MOST_FALLS = 0.2  # of the steps in a file that is in order
+_FEWEST_STEPS = 6  # fewer may be in order by luck
 
 
 def restarts(ages: Floats, level: Floats, units: Units, beside: Column | None) -> tuple[Places, Mask]:
     """The rows in the order in which they were read, and those at which both the age and the wear go far back."""
     known = [x for x in dates.rough_days(beside) if not np.isnan(x).any()] if beside else []
     ages = np.where(np.isnan(level), np.nan, ages)
-    orders = [np.lexsort((ages, days, units.of_row)) for days in known] or [np.argsort(units.of_row, kind="stable")]
+    places = np.arange(len(ages))
+    orders = [np.lexsort((ages, when, units.of_row)) for when in known or (places, -places)]
     order = min(orders, key=lambda rows: np.count_nonzero(changes(ages, rows, units.of_row)[0] < 0))
     steps, before, rows = changes(ages, order, units.of_row)
     found = np.zeros(len(ages), np.bool_)
-    if not 0 < np.count_nonzero(steps < 0) <= _MOST_FALLS * len(steps):
+    if len(steps) < _FEWEST_STEPS or not 0 < np.count_nonzero(steps < 0) <= _MOST_FALLS * len(steps):
         return order, found
     wear = level[rows] - level[before]
     sign = np.sign(wear[steps > 0].sum())
