@@ -212,6 +212,17 @@ def test_running_hours_give_no_dates(run):
         (["No,Tag,Age,Status", "1,A,3,Standby", "2,B,4,scrapped", "3,C,5,failed"], {"A": 3}),
         (["Tag,Age,Status", "A,3,Replacement planned", "B,4,To be replaced", "C,5,Replaced"], {"A": 3, "B": 4}),
         (["Tag,Age,Replacement date", "A,3,2031-05-20", "B,4,2021-05-20"], {"A": 3}),
+        (["Tag,Years in service", "A,1", "B,0"], {"A": 1, "B": 0}),
+        (["Code,Age", "A,3", "B,4"], {"A": 3, "B": 4}),
+        (["Tag,Age,Replacement age,Life", "A,3,12,20"], {"A": 3}),
+        (["Tag,Installed,Replacement age", "A,2021-01-01,12"], {"A": 4}),
+        (["Tag,Installed,Life", "A,2021-01-01,20"], {"A": 4}),
+        (["Tag,Age (years),Hours", "A,3,9000"], {"A": 3}),
+        (["Tag,Age,Age unit", "A,18,months", "B,6,months"], {"A": 1.5, "B": 0.5}),
+        (["Tag,Age,Failures", "A,3,0", "B,4,1", "C,5,2"], {"A": 3, "B": 4, "C": 5}),
+        (["Tag,Age,Retired", "A,3,no", "B,4,yes"], {"A": 3}),
+        (["Tag,Age,Replace", "A,3,no", "B,4,yes"], {"A": 3, "B": 4}),
+        (["Tag,Age,Status,Replacement date", "A,3,running,2024-05-20"], {"A": 3}),
         (["Age", "3", "0"], {"line 2": 3, "line 3": 0}),
     ],
 )
@@ -245,8 +256,10 @@ def test_bad_registers(run, lines, message):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        (["--horizon", "7"], "whole number of periods, as with --horizon 8"),
-        (["--horizon", "1y", "--period", "1 week"], "--horizon '53 weeks'"),
+        (["--horizon", "1"], "at least one period, as with --horizon 2"),
+        (["--budget", "-1"], "0 or more"),
+        (["--horizon", "7", "--budget", "3"], "whole number of periods, as with --horizon 8"),
+        (["--horizon", "1y", "--period", "1 week", "--budget", "3"], "--horizon '53 weeks'"),
         (["--period", "0.001"], "up to 1,000 periods"),
         (["--horizon", "1e6", "--period", "1e6"], "lives of a unit"),
         (["--horizon", "0"], "must be positive"),
@@ -258,6 +271,51 @@ def test_bad_registers(run, lines, message):
 )
 def test_bad_flags(run, flags, message):
     assert message in run(*flags, code=2)
+
+
+def kinds_of(found):
+    return [caution["kind"] for caution in found["cautions"]]
+
+
+def test_a_flag_of_removal_takes_a_suspension_out(run):
+    write("records.csv", "Tag,Age,Failed,Retired", "A,3,0,no", "B,4,0,yes", *(f"F{x},{x},1,yes" for x in AGES[FAILED]))
+    assert ages_of(run("--json", "--kind", "lives")) == {"A": 3}
+
+
+@pytest.mark.parametrize(
+    ("lines", "is_doubted"),
+    [
+        (["Tag,Age", "A,3", "B,12"], True),
+        (["Tag,Age (days)", "A,3", "B,12"], False),
+        (["Tag,Age", "A,0"], False),
+        (["Tag,Age,Status", "A,3000,1", "B,900,0"], True),
+        (["Tag,Age,Status", "A,3000,1", "B,900,1"], False),
+    ],
+)
+def test_a_register_that_may_have_been_misread_gets_a_caution(run, lines, is_doubted):
+    dated()
+    write("register.csv", *lines)
+    assert ("unclear_register" in kinds_of(run("--json", "--register", "register.csv"))) == is_doubted
+
+
+def test_budgets_joined_by_commas_get_a_caution(run):
+    assert "joined_budgets" in kinds_of(run("--json", "--budget", "300,600,900"))
+    assert "joined_budgets" not in kinds_of(run("--json", "--budget", "300,000,000"))
+
+
+def test_the_last_period_may_be_short(run):
+    found = run("--json", "--horizon", "5", "--family", "exponential")
+    assert [(row["start"], row["end"]) for row in found["periods"]] == [(0, 2), (2, 4), (4, 5)]
+    a_year = (~FAILED).sum() * FAILED.sum() / AGES.sum()
+    assert [row["failures"] for row in found["periods"]] == pytest.approx([2 * a_year, 2 * a_year, a_year])
+    assert "3 periods of 2 years, of which the last is cut to 1 year." in run("--horizon", "5")
+
+
+def test_under_a_budget_the_advice_is_the_schedule(run):
+    write("register.csv", "Age,Count", "20,5")
+    report = run("--register", "register.csv", "--budget", "6", "3", "3")
+    assert "replace 2 units now, and 2 in later periods. That leaves 1 due at the end" in report
+    assert "No period's budget pays for one replacement" in run("--register", "register.csv", "--budget", "2")
 
 
 def test_records_with_no_unit_in_service(run):

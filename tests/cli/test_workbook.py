@@ -126,6 +126,14 @@ def test_a_chart_has_its_values_and_their_range(path):
     assert b"<c:f>A" not in drawn and b"None" not in drawn
 
 
+def test_a_printed_page_ends_between_charts(path):
+    with workbook(str(path)) as book:
+        book.charts([Chart("Cost", "Year", "Cost", [1], [5.0])] * 4)
+    sheet = openpyxl.load_workbook(path)["Charts"]
+    assert sheet.page_setup.orientation == "portrait"
+    assert [x.id for x in sheet.row_breaks.brk] == [sheet._charts[3].anchor._from.row]
+
+
 @pytest.mark.memory
 def test_rows_are_not_kept(tmp_path):
     def peak(rows):

@@ -88,7 +88,7 @@ def refuse_impossible_ages(fit: Fit, units: InService) -> None:
 def work_list(
     fit: Fit, costs: Costs, units: InService, edges: Array, budget: Array | None, progress: Progress
 ) -> WorkList:
-    """`edges` are the starts of the periods, which are of one length, and the end of the last."""
+    """`edges` are the starts of the periods, and the end of the last. Without a budget, that one may be shorter."""
     model, ages = costs.model(fit.at(**units.covariates)), units.age
     with collected_misses() as misses:
         progress("Finding what is due", 0)

@@ -4,6 +4,7 @@ import argparse
 import math
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 
 from overhaul._core import Array
 from overhaul._files import (
+    Doubt,
     InService,
     LogError,
     Money,
@@ -80,7 +82,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def _budget(text: str) -> Money:
     """Unlike a cost, it may be nothing."""
-    return Money(0.0) if re.fullmatch(r"[$€£₩¥]?0+(?:[.,]0*)?", text.strip()) else money(text)
+    if re.match(r"[-−]|inf", text):
+        raise ValueError(f"must be 0 or more, and finite, not {text}")
+    return Money(0.0) if re.fullmatch(r"[$€£₩¥]?0+(?:[.,]0*)? ?[$€£₩¥]?", text.strip()) else money(text)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -104,7 +108,7 @@ def run(arguments: argparse.Namespace) -> int:
         with naming(arguments.register or arguments.records):
             refuse_impossible_ages(plan.fit, units)
         work = work_list(plan.fit, costs, units, edges, budget, progress)
-    result = replace(result, cautions=[*result.cautions, *work_cautions(records, work)])
+    result = replace(result, cautions=[*result.cautions, *work_cautions(records, work), *_joined(arguments, edges)])
     found = Forecast(result, plan, work, currency, arguments)
     if arguments.plot is not None:
         from overhaul.cli._forecast_figures import save_forecast_figure
@@ -134,22 +138,35 @@ def _records(arguments: argparse.Namespace) -> Records:
 
 
 def _edges(arguments: argparse.Namespace, unit: str | None) -> Array:
-    """The start of each period, and the end of the last."""
+    """The start of each period, and the end of the last, which without a budget may be shorter."""
     horizon, period = (getattr(arguments, name).within(unit, name) for name in ("horizon", "period"))
     number = horizon / period
     start = f"{option('horizon', arguments.horizon.text)} is {number:,.6g} of {option('period', arguments.period.text)}"
     if number > MOST_PERIODS * (1 + 1e-9):
         raise ValueError(f"{start}, and a forecast takes up to {MOST_PERIODS:,} periods")
-    if number < 0.5 or abs(number - round(number)) > 1e-9 * number:
+    if abs(number - round(number)) < 1e-9 * number:
+        return np.asarray(period * np.arange(round(number) + 1.0))
+    if number < 1 or arguments.budget:
         whole = f"{max(math.ceil(number), 1) * arguments.period.number:.12g} {arguments.period.unit or ''}".strip()
-        raise ValueError(f"{start}; give a whole number of periods, as with {option('horizon', whole)}")
-    return np.asarray(period * np.arange(round(number) + 1.0))
+        need = "give at least one period" if number < 1 else "a budget needs a whole number of periods"
+        raise ValueError(f"{start}; {need}, as with {option('horizon', whole)}")
+    return np.append(period * np.arange(math.ceil(number)), horizon)
 
 
 def _budgets(amounts: list[Money] | None, periods: int) -> Array | None:
     if amounts and len(amounts) not in (1, periods):
         raise ValueError(f"--budget has {len(amounts)} amounts; give one, or one for each of the {periods:,} periods")
     return np.resize([each.amount for each in amounts], periods) if amounts else None
+
+
+def _joined(arguments: argparse.Namespace, edges: Array) -> Iterator[Doubt]:
+    """100,200,300 is one amount, but may have been meant as three."""
+    first, *others = arguments.budget or [Money(0.0)]
+    if not others and re.fullmatch(rf"\D*[1-9]\d\d(?:,[1-9]\d\d){{{len(edges) - 2}}}", first.text) and len(edges) > 2:
+        yield Doubt(
+            "joined_budgets",
+            f"The budget {first.text} was read as one amount for every period. For one each, put spaces between them.",
+        )
 
 
 def _units(arguments: argparse.Namespace, records: Records, choice: Choice) -> InService:

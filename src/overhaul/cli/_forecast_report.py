@@ -41,7 +41,7 @@ def report(found: Forecast, is_whole: bool) -> Iterator[Line]:
 def basis(found: Forecast) -> Iterator[Line]:
     """What was read, and what was fitted."""
     result, work, arguments = found.result, found.work, found.arguments
-    yield from records_lines(arguments.records, result.records)
+    yield from _records_lines(found)
     yield costs_line(result.records, result.costs, found.money, arguments.discount_rate)
     yield Line()
     yield from law_and_age(result, found.plan)
@@ -55,6 +55,13 @@ def basis(found: Forecast) -> Iterator[Line]:
     yield from (Line("", note) for note in found.unit_notes)
 
 
+def _records_lines(found: Forecast) -> Iterator[Line]:
+    """A column that the fit has no use for may yet name the units."""
+    for line in records_lines(found.arguments.records, found.result.records):
+        is_about_unused = line.text.startswith("Columns not used:") and not found.arguments.register
+        yield line._replace(text=line.text.replace("used:", "used in the fit:", 1)) if is_about_unused else line
+
+
 def due_lines(found: Forecast) -> Iterator[Line]:
     work, spell = found.work, found.money.spell
     now, soon = work.best_wait == 0, int(np.sum((work.best_wait > 0) & (work.best_wait < work.edges[-1])))
@@ -62,6 +69,8 @@ def due_lines(found: Forecast) -> Iterator[Line]:
         yield Line("Due", "No unit is ever due: each is best run to failure.", "bold")
         return
     horizon = f"{counted(len(work.edges) - 1, 'period')} of {_length(found, work.edges[1])}"
+    if (last := work.edges[-1] - work.edges[-2]) < work.edges[1] * (1 - 1e-10):
+        horizon += f", of which the last is cut to {_length(found, last)}"
     text = f"{counted(int(now.sum()), 'unit')} now, and {soon:,} more within {horizon}."
     delay = f" A period's delay of those due now costs {spell(figure(work.delay_cost[now].sum()))}."
     yield Line("Due", text + delay * bool(now.any()), "bold")
@@ -139,9 +148,27 @@ def conclusions(found: Forecast) -> Iterator[Line]:
     yield from _budget(found)
     if reasons := not_yet(result.cautions):
         yield Line("Advice", reasons, "bold")
-    elif result.advice and not work.units.covariates:
-        yield Line("Advice", result.advice, "bold")
+    elif advice := _advice(found):
+        yield Line("Advice", advice, "bold")
     yield from (Line("Caution", caution.text, "yellow") for caution in result.cautions)
+
+
+def _advice(found: Forecast) -> str:
+    """The plan's own, and under a budget, what of it can be done."""
+    work = found.work
+    usual = "" if work.units.covariates else found.result.advice or ""
+    if not work.capped or not np.any(work.best_wait < work.edges[-1]):
+        return usual
+    now, within = int(np.sum(work.course.wait == 0)), int(np.sum(work.course.wait < work.edges[-1]))
+    if work.capped.budget.max() < found.result.costs.preventive_cost:
+        text = "No period's budget pays for one replacement, so nothing is scheduled."
+    else:
+        text = f"Follow the schedule: replace {counted(now, 'unit')} now, and {within - now:,} in later periods."
+    if work.put_off:
+        text += f" That leaves {work.put_off:,} due at the end of the horizon."
+    if usual.startswith("Replace"):
+        return f"{text} Where money allows, r{usual[1:]}"
+    return f"{usual} {text}".strip()
 
 
 def _budget(found: Forecast) -> Iterator[Line]:

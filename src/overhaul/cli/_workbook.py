@@ -19,7 +19,7 @@ from overhaul.cli._workbook_cells import DARK, PALE, Cell, Column, Pen
 from overhaul.cli._workbook_summary import write_summary
 from overhaul.cli._workbook_table import Table
 
-_ROWS_A_CHART = 20
+_ROWS_A_CHART, _CHARTS_A_PAGE = 20, 3
 
 
 class Chart(NamedTuple):
@@ -59,6 +59,8 @@ class Workbook:
         sheet, data = self._pen.sheet("Charts"), self._pen.sheet("Chart data")
         sheet.hide_gridlines(2)
         data.hide()
+        sheet.set_portrait()
+        sheet.set_h_pagebreaks(list(range(0, len(charts) * _ROWS_A_CHART, _CHARTS_A_PAGE * _ROWS_A_CHART))[1:])
         top = 0
         for place, chart in enumerate(charts):
             if len(chart.values):

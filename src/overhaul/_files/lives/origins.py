@@ -1,11 +1,13 @@
 """Where each life stands in the file, and whether the file says that its unit has left service."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from overhaul._files.cells import Column, Mask
+from overhaul._files.legends import answer
 from overhaul._files.lives.roles import Roles
 from overhaul._files.lives.spans import blank_rows
 from overhaul._files.phrases import header, is_missing, status, terms
@@ -29,7 +31,14 @@ def said_gone(columns: Iterable[Column], size: int, is_register: bool = False) -
     return np.asarray(np.any([np.zeros(size, np.bool_), *found], axis=0))
 
 
-def _said_present(columns: Iterable[Column], size: int) -> Mask:
+def flagged_gone(column: Column) -> Mask:
+    """The rows with a yes under a header such as "Retired". Under "Replace", it may mean work that is still to come."""
+    name = column.name
+    says_gone = header(name).is_just("remove", beside=("flag",)) and re.search(r"(?i)ed\b", name)
+    return column.among([cell for cell in column.distinct[:_MOST_WORDS] if says_gone and answer(cell)])
+
+
+def said_present(columns: Iterable[Column], size: int) -> Mask:
     """The rows with a word such as "running", which says more than "suspended" does."""
     found = [
         x.among([cell for cell in x.distinct[:_MOST_WORDS] if "running" in status(cell) and _says(cell, "present")])
@@ -54,8 +63,10 @@ def origins(roles: Roles, failed: Mask) -> dict[str, Any]:
     size, statuses = len(failed), [column for column, _ in roles.statuses]
     mode = [roles.columns["mode"]] if "mode" in roles.columns else []
     gone = said_gone([*statuses, *mode, *roles.free("reason", "finding")], size)
-    present = _said_present(statuses, size) & ~said_gone(statuses, size)
+    present = said_present(statuses, size) & ~said_gone(statuses, size)
     gone &= ~present
+    for column in (*statuses, *roles.free("reason")):
+        gone |= flagged_gone(column)
     names = name_column(roles.free("unit", "number"), ~failed & ~gone)
     ends = [roles.columns[role] for role in ("removed", "withdrawn") if role in roles.columns]
     ends = ends or [x for x in roles.free("removed") if not header(x.name).has("fail")]

@@ -1,5 +1,6 @@
 """The table of a register to units in service."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -9,15 +10,16 @@ from numpy.typing import NDArray
 
 from overhaul._core import counted
 from overhaul._files import dates, headers, numerals
-from overhaul._files.ages import Form, read_ages, shared_unit
+from overhaul._files.ages import Form, column_unit, holds_ages, read_ages, shared_unit
 from overhaul._files.cells import Column, Floats, Mask, keep_rows, labels
 from overhaul._files.gather import Sheet
 from overhaul._files.in_service import InService, follows_calendar, unit_days
+from overhaul._files.legends import answer
 from overhaul._files.lives.covariates import take_apart
-from overhaul._files.lives.origins import name_column, said_gone
+from overhaul._files.lives.origins import flagged_gone, name_column, said_gone, said_present
 from overhaul._files.lives.spans import blank_rows
-from overhaul._files.lives.statuses import Found, by_row, meanings_of
-from overhaul._files.messages import listing, option, quote
+from overhaul._files.lives.statuses import Found, by_row, is_all_answers, meanings_of
+from overhaul._files.messages import Doubt, figure, listing, option, quote
 from overhaul._files.phrases import is_missing
 from overhaul._files.register import RegisterOptions
 from overhaul._files.roles import ColumnRoles, choose_measure, find_column, named_column
@@ -26,23 +28,32 @@ from overhaul._files.units import given_unit
 from overhaul.fitting import Records
 
 _YES_MEANS_FAILED = {"failed": True, "censored": False}
+_YOUNG = 0.05  # of the usual age on record
+
+
+def _is_status(column: Column) -> bool:
+    """A column of "Failures" counts those of a unit's past."""
+    kind = headers.kind(column)
+    return kind in headers.STATUS_KINDS and not (kind == "failed" and headers.parsed(column.name).has("plural"))
 
 
 def _still_in_service(sheet: Sheet, now: float, notes: list[str]) -> Sheet:
     size = len(sheet.columns[0].lines)
     out = np.zeros(size, np.bool_)
+    statuses = list(filter(_is_status, sheet.columns))
     for column in sheet.columns:
-        kind, rows = headers.kind(column), np.zeros(size, np.bool_)
-        if kind in headers.STATUS_KINDS:
-            rows = said_gone([column], size, is_register=True)
-            rows |= by_row(column, meanings_of(column, _YES_MEANS_FAILED.get(kind))) >= Found.FAILED
+        kind, rows = headers.kind(column), flagged_gone(column)
+        if column in statuses:
+            rows |= said_gone([column], size, is_register=True)
+            rows |= by_row(column, meanings_of(column, _YES_MEANS_FAILED.get(kind or ""))) >= Found.FAILED
         elif kind == "removed":
             rows = ~blank_rows(column) & ~(np.fmin.reduce(dates.rough_days(column)) >= now + 1)  # or it is only planned
+            rows &= ~said_present(statuses, size)  # or it was planned, and is overdue
         if (rows & ~out).any():
             row, number = int((rows & ~out).argmax()), counted((rows & ~out).sum(), "row")
             notes.append(f"Left out {number} as out of service, as at {column.describe(row, '').rstrip()}.")
         out |= rows
-        if kind in headers.STATUS_KINDS and (kept := [x for x in keep_rows([column], ~out)[0].distinct if x]):
+        if column in statuses and (kept := [x for x in keep_rows([column], ~out)[0].distinct if x]):
             notes.append(f"In column {quote(column.name)}, these were taken as in service: {listing(kept)}.")
     if out.all():
         raise ValueError(" ".join(["there are no units in service.", *notes[-1:]]).rstrip("."))
@@ -82,16 +93,49 @@ def read_units(sheet: Sheet, records: Records, options: RegisterOptions, notes: 
     roles_said = (("tag", "tags"), ("time", "ages"), ("count", "counts"))
     sources = ", ".join(f"{what} from {quote(columns[role].name)}" for role, what in roles_said if role in columns)
     notes.insert(0, f"Read {sources}.")
-    if unused := [x.name for x in roles.unused if any(x.cells) and roles.kinds[x] not in headers.STATUS_KINDS]:
+    if unused := [x.name for x in roles.unused if any(x.cells) and not _is_status(x)]:
         notes.append(f"Columns not used: {listing(unused)}.")
     start = options.start if is_dated or follows_calendar(records) else None
-    return InService(names, places, age, covariates, start, notes).each(count)
+    doubts = list(_doubts(roles, age, records))
+    return InService(names, places, age, covariates, start, notes, doubts).each(count)
+
+
+def _doubts(roles: ColumnRoles, age: Floats, records: Records) -> Iterator[Doubt]:
+    for column in filter(_is_status, roles.unused):
+        if is_all_answers(column) and {True, False} <= set(map(answer, column.distinct)):
+            yield Doubt(
+                "unclear_register",
+                f"The register's column {quote(column.name)} has {listing(list(filter(None, column.distinct)))}, and "
+                "all were taken as in service. If some have gone, head that column 'In service' or 'Failed'.",
+            )
+    ages, usual = roles.columns["time"], float(np.median(records.time))
+    is_bare = roles.kinds[ages] not in headers.DATE_KINDS and not column_unit(ages) and "measure" not in roles.columns
+    if is_bare and 0 < age.max() < _YOUNG * usual:
+        unit = f" {records.time_unit}" if records.time_unit else ""
+        yield Doubt(
+            "unclear_register",
+            f"The oldest unit in the register was read as {figure(age.max())}{unit} old, where half of those on record "
+            f"reach {figure(usual)}. If its ages are in another unit, name that in the header, as in 'Age (years)'.",
+        )
+
+
+def _present_ages(roles: ColumnRoles, records: Records) -> list[Column]:
+    """The likeliest. "Replacement age" and "Age at installation" are other ages, and a "Life" may be one hoped for."""
+    wanted = given_unit(records.time_unit) if records.time_unit else None
+    merits: dict[Column, tuple[bool, ...]] = {}
+    for column in roles.free("time", "qualified time"):
+        name = headers.parsed(column.name)
+        is_other = name.has("fail", "remove") or (name.has("install") and not name.has("use"))
+        if not is_other and not (name.has("life") and roles.free("installed")):
+            is_like_records = wanted is not None and column_unit(column) == wanted
+            merits[column] = holds_ages(column), not name.has("life"), is_like_records
+    return [column for column, merit in merits.items() if merit == max(merits.values())]
 
 
 def _age_column(sheet: Sheet, roles: ColumnRoles, records: Records, options: RegisterOptions) -> Column:
     if options.age_column:
         return named_column(sheet.columns, options.age_column)
-    ages = [x for x in roles.free("time", "qualified time") if not headers.parsed(x.name).has("fail", "install")]
+    ages = _present_ages(roles, records)
     installed = roles.free("installed")
     alone = roles.unused if len(sheet.columns) == 1 else []
     found = (installed if records.unit and options.start else []) or ages or installed or alone
@@ -107,6 +151,8 @@ def _age_column(sheet: Sheet, roles: ColumnRoles, records: Records, options: Reg
 def _first_text(roles: ColumnRoles) -> Column | None:
     """Tags under a header that is not known are still told by coming first, and mostly differing."""
     first = next(iter(roles.kinds))
+    if first in roles.free("type") and len(first.distinct) == len(first.cells):  # such as "Code"
+        return first
     return first if first in roles.free(None) and 2 * len(first.distinct) > len(first.cells) else None
 
 
