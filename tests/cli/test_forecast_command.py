@@ -223,6 +223,7 @@ def test_running_hours_give_no_dates(run):
         (["Tag,Age,Retired", "A,3,no", "B,4,yes"], {"A": 3}),
         (["Tag,Age,Replace", "A,3,no", "B,4,yes"], {"A": 3, "B": 4}),
         (["Tag,Age,Status,Replacement date", "A,3,running,2024-05-20"], {"A": 3}),
+        (["Tag,Age,Event", "A,3,0", "B,4,1"], {"A": 3}),
         (["Age", "3", "0"], {"line 2": 3, "line 3": 0}),
     ],
 )
@@ -242,6 +243,7 @@ def test_registers(run, lines, ages):
         (["Tag,Age,Status", "A,3,retired"], "there are no units in service"),
         (["Tag,Age (h)", "A,3"], "running time and calendar time differ"),
         (["Tag,Installed", "A,2026-01-01"], "line 2, column 'Installed': '2026-01-01' is after 2025-01-01"),
+        (["Tag,Age,Years since overhaul", "A,3,1"], "could each give the present age"),
         (["Tag,Price", "A,3"], "name one with --age-column"),
         (["Age,Count", "3,2000000"], "a forecast takes 1,000,000"),
     ],
@@ -263,6 +265,7 @@ def test_bad_registers(run, lines, message):
         (["--period", "0.001"], "up to 1,000 periods"),
         (["--horizon", "1e6", "--period", "1e6"], "lives of a unit"),
         (["--horizon", "0"], "must be positive"),
+        (["--as-of", "2025-01-01"], "the forecast starts, give --start"),
         (["--period", "2 km"], "cannot be put in years"),
         (["--budget", "1", "2"], "one for each of the 3 periods"),
         (["--tag-column", "Tag"], "needs --register"),
@@ -296,6 +299,20 @@ def test_a_register_that_may_have_been_misread_gets_a_caution(run, lines, is_dou
     dated()
     write("register.csv", *lines)
     assert ("unclear_register" in kinds_of(run("--json", "--register", "register.csv"))) == is_doubted
+
+
+def test_a_date_of_last_replacement_is_pointed_out(run):
+    write("register.csv", "Tag,Installed,Last replaced", "A,2001-01-01,2021-01-01")
+    flags = "--json", "--register", "register.csv", "--start", "2025-01-01"
+    assert "unclear_register" in kinds_of(run(*flags))
+    found = run(*flags, "--age-column", "Last replaced")
+    assert ages_of(found) == pytest.approx({"A": 4})
+    assert "unclear_register" not in kinds_of(found)
+
+
+def test_a_quarter_is_three_months(run):
+    found = run("--json", "--horizon", "2 quarters", "--period", "quarter")
+    assert [row["end"] for row in found["periods"]] == pytest.approx([0.25, 0.5])
 
 
 def test_budgets_joined_by_commas_get_a_caution(run):

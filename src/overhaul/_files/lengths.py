@@ -36,11 +36,12 @@ def length(text: str) -> Length:
     text = " ".join(text[:100].split())
     match = _LENGTH.fullmatch(text)
     number, word = (match["number"] or "1", match["unit"]) if match and text else ("", None)
-    unit = unit_named(word) if word else None
+    is_quarter = (word or "").casefold() in ("quarter", "quarters")
+    unit = unit_named("months" if is_quarter else word) if word else None
     if not is_number(number) or (word and not unit):
         raise ValueError(f"must be a positive number, or a time such as '10 years', not {text!r}")
     # As in a cost, 1,200 is whole and 1.200 is not.
     value = float(number) if "," not in number and number.count(".") < 2 else rough_value(number)
     if not 0 < value < math.inf:
         raise ValueError(f"must be positive and finite, not {text}")
-    return Length(value, unit, text)
+    return Length(value * (3 if is_quarter else 1), unit, text)

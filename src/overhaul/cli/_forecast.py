@@ -133,6 +133,10 @@ def _records(arguments: argparse.Namespace) -> Records:
         records = read(arguments.records, arguments, group_column=None)
     except LogError as error:
         raise ValueError(f"{error}. A forecast needs lives; overhaul plan reads logs and readings") from None
+    except ValueError as error:
+        if f"leave out {option('as_of')}" not in str(error):
+            raise
+        raise ValueError(f"{error}. For the date on which the forecast starts, give {option('start')}") from None
     refuse_durations(records, arguments)
     return records
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from overhaul._core import counted
 from overhaul._files import dates, headers, numerals
 from overhaul._files.ages import Form, column_unit, holds_ages, read_ages, shared_unit
-from overhaul._files.cells import Column, Floats, Mask, keep_rows, labels
+from overhaul._files.cells import Column, Floats, Mask, keep_rows, labels, words
 from overhaul._files.gather import Sheet
 from overhaul._files.in_service import InService, follows_calendar, unit_days
 from overhaul._files.legends import answer
@@ -24,7 +24,7 @@ from overhaul._files.phrases import is_missing
 from overhaul._files.register import RegisterOptions
 from overhaul._files.roles import ColumnRoles, choose_measure, find_column, named_column
 from overhaul._files.totals import without_totals
-from overhaul._files.units import given_unit
+from overhaul._files.units import Unit, given_unit
 from overhaul.fitting import Records
 
 _YES_MEANS_FAILED = {"failed": True, "censored": False}
@@ -45,7 +45,9 @@ def _still_in_service(sheet: Sheet, now: float, notes: list[str]) -> Sheet:
         kind, rows = headers.kind(column), flagged_gone(column)
         if column in statuses:
             rows |= said_gone([column], size, is_register=True)
-            rows |= by_row(column, meanings_of(column, _YES_MEANS_FAILED.get(kind or ""))) >= Found.FAILED
+            # Under "Status", 1 may as well be a unit that is running.
+            yes_means_failed = words(column.name) == "event" or _YES_MEANS_FAILED.get(kind or "")
+            rows |= by_row(column, meanings_of(column, yes_means_failed)) >= Found.FAILED
         elif kind == "removed":
             rows = ~blank_rows(column) & ~(np.fmin.reduce(dates.rough_days(column)) >= now + 1)  # or it is only planned
             rows &= ~said_present(statuses, size)  # or it was planned, and is overdue
@@ -109,6 +111,14 @@ def _doubts(roles: ColumnRoles, age: Floats, records: Records) -> Iterator[Doubt
                 "all were taken as in service. If some have gone, head that column 'In service' or 'Failed'.",
             )
     ages, usual = roles.columns["time"], float(np.median(records.time))
+    for column in roles.free("date"):
+        name = headers.parsed(column.name)
+        if name.has("last") and name.has("remove") and roles.kinds[ages] in headers.DATE_KINDS:
+            yield Doubt(
+                "unclear_register",
+                f"The ages count from {quote(ages.name)}. If the units were new on the dates in {quote(column.name)}, "
+                f"give {option('age_column', column.name)}.",
+            )
     is_bare = roles.kinds[ages] not in headers.DATE_KINDS and not column_unit(ages) and "measure" not in roles.columns
     if is_bare and 0 < age.max() < _YOUNG * usual:
         unit = f" {records.time_unit}" if records.time_unit else ""
@@ -119,16 +129,21 @@ def _doubts(roles: ColumnRoles, age: Floats, records: Records) -> Iterator[Doubt
         )
 
 
+def _suits(unit: Unit | None, records: Records) -> bool:
+    """Whether ages in this unit can be put in that of the records."""
+    if unit is None or not records.time_unit or unit == (wanted := given_unit(records.time_unit)):
+        return True
+    return bool(unit.hours and wanted.hours and (unit.hours >= 24) == follows_calendar(records))
+
+
 def _present_ages(roles: ColumnRoles, records: Records) -> list[Column]:
     """The likeliest. "Replacement age" and "Age at installation" are other ages, and a "Life" may be one hoped for."""
-    wanted = given_unit(records.time_unit) if records.time_unit else None
     merits: dict[Column, tuple[bool, ...]] = {}
     for column in roles.free("time", "qualified time"):
         name = headers.parsed(column.name)
         is_other = name.has("fail", "remove") or (name.has("install") and not name.has("use"))
         if not is_other and not (name.has("life") and roles.free("installed")):
-            is_like_records = wanted is not None and column_unit(column) == wanted
-            merits[column] = holds_ages(column), not name.has("life"), is_like_records
+            merits[column] = holds_ages(column), not name.has("life"), _suits(column_unit(column), records)
     return [column for column, merit in merits.items() if merit == max(merits.values())]
 
 
@@ -200,7 +215,7 @@ def _from_ages(
         return ages.value
     if unit == wanted:
         return ages.value
-    if not unit.hours or not wanted.hours or (unit.hours >= 24) != follows_calendar(records):
+    if not (unit.hours and wanted.hours and _suits(unit, records)):
         raise ValueError(
             f"column {quote(ages.column.name)} is in {unit}, and the records are in {wanted}; running time and "
             f"calendar time differ, so convert the register's ages to {wanted}"
