@@ -139,7 +139,7 @@ def overhaul_optimum(shape, scale, overhaul, replacement, effect, *, periods=6, 
     return min(map(lowest, costs[least < 1.001 * least.min()])) / scale
 
 
-def hidden_optimum(shape, scale, visit, down, *, terms=50, nodes=8, size=30):
+def hidden_optimum(shape, scale, visit, down, *, terms=54, nodes=8, size=30):
     """Plain sums at Chebyshev points around the square-root rule, which leaves teeth out of account."""
     mean, down = math.gamma(1 + 1 / shape), down * scale
     interval = mean * math.sqrt(2 * visit / (down * mean - 1)) * (0.95 + 0.2 * points(nodes)[0])

@@ -145,10 +145,32 @@ def test_shapes_totals_and_threads():
     assert spares.stock.tolist() == [units.spares(time, now).stock for time in t]
 
 
-def test_a_total_holds_no_row_for_each_unit():
-    now = np.linspace(0, 1, 20_000)
+@pytest.mark.parametrize(
+    "life",
+    [*LIVES[:-1], oh.Mixture([oh.Weibull(2, 1), oh.Lognormal(-0.7, 1e-4)], [0.99, 0.01])],
+    ids=lambda life: type(life).__name__,
+)
+@pytest.mark.parametrize("age", [1, inf])
+def test_many_units_of_one_kind_get_what_each_would_alone(life, age):
+    """They are interpolated across their ages. Round ages put planned replacements exactly on the times."""
+    now = np.append(np.random.default_rng(0).uniform(0, 1.2, 20_000), np.arange(13) / 10)
+    now = np.append(now, np.exp(-0.7) - np.linspace(0, 2e-3, 20))
+    units, t, some = model(life, 0.2), [0, 1e-3, 0.3, 1, 2.5], np.r_[:300, -33:0]
+    many, few = units.forecast(t, now, age), units.forecast(t, now[some], age)
+    total = units.forecast(t, now, age, total=True)
+    for name in ("failures", "planned", "cost"):
+        assert getattr(many, name)[some] == close(getattr(few, name), abs=2e-12)
+        assert getattr(total, name) == close(getattr(many, name).sum(axis=0))
+    assert (abs(many.cost[some] - few.cost) <= many.error[some] + few.error).all()
+
+
+@pytest.mark.parametrize(("size", "own"), [(20_000, True), (400_000, False)])
+def test_a_total_holds_no_row_for_each_unit(size, own):
+    """Units of one kind take the special path, and those with costs of their own do not."""
+    now = np.linspace(0, 0.5, size)
+    units = oh.AgeReplacement(life=oh.Weibull(3, 1), preventive_cost=1, failure_cost=5 + now if own else 5)
     tracemalloc.start()
-    model(oh.Weibull(3, 1)).forecast(np.linspace(0, 0.3, 100), now, total=True)
+    units.forecast(np.linspace(0, 0.3, 100), now, total=True)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20 * now.nbytes

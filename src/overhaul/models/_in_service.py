@@ -15,10 +15,12 @@ class InService(Model):
 
     if TYPE_CHECKING:
         optimize: Any
+        life: Any
         preventive_cost: Any
+        failure_cost: Any
 
     def _units(self, current_age: ArrayLike, workers: int) -> Units:
-        return Units(self._fleet, self.optimize, self._warn_of, current_age, workers)
+        return Units(self._fleet, self.life, self.failure_cost, self.optimize, self._warn_of, current_age, workers)
 
     def wait(self, current_age: ArrayLike, *, workers: int = 1) -> Numbers:
         """The best time until the planned replacement of a unit in service.

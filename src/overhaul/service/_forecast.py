@@ -9,12 +9,15 @@ from overhaul._core import NON_NEGATIVE, Array, Domain, Numbers
 from overhaul._ext.runtime.fleet import Workspace
 from overhaul._ext.service.forecast import add_forecasts
 from overhaul._ext.service.spares import failure_chances
+from overhaul.laws import Law
+from overhaul.service._across_ages import FEWEST, mesh_of
 from overhaul.service._results import Forecast, Spares
-from overhaul.service._units import Units
+from overhaul.service._units import Column, Units
 
 _CONFIDENCE = Domain("above 0 and at most 0.999999999", 5e-324, 0.999999999)
 # Units are summed in groups that depend on their number alone, so threads change no digit.
 _GROUPS, _SPARES_GROUP = 256, 64
+_MOST_VALUES = 1_000_000  # in the table of the special path, which keeps it near 100 MB
 
 
 def _times(t: Any) -> tuple[Array, tuple[int, ...]]:
@@ -28,18 +31,61 @@ def _plain(values: Array, shape: tuple[int, ...]) -> Numbers:
     return values.reshape(shape) if shape else values.item()
 
 
+class _Forecaster:
+    def __init__(self, units: Units, times: Array) -> None:
+        self.units, self.times, self.errors = units, times, [0.0]
+
+    def one_by_one(self, more: list[Column], total: bool = False) -> list[Array]:
+        """Failures, planned replacements, cost and error, with a row for each unit or for each group of them."""
+        size = prod(self.units.fleet.shape(*more))
+        group = size // _GROUPS + 1 if total else 1
+        outputs = [np.zeros((-(-size // group), self.times.size)) for _ in range(4)]
+
+        def solve(space: Workspace, columns: list[Numbers], start: int, stop: int) -> None:
+            units = start * group, min(stop * group, size)
+            self.errors.append(add_forecasts(space, columns, self.times, outputs, group, *units))
+
+        self.units.fleet.share(solve, len(outputs[0]), more, self.units.workers)
+        return outputs
+
+    def across_ages(self, more: list[Column], total: bool) -> list[Array] | None:
+        """The same by the special path, for those units that wait for the age of replacement."""
+        (_, ages), (_, age), (_, waits) = more
+        life, shape = self.units.life, self.units.fleet.shape(*more)
+        if self.units.fleet.shapes or np.ndim(age) or np.shape(ages) != shape or not isinstance(life, Law):
+            return None
+        ages, waits = np.ravel(ages), np.broadcast_to(waits, shape).ravel()
+        is_regular = (ages < age) & (waits == age - ages)
+        if np.count_nonzero(is_regular) < FEWEST or not self.times.size:
+            return None
+        span = ages[is_regular].min(), min(ages[is_regular].max() + self.times.max(), age)
+        if not (span[0] < span[1] and life.cumulative_hazard(span[1]) < 30):
+            return None
+
+        def exact(now: Array) -> list[Array]:
+            return self.one_by_one([("", now), ("", age), ("", age - now)])
+
+        jumps = age - self.times % age if age < np.inf else np.zeros(0)
+        most = min(int(np.count_nonzero(is_regular)) // 2, _MOST_VALUES // self.times.size)
+        mesh = mesh_of(exact, life.cumulative_hazard, span, jumps, self.units.money, most)
+        if mesh is None or max(self.errors) > 1e-9:
+            del self.errors[1:]
+            return None
+        is_regular &= mesh.holds(ages)
+        rest = self.one_by_one([("", ages[~is_regular]), ("", age), ("", waits[~is_regular])], total)
+        outputs = [np.zeros((1 if total else ages.size, self.times.size)) for _ in rest]
+        for output, others in zip(outputs, rest, strict=True):
+            output[0 if total else ~is_regular] = others.sum(axis=0) if total else others
+        mesh.fill(ages, np.flatnonzero(is_regular), outputs, total)
+        return outputs
+
+
 def forecast(units: Units, t: Any, age: Any, wait: Any, total: bool) -> Forecast:
     (times, last_axis), more = _times(t), units.under(age, wait)
-    shape = units.fleet.shape(*more)
-    size, errors = prod(shape), [0.0]
-    group = size // _GROUPS + 1 if total else 1
-    outputs = [np.zeros((-(-size // group), times.size)) for _ in range(4)]
-
-    def solve(space: Workspace, columns: list[Numbers], start: int, stop: int) -> None:
-        errors.append(add_forecasts(space, columns, times, outputs, group, start * group, min(stop * group, size)))
-
-    units.fleet.share(solve, len(outputs[0]), more, units.workers)
-    units.warn_of(max(errors) <= 1e-9, max(errors), "forecast")
+    shape, forecaster = units.fleet.shape(*more), _Forecaster(units, times)
+    outputs = (prod(shape) >= FEWEST and forecaster.across_ages(more, total)) or forecaster.one_by_one(more, total)
+    error = max(forecaster.errors)
+    units.warn_of(error <= 1e-9, error, "forecast")
     if total:
         return Forecast(*(_plain(output.sum(axis=0), last_axis) for output in outputs))
     return Forecast(*(_plain(output, shape + last_axis) for output in outputs))
@@ -58,7 +104,7 @@ def _together(parts: list[tuple[int, Array]]) -> Array:
     return np.append(np.zeros(least), chances[: np.flatnonzero(chances > 1e-17)[-1] + 1])
 
 
-def _failures_by(units: Units, more: list[tuple[str, Numbers]], t: float, horizon: float) -> tuple[Array, float]:
+def _failures_by(units: Units, more: list[Column], t: float, horizon: float) -> tuple[Array, float]:
     size = prod(units.fleet.shape(*more))
     groups: dict[int, tuple[int, Array, float]] = {}
 

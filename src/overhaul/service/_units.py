@@ -20,6 +20,8 @@ class Units:
     """A model's fleet, with the ages of its units."""
 
     fleet: Fleet
+    life: Any
+    money: Numbers  # the cost of a failure
     optimize: Callable[..., Optimum]
     warn_of: Callable[[Numbers, Numbers, str], None]
     current_age: Any
