@@ -17,6 +17,9 @@ OF_LOGS |= {
     "overhaul._files.tracks",
     "overhaul._files.readings",
     "overhaul._planning.scales",
+    "overhaul._planning.repair_plans",
+    "overhaul._planning.forecasts",
+    "overhaul.service._internal",
     "overhaul.cli._on_readings",
 }
 

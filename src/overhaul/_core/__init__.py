@@ -26,7 +26,7 @@ from overhaul._core.checks import (
 )
 from overhaul._core.fleet import Fleet
 from overhaul._core.frozen import Frozen, Money, NonNegative, Positive, rebuild
-from overhaul._core.paths import published_in
+from overhaul._core.paths import on_demand, published_in
 from overhaul._core.results import Estimate, Optimum
 from overhaul._core.rules import Rule
 from overhaul._core.threads import thread_count
@@ -61,6 +61,7 @@ __all__ = [
     "describe",
     "inner_points",
     "noted",
+    "on_demand",
     "one_of",
     "published_in",
     "rebuild",

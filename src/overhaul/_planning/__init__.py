@@ -1,8 +1,8 @@
 """From records and costs to a plan, with the reasons to distrust it."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from overhaul._core import on_demand
 from overhaul._planning.cautions import (
     discounting,
     fit_cautions,
@@ -13,17 +13,29 @@ from overhaul._planning.cautions import (
 )
 from overhaul._planning.estimates import Estimate, Life, life, life_cautions
 from overhaul._planning.fits import Coefficient, FittedLaw, Ranking, failures_by_mode, family_name
-from overhaul._planning.forecasts import WorkList, refuse_impossible_ages, work_cautions, work_list
 from overhaul._planning.plans import Costs, Plan, plan
-from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
-from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
-from overhaul._planning.repair_plans import RepairCosts, RepairPlan, exposure, repair_plan, steady_model
 
 if TYPE_CHECKING:
+    from overhaul._planning.forecasts import WorkList, refuse_impossible_ages, work_cautions, work_list
+    from overhaul._planning.processes import EFFECTS, Process, described, fit_log, process, shows_overhauls
+    from overhaul._planning.repair_cautions import chance, no_trend, process_cautions, repair_plan_cautions
+    from overhaul._planning.repair_plans import RepairCosts, RepairPlan, exposure, repair_plan, steady_model
     from overhaul._planning.scales import Scale, scale_of
     from overhaul._planning.wear_cautions import wear_plan_cautions, wearing_cautions
     from overhaul._planning.wear_fits import Outlook, Wearing, wearing
     from overhaul._planning.wear_plans import WearCosts, WearPlan, wear_plan
+else:  # a plan from lives needs none of these
+    __getattr__ = on_demand(
+        globals(),
+        "processes",
+        "repair_plans",
+        "repair_cautions",
+        "forecasts",
+        "scales",
+        "wear_fits",
+        "wear_plans",
+        "wear_cautions",
+    )
 
 __all__ = [
     "EFFECTS",
@@ -74,13 +86,3 @@ __all__ = [
     "work_cautions",
     "work_list",
 ]
-
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        """What only readings need is imported when it is first asked for."""
-        for module in ("scales", "wear_fits", "wear_plans", "wear_cautions") if name in __all__ else ():
-            if found := vars(import_module(f"{__name__}.{module}")).get(name):
-                return found
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -7,7 +7,9 @@ from numpy.typing import ArrayLike
 from overhaul._core import Numbers
 from overhaul.models._model import Model
 from overhaul.service import Forecast, Schedule, Spares
-from overhaul.service._internal import Units, forecast, schedule, spares
+
+if TYPE_CHECKING:
+    from overhaul.service._internal import Units
 
 
 class InService(Model):
@@ -19,7 +21,9 @@ class InService(Model):
         preventive_cost: Any
         failure_cost: Any
 
-    def _units(self, current_age: ArrayLike, workers: int) -> Units:
+    def _units(self, current_age: ArrayLike, workers: int) -> "Units":
+        from overhaul.service._internal import Units
+
         return Units(self._fleet, self.life, self.failure_cost, self.optimize, self._warn_of, current_age, workers)
 
     def wait(self, current_age: ArrayLike, *, workers: int = 1) -> Numbers:
@@ -129,6 +133,8 @@ class InService(Model):
         AccuracyWarning
             If the result does not reach an accuracy of 1e-9.
         """
+        from overhaul.service._internal import forecast
+
         return forecast(self._units(current_age, workers), t, age, wait, total)
 
     def spares(
@@ -177,6 +183,8 @@ class InService(Model):
         AccuracyWarning
             If the result does not reach an accuracy of 1e-9.
         """
+        from overhaul.service._internal import spares
+
         return spares(self._units(current_age, workers), t, age, wait, confidence)
 
     def schedule(
@@ -229,5 +237,7 @@ class InService(Model):
         AccuracyWarning
             If the result does not reach an accuracy of 1e-9.
         """
+        from overhaul.service._internal import schedule
+
         usage = self.preventive_cost if usage is None else usage
         return schedule(self._units(current_age, workers), budget, period, usage, gap, time_limit)
