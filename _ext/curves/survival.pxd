@@ -17,6 +17,10 @@ cdef double mean_error(const Law* law, Work* work) except -1 nogil
 # The relative error of the smaller of F(t) and S(t), for a law whose tails are known only from samples.
 cdef double chances_error(const Law* law, double t) noexcept nogil
 
+# H(age + t) - H(age) at n <= BLOCK points, given the latter. It is quicker than `law_gained`, but only its absolute
+# error is small.
+cdef void gained_since(const Law* law, double age, double hazard, const double* t, int n, double* H) noexcept nogil
+
 # The integral of exp(-discount * t) S(age + t) / S(age), over a length of time that may be infinite.
 cdef double remaining_area(const Law* law, double age, double discount, double length, double* error,
                            Work* work) except -1 nogil

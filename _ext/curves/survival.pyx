@@ -12,9 +12,10 @@ from overhaul._ext.runtime.work cimport (
     Entry, Key, attach, key_number, new_curve, recall, release, scratch_curve, start_key,
 )
 from overhaul._ext.simd.panels cimport ORDER
-from overhaul._ext.simd.vector cimport block_exp
+from overhaul._ext.simd.vector cimport BLOCK, block_exp
 
 cdef char SURVIVAL, PARTIAL, ROUGH
+cdef double YOUNG = 30   # up to this H, the difference of two values of H is good to 1e-14
 
 cdef struct Discounted:
     const Law* law
@@ -24,20 +25,25 @@ cdef struct Discounted:
     double hazard    # H there
 
 
+cdef void gained_since(const Law* law, double age, double hazard, const double* t, int n, double* H) noexcept nogil:
+    cdef double[BLOCK] ages, h
+    cdef int i
+    if hazard > YOUNG:
+        law_gained(law, age, t, n, H, h)
+        return
+    for i in range(n):
+        ages[i] = age + t[i]
+    law_hazards(law, ages, n, H, h)
+    for i in range(n):
+        H[i] = max(H[i] - hazard, 0.)
+
+
 cdef int sample(void* context, const double* t, double* values) except -1 nogil:
     cdef Discounted* job = <Discounted*>context
-    cdef double[ORDER] ages, h
-    cdef double before = job.hazard
     cdef int i
-    if before > 30:  # the difference would lose its digits
-        law_gained(job.law, job.age, t, ORDER, values, h)
-        before = 0
-    else:
-        for i in range(ORDER):
-            ages[i] = job.age + t[i]
-        law_hazards(job.law, ages, ORDER, values, h)
+    gained_since(job.law, job.age, job.hazard, t, ORDER, values)
     for i in range(ORDER):
-        values[i] = before - values[i] - job.discount * t[i]
+        values[i] = -values[i] - job.discount * t[i]
     block_exp(values, ORDER, values)
     job.last = values[ORDER - 1]
     return 0

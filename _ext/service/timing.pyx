@@ -13,7 +13,7 @@ from libc.math cimport INFINITY, exp, expm1, fabs
 from overhaul._ext.curves.curves cimport Stops, add_stop, merge_stops
 from overhaul._ext.curves.grids cimport hazard_grid
 from overhaul._ext.curves.search cimport Range, Rate, geometric_grid, unscaled
-from overhaul._ext.curves.survival cimport remaining_area, survival_curve
+from overhaul._ext.curves.survival cimport gained_since, remaining_area, survival_curve
 from overhaul._ext.laws.law cimport (
     CONSTANT, FALLING, RISING, HazardShape, Law, key_law, law_cumulative, law_gained, law_hazard_shape, law_hazards,
     law_middle, open_law,
@@ -137,7 +137,7 @@ cdef int wait_asset(const double* row, double* out, Work* work) except -1 nogil:
 cdef int cost_asset(const double* row, double* out, Work* work) except -1 nogil:
     cdef const Comparison* job = <const Comparison*>row
     cdef double unit = job.asset.life.scale, age = job.current_age / unit, sooner = min(job.wait, job.best_wait) / unit
-    cdef double H, h, reached
+    cdef double H, reached
     cdef Leg leg
     cdef Problem p
     pose(&p, &job.asset, job.cost_rate, work)
@@ -145,10 +145,7 @@ cdef int cost_asset(const double* row, double* out, Work* work) except -1 nogil:
     (<Rate*>out)[0] = Rate(0, 0)
     if job.wait == job.best_wait:
         return 0
-    if hazard < 30:
-        H = law_cumulative(&p.life, age + sooner) - hazard
-    else:
-        law_gained(&p.life, age, &sooner, 1, &H, &h)
+    gained_since(&p.life, age, hazard, &sooner, 1, &H)
     reached = exp(-H - p.delta * sooner)
     if reached > 0:
         cross(&p, age + sooner, max(job.wait, job.best_wait) / unit - sooner, &leg)

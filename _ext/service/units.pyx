@@ -4,6 +4,7 @@ from libc.math cimport INFINITY, exp
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance, curve_end, fit_next, value_at
 from overhaul._ext.curves.grids cimport kinks_after
+from overhaul._ext.curves.survival cimport gained_since
 from overhaul._ext.laws.law cimport (
     Doubts, law_cumulative, law_doubts, law_end, law_error, law_gained, law_hazards, law_middle, law_sf,
 )
@@ -11,8 +12,6 @@ from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.runtime.work cimport scratch_curve
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_expm1
-
-cdef double YOUNG = 30   # up to this H, the difference of two values of H is good to 1e-14
 
 
 cdef int open_source(Source* source, list columns, Py_ssize_t stop) except -1:
@@ -49,16 +48,7 @@ cdef double doubt_at(const Law* law, double age) noexcept nogil:
 
 
 cdef void gains(const FirstLife* life, const double* t, int n, double* H) noexcept nogil:
-    cdef double[BLOCK] ages, h
-    cdef int i
-    if life.hazard > YOUNG:
-        law_gained(life.law, life.age, t, n, H, h)
-        return
-    for i in range(n):
-        ages[i] = life.age + t[i]
-    law_hazards(life.law, ages, n, H, h)
-    for i in range(n):
-        H[i] = max(H[i] - life.hazard, 0.)
+    gained_since(life.law, life.age, life.hazard, t, n, H)
 
 
 cdef void to_chances(double* H, int n) noexcept nogil:

@@ -117,6 +117,7 @@ class Domain(Interval, Rule):
 NUMBER = Domain("a number", -inf, inf)
 FINITE = Domain("finite", -float_info.max, float_info.max)
 POSITIVE = Domain("positive and finite", float_info.min, float_info.max)
+POSITIVE_AGE = Domain("positive", 5e-324, inf)
 NON_NEGATIVE = Domain("finite and not negative", 0.0, float_info.max)
 MONEY = Domain(NON_NEGATIVE.rule, 0.0, float_info.max, measures="money")
 TIME = Domain("zero or more", 0.0, inf)

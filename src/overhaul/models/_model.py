@@ -36,7 +36,6 @@ Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | No
 
 _STATUSES = {0.0: "optimal", 1.0: "never", 2.0: "at_bound", 3.0: "not_converged"}
 _WORDS = np.array(list(_STATUSES.values()), dtype=object)
-POSITIVE_AGE = Domain("positive", 5e-324, np.inf)
 _CYCLES = Domain("a whole number from 2 to 1e12", 2.0, 1e12, whole=True)
 
 

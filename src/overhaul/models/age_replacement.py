@@ -4,10 +4,10 @@ from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, Money, Numbers, Optimum
+from overhaul._core import NON_NEGATIVE, POSITIVE_AGE, TIME, Domain, Estimate, Money, Numbers, Optimum
 from overhaul._ext.models import age_replacement
 from overhaul.models._in_service import InService
-from overhaul.models._model import POSITIVE_AGE, Bounds, model_class
+from overhaul.models._model import Bounds, model_class
 from overhaul.models._rules import Life
 
 _DISCOUNT = Domain(NON_NEGATIVE.rule, 0.0, NON_NEGATIVE.high, measures="discount")

@@ -5,10 +5,23 @@ from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike
 
-from overhaul._core import MONEY, NON_NEGATIVE, POSITIVE, TIME, Domain, Estimate, Fleet, Money, Numbers, Optimum, Rule
+from overhaul._core import (
+    MONEY,
+    NON_NEGATIVE,
+    POSITIVE,
+    POSITIVE_AGE,
+    TIME,
+    Domain,
+    Estimate,
+    Fleet,
+    Money,
+    Numbers,
+    Optimum,
+    Rule,
+)
 from overhaul._ext.equations import sum_cdf
 from overhaul._ext.models import minor_failure
-from overhaul.models._model import POSITIVE_AGE, Bounds, Model, model_class
+from overhaul.models._model import Bounds, Model, model_class
 from overhaul.models._rules import LawRule, Life
 
 _UPDATES = Domain(

@@ -36,6 +36,5 @@ def schedule(units: Units, budget: Any, period: Any, usage: Any, gap: Any, time_
     total = float(cost.sum())
     bound = min(bound, total)
     used = np.bincount(places, usage, len(waits))[:-1].astype(float)
-    if not shape:
-        return Schedule(float(wait), total, used, bound, 1 - bound / total if total else 0.0)
-    return Schedule(wait, cost, used, bound, 1 - bound / total if total else 0.0)
+    left = 1 - bound / total if total else 0.0
+    return Schedule(wait, cost, used, bound, left) if shape else Schedule(float(wait), total, used, bound, left)

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from overhaul._core import NON_NEGATIVE, TIME, Domain, Fleet, Numbers, Optimum, require
+from overhaul._core import NON_NEGATIVE, POSITIVE_AGE, TIME, Fleet, Numbers, Optimum, require
 from overhaul._ext.runtime.fleet import Kernel
 from overhaul._ext.service import timing
 
 Column = tuple[str, Numbers]
-_AGE = Domain("positive", 5e-324, np.inf)
 
 
 @dataclass
@@ -29,7 +28,7 @@ class Units:
 
     def __post_init__(self) -> None:
         self.current_age = NON_NEGATIVE.check("current_age", self.current_age)
-        self.shape = self.fleet.shape(("current_age", self.current_age))
+        self.fleet.shape(("current_age", self.current_age))
 
     @cached_property
     def best(self) -> Optimum:
@@ -53,7 +52,7 @@ class Units:
     def under(self, age: Any, wait: Any) -> list[Column]:
         """The columns that follow the model's in a unit's row."""
         given = [("current_age", self.current_age)]
-        given += [] if age is None else [("age", age := _AGE.check("age", age))]
+        given += [] if age is None else [("age", age := POSITIVE_AGE.check("age", age))]
         given += [] if wait is None else [("wait", wait := TIME.check("wait", wait))]
         self.fleet.shape(*given)
         if age is None:
