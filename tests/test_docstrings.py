@@ -1,13 +1,19 @@
 """The docstrings of the public names, from which the manual's reference is made."""
 
+import abc
 import ast
 import dataclasses
 import importlib
 import inspect
 import pkgutil
+import pydoc
 import re
+import typing
 
+import pandas
 import pytest
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 import overhaul
 
@@ -34,6 +40,7 @@ RESULTS = {
     if name.endswith("Solution") or (dataclasses.is_dataclass(cls) and not hasattr(cls, "_rules"))
 }
 CALLED = FUNCTIONS | {cls: name for cls, name in CLASSES.items() if cls not in RESULTS}
+OPTIONAL = {"Axes": Axes, "pandas": pandas}  # the library imports them only for a type checker
 SECTIONS = ["Parameters", "Attributes", "Returns", "Raises", "Warns", "See Also", "Notes", "References", "Examples"]
 
 
@@ -110,3 +117,38 @@ def test_the_layout_is_numpys(thing):
         assert all(described(thing, title).values()), "every name has a type"
     for title in ("Parameters", "Attributes", "Returns", "Raises", "Warns"):
         assert [line for line, description in entries(thing, title) if not description.endswith(".")] == []
+
+
+@each(CLASSES | FUNCTIONS)
+def test_help_shows_short_signatures(thing):
+    """A module of public names needs `from __future__ import annotations`, or else its aliases are written out."""
+    for shown in filter(callable, [thing, vars(thing).get("__init__")]):
+        signature = inspect.signature(shown)
+        assert len(str(signature)) <= min(60 + 50 * len(signature.parameters), 900)
+        assert [str(each) for each in signature.parameters.values() if len(str(each)) > 100] == []
+        assert not re.search(r"numpy\.|overhaul\.|collections\.| at 0x", str(signature))
+
+
+@each(CLASSES | FUNCTIONS)
+def test_annotations_can_be_evaluated(thing):
+    hints = typing.get_type_hints(thing, localns=None if inspect.isclass(thing) else OPTIONAL)
+    assert not [hint for hint in hints.values() if isinstance(hint, str | typing.ForwardRef)]
+
+
+def test_annotations_keep_their_types_and_rules():
+    assert typing.get_type_hints(overhaul.AgeReplacement.cost_rate)["age"] == ArrayLike
+    for cls, name in (overhaul.Weibull, "scale"), (overhaul.AgeReplacement, "failure_cost"):
+        assert typing.get_args(typing.get_type_hints(cls, include_extras=True)[name]) == (ArrayLike, cls._rules[name])
+
+
+@each({cls: name for cls, name in CLASSES.items() if hasattr(cls, "sensitivity")})
+def test_help_on_a_model_shows_its_methods_and_no_plumbing(thing):
+    text = pydoc.plain(pydoc.render_doc(thing))
+    assert "gradient(self, " in text and "sensitivity(self, " in text and not re.search(r"\b__\w+__", text)
+
+
+def test_a_model_can_be_combined_with_an_abstract_class():
+    class Mine(overhaul.MinimalRepair, abc.ABC):
+        pass
+
+    assert Mine(life=overhaul.Weibull(2, 1), preventive_cost=1, repair_cost=1).cost_rate(1) == pytest.approx(2)

@@ -1,14 +1,13 @@
 """The base of laws and models: immutable values whose arguments are declared once, in their annotations."""
 
 from collections.abc import Callable
-from inspect import get_annotations
 from typing import Annotated, Any, ClassVar, TypeAlias, get_args, get_origin
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from overhaul._core.checks import MONEY, NON_NEGATIVE, POSITIVE
-from overhaul._core.paths import published_in
+from overhaul._core.paths import evaluated_annotations, published_in
 
 Positive: TypeAlias = Annotated[ArrayLike, POSITIVE]
 NonNegative: TypeAlias = Annotated[ArrayLike, NON_NEGATIVE]
@@ -36,7 +35,7 @@ class Frozen:
     """For each argument, in order, the rule that its `Annotated` type carries."""
 
     def __init_subclass__(cls) -> None:
-        hints = get_annotations(cls).items()
+        hints = evaluated_annotations(cls).items()
         annotated: object = Annotated
         cls._rules = cls._rules | {name: get_args(hint)[1] for name, hint in hints if get_origin(hint) is annotated}
 

@@ -1,16 +1,34 @@
 """The paths under which classes are shown and pickled. They stay the same wherever the source moves."""
 
+import sys
 from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
+from inspect import get_annotations
 from typing import Any, TypeVar
 
 _Thing = TypeVar("_Thing")
+
+
+def evaluated_annotations(cls: type) -> dict[str, Any]:
+    """A class's own. Public modules keep theirs as text, which `help` shows as it was written, and does not expand."""
+    hints = get_annotations(cls)
+    if not cls.__module__.startswith("overhaul."):  # the text in a user's subclass is none of our business
+        return hints
+    names = vars(sys.modules[cls.__module__])
+    for name, hint in hints.items():
+        if isinstance(hint, str):
+            with suppress(NameError):  # it is known only to a type checker
+                hints[name] = names[hint] if hint in names else eval(hint, names)
+    return hints
 
 
 def published_in(module: str) -> Callable[[_Thing], _Thing]:
     """A decorator for a class or function that `module` exports."""
 
     def publish(thing: _Thing) -> _Thing:
+        if isinstance(thing, type):  # `typing.get_type_hints` would seek their names in the new module
+            thing.__annotations__ = evaluated_annotations(thing)
         thing.__module__ = module
         return thing
 

@@ -1,5 +1,7 @@
 """What the models return."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from overhaul._core.checks import Numbers

@@ -1,5 +1,7 @@
 """Reading failure records from a file or a frame."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable
 from datetime import date
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def read_records(
-    path: "str | os.PathLike[str] | pandas.DataFrame",
+    path: str | os.PathLike[str] | pandas.DataFrame,
     *,
     time_column: str | None = None,
     failed_column: str | None = None,

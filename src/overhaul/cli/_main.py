@@ -4,6 +4,8 @@ A subcommand is a module with `add_parser(subparsers)`, whose parser sets `run`:
 arguments to the exit code. Only the one that is asked for is imported.
 """
 
+from __future__ import annotations
+
 import argparse
 import errno
 import gc

@@ -1,5 +1,7 @@
 """Maximum-likelihood fits of lifetime laws."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any

@@ -1,5 +1,7 @@
 """Failure records, as read from a file."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -121,7 +123,7 @@ class Records:
             mode=self.mode,
         )
 
-    def groups(self) -> dict[str, "Records"]:
+    def groups(self) -> dict[str, Records]:
         """Split the records by their `group`.
 
         Returns

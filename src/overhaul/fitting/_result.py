@@ -1,5 +1,7 @@
 """A fitted law, with what can be asked of it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from math import isnan

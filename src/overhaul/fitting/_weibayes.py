@@ -1,5 +1,7 @@
 """A bound on the life where there are few failures or none, from a Weibull shape that is known."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaincinv

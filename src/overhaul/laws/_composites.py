@@ -1,9 +1,11 @@
 """Laws that are made of other laws."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping, Sequence, Set
 from functools import reduce
 from itertools import islice
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,6 +38,11 @@ class _Part(Rule):
 class _Listed(Rule):
     def __init__(self, each: Rule) -> None:
         self.each = each
+
+
+AnyLaw: TypeAlias = Annotated[Any, _Part()]
+Laws: TypeAlias = Annotated[Sequence[Any], _Listed(_Part())]
+Shares: TypeAlias = Annotated[ArrayLike | None, _Listed(PROBABILITY)]
 
 
 class Composite(Law):
@@ -126,8 +133,8 @@ class Mixture(Composite):
     0.1133
     """
 
-    laws: Annotated[Sequence[Any], _Listed(_Part())]
-    weights: Annotated[ArrayLike | None, _Listed(PROBABILITY)] = None
+    laws: Laws
+    weights: Shares = None
     _kind = mixture.KIND
     _optional = ("weights",)
 
@@ -174,7 +181,7 @@ class Competing(Composite):
     0.0011
     """
 
-    laws: Annotated[Sequence[Any], _Listed(_Part())]
+    laws: Laws
     _kind = competing.KIND
 
     def __post_init__(self) -> None:
@@ -199,7 +206,7 @@ class Remaining(Composite):
         If `age` is negative, or no unit survives to it.
     """
 
-    law: Annotated[Any, _Part()]
+    law: AnyLaw
     age: NonNegative
     _kind = remaining.KIND
 

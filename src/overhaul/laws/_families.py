@@ -1,5 +1,7 @@
 """The families of built-in laws."""
 
+from __future__ import annotations
+
 from typing import Annotated, ClassVar, TypeAlias
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The methods that every built-in law has."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar, dataclass_transform
 
@@ -209,7 +211,7 @@ class Law(Frozen):
         shape = self._as_fleet().shape() if size is None else size
         return self._apply("ppf", "size", NUMBER.check("size", as_generator(rng).random(shape)))
 
-    def remaining(self, age: ArrayLike) -> "Law":
+    def remaining(self, age: ArrayLike) -> Law:
         """The law of the life that is left to a unit which is still working at an age.
 
         Parameters
@@ -237,7 +239,7 @@ class Law(Frozen):
         self._as_fleet().shape(("age", checked))
         return self._remaining(checked)
 
-    def _remaining(self, age: Numbers) -> "Law":
+    def _remaining(self, age: Numbers) -> Law:
         from overhaul.laws._composites import Remaining
 
         return Remaining(self, age)

@@ -1,5 +1,7 @@
 """A function of the state that is given by points."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated
 

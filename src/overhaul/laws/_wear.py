@@ -1,5 +1,7 @@
 """Processes of wear: how a level that starts at 0 rises with time, by changes that do not depend on the past."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
 

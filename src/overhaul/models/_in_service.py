@@ -1,5 +1,7 @@
 """The methods of age replacement for units that already have an age."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -21,7 +23,7 @@ class InService(Model):
         preventive_cost: Any
         failure_cost: Any
 
-    def _units(self, current_age: ArrayLike, workers: int) -> "Units":
+    def _units(self, current_age: ArrayLike, workers: int) -> Units:
         from overhaul.service._internal import Units
 
         return Units(self._fleet, self.life, self.failure_cost, self.optimize, self._warn_of, current_age, workers)

@@ -1,5 +1,7 @@
 """The methods of the models in which visits come at an interval, and repair what is at or below a threshold."""
 
+from __future__ import annotations
+
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike

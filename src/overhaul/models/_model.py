@@ -5,9 +5,12 @@ which checks the value and appends it to the asset's row. The struct `Asset` in 
 arguments in the same order, and a class that disagrees with it is refused when it is made.
 """
 
+from __future__ import annotations
+
+from abc import ABCMeta
 from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, fields
-from inspect import signature
+from inspect import Parameter, Signature
 from typing import Any, ClassVar, TypeAlias, TypeVar, dataclass_transform
 
 import numpy as np
@@ -62,7 +65,15 @@ def _statuses(codes: Numbers, words: Numbers) -> Numbers:
     return words
 
 
-class Model(ModelCore, Frozen):
+class _ModelType(ABCMeta):
+    """It is an ABCMeta so that a model can still be combined with an abstract class."""
+
+    def __dir__(cls) -> list[str]:
+        """`help` shows these, so leave out the special names, none of which a user calls."""
+        return [name for name in super().__dir__() if not name.startswith("__")]
+
+
+class Model(ModelCore, Frozen, metaclass=_ModelType):
     """The base of the models. ModelCore checks policies and runs the kernels."""
 
     _kernels: ClassVar[Any] = None
@@ -232,6 +243,8 @@ def model_class(cls: _Class) -> _Class:
     made: Any = dataclass(frozen=True, kw_only=True, eq=False)(cls)
     made._defaults = {field.name: field.default for field in fields(made)}
     made._required = tuple(name for name, default in made._defaults.items() if default is MISSING)
-    made.__signature__, made._dataclass_init = signature(made), made.__init__
+    shown = {name: Parameter.empty if name in made._required else value for name, value in made._defaults.items()}
+    made.__signature__ = Signature([Parameter(name, Parameter.KEYWORD_ONLY, default=x) for name, x in shown.items()])
+    made._dataclass_init = made.__init__
     del made.__init__
     return cls

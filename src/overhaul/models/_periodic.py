@@ -1,5 +1,7 @@
 """The methods of the models that replace or inspect at fixed intervals."""
 
+from __future__ import annotations
+
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike

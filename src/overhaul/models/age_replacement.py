@@ -1,5 +1,7 @@
 """Replace at failure, or at a set age."""
 
+from __future__ import annotations
+
 from typing import Annotated, Any, ClassVar
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Test at fixed intervals for a failure that does not show."""
 
+from __future__ import annotations
+
 from typing import Any, ClassVar
 
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Repair a unit several times, each time less well, before replacing it."""
 
+from __future__ import annotations
+
 from math import inf
 from typing import Annotated, Any, ClassVar
 

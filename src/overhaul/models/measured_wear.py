@@ -1,5 +1,7 @@
 """Read the wear at each visit, and replace the unit once it passes a threshold."""
 
+from __future__ import annotations
+
 from typing import Annotated, Any, ClassVar, Literal
 
 from numpy.typing import ArrayLike

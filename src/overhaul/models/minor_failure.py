@@ -1,5 +1,7 @@
 """Replace at an age, at an update, or at a major failure, while minor failures are put up with."""
 
+from __future__ import annotations
+
 from math import inf
 from typing import Annotated, Any, ClassVar
 

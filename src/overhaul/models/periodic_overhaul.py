@@ -1,5 +1,7 @@
 """Overhaul at fixed intervals, replace after so many overhauls, and patch up failures in between."""
 
+from __future__ import annotations
+
 from math import inf
 from typing import Any, ClassVar
 

@@ -1,5 +1,7 @@
 """Choose how soon to repair a failed unit while its twin carries the load."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, ClassVar
 

@@ -1,5 +1,7 @@
 """Inspect a system that wears at a rate which depends on its state."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from math import inf
 from sys import float_info
@@ -96,7 +98,7 @@ class StationaryLaw:
     """
 
     failed_probability: Numbers
-    _model: "StateDependentWear" = field(repr=False)
+    _model: StateDependentWear = field(repr=False)
     _policy: list[tuple[str, Numbers]] = field(repr=False)
     _workers: int = field(repr=False)
 

@@ -1,5 +1,7 @@
 """Sums of exponentials, and the partial fractions that give them."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 

@@ -5,6 +5,8 @@ that bends to the left, the line cannot cross a pole or a branch cut, and the wi
 is not on a jump.
 """
 
+from __future__ import annotations
+
 from functools import lru_cache
 from typing import Any
 

@@ -1,5 +1,7 @@
 """Definite integrals."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise

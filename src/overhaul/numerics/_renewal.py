@@ -1,5 +1,7 @@
 """Sums of draws from a law, and the renewal function."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

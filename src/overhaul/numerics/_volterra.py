@@ -1,5 +1,7 @@
 """Volterra equations of the second kind, with kernels given as functions."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -44,7 +46,7 @@ class _Problem:
     singular: bool
 
     @classmethod
-    def pose(cls, kernel: Kernel, a: float, b: float, breakpoints: ArrayLike, rtol: float) -> "_Problem":
+    def pose(cls, kernel: Kernel, a: float, b: float, breakpoints: ArrayLike, rtol: float) -> _Problem:
         a, b = FINITE.check_scalar("a", a), FINITE.check_scalar("b", b)
         require(0 < b - a < np.inf, "b", "above a", b)
         # A kernel is singular on the diagonal if it still changes much between two points that are next to it.

@@ -1,5 +1,7 @@
 """Availability over time, for several numbers of repairs."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,8 +17,8 @@ _MOST_FULL_LABELS = 4
 
 
 def availability(
-    model: Any, repairs: ArrayLike | None = None, *, until: float | None = None, ax: "Axes | None" = None
-) -> "Axes":
+    model: Any, repairs: ArrayLike | None = None, *, until: float | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw the availability against time for each number of repairs, with its long-run value dotted.
 
     Parameters

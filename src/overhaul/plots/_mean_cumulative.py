@@ -1,5 +1,7 @@
 """A fitted process against its repair log."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +19,7 @@ _MOST_STEPS = 2000
 _FEWEST_AT_RISK = 5  # for the band, whose variance is the scatter among those units
 
 
-def mean_cumulative(fit: RepairFit, ax: "Axes | None" = None, *, confidence: float | None = 0.95) -> "Axes":
+def mean_cumulative(fit: RepairFit, ax: Axes | None = None, *, confidence: float | None = 0.95) -> Axes:
     """Draw a unit's mean failures against age, from the log alone (steps in a band) and from the fit (a line).
 
     The steps are Nelson's estimate. The line is what the fitted process expects of the same units, given the repairs

@@ -1,5 +1,7 @@
 """The objective against one policy variable."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from math import inf, isfinite
 from typing import TYPE_CHECKING, Any
@@ -37,8 +39,8 @@ def objective(
     best: Optimum | None = None,
     *,
     span: tuple[float, float] | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the cost rate or profit rate against a policy variable, and mark the optimum and the baseline.
 
     Parameters
@@ -76,11 +78,11 @@ def draw_objective(
     variable: str | None,
     best: Optimum | None,
     span: tuple[float, float] | None,
-    ax: "Axes | None",
+    ax: Axes | None,
     *,
     held: bool = False,
     baseline: str = "baseline",
-) -> "Axes":
+) -> Axes:
     """The same, where `held` says that the variable was given and not searched, and `baseline` names that line."""
     require_one_asset(model, "objective", "optimize", **(best.policy if best else {}))
     name = next(iter(model._policy)) if variable is None else one_of("variable", variable, model._policy)
@@ -215,7 +217,7 @@ def _refine(curve: _Curve, x: Array, y: Array, bottom: float, top: float) -> tup
     return x, y
 
 
-def _mark_choice(ax: "Axes", best: Optimum, name: str, edge: float, held: bool, whole: bool) -> None:
+def _mark_choice(ax: Axes, best: Optimum, name: str, edge: float, held: bool, whole: bool) -> None:
     chosen = best.policy[name]
     kinds = {"at_bound": "best within bounds", "not_converged": "not converged"}
     label = f"{'held' if held else kinds.get(best.status, 'best')}: {number(best.value)} at {spell({name: chosen})}"

@@ -1,5 +1,7 @@
 """A fitted law against the records, on probability paper."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -36,8 +38,8 @@ def probability(
     after: ArrayLike | None = None,
     confidence: float | None = 0.95,
     at: Mapping[str, Any] | None = None,
-    ax: "Axes | None" = None,
-) -> "Axes":
+    ax: Axes | None = None,
+) -> Axes:
     """Draw the share failed against age, from the records alone (points) and from the fit (a line in a band).
 
     The points are the product-limit estimate, or Turnbull's where failures are known only to lie in intervals. With
@@ -146,7 +148,7 @@ def _shares(series: Series, ages: Array) -> Array:
     return share_of(hazard_since(series.law, series.start, ages))
 
 
-def _draw_points(ax: "Axes", series: Series, **style: Any) -> None:
+def _draw_points(ax: Axes, series: Series, **style: Any) -> None:
     size = 4 if series.ages.size <= _MOST_LARGE_POINTS else 2.5
     many = series.ages.size > _MOST_VECTOR_POINTS
     size *= 1 if series.mode is None else 1.5

@@ -1,5 +1,7 @@
 """How much the assets of a fleet gain over their baselines."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +20,7 @@ _BAR_WIDTHS = (1, 2, 5, 10, 20, 50, 100, 200, 500)
 _MOST_BARS = 50
 
 
-def savings(model: Any, best: Optimum | None = None, *, ax: "Axes | None" = None) -> "Axes":
+def savings(model: Any, best: Optimum | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw a histogram of what each asset gains, as a percentage of its baseline.
 
     Parameters
@@ -77,7 +79,7 @@ class Tally:
             bins = np.ceil((100 * _BINS_PER_PERCENT * saved[changed] / abs(baselines[changed])).round(10)) - 1 + _ZERO
         self._bins += np.bincount(bins[(bins >= 0) & (bins < 2 * _ZERO)].astype(np.intp), minlength=2 * _ZERO)
 
-    def draw(self, ax: "Axes | None") -> "Axes":
+    def draw(self, ax: Axes | None) -> Axes:
         ax = given_or_new(ax)
         noun = "gain" if self._maximise else "saving"
         used = np.append(np.flatnonzero(self._bins), _ZERO)

@@ -1,5 +1,7 @@
 """The strategies of a standby system, side by side."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -13,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+def strategies(decision: Decision, labels: Sequence[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw each strategy's mean utility between its limits or, for a fleet, how many assets choose it.
 
     Parameters

@@ -1,5 +1,7 @@
 """The stationary law and the remaining life of a wearing unit, against its state."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
+def stationary(model: Any, interval: float, threshold: float, *, ax: Axes | None = None) -> Axes:
     """Draw the long-run density of a wearing unit's state. The legend gives the share of time spent failed.
 
     Parameters
@@ -49,7 +51,7 @@ def stationary(model: Any, interval: float, threshold: float, *, ax: "Axes | Non
     return _finish(ax, interval, threshold, "long-run density")
 
 
-def remaining_life(model: Any, interval: float, threshold: float, *, ax: "Axes | None" = None) -> "Axes":
+def remaining_life(model: Any, interval: float, threshold: float, *, ax: Axes | None = None) -> Axes:
     """Draw the mean time until a wearing unit fails, against its present state.
 
     Parameters
@@ -92,7 +94,7 @@ def _states(model: Any, threshold: float) -> Array:
     return inside
 
 
-def _finish(ax: "Axes", interval: float, threshold: float, ylabel: str) -> "Axes":
+def _finish(ax: Axes, interval: float, threshold: float, ylabel: str) -> Axes:
     ax.axvline(threshold, color=REFERENCE, linestyle="--", linewidth=1, label=spell({"threshold": threshold}))
     ax.set_ylim(bottom=0)
     return finish(ax, f"state (at {spell({'interval': interval})})", ylabel)

@@ -1,5 +1,7 @@
 """A fitted process of wear against its readings."""
 
+from __future__ import annotations
+
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,10 +26,10 @@ def wear_paths(
     fit: WearFit,
     failure_level: float | None = None,
     threshold: float | None = None,
-    ax: "Axes | None" = None,
+    ax: Axes | None = None,
     *,
     confidence: float | None = 0.9,
-) -> "Axes":
+) -> Axes:
     """Draw each unit's readings against time, with the fitted wear (a line in a band) and the limits.
 
     The band starts from the least worn first reading. A unit that was more worn when it was first read is moved along
@@ -90,7 +92,7 @@ def wear_paths(
     return finish(ax, f"time{since}", "level")
 
 
-def _draw_paths(ax: "Axes", fit: WearFit, bounds: NDArray[np.intp], time: Array, level: Array) -> None:
+def _draw_paths(ax: Axes, fit: WearFit, bounds: NDArray[np.intp], time: Array, level: Array) -> None:
     """As one line, with gaps between the units."""
     units = np.argsort(fit.last_level, kind="stable")[_evenly(fit.units, _MOST_UNITS)]
     rows = np.concatenate([[*(bounds[i] + _evenly(bounds[i + 1] - bounds[i], _MOST_POINTS)), -1] for i in units])

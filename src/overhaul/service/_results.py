@@ -1,5 +1,7 @@
 """Forecasts, stocks of spares and schedules."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from overhaul._core import Array, Numbers, published_in

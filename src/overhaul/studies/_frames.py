@@ -1,5 +1,7 @@
 """A study applied to every row of a pandas or Dask frame. Neither library is imported until its frame is given."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
 from decimal import Decimal

@@ -1,5 +1,7 @@
 """Maximum-likelihood fits of repair logs."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A fitted process of failures and repairs, with what can be asked of it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any

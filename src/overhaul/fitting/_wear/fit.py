@@ -1,5 +1,7 @@
 """Fits of readings of wear."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """A fitted process of wear, with what can be asked of it."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from operator import attrgetter, itemgetter
