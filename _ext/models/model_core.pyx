@@ -16,6 +16,18 @@ cdef tuple WITHOUT_GRADIENT = ("", 0.0), WITH_GRADIENT = ("", 1.0)
 cdef double ACCURACY = 1e-9
 
 
+class Slopes(dict):
+    """The one slope at a point such as SciPy's optimisers give. They need an array, so NumPy can read it as one."""
+
+    __slots__ = ()
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array(*self.values(), dtype=dtype)
+
+    def __reduce__(self):
+        return dict, (dict(self),)
+
+
 cdef class Words:
     """A rule whose `bind` is called only for a value that is not plainly one of its words."""
 
@@ -139,6 +151,8 @@ cdef class ModelCore:
         for name in self.variables:
             if not self.domain(name).whole:
                 slopes[name] = outputs[2 + len(slopes)]
+        if type(outputs[0]) is not float and len(slopes) == 1 and outputs[0].shape == (1,):
+            return Slopes(slopes)
         return slopes
 
     def _search(self, workers, dict fixed not None, dict ends, prepare):

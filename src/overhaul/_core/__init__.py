@@ -30,6 +30,7 @@ from overhaul._core.frozen import Frozen, Money, NonNegative, Positive, rebuild
 from overhaul._core.paths import on_demand, published_in
 from overhaul._core.results import Estimate, Optimum
 from overhaul._core.rules import Rule
+from overhaul._core.tabular import Table, Tabular, listed
 from overhaul._core.threads import thread_count
 
 __all__ = [
@@ -55,6 +56,8 @@ __all__ = [
     "Optimum",
     "Positive",
     "Rule",
+    "Table",
+    "Tabular",
     "as_generator",
     "as_numbers",
     "collected_misses",
@@ -62,6 +65,7 @@ __all__ = [
     "counted",
     "describe",
     "inner_points",
+    "listed",
     "noted",
     "on_demand",
     "one_of",

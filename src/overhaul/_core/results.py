@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
-from overhaul._core.checks import Numbers
+import numpy as np
+
+from overhaul._core.checks import Numbers, counted
 from overhaul._core.paths import published_in
+from overhaul._core.tabular import Table, Tabular
 
 
 @published_in("overhaul.results")
 @dataclass(frozen=True, init=False)
-class Optimum:
+class Optimum(Tabular):
     """The best policy of each asset, as a model's `optimize` returns it.
 
     Each value is a scalar for one asset, and otherwise an array with the shape of the fleet. The objective is the cost
-    rate, or for `ImperfectRepair` the profit rate.
+    rate, or for `ImperfectRepair` the profit rate. Printed, or as a frame, it has a column for each policy variable.
 
     Attributes
     ----------
@@ -49,10 +53,20 @@ class Optimum:
         fields["policy"], fields["value"], fields["baseline"] = policy, value, baseline
         fields["error"], fields["status"] = error, status
 
+    def _table(self) -> Table:
+        values = self._values()
+        return Table.of(values.pop("policy") | values, "asset")
+
+    def __str__(self) -> str:
+        if not np.ndim(self.status):
+            return super().__str__()
+        counts = (f"{n:,} {status}" for status, n in Counter(np.ravel(self.status).tolist()).most_common())
+        return f"{super().__str__()}\n{', '.join([counted(np.size(self.status), 'asset'), *counts])}"
+
 
 @published_in("overhaul.results")
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Tabular):
     """The outcome of a simulation, as a model's `simulate` returns it.
 
     Attributes

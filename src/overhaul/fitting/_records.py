@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from overhaul._core import counted, published_in
+from overhaul._core import Table, Tabular, counted, published_in
 from overhaul.fitting._fit import fit
 from overhaul.fitting._result import Fit
 
 
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Records:
+class Records(Tabular):
     """Failure records, as `read_records` returns them.
 
     Each array has an element for each record, and the first five are the arguments of `overhaul.fit`. Print it for a
-    summary.
+    summary. Its frame has a row for each record, and a column for each array and covariate.
 
     Attributes
     ----------
@@ -154,6 +154,13 @@ class Records:
             )
             for label, index in zip(rows, map(np.array, rows.values()), strict=True)
         }
+
+    def _table(self) -> Table:
+        arrays = {name: getattr(self, name) for name in ("time", "failed", "entry", "count", "after", "group", "mode")}
+        columns = {name: values for name, values in arrays.items() if values is not None}
+        for name, values in (self.covariates or {}).items():
+            columns[f"input_{name}" if name in columns else name] = values
+        return Table.of(columns, "record")
 
     def __str__(self) -> str:
         units = {"time": f" in {self.unit}"} if self.unit else {}

@@ -7,7 +7,9 @@ from dataclasses import KW_ONLY, dataclass, field
 from math import isnan
 from typing import Any
 
-from overhaul._core import Array, Domain, as_numbers, describe, noted, one_of, published_in
+import numpy as np
+
+from overhaul._core import Array, Domain, Table, Tabular, as_numbers, describe, listed, noted, one_of, published_in
 from overhaul.fitting._basis import Basis
 from overhaul.fitting._intervals import Quantity, likelihood_ratio, wald
 from overhaul.fitting._region import Region
@@ -17,12 +19,34 @@ CONFIDENCE = Domain("between 0.01 and 0.999999", 0.01, 0.999999)
 METHODS = ("likelihood", "wald")
 
 
+class Estimated(Tabular):
+    """What the fits share: a table with a row for each parameter."""
+
+    def _free(self: Any) -> list[str]:
+        """The parameters that `covariance` is of."""
+        return list(self.parameters)
+
+    def _facts(self) -> dict[str, Any]:
+        """What is printed above the table."""
+        raise NotImplementedError
+
+    def _table(self: Any) -> Table:
+        values, errors = self.parameters, dict(zip(self._free(), np.sqrt(np.diag(self.covariance)), strict=True))
+        columns = {"estimate": list(values.values()), "standard_error": [errors.get(name, np.nan) for name in values]}
+        return Table({"parameter": list(values)}, columns)
+
+    def __str__(self: Any) -> str:
+        facts = self._facts() | {"log_likelihood": self.log_likelihood, "aic": self.aic}
+        return "\n".join([*listed(facts), "", *self._table().lines()])
+
+
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False)
-class Fit:
+class Fit(Estimated):
     """A law fitted by maximum likelihood, as `fit` returns it. It can stand for that law in any model.
 
     It keeps a copy of the records, which `interval` needs. To store or send only the law, take `distribution`.
+    Its frame has the `estimate` and the `standard_error` of each of its `parameters`. A fixed one has no error: NaN.
 
     Attributes
     ----------
@@ -47,6 +71,12 @@ class Fit:
     _coefficients: tuple[float, ...] = field(default=(), repr=False)
     _fields: dict[str, Any] | None = field(default=None, repr=False)
     """Of its `Basis`. Earlier releases stored none."""
+
+    def _free(self) -> list[str]:
+        return [name for name in self.parameters if name not in self._basis.fixed]
+
+    def _facts(self) -> dict[str, Any]:
+        return {"family": self.family}
 
     @property
     def _basis(self) -> Basis:

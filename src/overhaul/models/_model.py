@@ -34,6 +34,7 @@ from overhaul._core import (
 from overhaul._ext.models.model_core import ModelCore
 from overhaul.laws._internal import is_law
 from overhaul.models._agreement import check_agreement
+from overhaul.models._problem import Problem
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
 
@@ -103,6 +104,48 @@ class Model(ModelCore, Frozen, metaclass=_ModelType):
         cls.__signature__ = None  # type: ignore[attr-defined]  # that of a base would hide new arguments
         if cls._kernels is not None:
             check_agreement(cls.__name__, cls._kernels, cls._rules, cls._policy)
+
+    def problem(self, start: Mapping[str, float], *, bounds: Bounds = None, **held: float) -> Problem:
+        """The search for one asset's policy, ready for SciPy: `minimize(**model.problem({"age": 300}))`.
+
+        SciPy's tolerances suit numbers near 1, so the problem is scaled. Its objective is a multiple of that at the
+        start, and is negated if more is better. Its methods stop at the first dip, while `optimize` finds the lowest.
+
+        Parameters
+        ----------
+        start : dict
+            A first guess for each policy variable that is to be searched, in its own unit. A count cannot be among
+            them. A time is searched on its logarithm, to within a factor of a million of its guess.
+        bounds : dict, optional
+            For any of those variables, a pair of the lowest and the highest value to search, in its own unit. `None`
+            leaves an end open.
+        **held : float
+            Each of the other policy variables by its name, with the value at which it is held.
+
+        Returns
+        -------
+        dict
+            The keywords "fun", "x0", "jac", "bounds" and "tol" of `scipy.optimize.minimize`. It also has a method,
+            `policy(x)`, which turns the optimiser's `x` into a dict of all the policy variables in their own units.
+
+        Raises
+        ------
+        ValueError
+            If the model is a fleet, a value is an array or is out of its range or its bounds, `start` has a count or a
+            time of 0 or `inf`, or the objective is infinite there.
+        TypeError
+            If a policy variable is missing, or one that is held is unknown.
+
+        Examples
+        --------
+        >>> import overhaul as oh
+        >>> from scipy.optimize import minimize
+        >>> pump = oh.AgeReplacement(life=oh.Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5)
+        >>> problem = pump.problem({"age": 300})
+        >>> round(problem.policy(minimize(**problem).x)["age"], 1)
+        493.0
+        """
+        return Problem(self, start, bounds, held)
 
     def sensitivity(self, *, workers: int = 1, **policy: ArrayLike) -> dict[str, Numbers]:
         """How fast the objective changes with each number in the model, while the policy is held.

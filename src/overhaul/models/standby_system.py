@@ -9,7 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from overhaul._core import NON_NEGATIVE, TIME, Domain, Estimate, NonNegative, Numbers, common_shape, shapes_of
+from overhaul._core import (
+    NON_NEGATIVE,
+    TIME,
+    Domain,
+    Estimate,
+    NonNegative,
+    Numbers,
+    Table,
+    Tabular,
+    common_shape,
+    shapes_of,
+)
 from overhaul._ext.models import standby_system
 from overhaul.laws._internal import median
 from overhaul.models._model import Model, model_class
@@ -22,7 +33,7 @@ _SAMPLE_SIZE = Domain("at least 1", 1.0, np.inf)
 
 
 @dataclass(frozen=True)
-class Utility:
+class Utility(Tabular):
     """The score of a strategy, as `StandbySystem.utility` returns it.
 
     Attributes
@@ -38,11 +49,12 @@ class Utility:
 
 
 @dataclass(frozen=True)
-class Decision:
+class Decision(Tabular):
     """The strategy to take, and the scores of them all, as `StandbySystem.choose` returns them.
 
     `mean`, `variance`, `lower` and `upper` have the strategies along their last axis. The other fields are single
-    values, or for a fleet have an element for each asset.
+    values, or for a fleet have an element for each asset. Its frame has a row for each strategy of each asset, in which
+    `best`, `dominant` and `ignores_cost` can be true only of the strategy to take.
 
     Attributes
     ----------
@@ -70,6 +82,13 @@ class Decision:
     lower: Numbers
     upper: Numbers
     ignores_cost: Numbers = False
+
+    def _table(self) -> Table:
+        strategies = range(np.shape(self.mean)[-1])
+        is_best = np.equal.outer(self.best, strategies)
+        scores = {name: getattr(self, name) for name in ("mean", "variance", "lower", "upper")}
+        flags = {name: is_best & np.expand_dims(getattr(self, name), -1) for name in ("dominant", "ignores_cost")}
+        return Table.of(scores | {"best": is_best} | flags, "asset", strategy=strategies)
 
 
 @model_class

@@ -16,6 +16,8 @@ from overhaul._core import (
     TOLERANCE,
     Array,
     Numbers,
+    Table,
+    Tabular,
     common_shape,
     inner_points,
     shapes_of,
@@ -30,7 +32,7 @@ _STEP = 1 / 112  # the widest piece, as a share of its distance from that limit;
 
 
 @dataclass(frozen=True)
-class Integral:
+class Integral(Tabular):
     """An integral with its error, as `integrate` returns it.
 
     Attributes
@@ -43,6 +45,9 @@ class Integral:
 
     value: Numbers
     error: Numbers
+
+    def _table(self) -> Table:
+        return Table.of(self._values(), "integral")
 
 
 def integrate(

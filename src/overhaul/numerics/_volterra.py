@@ -131,6 +131,9 @@ class VolterraSolution:
         self._problem, self._solution = problem, solution
         self.error = error
 
+    def __repr__(self) -> str:
+        return f"<VolterraSolution on [{self._problem.a:g}, {self._problem.b:g}], error {self.error:.1g}>"
+
     def __call__(self, x: ArrayLike) -> Numbers:
         """The value of the solution at a point.
 
@@ -172,6 +175,9 @@ class KernelSolution:
         self.error = 0.0
         for share in (0.0, 0.25, 0.625):
             self._column(problem.a + share * (problem.b - problem.a))
+
+    def __repr__(self) -> str:
+        return f"<KernelSolution on [{self._problem.a:g}, {self._problem.b:g}], error {self.error:.1g}>"
 
     def _solve(self, y: float) -> SolvedFunction:
         problem = self._problem

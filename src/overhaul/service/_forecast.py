@@ -87,8 +87,8 @@ def forecast(units: Units, t: Any, age: Any, wait: Any, total: bool) -> Forecast
     error = max(forecaster.errors)
     units.warn_of(error <= 1e-9, error, "forecast")
     if total:
-        return Forecast(*(_plain(output.sum(axis=0), last_axis) for output in outputs))
-    return Forecast(*(_plain(output, shape + last_axis) for output in outputs))
+        outputs, shape = [output.sum(axis=0) for output in outputs], ()
+    return Forecast(*(_plain(output, shape + last_axis) for output in outputs))._at(times, bool(last_axis))
 
 
 def _together(parts: list[tuple[int, Array]]) -> Array:
@@ -128,4 +128,4 @@ def spares(units: Units, t: Any, age: Any, wait: Any, confidence: Any) -> Spares
         column[: len(chances)] = chances
     beyond = table[:0:-1].cumsum(axis=0)  # the chance of more than each count, from the top down
     stock = (beyond > 1 - level + 1e-13).sum(axis=0).astype(float)
-    return Spares(table if last_axis else table[:, 0], _plain(stock, last_axis))
+    return Spares(table if last_axis else table[:, 0], _plain(stock, last_axis))._at(times, bool(last_axis))

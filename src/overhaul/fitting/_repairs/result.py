@@ -19,16 +19,17 @@ from overhaul.fitting._repairs.intervals import EffectsRegion, effect_interval
 from overhaul.fitting._repairs.lives import COVARIATE, FIRST_LIFE, fit_lives
 from overhaul.fitting._repairs.log import Log
 from overhaul.fitting._repairs.trend import Trend, trend
-from overhaul.fitting._result import CONFIDENCE, METHODS, Fit, as_quantity
+from overhaul.fitting._result import CONFIDENCE, METHODS, Estimated, Fit, as_quantity
 from overhaul.laws import Law
 
 
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False, repr=False)
-class RepairFit:
+class RepairFit(Estimated):
     """A process fitted to a repair log, as `fit_repairs` returns it. It can stand for its `life` in any model.
 
     It keeps a copy of the log, which `interval`, `mean_cumulative` and `trend` need.
+    Its frame has the `estimate` and the `standard_error` of each of its `parameters`.
 
     Attributes
     ----------
@@ -84,6 +85,11 @@ class RepairFit:
         names = ("life_ratio",) if self.life_ratio else ("repair_effect", "overhaul_effect")
         shown = (f"{name}={getattr(self, name)!r}" for name in ("life", *names, "log_likelihood", "units", "failures"))
         return f"RepairFit({', '.join(shown)})"
+
+    def _facts(self) -> dict[str, Any]:
+        held = {} if self.life_ratio else {each.name: getattr(self, each.name) for each in EFFECTS}
+        facts = {name: getattr(self, name) for name in ("process", "family", "units", "failures")}
+        return facts | {name: f"{value:g}, held" for name, value in held.items() if name not in self._estimated}
 
     @property
     def _log(self) -> Log:

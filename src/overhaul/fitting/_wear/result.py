@@ -12,7 +12,7 @@ import numpy as np
 from overhaul._core import Array, counted, describe, one_of, published_in
 from overhaul.fitting._intervals import likelihood_ratio, wald
 from overhaul.fitting._region import Region
-from overhaul.fitting._result import CONFIDENCE, METHODS, from_function
+from overhaul.fitting._result import CONFIDENCE, METHODS, Estimated, from_function
 from overhaul.fitting._wear.increments import NAMES, as_process, surface
 from overhaul.fitting._wear.paths import Paths
 from overhaul.fitting._wear.states import Falls, as_rate
@@ -21,10 +21,11 @@ from overhaul.fitting._wear.surface import positive
 
 @published_in("overhaul.fitting")
 @dataclass(frozen=True, eq=False, repr=False)
-class WearFit:
+class WearFit(Estimated):
     """A process fitted to readings of wear, as `fit_wear` returns it.
 
     It keeps a copy of the readings, which `interval` and the plot need.
+    Its frame has the `estimate` and the `standard_error` of each of its `parameters`.
 
     Attributes
     ----------
@@ -83,6 +84,12 @@ class WearFit:
             f"{name}={getattr(self, name)!r}" for name in ("wear", "direction", "log_likelihood", "units", "readings")
         )
         return f"WearFit({', '.join(shown)})"
+
+    def _facts(self) -> dict[str, Any]:
+        facts = {name: getattr(self, name) for name in ("process", "direction", "units", "readings")}
+        if self.process == "state":
+            facts["at the states"] = ", ".join(f"{state:g}" for state in self._fitted_states)
+        return facts
 
     @property
     def _paths(self) -> Paths:
