@@ -98,8 +98,61 @@ def test_a_state_stays_above_the_threshold():
 @pytest.mark.parametrize("rate", [oh.Piecewise([0, 10], [2, 2]), lambda x: np.where(x <= 10, 2, np.nan)])
 def test_a_state_stays_where_its_rate_is_known(rate):
     expected = WEAR.model().sensitivity(**WEAR.policy)
-    del expected["wear_rate"]
-    assert WEAR.model(wear_rate=rate).sensitivity(**WEAR.policy) == close(expected, 1e-6)
+    whole, slopes = expected.pop("wear_rate"), WEAR.model(wear_rate=rate).sensitivity(**WEAR.policy)
+    if isinstance(rate, oh.Piecewise):
+        assert slopes.pop("wear_rate.values[0]") + slopes.pop("wear_rate.values[1]") == close(whole, 1e-6)
+    assert slopes == close(expected, 1e-6)
+
+
+@pytest.mark.parametrize("interval", [3.0, np.array([1.0, 3.0])])
+def test_the_values_of_a_curve(interval):
+    """With no repairs, a unit works for 10 ln(a / b) / (a - b), and then waits a mean interval."""
+    a, b = 3, 1
+    model = oh.StateDependentWear(initial_state=10, wear_rate=oh.Piecewise([0, 10], [a, b]), down_cost_rate=1)
+    life = 10 * np.log(a / b) / (a - b)
+    slopes, factor = model.sensitivity(interval=interval, threshold=0), -interval / (life + interval) ** 2 / (a - b)
+    assert slopes["wear_rate.values[0]"] == close(factor * (10 / a - life), 1e-7)
+    assert slopes["wear_rate.values[1]"] == close(factor * (life - 10 / b), 1e-7)
+
+
+@pytest.mark.parametrize("weights", [[0.2, 0.3, 0.5], [1e-9, 0, 1 - 1e-9], [[1, 0.5], [0, 0.25], [0, 0.25]]])
+def test_the_weights_of_a_mixture(weights):
+    """The cost is -ln S(1). A weight that rises takes from the others in proportion, or equally if they are 0."""
+    rates, shares = np.array([1, 2, 3]), np.array(weights, float)
+    mixture = oh.Mixture([oh.Exponential(rate) for rate in rates], weights)
+    slopes = oh.MinimalRepair(life=oh.Competing([mixture]), preventive_cost=0, repair_cost=1).sensitivity(interval=1)
+    for i in range(3):
+        others = np.delete(shares, i, axis=0) + 1e-30
+        rest = np.exp(-np.delete(rates, i)) @ others / others.sum(axis=0)
+        expected = (rest - np.exp(-rates[i])) / (np.exp(-rates) @ shares)
+        assert slopes[f"life.laws[0].weights[{i}]"] == close(expected, 1e-7)
+
+
+def test_a_lone_weight_cannot_move():
+    model = oh.MinimalRepair(life=oh.Mixture([oh.Exponential(1)]), preventive_cost=0, repair_cost=1)
+    assert list(model.sensitivity(interval=1)) == ["life.laws[0].rate", "preventive_cost", "repair_cost"]
+
+
+def test_a_step_past_a_limit_of_the_model_is_shortened():
+    """A step of 2% would leave no finite mean. The profit rate is -1 / mean, and the mean is x / sin x."""
+    model, x = oh.ImperfectRepair(life=oh.Loglogistic(1.01, 1), repair_time=0, replacement_cost=1), np.pi / 1.01
+    assert model.sensitivity(repairs=0)["life.shape"] == close((np.cos(x) - np.sin(x) / x) / 1.01, 1e-6)
+
+
+def test_a_corner_warns():
+    """With a fixed delay and sure detection, failures begin where the interval passes the delay."""
+    model = oh.DelayTime(defect=oh.Weibull(2.5, 11), delay=1.37, visit_cost=1, preventive_cost=9, failure_cost=49)
+    with pytest.warns(oh.AccuracyWarning, match="sensitivity to delay .* 1 of 3 elements, the first at index 1"):
+        model.sensitivity(interval=[1.36, 1.37, 1.38])
+
+
+@each_case
+def test_each_sum_of_money_at_zero(case):
+    """The objective is linear in them, so a slope is the objective with that sum at 1 and the others at 0."""
+    sums = [name for name, rule in case.kind._rules.items() if rule.measures == "money" or name.endswith("_weight")]
+    for name in sums:
+        alone = case.value(case.model(**{other: float(other == name) for other in sums}))
+        assert case.model(**{name: 0}).sensitivity(**case.policy)[name] == close(alone, 1e-6)
 
 
 @pytest.mark.parametrize("size", [3, 5000])

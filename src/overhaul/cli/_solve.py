@@ -101,7 +101,8 @@ def _write(answer: Answer, form: str, arguments: argparse.Namespace) -> None:
         return
     with destination(arguments.output) as file:
         if form == "json":
-            write_json(_as_json(answer), file)
+            found = answer.what_if.as_json() if answer.what_if else {"inputs": [], "policy": []}
+            write_json(_as_json(answer) | {"what_if": found}, file)
         elif form:
             write_rows(form, [_as_row(answer)], file)
         else:

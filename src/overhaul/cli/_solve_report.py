@@ -14,6 +14,7 @@ from overhaul._planning import discounting, units_a_year
 from overhaul.cli._report import Line, table
 from overhaul.cli._solve_advice import advice
 from overhaul.cli._solve_breakdown import breakdown_lines
+from overhaul.cli._solve_what_if import WhatIf, what_if
 from overhaul.laws import Law
 from overhaul.models import AgeReplacement, Decision
 from overhaul.studies._internal import KINDS, NIL_UTILITY, NOT_CONVERGED, Study, parts, solve, spelled_out
@@ -75,6 +76,13 @@ class Answer:
             return {}, []
         with collected_misses() as misses:
             return self.model.breakdown(**self.policy), misses
+
+    @cached_property
+    def what_if(self) -> WhatIf | None:
+        if self.status == "not_converged":
+            return None
+        searched = [name for name in self.policy if f"policy.{name}" not in self.study.settings]
+        return what_if(self.model, self.policy, searched, parts(self.study.settings, "bounds"))
 
     @cached_property
     def exact(self) -> "Answer | None":
@@ -151,6 +159,8 @@ def report(path: str, answer: Answer) -> Iterator[Line]:
         yield Line("Exact value", _figure(exact) + _really(exact, result))
     if answer.breakdown:
         yield from breakdown_lines(answer.breakdown, study.time_unit, answer.exact is not None)
+    if answer.what_if:
+        yield from answer.what_if.lines()
     yield Line("Status", _STATUSES.get(answer.status) or f"not_converged, so do not rely on it: {answer.why}")
     yield from (Line("Caution", caution.text, "yellow") for caution in answer.cautions)
     yield Line("Advice", answer.advice, "bold")

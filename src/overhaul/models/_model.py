@@ -165,8 +165,9 @@ class Model(ModelCore, Frozen, metaclass=_ModelType):
         dict
             The derivative in each numeric argument, and in each parameter of a built-in law, under a name such as
             "failure_cost" or "life.shape". It is NaN where the objective is infinite. An argument that was left to
-            default to another moves with that one. A SciPy law, the weights of a mixture and a `Piecewise` rate have
-            no entries.
+            default to another moves with that one. As a mixture's weight rises, such as "life.weights[0]", the
+            others fall in proportion. A `Piecewise` rate has an entry for each of its values. A SciPy law or a function
+            has none, and nor has a `location` of 0.
 
         Raises
         ------
@@ -178,7 +179,7 @@ class Model(ModelCore, Frozen, metaclass=_ModelType):
         Warns
         -----
         AccuracyWarning
-            If a derivative does not reach a relative accuracy of 1e-6.
+            If a derivative does not reach a relative accuracy of 1e-6, or the objective has a corner or a jump there.
         """
         from overhaul.models._sensitivity import sensitivity
 

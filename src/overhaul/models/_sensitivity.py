@@ -1,10 +1,11 @@
 """How a model's objective moves with each of its numbers, by differences that are extrapolated to a step of 0.
 
 The steps halve until two orders of Richardson's table agree, so a narrow law or a kink nearby only costs more of them.
-At the edge of a number's range they go to one side.
+At the edge of a number's range they go to one side. At a corner they give the mean of the two slopes, and a warning.
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import Array, Domain, Frozen, Numbers, Rule, collected_misses, warn_unless
-from overhaul.laws import Law, Lognormal, Uniform
+from overhaul.laws import Law, Lognormal, Mixture, Uniform
+from overhaul.models.piecewise import Piecewise
 
 _ACCURACY = 1e-6
 _FLOOR = 1e-4  # a number that moves the objective by less than this share of itself is held to that
@@ -29,6 +31,7 @@ class _Number:
     high: Numbers
     size: Numbers  # a change of about this much matters; None if that is not known
     put: Callable[[Numbers], Any]  # the whole model, with another value in its place
+    broadcasts: bool = True  # whether `put` takes an array
 
 
 def _with_item(put: Callable[[Any], Any], items: tuple[Any, ...], place: int, item: Any) -> Any:
@@ -39,23 +42,48 @@ def _with_argument(put: Callable[[Any], Any], owner: Any, name: str, value: Any)
     return put(type(owner)(**owner._arguments() | {name: value}))
 
 
-def _within(name: str, value: Any, rule: Rule, put: Callable[[Any], Any]) -> Iterator[_Number]:
-    if isinstance(value, Frozen) and not rule.takes_curve:
-        yield from _numbers_of(value, name + ".", put)
+def _with_share(put: Callable[[Any], Any], shares: Array, place: int, share: Numbers) -> Any:
+    """The others give way in proportion, or equally if they are all 0."""
+    others = np.delete(shares, place, axis=0)
+    others = np.where(others.any(axis=0), others, 1.0)
+    rest = [(1 - share) * other for other in others / others.sum(axis=0)]
+    return put([*rest[:place], share, *rest[place:]])
+
+
+def _listed(owner: Any, prefix: str, put: Callable[[Any], Any]) -> Iterator[_Number]:
+    """The numbers that a mixture or a curve keeps in one array. The states of a curve only place its values."""
+    if isinstance(owner, Mixture) and len(shares := np.asarray(owner.weights)) > 1:
+        put = partial(_with_argument, put, owner, "weights")
+        for i, share in enumerate(shares):
+            yield _Number(f"{prefix}weights[{i}]", share, 0.0, 1.0, 1.0, partial(_with_share, put, shares, i))
+    elif isinstance(owner, Piecewise):
+        put, values = partial(_with_argument, put, owner, "values"), tuple(np.ravel(owner.values).tolist())
+        for i, value in enumerate(values):
+            size = value if value > 0 else max(values)
+            yield _Number(
+                f"{prefix}values[{i}]", value, -np.inf, np.inf, size, partial(_with_item, put, values, i), False
+            )
+
+
+def _within(name: str, value: Any, rule: Rule, put: Callable[[Any], Any], lists: bool) -> Iterator[_Number]:
+    if isinstance(value, Frozen):
+        yield from () if rule.takes_curve else _numbers_of(value, name + ".", put, lists)
+        yield from _listed(value, name + ".", put) if lists else ()
     elif isinstance(value, tuple) and rule.each and rule.each.takes_law:
         for i, item in enumerate(value):
-            yield from _within(f"{name}[{i}]", item, rule.each, partial(_with_item, put, value, i))
+            yield from _within(f"{name}[{i}]", item, rule.each, partial(_with_item, put, value, i), lists)
     elif isinstance(value, float | np.ndarray) and (domain := rule.numbers):
         size = 1.0 if domain.high == 1 else np.abs(value) if domain.low else None
         yield _Number(name, value, domain.low, domain.high, size, put)
 
 
-def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any]) -> Iterator[_Number]:
+def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any], lists: bool = False) -> Iterator[_Number]:
+    """With `lists`, also the weights of mixtures and the values of curves."""
     for name, rule in owner._rules.items():
         value = getattr(owner, name)
         if name in getattr(owner, "_optional", ()) and not np.any(value):
             continue
-        for number in _within(prefix + name, value, rule, partial(_with_argument, put, owner, name)):
+        for number in _within(prefix + name, value, rule, partial(_with_argument, put, owner, name), lists):
             if isinstance(owner, Lognormal) and name == "mu":
                 yield replace(number, size=np.minimum(owner.sigma, 1))
             elif isinstance(owner, Uniform):
@@ -66,6 +94,12 @@ def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any]) -> Iterator[
                 yield number
 
 
+def inputs_of(model: Any) -> Iterator[_Number]:
+    """Every number that can move while the others stay."""
+    numbers, pinned = _numbers_of(model, "", lambda changed: changed, lists=True), model._pinned()
+    return (number for number in numbers if number.name not in pinned)
+
+
 class _Differences:
     def __init__(self, number: _Number, objective: Callable[[Any], Numbers], value: Array) -> None:
         self.number, self.objective, self.value = number, objective, value
@@ -73,9 +107,14 @@ class _Differences:
     def at(self, steps: Array) -> Array:
         """The objective a step away, for each step along the first axis."""
         moved = np.clip(self.number.value + steps, self.number.low, self.number.high)
-        if self.value.size <= _STACKED:
-            return np.asarray(self.objective(self.number.put(moved)))
-        return np.array([self.objective(self.number.put(each)) for each in moved])
+        if self.number.broadcasts and self.value.size <= _STACKED:
+            with suppress(ValueError):
+                return np.asarray(self.objective(self.number.put(moved)))
+        values = np.full(moved.shape, np.nan)
+        for place, each in enumerate(moved if moved.size else ()):
+            with suppress(ValueError):  # the step passes a limit of the model, and a shorter one may not
+                values[place] = self.objective(self.number.put(each if self.number.broadcasts else each.flat[0]))
+        return values
 
     def size(self) -> Array:
         """A cost, a rate or a time that is 0 or nearly so has no size of its own, so find one that matters."""
@@ -102,19 +141,24 @@ class _Differences:
         power = np.where(down == up, 4.0, 2.0)
         best, error = np.full(size.shape, np.nan), np.full(size.shape, np.inf)
         row: list[Array] = []
+        gap, at_corner = np.zeros(size.shape), np.zeros(size.shape, bool)
         for levels in np.arange(_ROUNDS * _LEVELS).reshape(_ROUNDS, -1):
             shares = np.reshape(0.5**levels, (-1, *[1] * size.ndim))
             higher, lower = np.split(self.at(np.concatenate([up * shares, -down * shares])), 2)
-            for rise, run in zip(higher - lower, (x + up * shares) - (x - down * shares), strict=True):
-                before, row = row, [rise / run]
+            for high, low, run in zip(higher, lower, (x + up * shares) - (x - down * shares), strict=True):
+                before, row = row, [(high - low) / run]
+                # Between the slopes on the two sides. It halves with the step, except at a corner.
+                wider, gap = gap, np.where(down == up, (high + low - 2 * self.value) / run, 0)
+                stays = (abs(gap - wider) < 0.1 * abs(gap)) & (abs(gap) * run > 1e-11 * abs(self.value))
                 for order, coarser in enumerate(before[:_ORDERS], 1):
                     row.append(row[-1] + (row[-1] - coarser) / (power**order - 1))
                     doubt = np.maximum(abs(row[-1] - row[-2]), abs(row[-1] - coarser)) + 1e-15 * abs(self.value) / run
+                    at_corner = np.where(doubt < error, stays & (abs(gap) > _ACCURACY * abs(row[-1])), at_corner)
                     best, error = np.where(doubt < error, row[-1], best), np.fmin(doubt, error)
-            scale = np.maximum(abs(best), _FLOOR * abs(self.value) / size)
+            scale = np.fmax(abs(best), _FLOOR * abs(self.value) / size)
             if not (error > 0.03 * _ACCURACY * scale)[np.isfinite(self.value)].any():
                 break
-        return best, (error <= _ACCURACY * scale) | ~np.isfinite(self.value)
+        return best, (error <= _ACCURACY * scale) & ~at_corner | ~np.isfinite(self.value)
 
 
 def sensitivity(model: Any, policy: Mapping[str, Any], workers: int) -> dict[str, Numbers]:
@@ -126,9 +170,7 @@ def sensitivity(model: Any, policy: Mapping[str, Any], workers: int) -> dict[str
     domains: Mapping[str, Domain] = model._policy
     least: dict[str, Numbers] = {domain.cap: held[name] for name, domain in domains.items() if domain.cap}
     slopes = {}
-    for number in _numbers_of(model, "", lambda changed: changed):
-        if number.name in model._pinned():
-            continue
+    for number in inputs_of(model):
         low = np.maximum(least.get(number.name, -np.inf), number.low)
         inside = replace(number, low=low, high=model._ceilings().get(number.name, number.high))
         with np.errstate(all="ignore"):
