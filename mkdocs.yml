@@ -98,6 +98,7 @@ nav:
       - plots.md
       - accuracy.md
       - embedding.md
+      - compiled.md
   - Reference:
       - glossary.md
       - reference/data.md

@@ -99,6 +99,7 @@ layers = {
     'standby_system',
   ],
   'service': ['units', 'timing', 'forecast', 'spares'],
+  'native': ['recipe', 'calls'],
 }
 # The interfaces that have no .pyx, and the C sources.
 interfaces = [
@@ -178,6 +179,7 @@ py.extension_module(
   'library',
   translated,
   c_args: c_args + cc.get_supported_arguments('-Wno-unused-function', '-Wno-maybe-uninitialized'),
+  include_directories: '../src/overhaul/include',
   link_with: loops,
   dependencies: libm,
   limited_api: '3.11',

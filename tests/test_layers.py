@@ -22,7 +22,7 @@ PACKAGES = [
     "cli",
     "data",
 ]
-LAYERS = ["simd", "runtime", "laws", "curves", "equations", "transforms", "fitting", "models", "service"]
+LAYERS = ["simd", "runtime", "laws", "curves", "equations", "transforms", "fitting", "models", "service", "native"]
 
 
 def imported(text):

@@ -92,6 +92,8 @@ def test_commands_without_their_output_succeed(page):
 @pytest.mark.parametrize("page", having("```", PAGES))
 def test_no_example_escapes_these_tests(page):
     for language, title, text in fences(page):
+        if page.name == "compiled.md" and (title or language == "console"):
+            continue  # tests/embedding/test_native_hosts.py builds and runs these
         if language == "pycon":
             assert text.startswith(">>> ")
         elif language == "console":

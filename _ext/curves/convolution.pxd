@@ -1,9 +1,9 @@
 # Convolutions of curves. Here a curve starts at 0 and is zero past its last panel.
 
-from overhaul._ext.runtime.work cimport Curve, Work
+from overhaul._ext.runtime.work cimport RAISED, Curve, Work
 from overhaul._ext.simd.panels cimport Panel
 
-cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? -1 nogil   # int_0^t f(x) g(t - x) dx
+cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? RAISED nogil   # int_0^t f(x) g(t - x) dx
 cdef int convolve_at(Curve* f, Curve* g, const double* t, int n, double* y, Work* work) except -1 nogil   # y may be t
 
 # moments[j] = int_0^reach kernel(reach - y) T_j(2 y / width - 1) dy: what a panel's terms add to a convolution

@@ -73,7 +73,7 @@ cdef int convolve_at(Curve* f, Curve* g, const double* t, int n, double* y, Work
     return 0
 
 
-cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? -1 nogil:
+cdef double convolve(Curve* f, Curve* g, double t, Work* work) except? RAISED nogil:
     convolve_at(f, g, &t, 1, &t, work)
     return t
 

@@ -8,7 +8,7 @@ from overhaul._ext.runtime.work cimport Curve, Work
 cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil
 
 # The same, as times from an age. NULL if none is left.
-cdef Stops* kinks_after(const Law* law, double age, Work* work) except? NULL nogil
+cdef Stops* kinks_after(const Law* law, double age, Work* work) except? <Stops*>1 nogil
 
 # The grid, and a point just before each kink. A hazard that drops at a kink is highest there.
 cdef Stops* with_left_limits(Stops* grid, const Law* law, Work* work) except NULL nogil

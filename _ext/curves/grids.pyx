@@ -35,7 +35,7 @@ cdef Stops* kink_stops(const Law* law, Work* work) except NULL nogil:
     return stops
 
 
-cdef Stops* kinks_after(const Law* law, double age, Work* work) except? NULL nogil:
+cdef Stops* kinks_after(const Law* law, double age, Work* work) except? <Stops*>1 nogil:
     if law_next_kink(law, age) == INFINITY:
         return NULL
     cdef Stops* kinks = kink_stops(law, work)

@@ -6,12 +6,18 @@
 from libc.math cimport nextafter
 
 from overhaul._ext.curves.curves cimport Stops
-from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.runtime.work cimport RAISED, Work
+
+cdef extern from *:
+    """
+    #define OVERHAUL_ACCURACY 1e-9
+    """
+    const double ACCURACY "OVERHAUL_ACCURACY"   # relative: what every result is held to
 
 # Values and slopes at n <= BLOCK points, which include 0 and infinity if the range does. A slope may be scaled by
 # any smooth positive factor: only its sign and its roots are used.
 ctypedef int (*Objective)(void* context, const double* x, int n, double* value, double* slope) except -1 nogil
-ctypedef double (*Function)(void* context, double x) except? -1 nogil
+ctypedef double (*Function)(void* context, double x) except? RAISED nogil
 
 cdef struct Range:       # low == high holds a variable fixed
     double low, high
@@ -45,7 +51,7 @@ cdef int sharpen(Function f, void* context, Best* best, Range bracket, const Sto
 
 # Fourth-order differences, on points that stay inside the range and on one side of every kink.
 cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,
-                       Range span) except? -1 nogil
+                       Range span) except? RAISED nogil
 
 cdef Stops* geometric_grid(double low, double high, double ratio, Work* work) except NULL nogil
 

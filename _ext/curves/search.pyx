@@ -7,7 +7,6 @@ from overhaul._ext.curves.curves cimport add_stop, count, new_stops
 from overhaul._ext.runtime.work cimport Entry, poll, release, scratch
 from overhaul._ext.simd.vector cimport BLOCK
 
-cdef double ACCURACY = 1e-9
 cdef int END_STEPS = 7
 
 cdef struct Point:
@@ -184,7 +183,7 @@ cdef Range smooth_around(double x, const Stops* kinks, Range span) noexcept nogi
 
 
 cdef double derivative(Function f, void* context, double x, double step, const Stops* kinks,
-                       Range span) except? -1 nogil:
+                       Range span) except? RAISED nogil:
     span = smooth_around(x, kinks, span)
     cdef double h = min(step, (span.high - span.low) / 8)
     if span.low <= x - 2 * h and x + 2 * h <= span.high:

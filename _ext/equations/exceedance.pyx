@@ -13,7 +13,7 @@ from overhaul._ext.equations.sum_tails cimport Tail, repeated_tail
 from overhaul._ext.equations.sums cimport mass_of, repeated, usual_tolerance
 from overhaul._ext.laws.gamma cimport gamma_law
 from overhaul._ext.laws.law cimport law_cdf, law_error, law_inverse, law_sum, law_values, standard
-from overhaul._ext.runtime.work cimport Entry, attach, poll, recall_numbers, scratch
+from overhaul._ext.runtime.work cimport Entry, attach, poll, recall_numbers, refuse, scratch
 from overhaul._ext.simd.panels cimport ORDER, series_combine
 from overhaul._ext.simd.vector cimport block_exp, block_polynomial, mills_ratio
 
@@ -130,8 +130,7 @@ cdef long fewest(Levels* levels, long low, bint surely, Work* work) except -1 no
         low, high = high, high + 1 + (high - low + <long>sqrt(high)) * (high > 3)
         high += (stride(high) - high % stride(high)) % stride(high) if high > 3 else 0
         if high > 2 * MOST_SHOCKS:
-            with gil:
-                raise ValueError(f"wear.damage is too small: a life can take over {2 * <int>MOST_SHOCKS:,} shocks")
+            refuse(work, "wear.damage is too small: a life can take over {:,.0f} shocks", 2 * MOST_SHOCKS)
         if reaches(levels, high, surely, work):
             break
     while True:

@@ -22,7 +22,7 @@ cdef struct Answer:
 cdef char SERIES
 
 
-cdef const PowerSeries* stored_series(const Law* law, Work* work) except? NULL nogil:
+cdef const PowerSeries* stored_series(const Law* law, Work* work) except? <const PowerSeries*>1 nogil:
     cdef PowerSeries series
     cdef Key key
     start_key(&key, &SERIES)

@@ -14,7 +14,7 @@ from overhaul._ext.equations.exceedance cimport Levels, exceedances, in_steps, l
 from overhaul._ext.equations.sums cimport add_kinks
 from overhaul._ext.laws.law cimport key_law
 from overhaul._ext.runtime.work cimport (
-    Entry, Key, attach, key_address, key_number, recall, release, scratch, start_key,
+    Entry, Key, attach, key_address, key_number, recall, refuse, release, scratch, start_key,
 )
 from overhaul._ext.simd.panels cimport Panel, series_values
 
@@ -93,7 +93,7 @@ cdef bint fit_tile(Tile* tile, const double* Q, Panel* panel, int terms) noexcep
             and early <= allowance(fabs(lowest[1]) / node_fractions()[1]) + rounding)
 
 
-cdef Column* sample_column(Table* table, double a, double b, bint must_fit) except? NULL nogil:
+cdef Column* sample_column(Table* table, double a, double b, bint must_fit) except? <Column*>1 nogil:
     """In scratch memory. It is NULL if it must fit and does not."""
     cdef double x[ORDER]
     cdef double Q[ORDER * ORDER]
@@ -140,8 +140,7 @@ cdef Column* keep(Table* table, const Column* sampled) except NULL nogil:
     cdef int i, terms = sampled.terms
     table.made += terms > 1
     if table.made > MOST_COLUMNS:
-        with gil:
-            raise ValueError("wear.damage varies too little for a life of so many shocks; give it as a fixed amount")
+        refuse(table.work, "wear.damage varies too little for a life of so many shocks; give it as a fixed amount")
     cdef Column* column = <Column*>stored(table, sampled.a, sampled.b, column_size(sampled.n, terms))
     cdef Tile* tile
     column.a, column.b, column.terms, column.n, column.error = sampled.a, sampled.b, terms, sampled.n, sampled.error

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport uint64_t
 
-from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.runtime.work cimport RAISED, Work
 
 cdef struct Stream:
     uint64_t state[4]
@@ -15,4 +15,4 @@ cdef int count_event(Stream* stream) except -1 nogil
 
 cdef double uniform(Stream* stream) noexcept nogil         # the one draw that counts no event
 cdef double exponential(Stream* stream) except -1 nogil    # with mean 1
-cdef double normal(Stream* stream) except? -1 nogil
+cdef double normal(Stream* stream) except? RAISED nogil

@@ -59,5 +59,5 @@ cdef double exponential(Stream* stream) except -1 nogil:
     return -log(uniform(stream))
 
 
-cdef double normal(Stream* stream) except? -1 nogil:
+cdef double normal(Stream* stream) except? RAISED nogil:
     return sqrt(2 * exponential(stream)) * cos(2 * M_PI * uniform(stream))

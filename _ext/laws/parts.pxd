@@ -1,6 +1,10 @@
 # What the laws that are made of other laws share. Such a law's `data` is a `Whole`, in whose unit the parts are.
 
 from overhaul._ext.laws.law cimport Doubts, Family, HazardShape, Law, LawRow, Shelf
+from overhaul._ext.runtime.fleet cimport Resource
+
+cdef enum:
+    PART_WIDTH = 6       # of a PartRow
 
 cdef struct Part:
     Law law
@@ -12,13 +16,24 @@ cdef struct Whole:
     int n                # of the parts, less those without weight
     Part* parts
     int listed           # the rest is for `open_parts`
-    const PartRow* rows
+    PartRow* rows
     const void** resources
     double current
 
 cdef struct PartRow:
     LawRow law
     double weight, age
+
+
+cdef class Parts(Resource):
+    cdef Whole whole
+    cdef double kind
+    cdef object rows
+    cdef tuple resources
+
+# Rewrite the rows of one law, which are in the user's unit of time, from the law's own shift and in its own scale.
+# It gives 0, or TOO_OLD or TOO_WIDE for a law that cannot be.
+cdef double arrange(Whole* whole, Py_ssize_t place, double* scale, double* shift) noexcept nogil
 
 # A family that is good for any law of parts, but has no hazards and no end.
 cdef Family of_parts() noexcept nogil

@@ -1,10 +1,10 @@
 """Laws that are given by tables: laws/_scipy/tables.py makes those, and blend_fit.py the blends."""
 
-from cpython.mem cimport PyMem_Calloc, PyMem_Free
+from cpython.mem cimport PyMem_Free
 from libc.math cimport INFINITY, M_LN2, exp, fabs, log, log1p
 
 from overhaul._ext.laws.law cimport Doubts, Family, Law, Shelf
-from overhaul._ext.runtime.fleet cimport Resource, doubles
+from overhaul._ext.runtime.fleet cimport Resource, doubles, zeros
 from overhaul._ext.simd.panels cimport ORDER, series_combine, series_values
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_log
 
@@ -39,13 +39,6 @@ cdef struct TableShelf:
     const Place* current     # the law that `mixed` holds
     Table mixed
     double* numbers          # room for the largest layer
-
-
-cdef void* zeros(size_t n, size_t size) except NULL:
-    cdef void* memory = PyMem_Calloc(n + 1, size)
-    if memory == NULL:
-        raise MemoryError
-    return memory
 
 
 cdef inline int layer_size(int panels) noexcept nogil:

@@ -21,7 +21,7 @@ from overhaul._ext.models.teeth cimport (
     Feature, Spot, Toothed, find_features, kink_intervals, search_teeth, tooth_density,
 )
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.runtime.work cimport RAISED, Work
 
 cdef double RTOL = 3e-12
 cdef double ROUGH = 1e-5   # enough to see that an interval is far from the best
@@ -99,7 +99,7 @@ cdef inline double found_share(const Problem* p) noexcept nogil:
     return p.defects.detection * p.course.mean.chances if p.defects.detection > 0 else 0
 
 
-cdef double price(Problem* p, double T, double rtol) except? -1 nogil:
+cdef double price(Problem* p, double T, double rtol) except? RAISED nogil:
     cdef const Course* c = &p.course
     cdef double mean = p.defects.defect.mean, each = p.cv + p.defects.detection * p.cp
     cdef double least = max(p.cv * max(mean / T - 1, 0.) + min(p.cp, p.cf), 1e-30 * max(each, p.cf))
@@ -115,7 +115,7 @@ cdef double price(Problem* p, double T, double rtol) except? -1 nogil:
     return total / length
 
 
-cdef double cost(void* context, double T) except? -1 nogil:
+cdef double cost(void* context, double T) except? RAISED nogil:
     return price(<Problem*>context, T, RTOL)
 
 
@@ -125,7 +125,7 @@ cdef int find_teeth(Problem* p) except -1 nogil:
     return find_features(&p.teeth.laws[1], &p.defects.delay.law, 2 - 20 / log1p(-p.defects.detection), p.work)
 
 
-cdef double slope_at(Problem* p, double T) except? -1 nogil:
+cdef double slope_at(Problem* p, double T) except? RAISED nogil:
     cdef double step = 2e-3
     cdef const Feature* feature
     cdef int i

@@ -18,7 +18,7 @@ from overhaul._ext.laws.law cimport Law, LawRow, law_draw, law_values, open_law
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.models.teeth cimport Spot, Toothed, find_features, search_teeth, tooth_density, unevenness
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Curve, Work, poll, scratch_curve
+from overhaul._ext.runtime.work cimport RAISED, Curve, Work, poll, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER, Panel
 from overhaul._ext.simd.vector cimport BLOCK
 
@@ -114,7 +114,7 @@ cdef Curve* growth_curve(Problem* p) except NULL nogil:
     return out
 
 
-cdef double down_slope(Problem* p, double T) except? -1 nogil:
+cdef double down_slope(Problem* p, double T) except? RAISED nogil:
     cdef double[BLOCK] t, sf, pdf
     cdef double offset = 0, total = 1
     cdef int k, terms = few_terms(&p.life, T)
@@ -140,7 +140,7 @@ cdef inline double price(const Problem* p, double T, double down) noexcept nogil
     return visits + ((p.cr + p.cd * down) / (p.life.mean + down) if down < INFINITY else p.cd)
 
 
-cdef double cost(void* context, double T) except? -1 nogil:
+cdef double cost(void* context, double T) except? RAISED nogil:
     return price(<Problem*>context, T, down_time(<Problem*>context, T))
 
 

@@ -17,7 +17,7 @@ from overhaul._ext.models.repair_cycle cimport (
 )
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport BATCH, ZEROS, Kernel, Shortcut, Solver, Workspace, doubles, kernel, like_rows
-from overhaul._ext.runtime.work cimport Work, finish_asset, poll
+from overhaul._ext.runtime.work cimport RAISED, Work, finish_asset, poll, refuse
 from overhaul._ext.transforms.residues cimport Terms, terms_at, terms_to_array
 
 import numpy as np
@@ -102,8 +102,7 @@ cdef double mean_of(Problem* p, const LawRow* row) except -1 nogil:
     cdef double mean = law_mean(&law, p.work)
     p.error = max(p.error, mean_error(&law, p.work))
     if not mean < INFINITY:
-        with gil:
-            raise ValueError("life, repair_time and replacement_time must have finite means")
+        refuse(p.work, "life, repair_time and replacement_time must have finite means")
     return mean
 
 
@@ -197,7 +196,7 @@ cdef int breakdown_asset(const double* row, double* out, Work* work) except -1 n
     return 0
 
 
-cdef double added_profit(Problem* p, double k) except? -1 nogil:
+cdef double added_profit(Problem* p, double k) except? RAISED nogil:
     """The profit rate of the repair and the life that follow k repairs."""
     cdef double life = p.phases.lives.ratio * p.lives.first
     life *= exp(k * (log(p.phases.lives.ratio) - log(p.phases.repairs.ratio)))

@@ -2,6 +2,7 @@
 
 from overhaul._ext.curves.search cimport Range
 from overhaul._ext.models.measured_cycle cimport Amounts, Cycles
+from overhaul._ext.runtime.work cimport RAISED
 
 cdef struct Problem:
     Cycles cycles
@@ -21,6 +22,6 @@ cdef struct Choice:
 cdef int price(Problem* p, Choice choice, Price* out) except -1 nogil
 
 # The derivative in the threshold, at the policy that was last priced. Its interval must be finite.
-cdef double threshold_slope(Problem* p, const Price* at) except? -1 nogil
+cdef double threshold_slope(Problem* p, const Price* at) except? RAISED nogil
 
 cdef int best_choice(Problem* p, Range intervals, Range thresholds, Choice* out) except -1 nogil

@@ -89,7 +89,7 @@ cdef int price(Problem* p, Choice choice, Price* out) except -1 nogil:
     return 0
 
 
-cdef double threshold_slope(Problem* p, const Price* at) except? -1 nogil:
+cdef double threshold_slope(Problem* p, const Price* at) except? RAISED nogil:
     cdef Totals more
     next_interval(&p.cycles, p.cycles.limit - p.cycles.threshold, &more)
     cdef double gain = surplus(p, &more.value, at.value) if p.cycles.threshold > 0 else -p.planned

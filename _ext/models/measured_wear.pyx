@@ -22,7 +22,7 @@ from overhaul._ext.models.measured_cycle cimport start_cycles
 from overhaul._ext.models.measured_search cimport Choice, Price, Problem, best_choice, price, threshold_slope
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Work
+from overhaul._ext.runtime.work cimport RAISED, Work, refuse
 
 cdef enum:
     EVIDENT, HIDDEN
@@ -97,16 +97,14 @@ cdef int find_units(Units* units, const Asset* asset, Work* work) except -1 nogi
     cdef double size = units.limit
     if wear.rate > 0 and not in_steps(&units.process):
         size /= law_mean(&units.process.damage, work)
-    if not size <= (<double>MOST_SHOCKS if wear.rate > 0 else MOST_SHAPE):
-        with gil:
-            if wear.rate > 0:
-                raise ValueError(f"wear.damage is too small: a life takes about {size:.3g} shocks, and the limit is "
-                                 f"{<int>MOST_SHOCKS:,}")
-            raise ValueError(f"wear.variance_rate is too small: failure_level * mean_rate / variance_rate is "
-                             f"{size:.3g}, and the limit is {MOST_SHAPE:,.0f}")
+    if wear.rate > 0 and not size <= MOST_SHOCKS:
+        refuse(work, "wear.damage is too small: a life takes about {:.3g} shocks, and the limit is {:,.0f}", size,
+               MOST_SHOCKS)
+    if wear.rate == 0 and not size <= MOST_SHAPE:
+        refuse(work, "wear.variance_rate is too small: failure_level * mean_rate / variance_rate is {:.3g}, and the "
+               "limit is {:,.0f}", size, MOST_SHAPE)
     if not (LEAST_LEVEL < units.limit < 1 / LEAST_LEVEL and 1e-300 < units.pace < 1e300):
-        with gil:
-            raise ValueError("wear and failure_level must not span more than the range of floating-point numbers")
+        refuse(work, "wear and failure_level must not span more than the range of floating-point numbers")
     return 0
 
 
@@ -181,7 +179,7 @@ cdef int optimize_asset(const double* row, double* out, Work* work) except -1 no
     return 0
 
 
-cdef double log_gamma_draw(double shape, Stream* stream) except? -1 nogil:
+cdef double log_gamma_draw(double shape, Stream* stream) except? RAISED nogil:
     """A draw of a small shape would underflow."""
     cdef Law law = gamma_law(shape + 1)
     return log(law_draw(&law, stream)) - exponential(stream) / shape

@@ -8,8 +8,8 @@ from libc.math cimport INFINITY, NAN, exp, isnan
 from overhaul._ext.curves.curves cimport Stops, merge_stops
 from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
 from overhaul._ext.curves.search cimport (
-    NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
-    on_bound, scaled, unscaled,
+    ACCURACY, NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin,
+    minimize, on_bound, scaled, unscaled,
 )
 from overhaul._ext.curves.survival cimport survival_curve
 from overhaul._ext.laws.age_batch cimport AgeBatch
@@ -22,7 +22,6 @@ from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycl
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.simd.vector cimport BLOCK
 
-cdef double ACCURACY = 1e-9
 
 cdef struct Asset:
     LawRow life

@@ -36,8 +36,8 @@ from overhaul._ext.models.minor_sweep cimport Setting, Swept, sweep_counts
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
 from overhaul._ext.runtime.work cimport (
-    Curve, Entry, Key, Work, attach, key_address, key_number, new_curve, poll, recall, release, scratch, scratch_entry,
-    start_key,
+    RAISED, Curve, Entry, Key, Work, attach, key_address, key_number, new_curve, poll, recall, release, scratch,
+    scratch_entry, start_key,
 )
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK
@@ -160,7 +160,7 @@ cdef int follow_updates(Problem* p, Integrals* made) except -1 nogil:
     return append_constant(made.arrived, 1e306, 1, p.work) if curve_end(made.arrived) < 1e306 else 0
 
 
-cdef double arrived_by(Problem* p, double N, double t) except? -1 nogil:
+cdef double arrived_by(Problem* p, double N, double t) except? RAISED nogil:
     if is_fixed(&p.update):
         return t > just_before(N * p.update.shift)
     return value_at(repeated(&p.update, <long>N, p.tolerance, p.work).cdf, (t - N * p.update.shift) / p.update.scale)

@@ -6,6 +6,7 @@ See Model in models/_model.py for the attributes that are used here.
 from cpython.dict cimport PyDict_Update
 from libc.math cimport nextafter
 
+from overhaul._ext.curves.search cimport ACCURACY
 from overhaul._ext.runtime.columns cimport Columns
 from overhaul._ext.runtime.domains cimport Interval
 from overhaul._ext.runtime.fleet cimport Kernel
@@ -13,7 +14,6 @@ from overhaul._ext.runtime.fleet cimport Kernel
 import numpy as np
 
 cdef tuple WITHOUT_GRADIENT = ("", 0.0), WITH_GRADIENT = ("", 1.0)
-cdef double ACCURACY = 1e-9
 
 
 class Slopes(dict):

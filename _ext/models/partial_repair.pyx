@@ -13,7 +13,8 @@ cimport overhaul._ext.models.minimal_repair as as_old
 from overhaul._ext.curves.curves cimport breaks, shared_floor
 from overhaul._ext.curves.least_hazard cimport LeastHazard, least_hazard, survey_hazard
 from overhaul._ext.curves.search cimport (
-    NOT_CONVERGED, Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
+    ACCURACY, NOT_CONVERGED, Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled,
+    unscaled,
 )
 from overhaul._ext.curves.survival cimport law_mean
 from overhaul._ext.equations.partial_renewal cimport (
@@ -29,7 +30,6 @@ from overhaul._ext.runtime.fleet cimport ZEROS, Solver, kernel
 from overhaul._ext.runtime.work cimport Curve, Work
 from overhaul._ext.simd.vector cimport BLOCK
 
-cdef double ACCURACY = 1e-9
 
 cdef struct Asset:
     LawRow life

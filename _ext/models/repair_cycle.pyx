@@ -23,8 +23,8 @@ from overhaul._ext.equations.sums cimport Sum, add, delay, rescaled, usual_toler
 from overhaul._ext.laws.law cimport is_fixed, law_cumulative, law_middle, law_sf, law_stages, open_law, row_is_fixed
 from overhaul._ext.runtime.fleet cimport BATCH
 from overhaul._ext.runtime.work cimport (
-    Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, release, scratch,
-    scratch_entry, shed, start_key,
+    Curve, Entry, Key, attach, key_address, key_number, new_curve, poll, recall, recall_numbers, refuse, release,
+    scratch, scratch_entry, shed, start_key,
 )
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.transforms.residues cimport Term
@@ -166,9 +166,8 @@ cdef void cut_short(Chain* chain, const Phases* cycle, double unit, Work* work) 
 
 cdef int extend(Chain* chain, const Phases* cycle, double unit, Work* work) except -1 nogil:
     if chain.n == 2 * most_followed(cycle) + 2:
-        with gil:
-            raise ValueError(f"repairs is too large for this t, by which more than {most_followed(cycle):,} repairs "
-                             "can have happened and still count; take an earlier t, or steady_availability")
+        refuse(work, "repairs is too large for this t, by which more than {:,.0f} repairs can have happened and still "
+               "count; take an earlier t, or steady_availability", most_followed(cycle))
     cdef bint replacing = chain.n == 2 * chain.count + 1
     cdef Law law = open_law(cycle.replacement, unit, work) if replacing else phase(cycle, chain.n, unit, work)
     cdef Key key

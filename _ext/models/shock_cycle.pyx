@@ -15,7 +15,7 @@ from overhaul._ext.curves.survival cimport law_mean
 from overhaul._ext.equations.successive_sums cimport Inversion, invert, start_inversion
 from overhaul._ext.equations.sums cimport MOST_TERMS, Sum, repeated, usual_tolerance
 from overhaul._ext.laws.law cimport is_fixed, law_error, law_next_kink, law_stages, law_sum, law_values, standard
-from overhaul._ext.runtime.work cimport attach, new_curve, poll
+from overhaul._ext.runtime.work cimport attach, new_curve, poll, refuse
 from overhaul._ext.simd.panels cimport ORDER
 from overhaul._ext.simd.vector cimport BLOCK, block_poisson_sums
 
@@ -58,8 +58,7 @@ cdef int chance(Shocks* shocks, long j, double* p, double* density) except -1 no
     if j == 0 or z <= 0:
         return 0
     if j > 4 * MOST_TERMS:
-        with gil:
-            raise ValueError(f"damage is too small: a cycle can take more than {4 * MOST_TERMS:,} shocks")
+        refuse(shocks.work, "damage is too small: a cycle can take more than {:,.0f} shocks", 4 * MOST_TERMS)
     if j == 1 or law_sum(&law, j, &law):
         law_values(&law, &z, 1, NULL, p, density)
         shocks.error = max(shocks.error, law_error(&law))
@@ -128,9 +127,8 @@ cdef Health* health(Entry* entry, const Law* damage, double margin, bint with_se
         return <Health*>entry.block
     cdef double expected = margin / law_mean(damage, work)
     if expected > MOST_TERMS:
-        with gil:
-            raise ValueError(f"damage is too small: a cycle takes about {expected:.3g} shocks, and the limit is "
-                             f"{<int>MOST_TERMS:,}")
+        refuse(work, "damage is too small: a cycle takes about {:.3g} shocks, and the limit is {:,.0f}", expected,
+               MOST_TERMS)
     cdef Shocks shocks
     shocks.damage, shocks.margin, shocks.stride, shocks.with_density = damage[0], margin, 4, with_sensitivity
     shocks.inversion.terms, shocks.error, shocks.work = 0, 0, work

@@ -26,7 +26,9 @@ from overhaul._ext.models.shock_bound cimport BOUNDED_SHOCKS, narrowing_gain
 from overhaul._ext.models.shock_cycle cimport Health, Wait, health, periodic_wait, smooth_interval
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Entry, Key, Work, key_number, recall, release, scratch_entry, start_key
+from overhaul._ext.runtime.work cimport (
+    RAISED, Entry, Key, Work, key_number, recall, refuse, release, scratch_entry, start_key,
+)
 
 cdef enum:
     PERIODIC, RANDOM
@@ -93,8 +95,7 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
     if asset.repair_unit_cost > 0:
         p.wear = asset.shock_rate * asset.repair_unit_cost * row_unit(&asset.damage) * law_mean(&p.damage, work)
         if p.wear == INFINITY:
-            with gil:
-                raise ValueError("damage must have a finite mean, or its repairs cost without end")
+            refuse(work, "damage must have a finite mean, or its repairs cost without end")
     return 0
 
 
@@ -286,7 +287,7 @@ cdef Stops* margin_grid(Problem* p, Range margins) except NULL nogil:
     return merge_stops(mesh, grid, p.work)
 
 
-cdef double narrowed_cost(void* context, double x) except? -1 nogil:
+cdef double narrowed_cost(void* context, double x) except? RAISED nogil:
     """It is below `least` if the cost at this interval is so for any narrower margin."""
     cdef Problem* p = <Problem*>context
     cdef Wait wait

@@ -28,7 +28,9 @@ from overhaul._ext.laws.law cimport (
 from overhaul._ext.models.simulation cimport Cycle, Estimate, Run, simulate_cycles
 from overhaul._ext.models.standby_moments cimport Loss, Moments, loss_moments
 from overhaul._ext.runtime.fleet cimport ZEROS, kernel
-from overhaul._ext.runtime.work cimport Curve, Entry, Key, Work, new_curve, recall, scratch_curve, start_key
+from overhaul._ext.runtime.work cimport (
+    RAISED, Curve, Entry, Key, Work, new_curve, recall, refuse, scratch_curve, start_key,
+)
 from overhaul._ext.simd.panels cimport ORDER
 
 cdef enum:
@@ -126,6 +128,8 @@ cdef int pose(Problem* p, const Asset* asset, double delay, Work* work) except -
     p.life, p.repair, p.work = open_law(&asset.life, unit, work), open_law(&asset.repair_time, unit, work), work
     p.K1, p.K2, p.delay = asset.downtime_weight, asset.downtime_aversion * unit, delay / unit
     p.error = law_error(&p.life) + law_error(&p.repair) + mean_error(&p.life, work)
+    if not p.repair.scale + p.repair.shift < 1e250:
+        refuse(work, "repair_time must be less than 1e250 times as long as life")
     p.later, p.lam, p.mu = p.life, 0, 0
     p.later.shift -= p.delay
     if law_stages(&p.life) == 1 and law_stages(&p.repair) == 1:
@@ -143,8 +147,7 @@ cdef double constant_hazard(const Law* law, Work* work) except -1 nogil:
     t[0], t[1], t[2] = mean / 100, mean, 9 * mean
     law_hazards(law, t, 3, H, h)
     if not fabs(100 * H[0] - 1) + fabs(H[1] - 1) + fabs(H[2] / 9 - 1) < 1e-11:
-        with gil:
-            raise ValueError('method "published" needs exponential laws for life and repair_time; use "exact"')
+        refuse(work, 'method "published" needs exponential laws for life and repair_time; use "exact"')
     return 1 / mean
 
 
@@ -179,7 +182,7 @@ cdef int tabulate(Problem* p) except -1 nogil:
     return 0
 
 
-cdef double weighted_area(const Curve* f, const Curve* density, Work* work) except? -1 nogil:
+cdef double weighted_area(const Curve* f, const Curve* density, Work* work) except? RAISED nogil:
     cdef Curve* product = scratch_curve(work)
     cdef double area = 0
     cdef int i
@@ -189,7 +192,7 @@ cdef double weighted_area(const Curve* f, const Curve* density, Work* work) exce
     return area
 
 
-cdef double expect(Problem* p, Sampler sample, Sampler size, Curve* curve) except? -1 nogil:
+cdef double expect(Problem* p, Sampler sample, Sampler size, Curve* curve) except? RAISED nogil:
     """The mean over R of a function that `size` bounds. Unless R is fixed, the function is left in `curve`."""
     cdef double r[ORDER]
     cdef double values[ORDER]
@@ -242,7 +245,7 @@ cdef int sample_mean(void* context, const double* r, double* values) except -1 n
     return convolve_at(p.first, p.failed, r, ORDER, values, p.work)
 
 
-cdef double mean_square(const Problem* p, const Curve* f) except? -1 nogil:
+cdef double mean_square(const Problem* p, const Curve* f) except? RAISED nogil:
     cdef Curve* product = scratch_curve(p.work)
     multiply(product, f, p.density, p.work)
     return weighted_area(f, product, p.work)

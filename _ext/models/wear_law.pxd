@@ -3,7 +3,7 @@
 from overhaul._ext.curves.curves cimport Stops
 from overhaul._ext.laws.law cimport Law
 from overhaul._ext.models.wear_rate cimport WearRate
-from overhaul._ext.runtime.work cimport Curve, Entry, Work
+from overhaul._ext.runtime.work cimport RAISED, Curve, Entry, Work
 
 cdef enum:
     CLIP, SKIP, RESTORE
@@ -54,7 +54,7 @@ cdef Stops* state_kinks(const Wear* wear, double threshold, double origin, doubl
 cdef int mirror(Curve* out, const Curve* curve, double low, double high, Work* work) except -1 nogil
 
 # Under "clip", the density up to the threshold, good by area. It returns the logarithm of p0 on the same scale.
-cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? 1 nogil
+cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? RAISED nogil
 
 # `visits` is their rate. Both make their curves in the entry. `by_area` is enough for the sums and the CDF.
 cdef int stationary(const Wear* wear, double visits, double threshold, bint by_area, Entry* entry,

@@ -21,7 +21,7 @@ from overhaul._ext.curves.survival cimport survival_until
 from overhaul._ext.equations.volterra cimport Equation, solve
 from overhaul._ext.laws.law cimport law_error, law_middle, law_values
 from overhaul._ext.models.wear_rate cimport Travel, slowness, travel_time
-from overhaul._ext.runtime.work cimport new_curve, scratch_curve
+from overhaul._ext.runtime.work cimport new_curve, refuse, scratch_curve
 from overhaul._ext.simd.panels cimport ORDER, Panel
 
 cdef struct Policy:
@@ -121,9 +121,8 @@ cdef int sample_high_density(void* context, const double* distance, double* f) e
 
 cdef int check_visits(const Wear* wear, double visits) except -1 nogil:
     if visits * wear.travel.area > MOST_VISITS:
-        with gil:
-            raise ValueError(f"interval is too short: a new unit wears out in {wear.travel.area:.6g}, and that may "
-                             f"hold at most {<int>MOST_VISITS:,} visits")
+        refuse(wear.work, "interval is too short: a new unit wears out in {:.6g}, and that may hold at most {:,.0f} "
+               "visits", wear.travel.area, MOST_VISITS)
     return 0
 
 
@@ -139,7 +138,7 @@ cdef int solve_low(Equation* equation, Policy* p, Stops* stops) except -1 nogil:
     return solve(equation, stops, p.threshold, wear.work)
 
 
-cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? 1 nogil:
+cdef double low_density(const Wear* wear, double visits, double threshold, Curve* density) except? RAISED nogil:
     cdef Policy p = Policy(wear, visits, threshold, 1, 0, NULL)
     cdef Equation equation = Equation(density_coefficients, NULL, NULL, wear.rtol, True, density, 0)
     solve_low(&equation, &p, state_kinks(wear, threshold, 0, 1))

@@ -6,7 +6,7 @@ from overhaul._ext.laws.law cimport LawRow
 from overhaul._ext.models.wear_law cimport Wear
 from overhaul._ext.models.wear_rate cimport RateRow
 from overhaul._ext.models.wear_shares cimport Section, Shares
-from overhaul._ext.runtime.work cimport Curve, Work
+from overhaul._ext.runtime.work cimport RAISED, Curve, Work
 
 cdef enum:
     WALK = 48
@@ -49,8 +49,8 @@ cdef struct Policy:
 cdef int pose(Problem* p, const Asset* asset, bint rough, Work* work) except -1 nogil
 cdef double price(Problem* p, double interval, const Shares* time) noexcept nogil
 cdef double cost(Problem* p, double interval, double threshold) except -1 nogil
-cdef double by_log_interval(void* context, double log_interval) except? -1 nogil
-cdef double by_threshold(void* context, double threshold) except? -1 nogil
+cdef double by_log_interval(void* context, double log_interval) except? RAISED nogil
+cdef double by_threshold(void* context, double threshold) except? RAISED nogil
 cdef Stops* threshold_kinks(const Wear* wear) except NULL nogil
 cdef double threshold_at(const Wear* wear, Range span, double share, double by_time) noexcept nogil
 cdef Stops* threshold_grid(const Wear* wear, Range span) except NULL nogil

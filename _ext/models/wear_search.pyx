@@ -106,21 +106,21 @@ cdef double at_best_threshold(Problem* p, double log_interval) except -1 nogil:
     return best.value
 
 
-cdef double by_open_threshold(void* context, double threshold) except? -1 nogil:
+cdef double by_open_threshold(void* context, double threshold) except? RAISED nogil:
     cdef Problem* p = <Problem*>context
     cdef double value = cost(p, p.interval, threshold)
     note_open(p, threshold)
     return value
 
 
-cdef double by_log_interval(void* context, double log_interval) except? -1 nogil:
+cdef double by_log_interval(void* context, double log_interval) except? RAISED nogil:
     cdef Problem* p = <Problem*>context
     if p.gain != NULL:
         return at_best_threshold(p, log_interval)
     return cost(p, exp(log_interval), p.threshold)
 
 
-cdef double by_threshold(void* context, double threshold) except? -1 nogil:
+cdef double by_threshold(void* context, double threshold) except? RAISED nogil:
     return cost(<Problem*>context, (<Problem*>context).interval, threshold)
 
 
@@ -133,7 +133,7 @@ cdef Stops* threshold_kinks(const Wear* wear) except NULL nogil:
     return merge_stops(stops, wear.rate_kinks, wear.work)
 
 
-cdef double scanned(void* context, double log_interval) except? -1 nogil:
+cdef double scanned(void* context, double log_interval) except? RAISED nogil:
     cdef Problem* p = <Problem*>context
     cdef int i
     for i in range(p.walked):
@@ -189,7 +189,7 @@ cdef int at_threshold(Problem* p, double threshold, bint sharp, Best* best) exce
     return 0
 
 
-cdef double at_best_interval(void* context, double threshold) except? -1 nogil:
+cdef double at_best_interval(void* context, double threshold) except? RAISED nogil:
     cdef Best best
     at_threshold(<Problem*>context, threshold, False, &best)
     return best.value

@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_STRIDES, PyBuffer_IsContiguous, PyBuffer_Release, PyObject_GetBuffer
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.math cimport INFINITY, floor
+from libc.math cimport INFINITY
 
 from overhaul._ext.runtime.fleet cimport doubles
 from overhaul._ext.simd.vector cimport block_within
@@ -27,21 +27,18 @@ cdef bint is_plain_array(object value, Py_buffer* view) except -1:
     return plain
 
 
-cdef inline bint meets_extras(Interval domain, double x) noexcept nogil:
-    return (not domain.whole or floor(x) == x) and not domain.most_finite < x < INFINITY
-
-
 cdef bint all_within(Interval domain, const Py_buffer* view, double* copy) noexcept nogil:
     cdef const double* x = <const double*>view.buf
     cdef Py_ssize_t i = 0, n = view.len // sizeof(double)
     cdef bint inside = True
+    cdef Limits limits = domain.limits()
     while i < n:
         inside &= block_within(x + i, <int>min(n - i, <Py_ssize_t>STRIP), domain.low, domain.high,
                                copy + i if copy != NULL else NULL)
         i += STRIP
     if domain.whole or domain.most_finite < INFINITY:
         for i in range(n):
-            inside &= meets_extras(domain, x[i])
+            inside &= admits(&limits, x[i])
     return inside
 
 
@@ -52,6 +49,9 @@ cdef class Interval:
         self.low, self.high, self.whole, self.most_finite = low, high, whole, most_finite
         self.cap, self.strict = cap, strict
 
+    cdef Limits limits(self) noexcept nogil:
+        return Limits(self.low, self.high, self.most_finite, self.whole)
+
     def check(self, name, value, bint copy=False):
         """Return a float, or a contiguous float64 array. A copy is read-only."""
         return self.accept(name, value, copy)
@@ -60,6 +60,7 @@ cdef class Interval:
         cdef Py_buffer view
         cdef double x
         cdef int overflow
+        cdef Limits limits = self.limits()
         if type(value) is int:
             x = PyLong_AsLongLongAndOverflow(value, &overflow)
             value = value if overflow else x
@@ -69,7 +70,7 @@ cdef class Interval:
                 raise TypeError("_convert must return a float or a contiguous float64 array")
         if type(value) is float:
             x = value
-            if not (self.low <= x <= self.high and meets_extras(self, x)):
+            if not admits(&limits, x):
                 self._refuse(name, value)
             return value if x else 0.0  # -0.0 would divide to the wrong infinity
         kept = blank(value.shape) if copy else value

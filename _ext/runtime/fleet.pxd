@@ -6,6 +6,7 @@ ctypedef int (*Solver)(const double* row, double* out, Work* work) except -1 nog
 
 cdef enum:
     BATCH = 64
+    MOST_OUTPUTS = 16
 
 # An optional first pass over up to BATCH rows that lie one after another, as do their outputs. It marks those that
 # it has solved, and the Solver gets the rest. The kind of a law is the same in every row.
@@ -19,6 +20,8 @@ cdef class Kernel:
     cdef readonly tuple fields, results   # the dotted name of each column of a row, and of each output
     cdef readonly int outputs
     cdef bint has_lists                   # so that a row may be longer than its fields
+
+    cdef Py_ssize_t check_width(self, Py_ssize_t width) except -1   # of a row; gives it back
 
 
 cdef class Resource:
@@ -43,6 +46,9 @@ cdef Kernel kernel(Solver solver, dict row, dict out, Shortcut shortcut=*)
 
 # How many rows, from the first on, differ only in their last column. Since a Shortcut may take long, this polls.
 cdef int like_rows(const double* rows, Py_ssize_t width, int n, Work* work) except -1 nogil
+
+# Room for n items, all 0. Free it with PyMem_Free.
+cdef void* zeros(size_t n, size_t size) except NULL
 
 # The memory of a contiguous float64 array. The caller keeps the array alive, and never resizes it.
 cdef double* doubles(object array, Py_ssize_t n) except? NULL

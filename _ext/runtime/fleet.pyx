@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.list cimport PyList_GetItem
-from cpython.mem cimport PyMem_Free, PyMem_Malloc
+from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Malloc
 from cpython.object cimport PyObject
 from libc.string cimport memcmp, memset
 
@@ -12,11 +12,16 @@ cdef extern from "Python.h":
     double PyFloat_AsDouble(PyObject* number) except? -1
 
 cdef enum:
-    MOST_OUTPUTS = 16
+    STORE_BYTES = 64 << 20
 
 
 cdef class Kernel:
-    pass
+    cdef Py_ssize_t check_width(self, Py_ssize_t width) except -1:
+        if self.solver == NULL:
+            raise TypeError("this is no kernel")
+        if width < len(self.fields) or (width > len(self.fields) and not self.has_lists):
+            raise TypeError(f"this kernel takes the columns {', '.join(self.fields)}, and was given {width}")
+        return width
 
 
 cdef class Resource:
@@ -67,6 +72,13 @@ cdef void* allocate(size_t size) except NULL:
     return memory
 
 
+cdef void* zeros(size_t n, size_t size) except NULL:
+    cdef void* memory = PyMem_Calloc(n + 1, size)
+    if memory == NULL:
+        raise MemoryError
+    return memory
+
+
 cdef inline double borrowed_float(list items, Py_ssize_t i) except? -1:
     return PyFloat_AsDouble(PyList_GetItem(items, i))
 
@@ -82,7 +94,7 @@ cdef class Workspace:
     def __cinit__(self, tuple resources=()):
         cdef Py_ssize_t i
         self.resources = tuple([(<Resource?>resource).for_workspace() for resource in resources]) if resources else ()
-        self.work.countdown = 64
+        self.work.countdown, self.work.store_bytes = 64, STORE_BYTES
         self.work.resources = <const void**>allocate(len(resources) * sizeof(void*))
         for i in range(len(resources)):
             self.work.resources[i] = (<Resource>self.resources[i]).data
@@ -98,7 +110,7 @@ cdef class Workspace:
     cdef list solve_one(self, Kernel kernel, list columns, list more):
         """Return the outputs for one asset, whose columns are floats."""
         cdef double out[MOST_OUTPUTS]
-        cdef Py_ssize_t j, own = len(columns), width = row_width(kernel, own + len(more))
+        cdef Py_ssize_t j, own = len(columns), width = kernel.check_width(own + len(more))
         cdef double* row = <double*>allocate(width * sizeof(double))
         cdef int place
         try:
@@ -112,10 +124,12 @@ cdef class Workspace:
 
     cpdef solve_range(self, Kernel kernel, list columns, list outputs, Py_ssize_t start, Py_ssize_t stop):
         """Fill outputs[j][start:stop]. A column is a float, or a contiguous array with an element for each asset."""
+        if kernel is None:
+            raise TypeError("this is no kernel")
         cdef double out[BATCH * MOST_OUTPUTS]
         cdef double* results[MOST_OUTPUTS]
-        cdef Py_ssize_t j, varying = 0, width = row_width(kernel, len(columns)), room = min(stop - start,
-                                                                                            <Py_ssize_t>BATCH)
+        cdef Py_ssize_t j, varying = 0, width = kernel.check_width(len(columns))
+        cdef Py_ssize_t room = min(stop - start, <Py_ssize_t>BATCH)
         cdef double* rows = <double*>allocate(width * (room * sizeof(double) + sizeof(Column)))
         cdef Column* arrays = <Column*>(rows + room * width)
         cdef int i, n, place = 0, count = kernel.outputs
@@ -162,11 +176,3 @@ cdef int solve_rows(Kernel kernel, const double* rows, Py_ssize_t width, int n, 
             finish_asset(work)
             poll(work)
     return poll(work)
-
-
-cdef Py_ssize_t row_width(Kernel kernel, Py_ssize_t width) except -1:
-    if kernel is None or kernel.solver == NULL:
-        raise TypeError("this is no kernel")
-    if width < len(kernel.fields) or (width > len(kernel.fields) and not kernel.has_lists):
-        raise TypeError(f"this kernel takes the columns {', '.join(kernel.fields)}, and was given {width}")
-    return width

@@ -2,8 +2,17 @@
 #
 # Kernels never free anything. All memory belongs to the Work, so an exception may leave from any depth; the
 # caller then discards the Work, and with it whatever was half built.
+#
+# A kernel that `model.native()` can reach must never take the GIL. It fails by `refuse`, not by `raise`, and a function
+# that can return any number is declared `except? RAISED`, since Cython takes the GIL whenever it sees that value.
 
 from overhaul._ext.simd.panels cimport Panel
+
+cdef extern from *:
+    """
+    #define RAISED (-1.2345678901234567e-307)
+    """
+    const double RAISED
 
 cdef enum:
     KEY_ROOM = 16
@@ -37,6 +46,10 @@ cdef struct Entry:
     void* block         # its contents: a struct of its maker's, which names the curves and the numbers
     size_t size         # in bytes, but for its curves' panels
 
+cdef struct Refusal:
+    const char* text    # with a field of Python's `format` for each number that it shows; NULL if memory ran out
+    double first, second
+
 cdef struct Work:
     Entry** buckets
     int bucket_bits
@@ -44,10 +57,13 @@ cdef struct Work:
     Entry* stored
     Entry* temporary
     size_t held, held_before, most_added   # bytes: now, before this asset, and the most that one has needed
+    size_t store_bytes       # past so many, the store is emptied
     const void** resources   # the tables that rows refer to by number
     int countdown
     double last_check
     bint cancelled
+    void* door               # in a call from compiled code: see escape.h
+    Refusal refusal          # why such a call failed
 
 # The stored entry for a key, empty at first.
 cdef Entry* recall(Work* work, const Key* key) except NULL nogil
@@ -69,6 +85,10 @@ cdef int grow(Work* work, Panel** panels, int* room, int needed) except -1 nogil
 
 # Free a curve's heads and powers, which would be made again if it were convolved.
 cdef void shed(Work* work, Curve* curve) noexcept nogil
+
+# End the call with a ValueError, or with a code if it came from compiled code.
+cdef int refuse(Work* work, const char* text, double first=*, double second=*) except -1 nogil
+cdef str in_words(Refusal refusal)
 
 cdef void finish_asset(Work* work) noexcept nogil
 cdef void clear(Work* work) noexcept nogil

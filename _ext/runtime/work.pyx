@@ -17,20 +17,33 @@ cdef extern from * nogil:
     """
     double seconds()
 
-cdef enum:
-    STORE_BYTES = 64 << 20
+cdef extern from "runtime/escape.h" nogil:
+    void escape_to(void* door)
 
 
-cdef void* checked(void* memory) except NULL nogil:
-    if memory == NULL:
-        with gil:
+cdef str in_words(Refusal refusal):
+    return refusal.text.decode().format(refusal.first, refusal.second)
+
+
+cdef int refuse(Work* work, const char* text, double first=0, double second=0) except -1 nogil:
+    work.refusal = Refusal(text, first, second)
+    if work.door != NULL:
+        escape_to(work.door)
+    with gil:
+        if text == NULL:
             raise MemoryError("overhaul could not allocate working memory")
+        raise ValueError(in_words(work.refusal))
+
+
+cdef void* checked(Work* work, void* memory) except NULL nogil:
+    if memory == NULL:
+        refuse(work, NULL)
     return memory
 
 
 cdef Entry* new_entry(Work* work, Entry** chain, size_t extra) except NULL nogil:
     """An empty entry, with so many bytes behind it."""
-    cdef Entry* entry = <Entry*>checked(malloc(sizeof(Entry) + extra))
+    cdef Entry* entry = <Entry*>checked(work, malloc(sizeof(Entry) + extra))
     memset(entry, 0, sizeof(Entry))
     entry.next, entry.size = chain[0], sizeof(Entry) + extra
     chain[0] = entry
@@ -91,7 +104,7 @@ cdef void file_entry(Work* work, Entry* entry) noexcept nogil:
 
 cdef int add_buckets(Work* work) except -1 nogil:
     cdef int bits = work.bucket_bits + 3 if work.bucket_bits else 5
-    cdef Entry** buckets = <Entry**>checked(calloc(<size_t>1 << bits, sizeof(Entry*)))
+    cdef Entry** buckets = <Entry**>checked(work, calloc(<size_t>1 << bits, sizeof(Entry*)))
     cdef Entry* entry = work.stored
     free(work.buckets)
     work.buckets, work.bucket_bits = buckets, bits
@@ -103,8 +116,7 @@ cdef int add_buckets(Work* work) except -1 nogil:
 
 cdef Entry* recall(Work* work, const Key* key) except NULL nogil:
     if key.n > KEY_ROOM:
-        with gil:
-            raise SystemError("a key of the store is longer than KEY_ROOM")
+        refuse(work, "a key of the store is longer than KEY_ROOM, which is a fault of overhaul")
     return recall_numbers(work, key.tag, key.at, key.n)
 
 
@@ -123,14 +135,14 @@ cdef Entry* recall_numbers(Work* work, const void* tag, const double* numbers, i
 
 
 cdef void* attach(Entry* entry, size_t size, Work* work) except NULL nogil:
-    entry.block = checked(malloc(size + 1))
+    entry.block = checked(work, malloc(size + 1))
     entry.size += size
     work.held += size
     return entry.block
 
 
 cdef Curve* new_curve(Entry* entry, Work* work) except NULL nogil:
-    cdef Curve* curve = <Curve*>checked(malloc(sizeof(Curve)))
+    cdef Curve* curve = <Curve*>checked(work, malloc(sizeof(Curve)))
     memset(curve, 0, sizeof(Curve))
     curve.sibling, entry.curves = entry.curves, curve
     entry.size += sizeof(Curve)
@@ -157,7 +169,7 @@ cdef void release(Work* work, Entry* mark) noexcept nogil:
 
 cdef int grow(Work* work, Panel** panels, int* room, int needed) except -1 nogil:
     cdef int more = max(room[0], needed - room[0], 6)  # malloc is quickest with blocks under 1 kB
-    panels[0] = <Panel*>checked(realloc(panels[0], (<size_t>room[0] + more) * sizeof(Panel)))
+    panels[0] = <Panel*>checked(work, realloc(panels[0], (<size_t>room[0] + more) * sizeof(Panel)))
     room[0] += more
     work.held += more * sizeof(Panel)
     return 0
@@ -168,7 +180,7 @@ cdef void finish_asset(Work* work) noexcept nogil:
     # An asset that fills the store by itself must not be thrown out between two calls on it.
     if work.held > work.held_before:
         work.most_added = max(work.most_added, work.held - work.held_before)
-    if work.held > STORE_BYTES + 2 * work.most_added:
+    if work.held > work.store_bytes + 2 * work.most_added:
         clear(work)
     work.held_before = work.held
 
@@ -183,8 +195,10 @@ cdef void clear(Work* work) noexcept nogil:
 
 cdef int check_interrupt(Work* work) except -1 nogil:
     # Taking the GIL can cost milliseconds in a busy process, so it is taken ten times a second at most.
-    cdef double now = seconds()
     work.countdown = 64
+    if work.door != NULL:
+        return 0
+    cdef double now = seconds()
     if fabs(now - work.last_check) > 0.1:
         work.last_check = now
         with gil:

@@ -20,7 +20,7 @@ from overhaul._ext.equations.sums cimport Sum, single, usual_tolerance
 from overhaul._ext.laws.law cimport Law, law_middle, open_law
 from overhaul._ext.runtime.fleet cimport Workspace, doubles
 from overhaul._ext.runtime.work cimport (
-    Curve, Entry, Key, Work, attach, finish_asset, key_address, key_number, new_curve, poll, recall, scratch,
+    Curve, Entry, Key, Work, attach, finish_asset, key_address, key_number, new_curve, poll, recall, refuse, scratch,
     scratch_curve, scratch_entry, start_key,
 )
 from overhaul._ext.service.units cimport (
@@ -88,17 +88,15 @@ cdef Entry* stored_counts(const Law* law, CutRenewal* cut, double horizon, Work*
     if entry.ready:
         return entry
     if horizon * cut.renewal.rate > MOST_LIVES:
-        with gil:
-            raise ValueError(f"t must be at most {<int>MOST_LIVES:,} mean times between replacements, and is "
-                             f"{horizon * cut.renewal.rate:.3g}; forecast has no such limit")
+        refuse(work, "t must be at most {:,.0f} mean times between replacements, and is {:.3g}; forecast has no such "
+               "limit", MOST_LIVES, horizon * cut.renewal.rate)
     cdef const Sum* life = single(scratch_entry(work), law, usual_tolerance(), work)
     cdef Step step = Step(law, cut, scratch_curve(work), NULL, NULL, work)
     cdef int n = 0
     truncate(step.density, life.pdf, min(cut.age, 1e300), work)
     while n == 0 or value_at(step.curve, INFINITY) > NEGLIGIBLE:
         if n == MOST_FAILURES:
-            with gil:
-                raise ValueError(f"t must be shorter: one unit could fail more than {<int>MOST_FAILURES:,} times")
+            refuse(work, "t must be shorter: one unit could fail more than {:,.0f} times", MOST_FAILURES)
         step.before, step.curve, n = step.curve, new_curve(entry, work), n + 1
         follow(&step, horizon)
         step.curve.error += step.before.error / 2 if n > 1 else life.error

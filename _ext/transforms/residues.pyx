@@ -10,7 +10,7 @@ from libc.math cimport INFINITY, M_PI, cos, exp, fabs, pow, sin
 from libc.string cimport memcpy, memset
 
 from overhaul._ext.runtime.fleet cimport Workspace, doubles
-from overhaul._ext.runtime.work cimport poll, scratch
+from overhaul._ext.runtime.work cimport RAISED, poll, scratch
 from overhaul._ext.simd.vector cimport BLOCK, block_wave
 
 import numpy as np
@@ -80,7 +80,7 @@ cdef void drop_noise(double complex* mu, int n, double noise) noexcept nogil:
 
 
 cdef double refine_series(const Problem* p, double anchor, double complex centre, double narrow, double radius,
-                          int points, int first, int n, double complex* mu) except? -1 nogil:
+                          int points, int first, int n, double complex* mu) except? RAISED nogil:
     """Take the moments from `first` on from a narrower circle, in the units of `radius`. Returns that one's noise."""
     cdef double complex* close = <double complex*>scratch(p.work, n * sizeof(double complex))
     cdef double noise = moments(p, anchor, centre, narrow, points, n, close)

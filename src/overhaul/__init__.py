@@ -1,7 +1,7 @@
 """When to inspect, repair or replace equipment."""
 
 from overhaul import numerics
-from overhaul._core import AccuracyWarning, Estimate, Optimum
+from overhaul._core import AccuracyWarning, Estimate, Optimum, get_include
 from overhaul._files import read_records
 from overhaul.fitting import Fit, Records, RepairFit, WearFit, fit, fit_repairs, fit_wear, weibayes
 from overhaul.laws import (
@@ -74,6 +74,7 @@ __all__ = [
     "fit",
     "fit_repairs",
     "fit_wear",
+    "get_include",
     "numerics",
     "optimize_table",
     "read_records",

@@ -27,7 +27,7 @@ from overhaul._core.checks import (
 )
 from overhaul._core.fleet import Fleet
 from overhaul._core.frozen import Frozen, Money, NonNegative, Positive, rebuild
-from overhaul._core.paths import on_demand, published_in
+from overhaul._core.paths import get_include, on_demand, published_in
 from overhaul._core.results import Estimate, Optimum
 from overhaul._core.rules import Rule
 from overhaul._core.tabular import Table, Tabular, listed
@@ -64,6 +64,7 @@ __all__ = [
     "common_shape",
     "counted",
     "describe",
+    "get_include",
     "inner_points",
     "listed",
     "noted",

@@ -1,5 +1,6 @@
-"""The paths under which classes are shown and pickled. They stay the same wherever the source moves."""
+"""Where things are found. The paths under which classes are shown and pickled stay, wherever the source moves."""
 
+import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -45,3 +46,15 @@ def on_demand(face: dict[str, Any], *modules: str) -> Callable[[str], Any]:
         raise AttributeError(f"module {face['__name__']!r} has no attribute {name!r}")
 
     return find
+
+
+@published_in("overhaul")
+def get_include() -> str:
+    """The folder of `overhaul.h`, for a C or C++ compiler's include path.
+
+    Returns
+    -------
+    str
+        An absolute path.
+    """
+    return os.path.join(os.path.dirname(os.path.dirname(os.path.abspath(__file__))), "include")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from functools import reduce
 from itertools import islice
 from typing import Annotated, Any, ClassVar, TypeAlias
 
@@ -23,12 +22,13 @@ from overhaul._core import (
     shapes_of,
 )
 from overhaul._ext.laws import competing, mixture, remaining
-from overhaul._ext.laws.parts import Parts
+from overhaul._ext.laws.parts import TOO_OLD, Parts
 from overhaul.laws._binding import as_law, law_columns
-from overhaul.laws._law import SURVIVABLE, Law, apply, law_class
+from overhaul.laws._law import SURVIVABLE, Law, law_class
 
 MOST_DEPTH = 8
 _MOST_PARTS = 1000
+WEIGHT_SLACK = 1e-9
 
 
 class _Part(Rule):
@@ -53,8 +53,12 @@ class Composite(Law):
     def _join(self, fleet: Fleet) -> tuple[Numbers, ...]:
         return -1 - fleet.add_resource(self.__dict__["_parts"]), *self.__dict__["_placing"]
 
-    def _open(self, named: Mapping[str, Any]) -> Fleet:
+    def _named_parts(self) -> dict[str, Any]:
+        return {f"laws[{i}]": law for i, law in enumerate(self.__dict__["laws"])}
+
+    def _open(self) -> Fleet:
         """The columns of the parts, four after four."""
+        named = self._named_parts()
         inner = [part.__dict__ for part in named.values() if isinstance(part, Composite)]
         depth = 1 + max((part["_depth"] for part in inner), default=0)
         count = len(named) + sum(part["_count"] - 1 for part in inner)
@@ -70,21 +74,23 @@ class Composite(Law):
         fleet.shape()
         return fleet
 
-    def _assemble(self, fleet: Fleet, rows: list[tuple[Numbers, ...]], size: Numbers, start: Numbers) -> None:
-        """A row is a part's kind, shape, scale, time from `start`, weight and age. `size` is a typical time."""
-        unit = np.exp2(np.rint(np.log2(size)).clip(-1020, 1020))  # dividing by it rounds nothing
+    def _assemble(self, fleet: Fleet, weights: Sequence[Numbers], age: Numbers = 0.0) -> None:
+        """A part's row is its four columns, its weight, and the age that it has survived."""
+        rows = [(*fleet.columns[4 * i : 4 * i + 4], weight, age) for i, weight in enumerate(weights)]
         shape = np.broadcast_shapes(*(np.shape(column) for row in rows for column in row))
         table = np.empty((*shape, len(rows), 6))
-        with np.errstate(over="ignore", under="ignore"):
-            for i, (kind, form, scale, delay, weight, age) in enumerate(rows):
-                for j, column in enumerate((kind, form, scale / unit, delay / unit, weight, age / unit)):
-                    table[..., i, j] = column
-        if not (np.isfinite(table).all() and table[..., 2].all()):
+        for i, row in enumerate(rows):
+            for j, column in enumerate(row):
+                table[..., i, j] = column
+        parts = Parts(self._kind, table.reshape(-1, len(rows), 6), fleet.resources)
+        scale, shift, fault = np.empty(shape), np.empty(shape), np.empty(shape)
+        parts.arrange(scale, shift, fault)
+        require(fault != TOO_OLD, "age", SURVIVABLE, age)
+        if fault.any():
             raise ValueError(f"{next(iter(self._rules))} must not span more than the range of floating-point numbers")
-        table = table.reshape(-1, len(rows), 6)
-        placing = np.arange(len(table), dtype=float).reshape(shape), unit, start
-        self.__dict__["_placing"] = tuple(column if np.ndim(column) else float(column) for column in placing)
-        self.__dict__["_parts"] = Parts(self._kind, table, fleet.resources)
+        placing = np.arange(scale.size, dtype=float).reshape(shape), scale, shift
+        self.__dict__["_placing"] = tuple(column if shape else float(column) for column in placing)
+        self.__dict__.update(_parts=parts, _inner=fleet)
 
     def _open_listed(self) -> Fleet:
         laws = self.__dict__["laws"]
@@ -93,15 +99,7 @@ class Composite(Law):
         laws = self.__dict__["laws"] = tuple(map(as_law, islice(laws, _MOST_PARTS + 1)))
         if not laws:
             raise ValueError("laws must list at least one law, got an empty list")
-        return self._open({f"laws[{i}]": law for i, law in enumerate(laws)})
-
-    def _side_by_side(self, fleet: Fleet, weights: Sequence[Numbers]) -> None:
-        kinds, forms, scales, shifts = (fleet.columns[j::4] for j in range(4))
-        start = reduce(np.minimum, (np.where(w > 0, shift, np.inf) for w, shift in zip(weights, shifts, strict=True)))
-        delays = [shift - start for shift in shifts]
-        size = np.sqrt(reduce(np.minimum, scales)) * np.sqrt(reduce(np.maximum, scales))
-        rows = [(*part, 0.0) for part in zip(kinds, forms, scales, delays, weights, strict=True)]
-        self._assemble(fleet, rows, size, start)
+        return self._open()
 
 
 @law_class
@@ -143,8 +141,8 @@ class Mixture(Composite):
         weights = self.__dict__["weights"] = _checked_weights(self.weights, len(self.laws))
         total = weights.sum(axis=0)
         fleet.shape(("weights", total if total.ndim else float(total)))
-        require(abs(total - 1) <= 1e-9, "the sum of weights", "1", total)
-        self._side_by_side(fleet, list(weights / total))
+        require(abs(total - 1) <= WEIGHT_SLACK, "the sum of weights", "1", total)
+        self._assemble(fleet, list(weights / total))
 
 
 def _checked_weights(given: Any, n: int) -> Numbers:
@@ -186,7 +184,7 @@ class Competing(Composite):
 
     def __post_init__(self) -> None:
         fleet = self._open_listed()
-        self._side_by_side(fleet, [1.0] * len(self.laws))
+        self._assemble(fleet, [1.0] * len(self.laws))
 
 
 @law_class
@@ -213,14 +211,12 @@ class Remaining(Composite):
     def __post_init__(self) -> None:
         age = NON_NEGATIVE.check("age", self.age, copy=True)
         self.__dict__.update(law=as_law(self.law), age=age)
-        fleet = self._open({"law": self.law})
-        kind, form, scale, shift = fleet.columns
-        require(apply(fleet, "cumulative_hazard", "age", age) < 1e100, "age", SURVIVABLE, age)
-        hazard = apply(fleet, "hazard", "age", age)
-        with np.errstate(divide="ignore", over="ignore"):
-            size = np.where((age > shift) & (hazard < np.inf), np.minimum(scale, np.divide(1, hazard)), scale)
-        row = kind, form, scale, 0.0, 1.0, np.maximum(age - shift, 0)
-        self._assemble(fleet, [row], size, np.maximum(shift - age, 0))
+        fleet = self._open()
+        fleet.shape(("age", age))
+        self._assemble(fleet, [1.0], age)
+
+    def _named_parts(self) -> dict[str, Any]:
+        return {"law": self.law}
 
     def _remaining(self, age: Numbers) -> Law:
         return Remaining(self.law, self.age + age)

@@ -1,5 +1,6 @@
 """The maintenance models."""
 
+from overhaul.models._native import Native
 from overhaul.models.age_replacement import AgeReplacement
 from overhaul.models.block_replacement import BlockReplacement
 from overhaul.models.delay_time import DelayTime
@@ -25,6 +26,7 @@ __all__ = [
     "MeasuredWear",
     "MinimalRepair",
     "MinorFailureReplacement",
+    "Native",
     "PartialRepair",
     "PeriodicOverhaul",
     "Piecewise",

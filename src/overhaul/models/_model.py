@@ -34,6 +34,7 @@ from overhaul._core import (
 from overhaul._ext.models.model_core import ModelCore
 from overhaul.laws._internal import is_law
 from overhaul.models._agreement import check_agreement
+from overhaul.models._native import Native
 from overhaul.models._problem import Problem
 
 Bounds: TypeAlias = Mapping[str, tuple[ArrayLike | None, ArrayLike | None]] | None
@@ -187,6 +188,16 @@ class Model(ModelCore, Frozen, metaclass=_ModelType):
             given = ", ".join(policy) or "none"
             raise TypeError(f"sensitivity takes the policy variables {', '.join(self._policy)} by name, got {given}")
         return sensitivity(self, policy, workers)
+
+    def native(self) -> Native:
+        """The model as C, Cython or Numba calls it, without Python's global lock. Make one for each thread.
+
+        Returns
+        -------
+        Native
+            Two functions, the address of their context, and the model's numbers as rows. It keeps the model alive.
+        """
+        return Native(self)
 
     def _pinned(self) -> list[str]:
         """The arguments that the others leave no room to change."""

@@ -1,4 +1,8 @@
-"""The rules for arguments that are more than numbers. Each checks a value and appends its columns to the fleet."""
+"""The rules for arguments that are more than numbers.
+
+`bind` checks a value and appends its columns to the fleet. `trace` says what those columns follow from, for calls from
+compiled code; without it, they stay as they were bound.
+"""
 
 from typing import Annotated, Any, Literal, TypeAlias
 
@@ -7,6 +11,7 @@ from numpy.typing import ArrayLike
 from overhaul._core import NON_NEGATIVE, POSITIVE, PROBABILITY, Domain, Fleet, Rule, one_of
 from overhaul._ext.models.model_core import LawSlot, Words
 from overhaul.laws._internal import Parametric, as_wear, join_law
+from overhaul.models._recipe import Tracer
 
 
 class LawRule(LawSlot, Rule):
@@ -29,6 +34,9 @@ class LawRule(LawSlot, Rule):
         """
         return join_law(fleet, name, value, self.numbers)
 
+    def trace(self, model: Any, tracer: Tracer, name: str, value: Any) -> None:
+        tracer.law(name, value, self.numbers)
+
 
 class DurationRule(LawRule):
     """The same, where None is no time at all."""
@@ -47,6 +55,14 @@ class WearRule(Rule):
         wear = as_wear(name, value)
         wear._join(fleet, f"{name}.")
         return wear
+
+    def trace(self, model: Any, tracer: Tracer, name: str, value: Any) -> None:
+        for part in ("mean_rate", "variance_rate", "rate"):
+            if part in value._rules:
+                tracer.number(f"{name}.{part}", value._rules[part])
+            else:
+                tracer.keep(name)
+        tracer.law(f"{name}.damage", getattr(value, "damage", None), POSITIVE)
 
 
 class Choice(Words, Rule):

@@ -11,6 +11,7 @@ from overhaul._core import TIME, Cap, Domain, Estimate, Fleet, Money, Numbers, O
 from overhaul._ext.models import imperfect_repair
 from overhaul.laws._internal import exponential_stages, is_law
 from overhaul.models._model import Bounds, Model, model_class
+from overhaul.models._recipe import Tracer
 from overhaul.models._rules import DURATION, LIFE, Duration, LawRule
 from overhaul.numerics import Expansion
 from overhaul.numerics._internal import expansion_from
@@ -37,6 +38,12 @@ class _StagesRule(Rule):
             raise ValueError(f"{name} must list from 1 to {_MOST_LISTED:,} stages, got {len(value):,}")
         fleet.add(name, float(len(value)))
         return tuple(self.each.bind(model, fleet, f"{name}[{i}]", law) for i, law in enumerate(value))
+
+    def trace(self, model: Any, tracer: Tracer, name: str, value: Any) -> None:
+        tracer.keep(name)
+        stages = {f"{name}[{i}]": law for i, law in enumerate(value)} if isinstance(value, tuple) else {name: value}
+        for stage, law in stages.items():
+            self.each.trace(model, tracer, stage, law)
 
 
 @model_class

@@ -24,6 +24,7 @@ from overhaul._core import (
 from overhaul._ext.equations import sum_cdf
 from overhaul._ext.models import minor_failure
 from overhaul.models._model import Bounds, Model, model_class
+from overhaul.models._recipe import Tracer
 from overhaul.models._rules import LawRule, Life
 
 _UPDATES = Domain(
@@ -41,6 +42,12 @@ class _CostOrPreventive(Rule):
         cost = None if value is None else MONEY.check(name, value, copy=True)
         fleet.add(name, model.preventive_cost if cost is None else cost)
         return cost
+
+    def trace(self, model: Any, tracer: Tracer, name: str, value: Any) -> None:
+        if value is None:
+            tracer.copy("preventive_cost")
+        else:
+            tracer.number(name, MONEY)
 
 
 @model_class

@@ -30,6 +30,7 @@ from overhaul._ext.models.wear_rate import RateCurve
 from overhaul.laws._internal import fixed_columns
 from overhaul.models._inspection import Inspection
 from overhaul.models._model import model_class
+from overhaul.models._recipe import Tracer
 from overhaul.models._rules import Choice, LawRule
 from overhaul.models.piecewise import Piecewise
 
@@ -48,15 +49,34 @@ class _WearRateRule(Rule):
             value = POSITIVE.check(name, value, copy=True)
             fleet.add(name, value, -1.0)
             return value
-        top = model.initial_state
-        top = top if type(top) is float else float(top.max(initial=float_info.min))
-        curve = RateCurve()
+        top, curve = self._top(model), RateCurve()
         if isinstance(value, Piecewise):
             curve.join(*self._points(name, value, top))
         else:
             curve.sample(vectorised(name, value, domain=_RATES), top)
         fleet.add(name, 1.0, fleet.add_resource(curve))
         return value
+
+    def trace(self, model: Any, tracer: Tracer, name: str, value: Any) -> None:
+        if not callable(value):
+            tracer.number(name, POSITIVE)
+            tracer.keep(name)
+            return
+        tracer.keep(name, 2)
+        top = self._top(model)
+        if isinstance(value, Piecewise):  # a row may start from any state up to which it is positive
+            states, values = np.asarray(value.states), np.asarray(value.values)
+            first_bad = states[(states > 0) & (values <= 0)].min(initial=inf)
+            top = float(states[states < first_bad].max(initial=top))
+            curve = tracer.resources[int(tracer.row[-1])] = RateCurve()
+            curve.join(*self._points(name, value, top))
+        complaint = f"initial_state must be at most {top!r}, as far as {name} is known, got {{!r}}"
+        tracer.recipe.require(tracer.recipe.named["initial_state"], 0, top, complaint)
+
+    @staticmethod
+    def _top(model: Any) -> float:
+        top = model.initial_state
+        return top if type(top) is float else float(top.max(initial=float_info.min))
 
     @staticmethod
     def _points(name: str, rate: Piecewise, top: float) -> tuple[Array, Array]:

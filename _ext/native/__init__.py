@@ -1,0 +1,1 @@
+"""Calls from compiled code, which hold the arguments as users write them and never take the GIL."""
