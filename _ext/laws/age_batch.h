@@ -14,6 +14,7 @@ typedef struct {
     double value[AGE_LANES];     /* out: NaN for an asset that needs the general route */
     double baseline[AGE_LANES];  /* out, for an optimum */
     double slope[AGE_LANES];     /* out, for a cost */
+    int alone;                   /* in: there is one asset, and its last digits need not be those that a fleet gets */
 } AgeBatch;
 
 #define NEAR_NODES 32

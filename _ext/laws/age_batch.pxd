@@ -14,6 +14,7 @@ cdef extern from "laws/age_batch.h" nogil:
         double value[AGE_LANES]
         double baseline[AGE_LANES]
         double slope[AGE_LANES]
+        bint alone
 
     void weibull_make_rules()
     void weibull_optima(AgeBatch* batch, int n)

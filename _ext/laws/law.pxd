@@ -166,3 +166,4 @@ cdef inline void key_law(Key* key, const Law* law) noexcept nogil:
 
 cdef inline void enter_law(AgeBatch* batch, int lane, const LawRow* row) noexcept nogil:
     batch.k[lane], batch.shift[lane], batch.log_gamma[lane] = row.shape, row.shift / row.scale if row.shift else 0, 0
+    batch.alone = False

@@ -68,7 +68,7 @@ typedef struct {
 INLINE void prepare(Exposure *restrict e, const AgeBatch *restrict b, int n) {
     e->plain = e->discounted = e->shifted = 0;
     for (int i = 0; i < n; i++) {
-        e->a[i] = 1 / b->k[i];
+        e->a[i] = 1 / b->k[i], e->T[i] = 0;
         e->plain |= b->delta[i] == 0;
         e->discounted |= b->delta[i] > 0;
         e->shifted |= (e->head[i] = b->shift[i]) > 0;
@@ -142,12 +142,11 @@ INLINE void baselines(const Exposure *restrict e, AgeBatch *restrict b, int n) {
 }
 
 /* Halley's method for log(h L - D) = log(cp / (cf - cp)) in log x, where the left side is nearly a line. */
-CLONED void weibull_optima(AgeBatch *restrict b, int n) {
+INLINE void optima(AgeBatch *restrict b, int n) {
     const double SEARCHING = 0, FOUND = 1, NEVER = 2, REFUSED = 3; /* as wide as the numbers that they select */
     Exposure e;
     double target[LANES], log_x[LANES], state[LANES], hL[LANES], inverse[LANES], miss[LANES], step[LANES];
     double last = log_point(LAST_HAZARD);
-    n = whole_vectors(b, n, 8);
     prepare(&e, b, n);
     baselines(&e, b, n);
     for (int i = 0; i < n; i++) {
@@ -201,9 +200,8 @@ CLONED void weibull_optima(AgeBatch *restrict b, int n) {
     }
 }
 
-CLONED void weibull_costs(AgeBatch *restrict b, int n) {
+INLINE void costs(AgeBatch *restrict b, int n) {
     Exposure e;
-    n = whole_vectors(b, n, 8);
     prepare(&e, b, n);
     for (int i = 0; i < n; i++) e.T[i] = b->age[i] - b->shift[i], e.x[i] = b->k[i] * log_point(e.T[i]);
     for (int i = 0; i < n; i++) e.x[i] = exp_point(e.x[i]);
@@ -220,4 +218,20 @@ CLONED void weibull_costs(AgeBatch *restrict b, int n) {
         b->value[i] = e.x[i] > 0 ? (b->cp[i] * e.w[i] + b->cf[i] * e.D[i]) / L : NAN;
         b->slope[i] = ((b->cf[i] - b->cp[i]) * gain - b->cp[i] * (1 + b->delta[i] * e.head[i])) * e.w[i] / L / L;
     }
+}
+
+/* Compiled for one asset, the loops vanish and their numbers stay in registers, which halves the time. */
+
+CLONED void weibull_optima(AgeBatch *restrict b, int n) {
+    if (b->alone)
+        optima(b, 1);
+    else
+        optima(b, whole_vectors(b, n, 8));
+}
+
+CLONED void weibull_costs(AgeBatch *restrict b, int n) {
+    if (b->alone)
+        costs(b, 1);
+    else
+        costs(b, whole_vectors(b, n, 8));
 }

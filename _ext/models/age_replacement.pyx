@@ -258,6 +258,7 @@ cdef int evaluate_batch(const double* rows, Py_ssize_t width, int n, double* out
         return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset, jobs[i].age / jobs[i].asset.life.scale)
+    batch.alone = work.door != NULL
     rule(&batch, n)
     for i in range(n):
         inverse, solved[i] = 1 / jobs[i].asset.life.scale, not isnan(batch.value[i])
@@ -331,6 +332,7 @@ cdef int optimize_batch(const double* rows, Py_ssize_t width, int n, double* out
         return 0
     for i in range(n):
         enter(&batch, i, &jobs[i].asset, 0)
+    batch.alone = work.door != NULL
     rule(&batch, n)
     for i in range(n):
         inverse, age = 1 / jobs[i].asset.life.scale, batch.age[i] * jobs[i].asset.life.scale
