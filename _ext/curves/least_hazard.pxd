@@ -13,3 +13,6 @@ cdef struct LeastHazard:
 
 cdef int survey_hazard(LeastHazard* out, const Law* law, Work* work) except -1 nogil
 cdef double least_hazard(const LeastHazard* survey, double age) noexcept nogil
+
+# With no fixed cost, a cost rate near T = 0 is a cost times the mean hazard up to T. NaN if its slope cannot be told.
+cdef double slope_at_zero(const Law* law, double cost) noexcept nogil

@@ -16,6 +16,7 @@ from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, breaks, curve_end, fit, integrate, merge_stops, shared_floor, value_at, values_at,
 )
 from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
+from overhaul._ext.curves.least_hazard cimport slope_at_zero
 from overhaul._ext.curves.search cimport (
     AT_BOUND, NEVER, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin, minimize,
     on_bound, scaled, unscaled,
@@ -199,6 +200,8 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     terms(&p, &T, 1, &value, &slope, &at)
     slope = slope * at.w[0] / (at.L[0] * unit) / (at.L[0] * unit) if at.w[0] > 0 else 0
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, p.error), slope)
+    if T == 0 and p.cp == 0:
+        (<Gradient*>out).age = slope_at_zero(&p.life, p.cf) / unit / unit
     return 0
 
 

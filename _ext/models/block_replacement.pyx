@@ -8,6 +8,7 @@ M comes from the life's own series where it has one, and otherwise from a curve.
 from libc.math cimport INFINITY, NAN, exp, isnan
 
 from overhaul._ext.curves.curves cimport Stops, Tolerance, add_stop, breaks, curve_end, new_stops, shared_floor
+from overhaul._ext.curves.least_hazard cimport slope_at_zero
 from overhaul._ext.curves.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
@@ -117,6 +118,8 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, INFINITY if isnan(value) else error_of(&p)),
                                    slope / job.interval / job.interval)
+    if T == 0 and p.cp == 0:
+        (<Gradient*>out).interval = slope_at_zero(&p.life, p.cf) / unit / unit
     return 0
 
 

@@ -7,6 +7,7 @@ from libc.math cimport INFINITY, NAN, exp, isnan
 
 from overhaul._ext.curves.curves cimport Stops, merge_stops
 from overhaul._ext.curves.grids cimport hazard_grid, kink_stops
+from overhaul._ext.curves.least_hazard cimport slope_at_zero
 from overhaul._ext.curves.search cimport (
     ACCURACY, NOT_CONVERGED, OPTIMAL, Best, Outcome, Range, Rate, beats, conclude, geometric_grid, least_margin,
     minimize, on_bound, scaled, unscaled,
@@ -128,6 +129,8 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     cdef double unit = job.asset.life.scale, T = job.interval / unit, value, slope
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)), slope / job.interval / job.interval)
+    if T == 0 and p.cp == 0:
+        (<Gradient*>out).interval = slope_at_zero(&p.life, p.cr) / unit / unit
     return 0
 
 

@@ -13,13 +13,14 @@ three probabilities for their own sake.
 """
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport INFINITY, ceil, fabs, floor, sqrt
+from libc.math cimport INFINITY, NAN, ceil, fabs, floor, sqrt
 
 from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, breaks, complement, curve_end, differentiate, fit, integrate,
     integrate_product, key_tolerance, merge_stops, new_stops, shared_floor, sort_stops, stretch, value_at, values_at,
 )
 from overhaul._ext.curves.grids cimport kink_stops, with_left_limits
+from overhaul._ext.curves.least_hazard cimport slope_at_zero
 from overhaul._ext.curves.search cimport (
     Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled, unscaled,
 )
@@ -29,7 +30,7 @@ from overhaul._ext.laws.draws cimport Stream
 from overhaul._ext.laws.hazards cimport hazards_to_values
 from overhaul._ext.laws.law cimport (
     Law, LawRow, is_fixed, just_before, key_law, law_cdf, law_draw, law_end, law_error, law_hazards, law_middle,
-    law_next_kink, law_sf, law_values, open_law,
+    law_next_kink, law_pdf, law_sf, law_values, open_law,
 )
 from overhaul._ext.models.minor_chances cimport Endings, endings
 from overhaul._ext.models.minor_sweep cimport Setting, Swept, sweep_counts
@@ -225,11 +226,16 @@ cdef int set_updates(Problem* p, double N, bint keep) except -1 nogil:
     return 0
 
 
-cdef double at_once(const Problem* p, double density) noexcept nogil:
-    """The limit of cN G(T) / T at 0, where G starts as a power of T."""
+cdef double first_power(const Problem* p) noexcept nogil:
+    """G starts as this power of T. It is NaN if G stays at 0 for a while."""
     cdef double t = 1e-30 * p.update.scale, H, h
     law_hazards(&p.update, &t, 1, &H, &h)
-    cdef double power = p.now.updates * t * h / H
+    return p.now.updates * t * h / H
+
+
+cdef double at_once(const Problem* p, double density) noexcept nogil:
+    """The limit of cN G(T) / T at 0."""
+    cdef double power = first_power(p)
     return 0 if p.cN == 0 or not power < 1 + 1e-9 else INFINITY if power < 1 - 1e-9 else p.cN * density
 
 
@@ -301,6 +307,11 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     terms(&p, &T, 1, &value, &slope, &weight)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)),
                                    slope * weight / unit / unit if weight > 0 else 0)
+    if T == 0 and value < INFINITY:
+        slope = slope_at_zero(&p.life, p.cF) + (p.c1 * law_pdf(&p.minor, 0) / 2 if p.c1 > 0 else 0)
+        if p.cN > 0 and first_power(&p) < 2 + 1e-9:
+            slope += slope_at_zero(&p.update, p.cN) if job.updates == 1 else NAN
+        (<Gradient*>out).age = slope / unit / unit
     return 0
 
 

@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 cimport overhaul._ext.models.block_replacement as as_new
 cimport overhaul._ext.models.minimal_repair as as_old
 from overhaul._ext.curves.curves cimport breaks, shared_floor
-from overhaul._ext.curves.least_hazard cimport LeastHazard, least_hazard, survey_hazard
+from overhaul._ext.curves.least_hazard cimport LeastHazard, least_hazard, slope_at_zero, survey_hazard
 from overhaul._ext.curves.search cimport (
     ACCURACY, NOT_CONVERGED, Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, scaled,
     unscaled,
@@ -130,6 +130,8 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, INFINITY if isnan(value) else error_at(&p, T)),
                                    slope / job.interval / job.interval)
+    if T == 0 and p.cp == 0:
+        (<Gradient*>out).interval = slope_at_zero(&p.life, p.cr) / unit / unit
     return 0
 
 

@@ -13,7 +13,7 @@ best policy. A cell between two intervals is swept again, more finely, if any N 
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, pow, sqrt
 
-from overhaul._ext.curves.least_hazard cimport LeastHazard, least_hazard, survey_hazard
+from overhaul._ext.curves.least_hazard cimport LeastHazard, least_hazard, slope_at_zero, survey_hazard
 from overhaul._ext.curves.search cimport (
     NOT_CONVERGED, Best, Outcome, Range, Rate, beats, conclude, least_margin, minimize, on_bound, refine_between,
     scaled, unscaled,
@@ -173,6 +173,9 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, job.overhauls, work)
     objective(&p, &T, 1, &value, &slope)
     (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T, value)), slope / job.interval / job.interval)
+    if T == 0 and fixed_cost(&p, p.count) == 0:
+        slope = 1 + p.count * p.kept if p.kept > 0 else 1   # the last age, in intervals
+        (<Gradient*>out).interval = slope_at_zero(&p.life, p.cr * slope if slope < INFINITY else 0) / unit / unit
     return 0
 
 

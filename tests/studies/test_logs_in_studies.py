@@ -51,6 +51,14 @@ def test_a_log_with_no_trend_is_no_ground_for_a_study(life):
     assert caution.kind == "no_trend" and caution.gravely
 
 
+@pytest.mark.parametrize(("begun", "kinds"), [(0, ["poor_fit"]), (1800, ["poor_fit", "late_start"])])
+def test_a_wrong_process_is_told_from_a_late_start(life, begun, kinds):
+    """The units wear with age, so their first lives are too long for a geometric process."""
+    rows = [row for row in simulate(2, units=30, shape=2.2) if row[1] >= begun]
+    cautions = load_study({"model": "ImperfectRepair", "life": life(rows), "repair_time": 5}).cautions
+    assert [each.kind for each in cautions if each.kind in ("poor_fit", "late_start")] == kinds
+
+
 @pytest.mark.parametrize(
     ("model", "keys", "arguments", "words"),
     [

@@ -1,6 +1,6 @@
 """The simplest process of failures and repairs that a log supports."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,8 +70,14 @@ def estimate(fit: RepairFit, name: str, confidence: float = 0.95) -> Estimate:
     return Estimate(fit.parameters[name], None if misses else interval)
 
 
-def described(fit: RepairFit, fixed: Mapping[str, float], confidence: float = 0.95) -> Process:
-    parameters = {name: estimate(fit, name, confidence) for name in fit.parameters}
+def described(
+    fit: RepairFit, fixed: Mapping[str, float], confidence: float = 0.95, only: Collection[str | None] | None = None
+) -> Process:
+    """An interval takes far longer than the fit, so `only` may name the parameters that need one."""
+    parameters = {
+        name: estimate(fit, name, confidence) if only is None or name in only else Estimate(value, None)
+        for name, value in fit.parameters.items()
+    }
     given = {name: Estimate(value, None) for name, value in fixed.items()}
     repairs = parameters.get("repair_effect")
     return Process(fit, parameters | given, fit.trend, repairs, is_bursty=_is_clear(repairs) and not _wears(fit))

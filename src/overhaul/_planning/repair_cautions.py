@@ -9,8 +9,9 @@ from overhaul._core import counted
 from overhaul._files import Doubt, RepairLog, figure, option
 from overhaul._planning.cautions import few_failures, misfit_words
 from overhaul._planning.fits import family_name
-from overhaul._planning.processes import Process
+from overhaul._planning.processes import Process, fit_log, shows_overhauls
 from overhaul._planning.repair_plans import RepairPlan, longest
+from overhaul.fitting import RepairFit
 from overhaul.fitting._internal import misfit_is_at_ends, poor_repair_fit, quiet_youth, units_differ
 
 _UNUSUAL, _RARE, _VERY_RARE = 0.05, 0.01, 0.001
@@ -47,7 +48,7 @@ def process_cautions(log: RepairLog, process: Process) -> Iterator[Doubt]:
         )
     yield from _coarse_ages(log)
     if not log.count("start") and not any(doubt.kind == "late_start" for doubt in log.doubts):
-        yield from _quiet_youth(process)
+        yield from (doubt for doubt in _quiet_youth(log, process) if not (misfit and doubt.kind == "poor_fit"))
     if log.count("start") and log.count("overhaul") + log.count("replacement"):
         yield Doubt(
             "late_start",
@@ -67,18 +68,36 @@ def _coarse_ages(log: RepairLog) -> Iterator[Doubt]:
         )
 
 
-def _quiet_youth(process: Process) -> Iterator[Doubt]:
+def _quiet_youth(log: RepairLog, process: Process) -> Iterator[Doubt]:
     fit = process.fit
     luck = quiet_youth(fit)
-    if (luck < _UNUSUAL and process.shows_wear) or (
-        fit.family == "weibull" and fit.parameters["shape"] > _STEEPEST_SHAPE
-    ):
+    if fit.life_ratio and luck < _UNUSUAL and _age_explains_youth(log, fit.family):
+        if luck < _RARE:
+            yield Doubt(
+                "poor_fit",
+                "The geometric process does not fit: new units last longer than it allows. Wear with age explains "
+                "them, so try MinimalRepair, PartialRepair or PeriodicOverhaul.",
+                "the fitted process does not match the log" * (luck < _VERY_RARE),
+            )
+    elif (luck < _UNUSUAL and process.shows_wear) or _is_too_steep(fit):
         yield Doubt(
             "late_start",
             "Young units have very few failures in this log. If it was begun when they were already old, that wear is "
             f"not real: give the age or the date from which each was watched, with {option('entry_column')}.",
             "the log seems to lack the units' early years" * (luck < _VERY_RARE and process.shows_wear),
         )
+
+
+def _age_explains_youth(log: RepairLog, family: str) -> bool:
+    try:
+        fit = fit_log(log, family, overhaul_effect=None if shows_overhauls(log) else 1)
+    except ValueError:
+        return False
+    return quiet_youth(fit) >= _UNUSUAL and not _is_too_steep(fit)
+
+
+def _is_too_steep(fit: RepairFit) -> bool:
+    return fit.family == "weibull" and fit.parameters["shape"] > _STEEPEST_SHAPE
 
 
 def _bent(no_ends: Doubt, process: Process) -> Doubt:

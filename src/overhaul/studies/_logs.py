@@ -52,9 +52,8 @@ def fit_repair_log(
             log = read_log(path, **keywords)
             effects = {"repair_effect": 0, "overhaul_effect": None if shows_overhauls(log) else 1}
             options: dict[str, Any] = effects | ({argument: None} if argument else {}) | fixed
-            process = described(
-                fit_log(log, family, **({"process": "geometric"} if argument == "life_ratio" else options)), fixed
-            )
+            fit = fit_log(log, family, **({"process": "geometric"} if argument == "life_ratio" else options))
+            process = described(fit, fixed, only=[argument])
         except ValueError as error:
             cure = f"; if you know {argument}, give it in the study" * (
                 f"estimate {argument}" in str(error) and argument != "life_ratio"
@@ -91,7 +90,7 @@ def _left_out(log: RepairLog, process: Process, model: type[Model]) -> list[Doub
         free = fit_log(log, process.fit.family, repair_effect=None, overhaul_effect=None if shows_overhauls(log) else 1)
     except ValueError:
         return []
-    if not described(free, {}).repairs_help:
+    if not described(free, {}, only=["repair_effect"]).repairs_help:
         return []
     cure = 'Use model = "PartialRepair".' if model is MinimalRepair else "The answer is therefore approximate."
     text = f"A repair takes back about {free.repair_effect:.0%} of the age gained since the last event, but"
