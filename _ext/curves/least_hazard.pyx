@@ -65,7 +65,7 @@ cdef double hazard_slope(const Law* law) noexcept nogil:
         return chord[1]
     for i in range(2):
         far, near = chord[i + 2] - chord[i + 1], chord[i + 3] - chord[i + 2]
-        if not near / far > 0 or (near / far >= 1 and fabs(near) * t[4] < 1e-8 * h[0]):   # it may be a table's error
+        if not 0 < near / far < 3.5:   # 4 is a jump at 0, which is more likely the error of a table
             return NAN
         limit[i] = chord[i + 3] + near * near / (far - near) if near / far < 1 else copysign(INFINITY, near)
     if h[0] == 0 and fabs(limit[1]) < INFINITY and fabs(limit[1]) < 1e-3 * size:

@@ -58,3 +58,10 @@ def test_minor_failures_and_updates_count(updates):
 def test_a_fleet_with_and_without_a_fixed_cost():
     model = oh.AgeReplacement(life=oh.Weibull(2, 10), preventive_cost=np.tile([0, 1], 50), failure_cost=5)
     assert model.gradient(0)["age"] == close(np.tile([0.05, -np.inf], 50))
+
+
+@pytest.mark.parametrize("cut", [0.5, 2, 4])
+def test_a_table_gives_no_false_infinity(cut):
+    model = oh.MinimalRepair(life=stats.truncnorm(-cut, 9, cut), preventive_cost=0, repair_cost=1)
+    slope = model.gradient(0)["interval"]
+    assert np.isnan(slope) or slope == close(model.gradient(1e-5)["interval"], 1e-3)
