@@ -55,12 +55,13 @@ def test_only_a_command_that_owns_its_process_freezes_the_collector():
 
 def test_threads_may_be_the_first_to_need_a_module():
     code = """if True:
-        import sys, overhaul as oh
+        import sys, overhaul as oh, pandas
         from concurrent.futures import ThreadPoolExecutor
         from scipy import stats
         sys.setswitchinterval(1e-5)
         def model(life): return oh.AgeReplacement(life=life, preventive_cost=1, failure_cost=5)
-        calls = [(oh.read_records, "pumps.csv"), (model, stats.exponweib(2, 2)), (model, stats.gamma(2))] * 4
+        calls = [(oh.read_records, "pumps.csv"), (model, stats.exponweib(2, 2)), (model, stats.gamma(2))] * 3
+        calls += [(lambda table: oh.optimize_table("age-replacement.toml", table), pandas.DataFrame({"id": [1]}))] * 3
         print(len(list(ThreadPoolExecutor(12).map(lambda call: call[0](call[1]), calls))))
     """
     assert output(code).strip() == "12"

@@ -7,15 +7,16 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from math import nan
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from overhaul._core import Array, describe, thread_count
 from overhaul._files import is_frame
-from overhaul.studies._batch import Batch, read_words, solve_batch
-from overhaul.studies._columns import Layout, lay_out
-from overhaul.studies._study import Study, load_study
+
+if TYPE_CHECKING:
+    from overhaul.studies._columns import Layout
+    from overhaul.studies._study import Study
 
 
 def optimize_table(
@@ -70,6 +71,9 @@ def optimize_table(
     1     200.0  optimal
     2       NaN  invalid
     """
+    from overhaul.studies._columns import lay_out
+    from overhaul.studies._study import load_study
+
     lazy = is_frame(table, "dask.dataframe")
     if not lazy and not is_frame(table):
         raise ValueError(f"table must be a pandas or Dask DataFrame, got {type(table).__name__}")
@@ -89,6 +93,8 @@ class _FrameSolver:
 
     def __call__(self, frame: Any) -> Any:
         import pandas as pd
+
+        from overhaul.studies._batch import Batch, read_words, solve_batch
 
         words = self.study.columns
         cells: dict[str, Array] = {}
