@@ -142,6 +142,8 @@ cdef bint has_settled(const Renewal* renewal) noexcept nogil:
 
 cdef bint renew_once(Renewal* renewal, const Stops* stops, double end, Work* work) except -1 nogil:
     cdef Step step = Step(renewal, work)
+    if renewal.density.n > 1000 and curve_end(renewal.density) < 1e-280:  # it is lost among the smallest floats
+        return False
     if not advance(renewal.density, collocate, &step, renewal.tolerance.rtol, stops, end, work):
         return False
     renewal.settled = has_settled(renewal)

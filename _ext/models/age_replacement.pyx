@@ -138,7 +138,7 @@ cdef int pose(Problem* p, const Asset* asset, Work* work) except -1 nogil:
         integrate_early(p, max(least * exp(-p.delta * law_middle(&p.life)), NOTHING), new_curve(entry, work), work)
         entry.ready = True
     p.early = entry.curves
-    p.error += p.early.error
+    p.error += p.early.error + (1e-12 * least * p.cf / p.cp if p.cp > 0 else 0)  # `least` has a floor of its own
     if doubts.first > 0 and p.delta * p.early.area < 1e-6:
         p.error += share_extrapolated(p, doubts.first)
     return 0

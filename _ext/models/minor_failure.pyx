@@ -239,11 +239,23 @@ cdef double at_once(const Problem* p, double density) noexcept nogil:
     return 0 if p.cN == 0 or not power < 1 + 1e-9 else INFINITY if power < 1 - 1e-9 else p.cN * density
 
 
-cdef double error_at(const Problem* p, double T) noexcept nogil:
+cdef double rare_events_error(const Problem* p, double T, double spent) noexcept nogil:
+    """The chances of the three endings are known to an absolute accuracy, which tells where one is very dear."""
+    cdef double doubt = max(p.cF, p.cN) * p.tolerance.rtol * p.tolerance.floor
+    if T <= p.now.end and value_at(p.now.arrived, T) > 0.5:
+        doubt += 2e-14 * p.cT * law_sf(&p.life, T)
+    return doubt / fabs(spent) if spent != 0 and p.cT > 0 else 0
+
+
+cdef double error_at(const Problem* p, double T, double value) noexcept nogil:
     """Tails are known to an absolute accuracy, which tells where two of them are very heavy."""
+    cdef double length
+    if p.now.arrived != NULL and T == 0:
+        return p.now.error
     if p.now.arrived != NULL:
-        return p.now.error + (2e-14 * value_at(p.survival.area, min(T, p.now.end)) / value_at(p.now.length,
-                                                                                              T) if T else 0)
+        length = value_at(p.now.length, T)
+        return (p.now.error + 2e-14 * value_at(p.survival.area, min(T, p.now.end)) / length
+                + rare_events_error(p, T, value * length))
     if T < INFINITY or p.c1 == 0 or not p.survival.area.area < p.survival.total < INFINITY:
         return p.now.error
     return p.now.error + 4 * law_sf(&p.minor,
@@ -305,7 +317,7 @@ cdef int evaluate_asset(const double* row, double* out, Work* work) except -1 no
     pose(&p, &job.asset, work)
     set_updates(&p, job.updates, True)
     terms(&p, &T, 1, &value, &slope, &weight)
-    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T)),
+    (<Gradient*>out)[0] = Gradient(Rate(value / unit, error_at(&p, T, value)),
                                    slope * weight / unit / unit if weight > 0 else 0)
     if T == 0 and value < INFINITY:
         slope = slope_at_zero(&p.life, p.cF) + (p.c1 * law_pdf(&p.minor, 0) / 2 if p.c1 > 0 else 0)
@@ -358,7 +370,7 @@ cdef int best_age(Problem* p, Range ages, double N, Policy* policy) except -1 no
         if N < INFINITY and p.cN > p.cT and law_end(&p.update) < INFINITY:
             grid = merge_stops(grid, before_last_update(p), p.work)
     minimize(objective, p, grid, ages, least_margin(p.now.error), &best, p.work)
-    policy[0] = Policy(best.x, N, best.value, error_at(p, best.x), 0)
+    policy[0] = Policy(best.x, N, best.value, error_at(p, best.x, best.value), 0)
     if N < INFINITY:
         policy.reached = value_at(p.now.before, ages.high)
         policy.reached += law_sf(&p.life, ages.high) * value_at(p.now.arrived, ages.high)

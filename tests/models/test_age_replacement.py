@@ -187,3 +187,9 @@ def test_the_weibull_shortcut_agrees_with_the_general_route_up_to_its_limits(rat
     assert first.baseline == close(second.baseline, 1e-12)
     saves = first.value < first.baseline * (1 - 1e-11)
     assert first.policy["age"][saves] == close(second.policy["age"][saves], 1e-9)
+
+
+def test_a_ratio_of_costs_beyond_what_discounting_can_follow_is_announced():
+    model = oh.AgeReplacement(life=oh.Lognormal(2.3, 0.4), preventive_cost=1, failure_cost=1e163, discount_rate=0.1)
+    with pytest.warns(oh.AccuracyWarning):
+        assert model.optimize().status == "not_converged"

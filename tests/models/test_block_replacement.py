@@ -137,3 +137,9 @@ def test_bad_input_is_named():
         model(oh.Weibull(2, 1), 1, [5, -5])
     with pytest.raises(ValueError, match=r"^interval "):
         model(oh.Weibull(2, 1)).cost_rate(-1)
+
+
+@pytest.mark.parametrize("life", [oh.Gamma(1e-4, 10), oh.Uniform(1e-307, 10)])
+def test_a_life_that_starts_among_the_smallest_floats_is_given_up(life):
+    with pytest.warns(oh.AccuracyWarning):
+        assert np.isnan(oh.BlockReplacement(life=life, preventive_cost=1, failure_cost=5).cost_rate(4))

@@ -1,3 +1,5 @@
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from numpy import inf
@@ -83,6 +85,14 @@ def test_two_tails_that_outrun_floats_are_announced(laws, c1, updates, expected)
         best = model(*laws, c1).optimize(age=inf, updates=updates)
     assert best.status == "not_converged"
     assert abs(best.value - expected) <= best.error < 1e-4 * expected
+
+
+@pytest.mark.parametrize("price", [1e3, 1e10, 1e20])
+def test_a_dear_ending_that_is_very_rare_is_accurate_or_announced(price):
+    laws, survives = [oh.Exponential(rate) for rate in (1e-3, 1, 0.2)], np.exp(-0.201 * 100)
+    expected = (price * survives + (3 * 0.2 + 12 * 1e-3) / 0.201 * (1 - survives)) * 0.201 / (1 - survives)
+    with pytest.warns(oh.AccuracyWarning) if price > 1e3 else nullcontext():
+        assert model(*laws, 0, price, 12, 3).cost_rate(100, 1) == close(expected, 1e-5 if price > 1e3 else 1e-9)
 
 
 def test_two_heavy_tails_that_floats_can_follow():
