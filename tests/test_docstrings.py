@@ -37,7 +37,7 @@ FUNCTIONS = {function: name for function, name in EXPORTED.items() if not inspec
 RESULTS = {
     cls: name
     for cls, name in CLASSES.items()
-    if name.endswith("Solution") or (dataclasses.is_dataclass(cls) and not hasattr(cls, "_rules"))
+    if name.endswith(("Solution", "Native")) or (dataclasses.is_dataclass(cls) and not hasattr(cls, "_rules"))
 }
 CALLED = FUNCTIONS | {cls: name for cls, name in CLASSES.items() if cls not in RESULTS}
 OPTIONAL = {"Axes": Axes, "pandas": pandas}  # the library imports them only for a type checker

@@ -36,7 +36,7 @@ from overhaul.models import (
 )
 from overhaul.studies import optimize_table
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "AccuracyWarning",
     "AgeReplacement",

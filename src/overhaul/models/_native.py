@@ -66,11 +66,6 @@ class Native:
 
     It serves one call at a time, so make one for each thread. Keep it for as long as its `context` is in use.
 
-    Parameters
-    ----------
-    model : model
-        Any of the models.
-
     Attributes
     ----------
     names : list of str
