@@ -16,6 +16,7 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 import overhaul
+from cases import AGE
 
 MODULES = [overhaul] + [
     importlib.import_module(f"overhaul.{module.name}")
@@ -100,6 +101,8 @@ def test_what_is_returned_is_described(thing):
 @each(RESULTS)
 def test_results_describe_every_field(thing):
     fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else ["error"]
+    if thing is overhaul.models.Native:
+        fields = list(vars(AGE.model().native()))
     assert list(described(thing, "Attributes")) == [name for name in fields if not name.startswith("_")]
 
 
