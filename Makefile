@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet
 ABI3 := -Dpython.allow_limited_api=true
 export PATH := $(BIN):$(PATH)
 
-.PHONY: setup demo lint test docs plain sanitize bench wheel
+.PHONY: setup demo lint test docs plain sanitize clang fused aarch64 free-threaded workflows symbols bench wheel
 
 # An editable install: importing overhaul recompiles what changed.
 $(VENV)/.built: pyproject.toml
@@ -62,6 +62,31 @@ sanitize: setup
 		LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)" \
 		pytest -q -m "not memory" --capture=sys $(ARGS)
 comma := ,
+
+# The tests of the kernels and models, which is all that another compiler or processor can change.
+KERNELS := $(addprefix tests/,laws numerics models service fitting embedding properties files/test_quick_paths.py \
+	cli/test_decimals.py)
+
+clang: export CC = clang
+clang: setup
+	$(call variant,clang,$(ABI3))
+	$(call use,clang) pytest -q $(or $(ARGS),$(KERNELS))
+
+# The arithmetic of macOS and Windows: a long double of 64 bits, and products fused with sums in all the code.
+# The C library keeps its 80 bits, so none of its functions of a long double may be called.
+fused: setup
+	$(call variant,fused,$(ABI3) -Dvector=false -Dc_args="-mlong-double-64 -mavx2 -mfma")
+	! nm -Du build/fused-site/overhaul/_ext/library.*so | grep -Ew '(c?(a?(sin|cos|tan)h?|exp|log|pow|sqrt|abs)|atan2|expm1|log1p|log2|fma|[lt]gamma|erfc?|strtold)l'
+	$(call use,fused) pytest -q $(or $(ARGS),$(KERNELS))
+
+ARM_PYTHON := build/aarch64-root/usr/bin/python
+build/aarch64-root/.installed: .ci/aarch64-python | setup
+	.ci/aarch64-python $(@D) numpy scipy pandas pytest hypothesis mpmath
+	touch $@
+
+aarch64: setup build/aarch64-root/.installed
+	$(call variant,aarch64,$(ABI3) --cross-file .ci/aarch64.ini)
+	$(call use,aarch64) OPENBLAS_NUM_THREADS=1 $(ARM_PYTHON) -m pytest -q $(ARGS)
 
 # Some machines pin OpenBLAS to a slow kernel, which would flatter the ratios.
 bench: setup

@@ -129,12 +129,17 @@ libm = cc.find_library('m', required: false)
 c_args = cc.get_supported_arguments('-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
 # Complex products skip the C library's rescue of infinities, which is a call in the innermost loop.
 c_args += cc.get_supported_arguments('-fcx-fortran-rules')
+# Clang would question each `a & b ? c : d`, which is how the loops avoid branches.
+c_args += cc.get_supported_arguments('-Wno-bitwise-conditional-parentheses', '-Wno-bitwise-instead-of-logical')
 clones = '''
-  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"))) int f(int x) { return x; }
+  #include "simd/clones.h"
+  CLONED(int, f, (int x), (x)) { return x; }
   int main(void) { return f(0); }
 '''
-if get_option('vector') and cc.get_id() == 'gcc' and cc.links(clones, name: 'target_clones')
-  c_args += ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
+clone_args = ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
+here = include_directories('.')
+if get_option('vector') and cc.links(clones, args: clone_args, include_directories: here, name: 'AVX variants')
+  c_args += clone_args
 endif
 if host_machine.system() == 'linux'  # the limited API makes a call into Python of every small step
   c_args += cc.get_supported_arguments('-fno-plt')
@@ -169,11 +174,12 @@ foreach layer, names : layers
   endforeach
 endforeach
 
+translator = meson.is_cross_build() ? find_program('python3', native: true) : py
 translated = custom_target(
   'translate',
   output: outputs,
   depend_files: inputs + interfaces,
-  command: [py, files('translate.py'), '@OUTDIR@', get_option('checks').to_string(), modules],
+  command: [translator, files('translate.py'), '@OUTDIR@', get_option('checks').to_string(), modules],
 )
 py.extension_module(
   'library',

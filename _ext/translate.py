@@ -25,6 +25,7 @@ DIRECTIVES = {
     "autotestdict": False,
     "auto_pickle": False,
     "binding": False,
+    "freethreading_compatible": True,
 }
 
 

@@ -74,6 +74,6 @@ INLINE double first_guess(double k, double log_gamma, double target) {
 
 INLINE void find_peaks(Group *restrict g) {}
 
-CLONED void gamma_optima(AgeBatch *restrict b, int n) { optima(b, n, 0, 0); }
-CLONED void gamma_minimal_optima(AgeBatch *restrict b, int n) { optima(b, n, 1, 0); }
-CLONED void gamma_costs(AgeBatch *restrict b, int n) { costs(b, n); }
+CLONED(void, gamma_optima, (AgeBatch *restrict b, int n), (b, n)) { optima(b, n, 0, 0); }
+CLONED(void, gamma_minimal_optima, (AgeBatch *restrict b, int n), (b, n)) { optima(b, n, 1, 0); }
+CLONED(void, gamma_costs, (AgeBatch *restrict b, int n), (b, n)) { costs(b, n); }

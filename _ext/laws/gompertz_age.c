@@ -84,5 +84,5 @@ INLINE double first_guess(double k, double log_gamma, double target) {
 
 INLINE void find_peaks(Group *restrict g) {}
 
-CLONED void gompertz_optima(AgeBatch *restrict b, int n) { optima(b, n, 0, 0); }
-CLONED void gompertz_costs(AgeBatch *restrict b, int n) { costs(b, n); }
+CLONED(void, gompertz_optima, (AgeBatch *restrict b, int n), (b, n)) { optima(b, n, 0, 0); }
+CLONED(void, gompertz_costs, (AgeBatch *restrict b, int n), (b, n)) { costs(b, n); }

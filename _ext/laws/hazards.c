@@ -108,17 +108,18 @@ INLINE void mend_ends(const double *z, int n, double first, double last, double 
 /* The limit of z^power at 0. */
 INLINE double power_at_zero(double power) { return power > 0 ? 0 : power < 0 ? INFINITY : 1; }
 
-CLONED void exponential_hazards(const double *z, int n, double *H, double *h) {
+CLONED(void, exponential_hazards, (const double *z, int n, double *H, double *h), (z, n, H, h)) {
     for (int i = 0; i < n; i++) H[i] = z[i], h[i] = 1;
     mend_ends(z, n, 1, 1, H, h);
 }
 
-CLONED void weibull_hazards(double shape, const double *z, int n, double *H, double *h) {
+CLONED(void, weibull_hazards, (double shape, const double *z, int n, double *H, double *h), (shape, z, n, H, h)) {
     weibull(shape, z, n, H, h);
     mend_ends(z, n, power_at_zero(shape - 1), power_at_zero(1 - shape), H, h);
 }
 
-CLONED void gamma_hazards(double shape, double log_gamma, const double *z, int n, double *H, double *h) {
+CLONED(void, gamma_hazards, (double shape, double log_gamma, const double *z, int n, double *H, double *h),
+       (shape, log_gamma, z, n, H, h)) {
     for (int i = 0; i < n; i += LANES) {
         if (n - i >= LANES) gamma_lanes(shape, log_gamma, z + i, LANES, H + i, h + i);
         else gamma_lanes(shape, log_gamma, z + i, n - i, H + i, h + i);
@@ -126,12 +127,12 @@ CLONED void gamma_hazards(double shape, double log_gamma, const double *z, int n
     mend_ends(z, n, power_at_zero(shape - 1), 1, H, h);
 }
 
-CLONED void lognormal_hazards(double sigma, const double *z, int n, double *H, double *h) {
+CLONED(void, lognormal_hazards, (double sigma, const double *z, int n, double *H, double *h), (sigma, z, n, H, h)) {
     lognormal(sigma, z, n, H, h);
     mend_ends(z, n, 0, 0, H, h);
 }
 
-CLONED void loglogistic_hazards(double shape, const double *z, int n, double *H, double *h) {
+CLONED(void, loglogistic_hazards, (double shape, const double *z, int n, double *H, double *h), (shape, z, n, H, h)) {
     double w[BLOCK], odds[BLOCK]; /* log z^shape, and the lesser of F / S and S / F */
     for (int i = 0; i < n; i++) w[i] = shape * log_point(z[i]);
     for (int i = 0; i < n; i++) odds[i] = exp_point(-fabs(w[i]));
@@ -140,12 +141,12 @@ CLONED void loglogistic_hazards(double shape, const double *z, int n, double *H,
     mend_ends(z, n, power_at_zero(shape - 1), 0, H, h);
 }
 
-CLONED void gompertz_hazards(double shape, const double *z, int n, double *H, double *h) {
+CLONED(void, gompertz_hazards, (double shape, const double *z, int n, double *H, double *h), (shape, z, n, H, h)) {
     for (int i = 0; i < n; i++) H[i] = shape * expm1_point(z[i]), h[i] = H[i] + shape;
     mend_ends(z, n, shape, INFINITY, H, h);
 }
 
-CLONED void uniform_hazards(const double *z, int n, double *H, double *h) {
+CLONED(void, uniform_hazards, (const double *z, int n, double *H, double *h), (z, n, H, h)) {
     for (int i = 0; i < n; i++) {
         H[i] = z[i] < 1 ? -log1p_point(-z[i]) : INFINITY;
         h[i] = z[i] < 1 ? 1 / (1 - z[i]) : INFINITY;
@@ -153,7 +154,8 @@ CLONED void uniform_hazards(const double *z, int n, double *H, double *h) {
     mend_ends(z, n, 1, INFINITY, H, h);
 }
 
-CLONED void hazards_to_values(const double *H, const double *h, int n, double *sf, double *cdf, double *pdf) {
+CLONED(void, hazards_to_values, (const double *H, const double *h, int n, double *sf, double *cdf, double *pdf),
+       (H, h, n, sf, cdf, pdf)) {
     if (cdf)
         for (int i = 0; i < n; i++) cdf[i] = 0 - expm1_point(-H[i]);
     if (sf)

@@ -57,5 +57,5 @@ INLINE void find_peaks(Group *restrict g) {
     for (int i = 0; i < LANES; i++) g->u[i] = g->state[i] == SEARCHING ? log_point(g->k[i] - 1) : 0;
 }
 
-CLONED void loglogistic_optima(AgeBatch *restrict b, int n) { optima(b, n, 0, 1); }
-CLONED void loglogistic_costs(AgeBatch *restrict b, int n) { costs(b, n); }
+CLONED(void, loglogistic_optima, (AgeBatch *restrict b, int n), (b, n)) { optima(b, n, 0, 1); }
+CLONED(void, loglogistic_costs, (AgeBatch *restrict b, int n), (b, n)) { costs(b, n); }

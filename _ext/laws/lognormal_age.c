@@ -77,5 +77,5 @@ INLINE void find_peaks(Group *restrict g) {
     }
 }
 
-CLONED void lognormal_optima(AgeBatch *restrict b, int n) { optima(b, n, 0, 1); }
-CLONED void lognormal_costs(AgeBatch *restrict b, int n) { costs(b, n); }
+CLONED(void, lognormal_optima, (AgeBatch *restrict b, int n), (b, n)) { optima(b, n, 0, 1); }
+CLONED(void, lognormal_costs, (AgeBatch *restrict b, int n), (b, n)) { costs(b, n); }

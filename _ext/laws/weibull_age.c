@@ -222,14 +222,14 @@ INLINE void costs(AgeBatch *restrict b, int n) {
 
 /* Compiled for one asset, the loops vanish and their numbers stay in registers, which halves the time. */
 
-CLONED void weibull_optima(AgeBatch *restrict b, int n) {
+CLONED(void, weibull_optima, (AgeBatch *restrict b, int n), (b, n)) {
     if (b->alone)
         optima(b, 1);
     else
         optima(b, whole_vectors(b, n, 8));
 }
 
-CLONED void weibull_costs(AgeBatch *restrict b, int n) {
+CLONED(void, weibull_costs, (AgeBatch *restrict b, int n), (b, n)) {
     if (b->alone)
         costs(b, 1);
     else

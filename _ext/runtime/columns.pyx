@@ -83,7 +83,12 @@ cdef class Columns:
         self.keep(workspace)
 
     cdef Workspace borrow(self):
-        return self.idle.pop() if self.idle else Workspace(self.resources)
+        if self.idle:
+            try:
+                return self.idle.pop()
+            except IndexError:  # where Python has no GIL, another thread may have taken the last
+                pass
+        return Workspace(self.resources)
 
     cdef int keep(self, Workspace workspace) except -1:
         if len(self.idle) < SPARE_WORKSPACES:

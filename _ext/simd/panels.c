@@ -34,12 +34,14 @@ INLINE double total(const double *x) {
     return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
 }
 
-CLONED void series_values(const double *restrict c, const double *restrict z, int n, double *restrict y) {
+CLONED(void, series_values, (const double *restrict c, const double *restrict z, int n, double *restrict y),
+       (c, z, n, y)) {
     for (int i = 0; i < n; i++) y[i] = clenshaw(c, z[i]);
 }
 
-CLONED void series_across(const double *restrict c, double start, double width, const double *base, const double *t,
-                          int n, double *y) {
+CLONED(void, series_across,
+       (const double *restrict c, double start, double width, const double *base, const double *t, int n, double *y),
+       (c, start, width, base, t, n, y)) {
     double level = base ? *base : 0, stretch = base ? 1 : 0;
     for (int i = 0; i < n; i++) {
         double offset = t[i] - start < width ? t[i] - start : width;
@@ -48,11 +50,12 @@ CLONED void series_across(const double *restrict c, double start, double width, 
     }
 }
 
-CLONED void series_probes(const Probe *probes, int n) {
+CLONED(void, series_probes, (const Probe *probes, int n), (probes, n)) {
     for (const Probe *p = probes; p < probes + n; p++) *p->y = p->base + p->factor * clenshaw(p->c, p->z);
 }
 
-CLONED void series_transform(const double *restrict matrix, const double *restrict x, double *restrict y) {
+CLONED(void, series_transform, (const double *restrict matrix, const double *restrict x, double *restrict y),
+       (matrix, x, y)) {
 #pragma GCC unroll 1
     for (int i = 0; i < ORDER; i++) {
         double even = 0, odd = 0;
@@ -65,8 +68,9 @@ CLONED void series_transform(const double *restrict matrix, const double *restri
     }
 }
 
-CLONED void series_combine(const double *restrict rows, const double *restrict x, int terms, int size,
-                           double *restrict y) {
+CLONED(void, series_combine,
+       (const double *restrict rows, const double *restrict x, int terms, int size, double *restrict y),
+       (rows, x, terms, size, y)) {
     int j = terms;
     for (int i = 0; i < size; i++) y[i] = 0;
     for (; j >= 4; j -= 4) {
@@ -78,7 +82,8 @@ CLONED void series_combine(const double *restrict rows, const double *restrict x
         for (int i = 0; i < size; i++) y[i] += x[j] * rows[j * size + i];
 }
 
-CLONED void series_multiply(const Stretch *restrict s, const double *restrict fractions, double *restrict y) {
+CLONED(void, series_multiply, (const Stretch *restrict s, const double *restrict fractions, double *restrict y),
+       (s, fractions, y)) {
     const double *restrict f = s->f, *restrict g = s->g;
     double df = s->f1 - s->f0, dg = s->g1 - s->g0;
 #pragma GCC unroll 1
@@ -163,7 +168,8 @@ INLINE Overlap first_half(const Factor *f, const Factor *g, double t, const Pane
     }
 }
 
-CLONED void series_convolutions(const Factor *f, const Factor *g, const double *t, int n, double *y) {
+CLONED(void, series_convolutions, (const Factor *f, const Factor *g, const double *t, int n, double *y),
+       (f, g, t, n, y)) {
     const Panel *near[2][2] = {{f->powers, g->powers}, {g->powers, f->powers}};
     for (int i = 0; i < n; i++) {
         double sums[LANES] = {0};
@@ -177,7 +183,7 @@ CLONED void series_convolutions(const Factor *f, const Factor *g, const double *
     }
 }
 
-CLONED void series_moments(const Rule *restrict rules, int n, double *restrict moments) {
+CLONED(void, series_moments, (const Rule *restrict rules, int n, double *restrict moments), (rules, n, moments)) {
     double sums[ORDER][LANES];
 #pragma GCC unroll 16
     for (int j = 0; j < ORDER; j++)
@@ -203,13 +209,14 @@ CLONED void series_moments(const Rule *restrict rules, int n, double *restrict m
     for (int j = 0; j < ORDER; j++) moments[j] = total(sums[j]);
 }
 
-CLONED void gauss_rule(double a, double b, double *restrict x, double *restrict weight) {
+CLONED(void, gauss_rule, (double a, double b, double *restrict x, double *restrict weight), (a, b, x, weight)) {
 #pragma GCC unroll 1
     for (int i = 0; i < ORDER; i++) x[i] = a + (b - a) * GAUSS_NODES[i], weight[i] = (b - a) * GAUSS_WEIGHTS[i];
 }
 
-CLONED void series_quadrature(const double *restrict f, double f0, double f1, double start, double width,
-                              double *restrict x, double *restrict mass) {
+CLONED(void, series_quadrature, (const double *restrict f, double f0, double f1, double start, double width,
+                                 double *restrict x, double *restrict mass),
+       (f, f0, f1, start, width, x, mass)) {
 #pragma GCC unroll 1
     for (int i = 0; i < ORDER; i++) {
         x[i] = start + width * GAUSS_NODES[i];
@@ -217,7 +224,7 @@ CLONED void series_quadrature(const double *restrict f, double f0, double f1, do
     }
 }
 
-CLONED void series_solve(double *restrict matrix, double *restrict rhs) {
+CLONED(void, series_solve, (double *restrict matrix, double *restrict rhs), (matrix, rhs)) {
     double pivot[ORDER];
     for (int j = 0; j < ORDER; j++) {
         int best = j;

@@ -1,26 +1,28 @@
 #include "simd/vector.h"
 
-CLONED void block_exp(const double *x, int n, double *y) {
+CLONED(void, block_exp, (const double *x, int n, double *y), (x, n, y)) {
     for (int i = 0; i < n; i++) y[i] = exp_point(x[i]);
 }
 
-CLONED void block_expm1(const double *x, int n, double *y) {
+CLONED(void, block_expm1, (const double *x, int n, double *y), (x, n, y)) {
     for (int i = 0; i < n; i++) y[i] = expm1_point(x[i]);
 }
 
-CLONED void block_log(const double *x, int n, double *y) {
+CLONED(void, block_log, (const double *x, int n, double *y), (x, n, y)) {
     for (int i = 0; i < n; i++) y[i] = log_point(x[i]);
 }
 
-CLONED void block_product(const double *x, const double *restrict y, int n, double *z) {
+CLONED(void, block_product, (const double *x, const double *restrict y, int n, double *z), (x, y, n, z)) {
     for (int i = 0; i < n; i++) z[i] = x[i] * y[i];
 }
 
-CLONED void block_add_multiple(double factor, const double *restrict x, int n, double *restrict y) {
+CLONED(void, block_add_multiple, (double factor, const double *restrict x, int n, double *restrict y),
+       (factor, x, n, y)) {
     for (int i = 0; i < n; i++) y[i] += factor * x[i];
 }
 
-CLONED int block_within(const double *restrict x, int n, double low, double high, double *restrict copy) {
+CLONED(int, block_within, (const double *restrict x, int n, double low, double high, double *restrict copy),
+       (x, n, low, high, copy)) {
     int64_t outside = 0;
     for (int i = 0; i < n; i++) {
         outside |= !(x[i] >= low) | !(x[i] <= high);
@@ -36,7 +38,8 @@ INLINE double eight_more(double sum, const double *c, double t) {
     return sum * (t4 * t4) + (low + t4 * high);
 }
 
-CLONED void block_polynomial(const double *restrict c, int terms, const double *x, int n, double *y) {
+CLONED(void, block_polynomial, (const double *restrict c, int terms, const double *x, int n, double *y),
+       (c, terms, x, n, y)) {
     for (int start = 0; start < n; start += 8) { /* in whole vectors, so that a point's place changes no digit */
         double t[8], sum[8] = {0};
         int size = n - start < 8 ? n - start : 8;
@@ -51,8 +54,9 @@ CLONED void block_polynomial(const double *restrict c, int terms, const double *
     }
 }
 
-CLONED void block_poisson_sums(const double *restrict c, const double *restrict d, int terms, double first,
-                               double step, double end, double *restrict sums) {
+CLONED(void, block_poisson_sums, (const double *restrict c, const double *restrict d, int terms, double first,
+                                  double step, double end, double *restrict sums),
+       (c, d, terms, first, step, end, sums)) {
     double totals[8] = {0}, moments[8] = {0};
     while (first * step < end) {
         double t[64], y[64], z[64];
@@ -92,8 +96,9 @@ INLINE void circle_point(double turns, double *sine, double *versine) {
     *sine = s, *versine = v;
 }
 
-CLONED void block_wave(double growth, double frequency, double a, double b, const double *restrict t, int n,
-                       double *restrict y) {
+CLONED(void, block_wave,
+       (double growth, double frequency, double a, double b, const double *restrict t, int n, double *restrict y),
+       (growth, frequency, a, b, t, n, y)) {
     for (int i = 0; i < n; i++) y[i] = exp_point(growth * t[i]) * (frequency == 0 ? a : 1);
     if (frequency == 0) return;
     for (int i = 0; i < n; i++) {
@@ -103,8 +108,9 @@ CLONED void block_wave(double growth, double frequency, double a, double b, cons
     }
 }
 
-CLONED void block_fourier_moments(const double *restrict turns, const double *restrict mass, int n, int terms,
-                                  double *restrict cosines, double *restrict sines) {
+CLONED(void, block_fourier_moments, (const double *restrict turns, const double *restrict mass, int n, int terms,
+                                     double *restrict cosines, double *restrict sines),
+       (turns, mass, n, terms, cosines, sines)) {
     memset(cosines, 0, terms * sizeof(double));
     memset(sines, 0, terms * sizeof(double));
     for (int start = 0; start < n; start += BLOCK) {
@@ -127,8 +133,9 @@ CLONED void block_fourier_moments(const double *restrict turns, const double *re
     }
 }
 
-CLONED void block_fourier_sum(const double *restrict cosines, const double *restrict sines, int terms,
-                              const double *restrict turns, int n, double *restrict y) {
+CLONED(void, block_fourier_sum, (const double *restrict cosines, const double *restrict sines, int terms,
+                                 const double *restrict turns, int n, double *restrict y),
+       (cosines, sines, terms, turns, n, y)) {
     double s[BLOCK], v[BLOCK], imag[BLOCK];
     for (int i = 0; i < n; i++) circle_point(turns[i], s + i, v + i);
     for (int i = 0; i < n; i++) y[i] = imag[i] = 0;
@@ -139,8 +146,9 @@ CLONED void block_fourier_sum(const double *restrict cosines, const double *rest
         }
 }
 
-CLONED void block_turn(const double *restrict c, const double *restrict s, int n, double *restrict real,
-                       double *restrict imag) {
+CLONED(void, block_turn,
+       (const double *restrict c, const double *restrict s, int n, double *restrict real, double *restrict imag),
+       (c, s, n, real, imag)) {
     for (int i = 0; i < n; i++) {
         double a = c[i] * real[i] - s[i] * imag[i], b = c[i] * imag[i] + s[i] * real[i];
         int gone = fabs(a) + fabs(b) < 1e-140; /* subnormal numbers are slow */
@@ -148,8 +156,9 @@ CLONED void block_turn(const double *restrict c, const double *restrict s, int n
     }
 }
 
-CLONED void block_exp_moments(double level, double slope, const double *restrict x, const double *restrict weight,
-                              int n, double *restrict sums) {
+CLONED(void, block_exp_moments, (double level, double slope, const double *restrict x, const double *restrict weight,
+                                 int n, double *restrict sums),
+       (level, slope, x, weight, n, sums)) {
     double term[BLOCK], lanes[3][8] = {{0}};
     int whole = n / 8 * 8;
     for (int i = 0; i < n; i++) term[i] = weight[i] * exp_point(level + slope * x[i]);
@@ -169,7 +178,7 @@ CLONED void block_exp_moments(double level, double slope, const double *restrict
     }
 }
 
-CLONED double block_dot(const double *restrict x, const double *restrict y, int n) {
+CLONED(double, block_dot, (const double *restrict x, const double *restrict y, int n), (x, y, n)) {
     double sums[16] = {0}, total = 0;
     for (int start = 0; start < n; start += 16)
 #pragma GCC unroll 1
@@ -178,10 +187,4 @@ CLONED double block_dot(const double *restrict x, const double *restrict y, int 
     return total;
 }
 
-const char *vector_level(void) {
-#ifdef OVERHAUL_CLONES
-    if (__builtin_cpu_supports("x86-64-v4")) return "avx512";
-    if (__builtin_cpu_supports("x86-64-v3")) return "avx2";
-#endif
-    return "plain";
-}
+const char *vector_level(void) { return HAS_AVX512 ? "avx512" : HAS_AVX2 ? "avx2" : "plain"; }

@@ -10,17 +10,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#ifdef OVERHAUL_CLONES
-#define CLONED __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#else
-#define CLONED
-#endif
-
-#if defined(__GNUC__)
-#define INLINE static inline __attribute__((always_inline))
-#else
-#define INLINE static inline
-#endif
+#include "simd/clones.h"
 
 #define BLOCK 256 /* the most points that one call on a law takes */
 

@@ -5,6 +5,7 @@ Threads are made for each call. A pool that outlived the call, like OpenMP's, wo
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
 from itertools import pairwise
 from operator import index
@@ -44,7 +45,8 @@ def share(
 
     This thread first calls `meanwhile`, which may hold the GIL while the others are at work without it.
     """
-    chunks = iter(_chunks(size, len(workspaces)))
+    # Each thread ends on a None. Without the GIL, an iterator could give one chunk to two threads.
+    chunks = deque([*_chunks(size, len(workspaces)), *[None] * len(workspaces)])
     failures: list[BaseException] = []
 
     def fail(error: BaseException) -> None:
@@ -54,7 +56,7 @@ def share(
 
     def work(workspace: Workspace) -> None:
         try:
-            while not failures and (chunk := next(chunks, None)):
+            while not failures and (chunk := chunks.popleft()):
                 solve(workspace, *chunk)
         except BaseException as error:
             fail(error)
