@@ -46,10 +46,11 @@ define variant
 	$(BIN)/meson install --quiet -C build/$(1)
 endef
 use = MESONPY_EDITABLE_SKIP=$(wildcard $(abspath build)/cp*) PYTHONPATH=$(abspath build/$(1)-site)
+LEVEL := python -c "from overhaul._ext.laws import law; print(law.VECTOR_LEVEL)"
 
 plain: setup
 	$(call variant,plain,-Dvector=false $(ABI3))
-	$(call use,plain) python -c "from overhaul._ext.laws import law; assert law.VECTOR_LEVEL == 'plain'"
+	test $$($(call use,plain) $(LEVEL)) = plain
 	$(call use,plain) pytest -q $(ARGS)
 
 # Python itself leaks at exit, and the sanitizer's shadow memory defeats the tests that cap or measure memory.
@@ -70,6 +71,7 @@ KERNELS := $(addprefix tests/,laws numerics models service fitting embedding pro
 clang: export CC = clang
 clang: setup
 	$(call variant,clang,$(ABI3))
+	test $$($(call use,clang) $(LEVEL)) = $$($(LEVEL))
 	$(call use,clang) pytest -q $(or $(ARGS),$(KERNELS))
 
 # The arithmetic of macOS and Windows: a long double of 64 bits, and products fused with sums in all the code.

@@ -137,9 +137,10 @@ clones = '''
   int main(void) { return f(0); }
 '''
 clone_args = ['-DOVERHAUL_CLONES', '-mprefer-vector-width=512']
-here = include_directories('.')
-if get_option('vector') and cc.links(clones, args: clone_args, include_directories: here, name: 'AVX variants')
-  c_args += clone_args
+if get_option('vector') and host_machine.cpu_family() == 'x86_64'
+  if cc.links(clones, args: clone_args, include_directories: include_directories('.'), name: 'AVX variants')
+    c_args += clone_args
+  endif
 endif
 if host_machine.system() == 'linux'  # the limited API makes a call into Python of every small step
   c_args += cc.get_supported_arguments('-fno-plt')

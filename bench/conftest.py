@@ -1,10 +1,57 @@
-"""Prints the tables at the end of a run."""
+"""Prints the tables at the end of a run, and saves our times or compares them with those of an earlier run.
 
+pytest-benchmark's own saving would miss most of them, as the sides of a job are timed in turns by timing.py.
+"""
+
+import json
 from collections import Counter
+from pathlib import Path
 
 import pytest
 
 TARGETS, FLEETS, GROWTH, TABLES = {}, {}, {}, {}
+TIMES, SAVED = {}, {}  # our seconds in this run and in the earlier one, by the name of the test
+RUNS = Path(__file__).parents[1] / ".benchmarks"
+
+
+def pytest_addoption(parser):
+    parser.addoption("--save", metavar="NAME", help="keep our times in .benchmarks/NAME.json")
+    parser.addoption("--compare", metavar="NAME", help="print our times beside those that were saved as NAME")
+
+
+def pytest_configure(config):
+    """A wrong name is refused before the run, and not after it."""
+    if (name := config.getoption("save")) and Path(name).name != name:
+        raise pytest.UsageError(f"a run needs a plain name, and {name!r} is a path")
+    if name := config.getoption("compare"):
+        names = sorted(path.stem for path in RUNS.glob("*.json"))
+        if name not in names:
+            raise pytest.UsageError(f"no run was saved as {name!r}; the saved runs are: {', '.join(names) or 'none'}")
+        SAVED.update(json.loads((RUNS / f"{name}.json").read_text(encoding="utf-8")))
+
+
+def our_times():
+    """Those in the tables so far. A key is the row, and what tells the time from others of the same test."""
+    return (
+        {(key, ""): records["ours"].time for key, (_, records) in TARGETS.items()}
+        | {((model, law), ""): time for model, times in FLEETS.items() for law, time in times.items()}
+        | {(job, f" at {n:,}"): time for job, runs in GROWTH.items() for n, time, _ in runs}
+        | {(row, ""): time for row, time in TABLES.items()}
+    )
+
+
+@pytest.fixture(autouse=True)
+def _keep_times(request):
+    """The title of a row may hold a measurement, so the name of its test is what two runs have in common."""
+    before = our_times()
+    yield
+    TIMES.update({request.node.name + key[1]: time for key, time in our_times().items() if key not in before})
+
+
+def pytest_sessionfinish(session):
+    if (name := session.config.getoption("save")) and TIMES:
+        RUNS.mkdir(exist_ok=True)
+        (RUNS / f"{name}.json").write_text(json.dumps(TIMES, indent=1), encoding="utf-8")
 
 
 @pytest.fixture
@@ -58,6 +105,12 @@ def target_row(job, records):
     return [*row, "; ".join(targets)]
 
 
+def change_row(test, time):
+    if test not in SAVED:
+        return [test, "", duration(time), ""]
+    return [test, duration(SAVED[test]), duration(time), f"{time / SAVED[test] - 1:+.0%}"]
+
+
 def pytest_terminal_summary(terminalreporter):
     tables = [
         (
@@ -76,6 +129,7 @@ def pytest_terminal_summary(terminalreporter):
             ],
         ),
         (["command", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
+        (["test", "saved", "now", "change"], [change_row(*each) for each in TIMES.items() if SAVED]),
     ]
     for header, rows in tables:
         if rows:

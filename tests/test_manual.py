@@ -3,6 +3,7 @@
 import ast
 import doctest
 import importlib
+import os
 import pkgutil
 import re
 import shlex
@@ -77,8 +78,9 @@ def test_commands_print_what_the_page_shows(page):
     commands = re.findall(r"^\$ (overhaul .*)\n((?:(?!\$ ).*\n)*)", "".join(blocks(page, "console")), re.MULTILINE)
     assert commands
     for command, shown in commands:
-        run = subprocess.run([sys.executable, "-m", *shlex.split(command)], capture_output=True, text=True, check=True)
-        assert (run.stdout + run.stderr).split() == shown.split()
+        command = [sys.executable, "-X", "utf8", "-m", *shlex.split(command)]
+        run = subprocess.run(command, capture_output=True, encoding="utf-8", check=True)
+        assert (run.stdout + run.stderr).replace(os.sep, "/").split() == shown.replace(os.sep, "/").split()
 
 
 @pytest.mark.usefixtures("beside_the_files_of_the_page")
@@ -110,10 +112,10 @@ def test_no_example_escapes_these_tests(page):
 def test_the_targets_and_extras_that_the_manual_names_exist():
     """These commands build the project or run these tests, so they cannot run here."""
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    targets = re.findall(r"^([a-z]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
+    targets = re.findall(r"^([a-z0-9]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
     assert (
-        {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
+        {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z0-9]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
     )
     assert set(re.findall(r"pip install .\.\[(\w+)\]", text)) <= set(extras)
     # The name on PyPI is another project's.

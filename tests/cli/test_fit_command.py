@@ -25,7 +25,7 @@ def run(tmp_path, capsys):
         if isinstance(records, dict):
             rows = [list(records), *zip(*records.values(), strict=True)]
             records = tmp_path / "records.csv"
-            records.write_text("\n".join(",".join(map(str, row)) for row in rows))
+            records.write_text("\n".join(",".join(map(str, row)) for row in rows), encoding="utf-8")
         code = main([command[0], str(records), *command[1:], *map(str, flags)])
         out, err = capsys.readouterr()
         return code, " ".join(out.split()), err
@@ -193,7 +193,9 @@ def test_groups_in_a_sheet_and_a_picture(run, tmp_path):
     records = loaded()
     records["Site"][np.flatnonzero(records["Status"] == "running")[:3]] = "West"
     code, _, err = run(FIT, records, "--by", "Site", "--output", tmp_path / "fit.csv", "--plot", tmp_path / "fit.svg")
-    rows = {row["group"]: row for row in csv.DictReader((tmp_path / "fit.csv").read_text().splitlines())}
+    rows = {
+        row["group"]: row for row in csv.DictReader((tmp_path / "fit.csv").read_text(encoding="utf-8").splitlines())
+    }
     assert code == 1 and "'West'" in err and rows["West"]["status"] == "invalid"
     assert float(rows["North"]["shape_low"]) < float(rows["North"]["shape"]) < float(rows["North"]["shape_high"])
     assert (tmp_path / "fit.svg").stat().st_size

@@ -87,7 +87,7 @@ def test_infinity_is_null(run):
 
 
 def test_one_group_does_not_spoil_the_others(run):
-    code, out, err = run(PUMPS.read_text() + "P-999,East,500,running\n", "--by", "site", "--json")
+    code, out, err = run(PUMPS.read_text(encoding="utf-8") + "P-999,East,500,running\n", "--by", "site", "--json")
     statuses = {plan["group"]: plan["status"] for plan in json.loads(out)}
     assert (code, statuses) == (1, {"North": "optimal", "South": "optimal", "East": "invalid"})
     assert "'East'" in err
@@ -114,7 +114,7 @@ def test_text_from_a_file_is_not_markup(run):
         (PUMPS, ["--failure-cost", "nan"], "--failure-cost"),
         (PUMPS, ["--discount-rate", "-1"], "--discount-rate"),
         (PUMPS, ["--family", "normal"], "--family"),
-        (PUMPS, ["--output", "missing/plan.txt"], "missing/plan.txt: No such file"),
+        (PUMPS, ["--output", "missing/plan.txt"], f"{Path('missing/plan.txt')}: No such file"),
     ],
 )
 def test_bad_input(run, records, flags, message):
@@ -126,7 +126,7 @@ def test_bad_input(run, records, flags, message):
 def test_output_is_replaced_whole_or_not_at_all(run, tmp_path, monkeypatch):
     target = tmp_path / "plan.json"
     assert run(PUMPS, "--json", "--output", target)[:2] == (0, "")
-    before = target.read_text()
+    before = target.read_text(encoding="utf-8")
     assert json.loads(before)[0]["units"] == 60
 
     def full_disk(_):
@@ -134,14 +134,15 @@ def test_output_is_replaced_whole_or_not_at_all(run, tmp_path, monkeypatch):
 
     monkeypatch.setattr(os, "fsync", full_disk)
     assert run(PUMPS, "--output", target)[0] == 2
-    assert (target.read_text(), list(tmp_path.iterdir())) == (before, [target])
+    assert (target.read_text(encoding="utf-8"), list(tmp_path.iterdir())) == (before, [target])
 
 
 def test_output_never_replaces_the_records(run, tmp_path):
     assert run("1\n2\n4\n", "--output", tmp_path / "records.csv")[0] == 2
-    assert (tmp_path / "records.csv").read_text() == "1\n2\n4\n"
+    assert (tmp_path / "records.csv").read_text(encoding="utf-8") == "1\n2\n4\n"
 
 
+@pytest.mark.skipif(not os.path.lexists("/dev/stdin"), reason="standard input has no path here")
 def test_as_a_module_with_records_on_a_pipe():
     command = [sys.executable, "-m", "overhaul", "plan", "/dev/stdin", *COSTS]
     assert b"Replace at age" in subprocess.run(command, input=PUMPS.read_bytes(), capture_output=True).stdout
@@ -197,7 +198,7 @@ def test_amounts_and_outputs_that_are_refused(run, flags, message, tmp_path, mon
 )
 @pytest.mark.parametrize("rate", ["5%/year", "5 % per year", "5% p.a.", "5,0%/yr", f"{math.log(1.05)}/year"])
 def test_a_yearly_rate_of_discount(run, header, flags, units, rate):
-    plan = first(run, PUMPS.read_text().replace("Age (h)", header), "--discount-rate", rate, *flags)
+    plan = first(run, PUMPS.read_text(encoding="utf-8").replace("Age (h)", header), "--discount-rate", rate, *flags)
     assert math.exp(plan["discount_rate"] * units) == pytest.approx(1.05, rel=1e-12)
     assert plan["cost_per_year"] == pytest.approx(plan["cost_rate"] * units, rel=1e-12)
     assert kinds(plan) == []
@@ -207,14 +208,14 @@ def test_a_yearly_rate_of_discount(run, header, flags, units, rate):
     ("header", "message"), [("Age", "--time-unit hours"), ("Miles", "divide 0.04879 by the miles")]
 )
 def test_a_yearly_rate_needs_calendar_time(run, header, message):
-    records = PUMPS.read_text().replace("Age (h)", header)
+    records = PUMPS.read_text(encoding="utf-8").replace("Age (h)", header)
     assert message in run(records, "--discount-rate", "5%/year")[2]
     assert first(run, records)["cost_per_year"] is None
 
 
 @pytest.mark.parametrize("header", ["Age (h)", "Age", "Miles"])
 def test_heavy_discounting_is_blamed_and_not_the_data(run, header):
-    plan = first(run, PUMPS.read_text().replace("Age (h)", header), "--discount-rate", 0.05)
+    plan = first(run, PUMPS.read_text(encoding="utf-8").replace("Age (h)", header), "--discount-rate", 0.05)
     assert kinds(plan)[0] == "heavy_discounting" and "the best age is 4,229" in plan["cautions"][0]["text"]
     assert plan["advice"].startswith("Do not act on this yet: the discount rate")
 
@@ -234,7 +235,7 @@ def test_cautions_and_what_they_do_to_the_advice(run):
 
 
 def test_skipped_rows_are_listed(run):
-    plan = first(run, PUMPS.read_text() + "P-998,North,n/a,failed\n", "--skip-bad-rows")
+    plan = first(run, PUMPS.read_text(encoding="utf-8") + "P-998,North,n/a,failed\n", "--skip-bad-rows")
     assert plan == first(run, PUMPS) | {"skipped": ["line 63"]}
     lost = first(run, weibull_quantiles(3, 30) + "\nn/a", "--skip-bad-rows")
     assert "may be the survivors" in lost["advice"]
@@ -252,10 +253,10 @@ def test_the_best_family_shows_its_rivals_and_keeps_the_doubt(run):
 def test_the_suffix_of_the_output_gives_its_format(run, tmp_path, suffix, delimiter):
     run(PUMPS, "--by", "Site", "--output", tmp_path / "plan.json")
     run(PUMPS, "--by", "Site", "--output", tmp_path / f"plan{suffix}")
-    rows = csv.DictReader((tmp_path / f"plan{suffix}").read_text().splitlines(), delimiter=delimiter)
+    rows = csv.DictReader((tmp_path / f"plan{suffix}").read_text(encoding="utf-8").splitlines(), delimiter=delimiter)
     assert [(row["group"], float(row["shape"]), float(row["age_high"])) for row in rows] == [
         (plan["group"], plan["parameters"]["shape"], plan["age_interval"][1])
-        for plan in json.loads((tmp_path / "plan.json").read_text())
+        for plan in json.loads((tmp_path / "plan.json").read_text(encoding="utf-8"))
     ]
 
 
@@ -263,7 +264,7 @@ def test_only_a_terminal_gets_colour(run, tmp_path, monkeypatch):
     monkeypatch.setenv("FORCE_COLOR", "1")
     monkeypatch.setenv("TERM", "xterm")
     run(PUMPS, "--output", tmp_path / "plan.txt")
-    assert "Replace at age" in (text := (tmp_path / "plan.txt").read_text()) and "\x1b" not in text
+    assert "Replace at age" in (text := (tmp_path / "plan.txt").read_text(encoding="utf-8")) and "\x1b" not in text
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
     assert "\x1b[1mReplace at age" in run(PUMPS)[1]
 
@@ -294,6 +295,6 @@ def test_the_command_in_a_notebook_and_without_its_metadata(run, tmp_path, monke
     monkeypatch.setattr("builtins.get_ipython", type("ZMQInteractiveShell", (), {}), raising=False)
     monkeypatch.setattr("importlib.metadata.Distribution.discover", lambda **_: iter(()))
     assert run(PUMPS, "--output", tmp_path / "plan.txt")[0] == 0
-    assert "Replace at age" in (tmp_path / "plan.txt").read_text()
-    project = tomllib.loads((PUMPS.parents[1] / "pyproject.toml").read_text())["project"]
+    assert "Replace at age" in (tmp_path / "plan.txt").read_text(encoding="utf-8")
+    project = tomllib.loads((PUMPS.parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     assert (main(["--version"]), oh.__version__) == (0, project["version"])

@@ -161,7 +161,7 @@ def test_progress_is_shown_on_a_terminal(run, monkeypatch):
 def test_a_failure_leaves_the_old_output_whole(run, tmp_path, monkeypatch):
     output = tmp_path / "out.json"
     assert run(AGE, "--output", output, table="failure_cost\n5\n6\n")[:2] == (0, "")
-    old = output.read_text()
+    old = output.read_text(encoding="utf-8")
     assert len(json.loads(old)) == 2
 
     def interrupt(writer):
@@ -169,12 +169,12 @@ def test_a_failure_leaves_the_old_output_whole(run, tmp_path, monkeypatch):
 
     monkeypatch.setattr(_writers.JsonWriter, "close", interrupt)
     assert run(AGE, "--output", output, table="failure_cost\n7\n")[0] == 130
-    assert output.read_text() == old and sorted(os.listdir(tmp_path)) == ["fleet.csv", "out.json"]
+    assert output.read_text(encoding="utf-8") == old and sorted(os.listdir(tmp_path)) == ["fleet.csv", "out.json"]
 
 
 def test_a_search_that_does_not_converge(run, tmp_path):
     text = 'model = "StateDependentWear"\ninitial_state = 1\nwear_rate = 2\ndown_cost_rate = 5\npolicy.threshold = 0'
-    (tmp_path / "free.toml").write_text(text)
+    (tmp_path / "free.toml").write_text(text, encoding="utf-8")
     code, out, _ = run(tmp_path / "free.toml")
     assert code == 1 and "do not rely on it" in out
 
@@ -274,8 +274,8 @@ def test_other_columns_still_pass_through(run):
 def test_the_report_echoes_the_costs_and_ends_in_advice(run, tmp_path, study, change, words):
     path = EXAMPLES / f"{study}.toml"
     if change:
-        text, path = path.read_text(), tmp_path / "study.toml"
-        path.write_text(text + change)
+        text, path = path.read_text(encoding="utf-8"), tmp_path / "study.toml"
+        path.write_text(text + change, encoding="utf-8")
     out = " ".join(run(path)[1].split())
     assert [word for word in words if word not in out] == [] and " inf" not in out
     assert out.endswith(json.loads(run(path, "--json")[1])["advice"])
@@ -283,15 +283,15 @@ def test_the_report_echoes_the_costs_and_ends_in_advice(run, tmp_path, study, ch
 
 def test_one_study_as_a_row(run, tmp_path):
     assert run(AGE, "--output", tmp_path / "a.csv")[0] == 0
-    assert float(rows((tmp_path / "a.csv").read_text())[0]["age"]) == least(age_cost, 100, 1000)[0]
+    assert float(rows((tmp_path / "a.csv").read_text(encoding="utf-8"))[0]["age"]) == least(age_cost, 100, 1000)[0]
 
 
 def test_a_study_s_records_get_its_own_hints_and_the_cautions(run, tmp_path):
     (tmp_path / "r.csv").write_text("Hours,C\n90,0\n100,0\n120,1\n")
     study = 'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 5\nlife = { records = "r.csv"%s }'
-    (path := tmp_path / "s.toml").write_text(study % "")
+    (path := tmp_path / "s.toml").write_text(study % "", encoding="utf-8")
     assert 'censored_column = "C"' in run(path)[2]
-    path.write_text(study % ', censored_column = "C"')
+    path.write_text(study % ', censored_column = "C"', encoding="utf-8")
     result = json.loads(run(path, "--json")[1])
     assert result["cautions"][0]["kind"] == "few_failures" and "only 2 failures" in result["advice"]
 
@@ -305,8 +305,10 @@ def test_a_paper_s_approximation_stands_beside_the_exact_value(run):
 
 
 def test_costs_whose_utility_is_nil_draw_a_caution(run, tmp_path):
-    text = (EXAMPLES / "standby-system.toml").read_text().replace('"published"', '"exact"', 1)
-    (study := tmp_path / "s.toml").write_text(text.replace("[75, 26.25, 0, 0]", "[7500, 2625, 100, 100]"))
+    text = (EXAMPLES / "standby-system.toml").read_text(encoding="utf-8").replace('"published"', '"exact"', 1)
+    (study := tmp_path / "s.toml").write_text(
+        text.replace("[75, 26.25, 0, 0]", "[7500, 2625, 100, 100]"), encoding="utf-8"
+    )
     result = json.loads(run(study, "--json")[1])
     assert (result["best"], [caution["kind"] for caution in result["cautions"]]) == (0, ["nil_utility"])
     first, second = rows(run(study, table="cost_aversion\n3.82\n0.0003\n")[1])
@@ -321,7 +323,7 @@ def test_the_discount_rate_of_a_study(run, tmp_path):
     study = f"model = 'AgeReplacement'\npreventive_cost = 2\nfailure_cost = 9\nlife.records = '{EXAMPLES}/pumps.csv'\n"
 
     def solved(rate):
-        (path := tmp_path / "s.toml").write_text(f"{study}discount_rate = {rate}")
+        (path := tmp_path / "s.toml").write_text(f"{study}discount_rate = {rate}", encoding="utf-8")
         return json.loads(run(path, "--json")[1])
 
     (caution,) = solved(0.05)["cautions"]
@@ -331,7 +333,9 @@ def test_the_discount_rate_of_a_study(run, tmp_path):
 
 
 def study_with(tmp_path, name, change):
-    (path := tmp_path / "study.toml").write_text((EXAMPLES / f"{name}.toml").read_text() + change)
+    (path := tmp_path / "study.toml").write_text(
+        (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8") + change, encoding="utf-8"
+    )
     return path
 
 
@@ -344,7 +348,7 @@ def test_the_breakdown_is_in_json_but_not_in_a_row(run, tmp_path):
     never = json.loads(run(study_with(tmp_path, "minimal-repair", "policy.interval = inf"), "--json")[1])
     assert never["breakdown"] == {"cycle": None, "failures": None, "repairs": None, "planned": 0}
     run(AGE, "--output", tmp_path / "a.csv")
-    assert "breakdown" not in (tmp_path / "a.csv").read_text()
+    assert "breakdown" not in (tmp_path / "a.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

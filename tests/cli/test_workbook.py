@@ -76,7 +76,7 @@ def test_what_does_not_fit_is_refused_and_the_old_file_stays(path, columns, cell
     path.write_text("old")
     with pytest.raises(ValueError, match=message):
         written(path, [Column("x")] * columns, [[cell] * columns])
-    assert (path.read_text(), os.listdir(path.parent)) == ("old", [path.name])
+    assert (path.read_text(encoding="utf-8"), os.listdir(path.parent)) == ("old", [path.name])
 
 
 def test_a_locked_file(path, monkeypatch):
@@ -87,7 +87,7 @@ def test_a_locked_file(path, monkeypatch):
     monkeypatch.setattr(os, "replace", refuse)
     with pytest.raises(PermissionError, match=r"open in a spreadsheet, close it.*out\.xlsx"):
         written(path, [Column("x")], [])
-    assert (path.read_text(), os.listdir(path.parent)) == ("old", [path.name])
+    assert (path.read_text(encoding="utf-8"), os.listdir(path.parent)) == ("old", [path.name])
 
 
 def test_a_summary_starts_with_the_answer_and_loses_no_text(path):

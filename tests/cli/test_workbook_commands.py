@@ -70,7 +70,7 @@ def test_an_interval_is_named_for_its_confidence(run):
 
 def test_groups_that_never_replace_or_have_no_fit(run):
     lives = "".join(f"=A1,{hours},failed\n" for hours in (1, 2, 5, 20, 90, 400, 3000))
-    Path("lives.csv").write_text(f"Site,Hours,Status\n{lives}007,50,running\n")
+    Path("lives.csv").write_text(f"Site,Hours,Status\n{lives}007,50,running\n", encoding="utf-8")
     book, _ = run("plan", "lives.csv", *COSTS, "--by", "Site", code=1)
     never, none = rows(book["Results"])
     assert (never["Group"], never["Best age (hours)"], book["Results"]["A2"].data_type) == ("=A1", "never", "s")
@@ -84,7 +84,7 @@ def test_every_unit_is_listed_once_with_its_date(run):
         for unit in range(1, 14)
         for year in range(4)
     ]
-    Path("walls.csv").write_text("Unit,Date,Thickness (mm)\n" + "".join(lines))
+    Path("walls.csv").write_text("Unit,Date,Thickness (mm)\n" + "".join(lines), encoding="utf-8")
     book, (found,) = run("fit", "walls.csv", *WEAR)
     units = rows(book["Units"])
     assert sorted(unit["Unit"] for unit in units) == [f"{unit:03}" for unit in range(1, 14)]

@@ -1,8 +1,6 @@
 """Several threads on one object get what one thread would."""
 
-import sys
 import threading
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -11,25 +9,7 @@ from scipy import stats
 import overhaul as oh
 from cases import CASES, each_case, plain
 from overhaul import numerics
-
-THREADS = 4
-
-
-def at_once(function):
-    """The results of function(0), function(1), ... from threads that start together and switch often."""
-    barrier = threading.Barrier(THREADS)
-
-    def start(i):
-        barrier.wait()
-        return function(i)
-
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(1e-5)
-    try:
-        with ThreadPoolExecutor(THREADS) as pool:
-            return list(pool.map(start, range(THREADS)))
-    finally:
-        sys.setswitchinterval(interval)
+from racing import THREADS, at_once
 
 
 @each_case

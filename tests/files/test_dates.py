@@ -135,7 +135,7 @@ def test_doubtful_arguments_and_units(read):
 
 
 def test_the_report_gives_the_unit(tmp_path, capsys):
-    (path := tmp_path / "pumps.csv").write_text(register("{:%d/%m/%Y}".format))
+    (path := tmp_path / "pumps.csv").write_text(register("{:%d/%m/%Y}".format), encoding="utf-8")
     costs = ["--preventive-cost", "1", "--failure-cost", "5"]
     assert main(["plan", str(path), *costs, "--as-of", "31/12/2021", "--date-order", "dmy"]) == 0
     assert "4 units, 3 failures, time in days from installed to removed" in " ".join(capsys.readouterr().out.split())

@@ -1,5 +1,7 @@
 """Hidden failures against closed forms and plain sums."""
 
+import math
+
 import mpmath as mp
 import numpy as np
 import pytest
@@ -17,9 +19,9 @@ def model(life, visit_cost=0.01, replacement_cost=1, down_cost_rate=20):
 
 
 def down_share(life, interval):
-    """By the sum itself, in long doubles."""
+    """By the sum itself, rounded once."""
     terms = np.arange(life.isf(1e-18) / interval + 1)
-    return float(1 - life.mean() / (interval * life.sf(terms * interval).sum(dtype=np.longdouble)))
+    return 1 - life.mean() / (interval * math.fsum(life.sf(terms * interval)))
 
 
 LIVES = [

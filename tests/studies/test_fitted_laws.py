@@ -53,7 +53,9 @@ def test_everything_together(records, fixed):
 
 def test_the_report_says_which_law_it_is(records, tmp_path, capsys):
     life = f'life = {{ records = "lives.csv", {COVARIATES}, fixed = {{ seal.shape = 1 }} }}'
-    (tmp_path / "s.toml").write_text(f'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 10\n{life}')
+    (tmp_path / "s.toml").write_text(
+        f'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 10\n{life}', encoding="utf-8"
+    )
     assert main(["solve", "s.toml"]) == 0
     report = " ".join(capsys.readouterr().out.split())
     assert f"Load (kN) = {records['covariates']['load'].mean():.4g}, its mean in the records" in report

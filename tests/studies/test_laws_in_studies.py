@@ -40,7 +40,9 @@ def test_a_law_is_written_as_it_is_made(text, law, cost):
 def test_the_report_spells_out_the_parts(tmp_path, capsys):
     path = tmp_path / "study.toml"
     life = f'{{ family = "remaining", age = 50, law = {WRITTEN[3][0]} }}'
-    path.write_text(f'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 10\nlife = {life}\n')
+    path.write_text(
+        f'model = "AgeReplacement"\npreventive_cost = 1\nfailure_cost = 10\nlife = {life}\n', encoding="utf-8"
+    )
     assert main(["solve", str(path), "--plot", str(tmp_path / "cost.png")]) == 0
     assert (
         "remaining, law (mixture, laws (weibull, shape 0.8, scale 3,000) and (weibull, shape 4, scale 600), "
