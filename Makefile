@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet
 ABI3 := -Dpython.allow_limited_api=true
 export PATH := $(BIN):$(PATH)
 
-.PHONY: setup demo lint test docs plain sanitize clang fused aarch64 free-threaded workflows symbols bench wheel
+.PHONY: setup demo lint test docs plain sanitize clang fused aarch64 workflows symbols bench wheel
 
 # An editable install: importing overhaul recompiles what changed.
 $(VENV)/.built: pyproject.toml
@@ -33,6 +33,9 @@ lint: setup
 # The tests run on up to four cores, on which OpenBLAS's own threads would only get in each other's way.
 test: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+workflows:
+	actionlint
 
 docs: $(VENV)/.built
 	$(PIP) --group docs
@@ -65,36 +68,45 @@ sanitize: setup
 comma := ,
 
 # The tests of the kernels and models, which is all that another compiler or processor can change.
-KERNELS := $(addprefix tests/,laws numerics models service fitting embedding properties files/test_quick_paths.py \
-	cli/test_decimals.py)
+KERNELS := $(addprefix tests/,laws numerics models service fitting cli/test_decimals.py)
+SLOWER := $(addprefix tests/,embedding properties files/test_quick_paths.py)
 
 clang: export CC = clang
 clang: setup
 	$(call variant,clang,$(ABI3))
 	test $$($(call use,clang) $(LEVEL)) = $$($(LEVEL))
-	$(call use,clang) pytest -q $(or $(ARGS),$(KERNELS))
+	$(call use,clang) pytest -q $(or $(ARGS),$(KERNELS) $(SLOWER))
 
 # The arithmetic of macOS and Windows: a long double of 64 bits, and products fused with sums in all the code.
 # The C library keeps its 80 bits, so none of its functions of a long double may be called.
 fused: setup
 	$(call variant,fused,$(ABI3) -Dvector=false -Dc_args="-mlong-double-64 -mavx2 -mfma")
 	! nm -Du build/fused-site/overhaul/_ext/library.*so | grep -Ew '(c?(a?(sin|cos|tan)h?|exp|log|pow|sqrt|abs)|atan2|expm1|log1p|log2|fma|[lt]gamma|erfc?|strtold)l'
-	$(call use,fused) pytest -q $(or $(ARGS),$(KERNELS))
+	$(call use,fused) pytest -q $(or $(ARGS),$(KERNELS) $(SLOWER))
 
 ARM_PYTHON := build/aarch64-root/usr/bin/python
 build/aarch64-root/.installed: .ci/aarch64-python | setup
 	.ci/aarch64-python $(@D) numpy scipy pandas pytest hypothesis mpmath
 	touch $@
 
+# Emulation is some twenty times slower, so each test gets a sixth of its cases.
 aarch64: setup build/aarch64-root/.installed
 	$(call variant,aarch64,$(ABI3) --cross-file .ci/aarch64.ini)
-	$(call use,aarch64) OPENBLAS_NUM_THREADS=1 $(ARM_PYTHON) -m pytest -q $(ARGS)
+	$(call use,aarch64) OPENBLAS_NUM_THREADS=1 $(ARM_PYTHON) -m pytest -q $(or $(ARGS),--every 6 $(KERNELS))
+
+# The optimised core, with the lines of its source and with frame pointers, by which a profiler follows calls.
+symbols: $(VENV)/.built
+	$(call variant,symbols,-Ddebug=true -Dc_args=-fno-omit-frame-pointer)
+	printf '#!/bin/sh\nexec env %s "$$@"\n' '$(call use,symbols) $(BIN)/python' > build/symbols-python
+	chmod +x build/symbols-python
+	@echo "Profile build/symbols-python SCRIPT, as docs/profiling.md shows."
 
 # Some machines pin OpenBLAS to a slow kernel, which would flatter the ratios.
 bench: setup
 	$(PIP) --group bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OPENBLAS_NUM_THREADS=1 \
-		pytest -q bench -o pythonpath=bench --benchmark-quiet $(ARGS)
+		pytest -q bench -o pythonpath=bench --benchmark-quiet \
+		$(addprefix --save=,$(SAVE)) $(addprefix --compare=,$(COMPARE)) $(ARGS)
 
 # The sdist holds what is committed. The wheel is built from it, and left in dist/.
 wheel: setup

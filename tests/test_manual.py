@@ -112,10 +112,10 @@ def test_no_example_escapes_these_tests(page):
 def test_the_targets_and_extras_that_the_manual_names_exist():
     """These commands build the project or run these tests, so they cannot run here."""
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    targets = re.findall(r"^([a-z0-9]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
+    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
     assert (
-        {"demo", "test"} <= set(re.findall(r"(?:^|`)make ([a-z0-9]+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
+        {"demo", "test"} <= set(re.findall(r"(?:^|`)make (\w+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
     )
     assert set(re.findall(r"pip install .\.\[(\w+)\]", text)) <= set(extras)
     # The name on PyPI is another project's.

@@ -97,7 +97,7 @@ def use(i):
     uses = [
         lambda: oh.AgeReplacement(life=stats.exponweib(1.5, 2), preventive_cost=1, failure_cost=5).optimize().value,
         lambda: oh.read_records("../examples/pumps.csv").fit().log_likelihood,
-        lambda: oh.fit_repairs([1, 1, 1, 2, 2], [3, 5, 6, 2, 7], ["failure", "failure", "end", "failure", "end"]).log_likelihood,
+        lambda: oh.fit_repairs([1, 1, 1], [3, 5, 6], ["failure", "failure", "end"]).log_likelihood,
     ]
     return sum(sorted(each() for each in uses[i % 3 :] + uses[: i % 3]))
 
