@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 TARGETS, FLEETS, GROWTH, TABLES = {}, {}, {}, {}
-TIMES, SAVED = {}, {}  # our seconds in this run and in the earlier one, by the name of the test
+SAVED = {}  # our times in the run that this one is compared with
 RUNS = Path(__file__).parents[1] / ".benchmarks"
 
 
@@ -31,27 +31,19 @@ def pytest_configure(config):
 
 
 def our_times():
-    """Those in the tables so far. A key is the row, and what tells the time from others of the same test."""
+    """By the title of each row. A title keeps what it has measured behind a colon, so two runs share the rest."""
     return (
-        {(key, ""): records["ours"].time for key, (_, records) in TARGETS.items()}
-        | {((model, law), ""): time for model, times in FLEETS.items() for law, time in times.items()}
-        | {(job, f" at {n:,}"): time for job, runs in GROWTH.items() for n, time, _ in runs}
-        | {(row, ""): time for row, time in TABLES.items()}
+        {key: records["ours"].time for key, (_, records) in TARGETS.items()}
+        | {f"an asset: {model}, {law}": time for model, times in FLEETS.items() for law, time in times.items()}
+        | {f"{n:,} {job}": time for job, runs in GROWTH.items() for n, time, _ in runs}
+        | {title.partition(":")[0]: time for title, time in TABLES.items()}
     )
 
 
-@pytest.fixture(autouse=True)
-def _keep_times(request):
-    """The title of a row may hold a measurement, so the name of its test is what two runs have in common."""
-    before = our_times()
-    yield
-    TIMES.update({request.node.name + key[1]: time for key, time in our_times().items() if key not in before})
-
-
 def pytest_sessionfinish(session):
-    if (name := session.config.getoption("save")) and TIMES:
+    if (name := session.config.getoption("save")) and (times := our_times()):
         RUNS.mkdir(exist_ok=True)
-        (RUNS / f"{name}.json").write_text(json.dumps(TIMES, indent=1), encoding="utf-8")
+        (RUNS / f"{name}.json").write_text(json.dumps(times, indent=1), encoding="utf-8")
 
 
 @pytest.fixture
@@ -105,10 +97,10 @@ def target_row(job, records):
     return [*row, "; ".join(targets)]
 
 
-def change_row(test, time):
-    if test not in SAVED:
-        return [test, "", duration(time), ""]
-    return [test, duration(SAVED[test]), duration(time), f"{time / SAVED[test] - 1:+.0%}"]
+def change_row(title, time):
+    if title not in SAVED:
+        return [title, "", duration(time), ""]
+    return [title, duration(SAVED[title]), duration(time), f"{time / SAVED[title] - 1:+.0%}"]
 
 
 def pytest_terminal_summary(terminalreporter):
@@ -129,7 +121,7 @@ def pytest_terminal_summary(terminalreporter):
             ],
         ),
         (["command", "time"], [[share, duration(time)] for share, time in TABLES.items()]),
-        (["test", "saved", "now", "change"], [change_row(*each) for each in TIMES.items() if SAVED]),
+        (["row", "saved", "now", "change"], [change_row(*each) for each in our_times().items() if SAVED]),
     ]
     for header, rows in tables:
         if rows:

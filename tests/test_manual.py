@@ -114,9 +114,7 @@ def test_the_targets_and_extras_that_the_manual_names_exist():
     text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE)
     extras = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["optional-dependencies"]
-    assert (
-        {"demo", "test"} <= set(re.findall(r"(?:^|`)make (\w+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
-    )
+    assert {"demo", "test"} <= set(re.findall(r"(?:^|`)make (\w+)(?=`|  | ARGS)", text, re.MULTILINE)) <= set(targets)
     assert set(re.findall(r"pip install .\.\[(\w+)\]", text)) <= set(extras)
     # The name on PyPI is another project's.
     assert not re.search(r"pip install .?overhaul", text + "".join(path.read_text("utf-8") for path in SOURCES))
