@@ -149,7 +149,7 @@ cdef int endings(const Law* life, const Law* update, double age, double updates,
     if updates == INFINITY or age == 0:
         return at_fixed_age(life, age, out, work)
     if is_fixed(update):
-        at_fixed_age(life, min(age, updates * update.shift), out, work)
+        at_fixed_age(life, min(age, just_before(updates * update.shift)), out, work)
         if age > just_before(updates * update.shift):
             out.at_age, out.at_update = 0, out.at_age
         return 0

@@ -274,7 +274,8 @@ cdef void terms(const Problem* p, const double* ages, int n, double* value, doub
     cdef double G[BLOCK]
     cdef double g[BLOCK]
     cdef double before[BLOCK]
-    cdef double rest
+    cdef double major[BLOCK]
+    cdef double rest, missed
     cdef int i
     for i in range(n):  # once the update is sure to have come, a later age changes nothing
         T[i] = min(ages[i], p.now.end * (1 + 2 * DBL_EPSILON))
@@ -287,10 +288,15 @@ cdef void terms(const Problem* p, const double* ages, int n, double* value, doub
         values_at(p.now.arrived, T, n, G)
         values_at(p.now.arriving, T, n, g)
         values_at(p.now.before, T, n, before)
-        values_at(p.now.major, T, n, F)
+        values_at(p.now.major, T, n, major)
     for i in range(n):
         if p.now.arrived == NULL:
             G[i] = g[i] = before[i] = 0
+        else:
+            # Where the density is infinite, the first few floats hold a mass that no curve can place.
+            missed = F[i] - before[i] - major[i]
+            missed = missed if fabs(missed) > 1e-10 else 0
+            before[i], F[i] = before[i] + missed * G[i], major[i] + missed * (1 - G[i])
         value[i] = p.c1 * value[i] + p.cT * S[i] * (1 - G[i]) + p.cN * (S[i] * G[i] + before[i]) + p.cF * F[i]
         # A life with a very heavy tail has area past its curve, when the minor failure has long since come.
         rest = p.survival.total - p.survival.area.area if T[i] == INFINITY and p.now.arrived == NULL else 0

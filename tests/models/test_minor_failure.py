@@ -95,6 +95,16 @@ def test_a_dear_ending_that_is_very_rare_is_accurate_or_announced(price):
         assert model(*laws, 0, price, 12, 3).cost_rate(100, 1) == close(expected, 1e-5 if price > 1e3 else 1e-9)
 
 
+@pytest.mark.parametrize("shape", [0.1, 0.4])
+@pytest.mark.parametrize(
+    ("start", "update", "n", "length"), [(2, oh.Uniform(1, 2), 1, 1.5), (4, oh.Uniform(1, 2), 2, 3), (0.3, 0.1, 3, 0.3)]
+)
+def test_updates_that_end_just_where_an_infinite_density_starts_come_first(shape, start, update, n, length):
+    asset = model(oh.Weibull(shape, 1, start), 1.0, update, 0, 5, 12, 3)
+    assert asset.cost_rate([9, inf], n) == close([3 / length] * 2)
+    assert asset.breakdown(9, n)["failures"] == 0
+
+
 def test_two_heavy_tails_that_floats_can_follow():
     assert model(stats.lomax(2), oh.Exponential(1), stats.lomax(0.6), 0).cost_rate(inf, 1) == close(5 * 1.6)
     assert model(stats.lomax(1.3), stats.lomax(0.2), oh.Exponential(1)).cost_rate(inf, inf) == close(1 + 0.3 * (5 - 2))
