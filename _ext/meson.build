@@ -35,6 +35,7 @@ layers = {
     'sum_tails',
     'fourier_sums',
     'successive_sums',
+    'later_phases',
     'sum_cdf',
     'renewal',
     'renewal_function',

@@ -115,7 +115,7 @@ cdef int fourier_series(Entry* entry, const Sum* draw, double n, const Series** 
                        1e-15 * n + 2e-14, draw.error + 5e-15 * n)
     for i in range(measure.n):
         measure.x[i] /= series.period
-    block_fourier_moments(measure.x, measure.mass, measure.n, terms, series.cosines, series.sines)
+    block_fourier_moments(measure.x, measure.mass, measure.n, 1, terms, series.cosines, series.sines)
     for i in range(terms):
         # The density of the sum is (1 + 2 sum of size cos(k x - angle)) / period; these are its integral's terms.
         real, imag = series.cosines[i], series.sines[i]

@@ -85,7 +85,7 @@ cdef const Transformed* transform(const Law* law, double top, int terms, Work* w
         phi[0], phi[terms] = block_dot(measure.mass, decay, measure.n), 0
         for i in range(measure.n):
             measure.mass[i] *= decay[i]
-        block_fourier_moments(measure.x, measure.mass, measure.n, terms - 1, phi + 1, phi + terms + 1)
+        block_fourier_moments(measure.x, measure.mass, measure.n, 1, terms - 1, phi + 1, phi + terms + 1)
     release(work, mark)
     made[0], entry.ready = Transformed(phi, draw.error), True
     return made

@@ -2,7 +2,8 @@
 
 With C_i the CDF of the time at which phase i ends, the unit is up in its first cycle with chance
 a = 1 - C_0 + C_1 - C_2 + ..., and A = a + a * m, where m is the renewal density of whole cycles. Phases are
-convolved only as far as the time asked for can reach.
+convolved only as far as the time asked for can reach. In the first lives of a short cycle with smooth laws, only the
+first few are, and later_phases gives the rest.
 
 Without a limit on repairs, phases that shrink are followed until all the rest of them could hardly cover any given
 time. If only the lives shrink, the unit is down from then on; if only the repairs, it is up. If both do, they end in
@@ -18,6 +19,7 @@ from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, complement, curve_end, fit, new_stops, panel_area, sort_stops,
     value_at, values_at,
 )
+from overhaul._ext.equations.later_phases cimport FIRST_PHASES, Later, later_phases, later_values
 from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
 from overhaul._ext.equations.sums cimport Sum, add, delay, rescaled, usual_tolerance
 from overhaul._ext.laws.law cimport is_fixed, law_cumulative, law_middle, law_sf, law_stages, open_law, row_is_fixed
@@ -32,8 +34,10 @@ from overhaul._ext.transforms.stage_poles cimport Stage, cycle_terms
 
 cdef enum:
     MOST_FOLLOWED = 10000   # repairs, when their number has no limit
+    MOST_IN_SERIES = 19     # repairs, for later_phases
 
-cdef char LAWS, EXPANSION, CHAIN, PHASE, RENEWAL
+cdef char LAWS, EXPANSION, CHAIN, PHASE, RENEWAL, LATER
+cdef double EARLY_LIVES = 24   # as far as later_phases serves
 cdef double NEGLIGIBLE = 1e-15
 cdef double LEFT_OUT = 2e-11   # the chance of being in a phase that is not followed
 
@@ -291,13 +295,13 @@ cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:
     return entry
 
 
-cdef int first_cycle(Chain* chain, const Phases* cycle, double* t, int* place, int n, double* up, double* error,
-                     Work* work) except -1 nogil:
-    """Fill `up` with a. The times by which a whole cycle may have ended are left in `t` and `place`, and counted."""
+cdef int add_phases(Chain* chain, const Phases* cycle, int i, double stop, double* t, int* place, int n, double* up,
+                    double* error, Work* work) except -1 nogil:
+    """Add the terms of a from the i-th on. The times by which they may all have ended are left in `t` and `place`."""
     cdef double ended[BATCH]
     cdef const Sum* end
-    cdef int i = 0, j, kept
-    while n and i < 2 * chain.count + 2:
+    cdef int j, kept
+    while n and i < min(stop, 2 * chain.count + 2):
         poll(work)
         if i == chain.n:
             extend(chain, cycle, cycle.lives.laws.scale, work)
@@ -319,6 +323,46 @@ cdef int first_cycle(Chain* chain, const Phases* cycle, double* t, int* place, i
     return n
 
 
+cdef const Later* stored_series(const Chain* chain, const Phases* cycle, double horizon,
+                                Work* work) except? <const Later*>1 nogil:
+    cdef Key key
+    start_key(&key, &LATER)
+    key_address(&key, chain)
+    cdef Entry* entry = recall(work, &key)
+    cdef const Later* later = <const Later*>entry.block
+    cdef Law[2 * MOST_IN_SERIES + 2] laws
+    cdef int i, n = 2 * <int>cycle.count + 2
+    if not entry.ready:
+        for i in range(n):
+            laws[i] = phase(cycle, i, cycle.lives.laws.scale, work)
+        later_phases(entry, laws, n, horizon, chain.tolerance, &later, work)
+        entry.ready = True
+    return later
+
+
+cdef int add_series(const Chain* chain, const Phases* cycle, double* t, int* place, int n, double* up, double* error,
+                    Work* work) except -1 nogil:
+    """Finish the times that the series serves, and leave the others in `t` and `place`."""
+    cdef double horizon = EARLY_LIVES * chain.ends[0].middle, earliest = INFINITY
+    cdef double[BATCH] early, rest
+    cdef int j, kept = 0
+    for j in range(BATCH):  # every time takes a whole vector's route, so its digits do not depend on its place
+        early[j] = min(t[j], horizon) if j < n else 0
+        earliest = min(earliest, t[j]) if j < n else earliest
+    cdef const Later* later = stored_series(chain, cycle, horizon, work) if earliest <= horizon else NULL
+    if later == NULL:
+        return n
+    later_values(later, early, (n + 7) // 8 * 8, rest)
+    for j in range(n):
+        if t[j] <= horizon:
+            up[place[j]] += rest[j]
+            error[place[j]] += later.error
+        else:
+            t[kept], place[kept] = t[j], place[j]
+            kept += 1
+    return kept
+
+
 cdef int availability_at(const Phases* cycle, const double* times, int n, double* up, double* error,
                          Work* work) except -1 nogil:
     cdef Entry* entry = stored_chain(cycle, work)
@@ -330,7 +374,10 @@ cdef int availability_at(const Phases* cycle, const double* times, int n, double
         up[j], error[j] = 1, 0
         t[waiting], place[waiting] = times[j] / cycle.lives.laws.scale, j
         waiting += times[j] > 0
-    n = first_cycle(chain, cycle, t, place, waiting, up, error, work)
+    n = add_phases(chain, cycle, 0, FIRST_PHASES, t, place, waiting, up, error, work)
+    if n and 2 <= cycle.count <= MOST_IN_SERIES:
+        n = add_series(chain, cycle, t, place, n, up, error, work)
+    n = add_phases(chain, cycle, FIRST_PHASES, INFINITY, t, place, n, up, error, work)
     if n and chain.renewal == NULL:
         close_cycle(chain, entry, work)
     cdef Renewal* renewal = chain.renewal

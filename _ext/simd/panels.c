@@ -29,11 +29,6 @@ INLINE double clenshaw(const double *c, double z) {
     return (twice / 2 * even + (c[0] - even_next)) + z * ((twice - 1) * odd + (c[1] - odd_next));
 }
 
-/* Pairwise, since the compiler may not reorder a sum to vectorise it. */
-INLINE double total(const double *x) {
-    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
-}
-
 CLONED(void, series_values, (const double *restrict c, const double *restrict z, int n, double *restrict y),
        (c, z, n, y)) {
     for (int i = 0; i < n; i++) y[i] = clenshaw(c, z[i]);
@@ -179,7 +174,7 @@ CLONED(void, series_convolutions, (const Factor *f, const Factor *g, const doubl
         else if (right.length > 0)
             add_overlap(right, sums);
         if (left.length > 0) add_overlap(left, sums);
-        y[i] = total(sums);
+        y[i] = total_of_8(sums);
     }
 }
 
@@ -206,7 +201,7 @@ CLONED(void, series_moments, (const Rule *restrict rules, int n, double *restric
         }
     }
 #pragma GCC unroll 1
-    for (int j = 0; j < ORDER; j++) moments[j] = total(sums[j]);
+    for (int j = 0; j < ORDER; j++) moments[j] = total_of_8(sums[j]);
 }
 
 CLONED(void, gauss_rule, (double a, double b, double *restrict x, double *restrict weight), (a, b, x, weight)) {

@@ -108,27 +108,55 @@ CLONED(void, block_wave,
     }
 }
 
-CLONED(void, block_fourier_moments, (const double *restrict turns, const double *restrict mass, int n, int terms,
-                                     double *restrict cosines, double *restrict sines),
-       (turns, mass, n, terms, cosines, sines)) {
+#define AT_ONCE 4
+
+typedef struct {
+    double real[BLOCK], imag[BLOCK], real_step[BLOCK], imag_step[BLOCK], pull[BLOCK];
+} Masses;
+
+/* The next AT_ONCE moments, each as 8 partial sums. The masses turn by Reinsch's recurrence, which keeps its digits at
+ * small angles: the step from one term to the next changes by `pull` times the term. */
+INLINE void turn_masses(Masses *restrict m, int n, double (*restrict reals)[8], double (*restrict imags)[8]) {
+    double real[AT_ONCE][8] = {{0}}, imag[AT_ONCE][8] = {{0}};
+    for (int group = 0; group < n; group += 8)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < 8; lane++) {
+            int i = group + lane;
+            double a = m->real[i], b = m->imag[i], da = m->real_step[i], db = m->imag_step[i];
+#pragma GCC unroll 4
+            for (int j = 0; j < AT_ONCE; j++) {
+                real[j][lane] += a, imag[j][lane] += b;
+                a += da, b += db;
+                da += m->pull[i] * a, db += m->pull[i] * b;
+            }
+            m->real[i] = a, m->imag[i] = b, m->real_step[i] = da, m->imag_step[i] = db;
+        }
+    memcpy(reals, real, sizeof real);
+    memcpy(imags, imag, sizeof imag);
+}
+
+CLONED(void, block_fourier_moments, (const double *restrict turns, const double *restrict mass, int n, int first,
+                                     int terms, double *restrict cosines, double *restrict sines),
+       (turns, mass, n, first, terms, cosines, sines)) {
+    enum { ROWS = 64 };
     memset(cosines, 0, terms * sizeof(double));
     memset(sines, 0, terms * sizeof(double));
     for (int start = 0; start < n; start += BLOCK) {
         int size = n - start < BLOCK ? n - start : BLOCK;
-        double s[BLOCK], v[BLOCK], real[BLOCK], imag[BLOCK];
-        for (int i = 0; i < size; i++) circle_point(turns[start + i], s + i, v + i);
-        for (int i = 0; i < size; i++) real[i] = mass[start + i], imag[i] = 0;
-        for (int k = 0; k < terms; k++) {
-            double reals[8] = {0}, imags[8] = {0};
-            for (int group = 0; group < size; group += 8)
-#pragma GCC unroll 1
-                for (int lane = 0; lane < 8; lane++) {
-                    int i = group + lane;
-                    double turned = real[i] - (v[i] * real[i] + s[i] * imag[i]);
-                    imag[i] += s[i] * real[i] - v[i] * imag[i], real[i] = turned;
-                    reals[lane] += real[i], imags[lane] += imag[i];
-                }
-            for (int lane = 0; lane < 8; lane++) cosines[k] += reals[lane], sines[k] += imags[lane];
+        Masses m;
+        for (int i = 0; i < size; i++) {
+            double s, v, first_s, first_v;
+            circle_point(turns[start + i], &s, &v);
+            circle_point(first * turns[start + i], &first_s, &first_v);
+            m.real[i] = mass[start + i] * (1 - first_v), m.imag[i] = mass[start + i] * first_s, m.pull[i] = -2 * v;
+            m.real_step[i] = -v * m.real[i] - s * m.imag[i], m.imag_step[i] = s * m.real[i] - v * m.imag[i];
+        }
+        for (int done = 0; done < terms; done += ROWS) {
+            double reals[ROWS][8], imags[ROWS][8];
+            int rows = terms - done < ROWS ? terms - done : ROWS;
+            for (int k = 0; k < rows; k += AT_ONCE) turn_masses(&m, size, reals + k, imags + k);
+            for (int k = 0; k < rows; k++) cosines[done + k] += total_of_8(reals[k]);
+            for (int k = 0; k < rows; k++) sines[done + k] += total_of_8(imags[k]);
         }
     }
 }
@@ -139,11 +167,20 @@ CLONED(void, block_fourier_sum, (const double *restrict cosines, const double *r
     double s[BLOCK], v[BLOCK], imag[BLOCK];
     for (int i = 0; i < n; i++) circle_point(turns[i], s + i, v + i);
     for (int i = 0; i < n; i++) y[i] = imag[i] = 0;
-    for (int k = terms - 1; k >= 0; k--) /* Horner's rule on the unit circle */
+    for (int k = (terms - 1) / AT_ONCE * AT_ONCE; k >= 0; k -= AT_ONCE) { /* Horner's rule on the unit circle */
+        double c[AT_ONCE], d[AT_ONCE];
+        for (int j = 0; j < AT_ONCE; j++)
+            c[j] = k + j < terms ? cosines[k + j] : 0, d[j] = k + j < terms ? sines[k + j] : 0;
         for (int i = 0; i < n; i++) {
-            double a = y[i] + cosines[k], b = imag[i] - sines[k];
-            y[i] = a - (v[i] * a + s[i] * b), imag[i] = b + (s[i] * a - v[i] * b);
+            double real_part = y[i], imag_part = imag[i];
+#pragma GCC unroll 4
+            for (int j = AT_ONCE - 1; j >= 0; j--) {
+                double a = real_part + c[j], b = imag_part - d[j];
+                real_part = a - v[i] * a - s[i] * b, imag_part = b - v[i] * b + s[i] * a;
+            }
+            y[i] = real_part, imag[i] = imag_part;
         }
+    }
 }
 
 CLONED(void, block_turn,

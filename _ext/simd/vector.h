@@ -64,6 +64,11 @@ INLINE double log1p_point(double x) {
     return fabs(y) < INFINITY ? y + correction : y;
 }
 
+/* Pairwise, since the compiler may not reorder a sum to vectorise it. */
+INLINE double total_of_8(const double *x) {
+    return ((x[0] + x[4]) + (x[2] + x[6])) + ((x[1] + x[5]) + (x[3] + x[7]));
+}
+
 #define LOG_ROOT_TWO_PI 0.91893853320467274178
 
 /* (1 - Phi(x)) / phi(x) for x >= 0, from a Chebyshev fit of (x + 4) times it in y = (x - 4) / (x + 4). */
@@ -115,8 +120,9 @@ double block_dot(const double *x, const double *y, int n); /* n is a multiple of
 /* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */
 void block_wave(double growth, double frequency, double a, double b, const double *t, int n, double *y);
 
-/* For k from 1 to `terms`, the sums of mass cos(2 pi k turns) and mass sin(2 pi k turns); n is a multiple of 8. */
-void block_fourier_moments(const double *turns, const double *mass, int n, int terms, double *cosines, double *sines);
+/* For so many k from `first`, the sums of mass cos(2 pi k turns) and mass sin(2 pi k turns); n is a multiple of 8. */
+void block_fourier_moments(const double *turns, const double *mass, int n, int first, int terms, double *cosines,
+                           double *sines);
 
 /* The Fourier series with such coefficients, at n <= BLOCK points. */
 void block_fourier_sum(const double *cosines, const double *sines, int terms, const double *turns, int n, double *y);

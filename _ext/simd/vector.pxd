@@ -16,7 +16,7 @@ cdef extern from "simd/vector.h" nogil:
     void block_exp_moments(double level, double slope, const double* x, const double* weight, int n, double* sums)
     double block_dot(const double* x, const double* y, int n)
     void block_wave(double growth, double frequency, double a, double b, const double* t, int n, double* y)
-    void block_fourier_moments(const double* turns, const double* mass, int n, int terms, double* cosines,
+    void block_fourier_moments(const double* turns, const double* mass, int n, int first, int terms, double* cosines,
                                double* sines)
     void block_fourier_sum(const double* cosines, const double* sines, int terms, const double* turns, int n, double* y)
     double mills_ratio(double x)
