@@ -6,29 +6,32 @@ from overhaul._files import quote
 from overhaul._planning import life, life_cautions, reading_cautions
 from overhaul.cli._fit_report import report
 from overhaul.cli._fit_result import Result
+from overhaul.cli._help import Parser, described
 from overhaul.cli._kinds import add_kind_option, by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
 from overhaul.cli._output import add_output_options, typed
-from overhaul.cli._record_options import add_record_options, read
+from overhaul.cli._record_options import add_record_options, add_records_argument, read
 from overhaul.cli._wear_options import add_wear_options
 from overhaul.fitting import Records
 from overhaul.fitting._internal import CONFIDENCE
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_parser(subparsers: "argparse._SubParsersAction[Parser]") -> None:
     parser = subparsers.add_parser(
         "fit",
-        help="fit a lifetime law to failure records",
-        description="Fit a lifetime law to failure records, with bounds on its parameters, B10 and the mean life. "
-        "With --kind repairs, fit a repair log, and find how much age its repairs and overhauls take back. "
-        "With --kind readings, fit wear readings, and find how fast units wear.",
+        help="find how long units last, from failure records alone",
+        description=described(
+            "Fit a law, which is a probability distribution such as Weibull's, to failure records. The report has its "
+            "parameters, the mean life, and B10, the age by which a tenth of units fail, each with its bounds:",
+            "fit pumps.csv",
+        ),
         usage="%(prog)s RECORDS [options]",
     )
     add = parser.add_argument
-    add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
+    add_records_argument(parser)
     add_kind_option(parser)
-    add("--confidence", metavar="C", type=typed(_confidence), default=0.95, help="such as 0.9 or 90%% (default: 95%%)")
+    add("--confidence", metavar="C", type=typed(_confidence), default=0.95, help="of the bounds (default: 95%%)")
     add("--by", metavar="COLUMN", help="fit a law for each value of this column")
     add("--plot", metavar="FILE", help="draw the probability plot in a .png, .svg or .pdf file")
     add_output_options(parser)

@@ -31,6 +31,7 @@ from overhaul._files import (
 from overhaul._planning import Costs, refuse_impossible_ages, work_cautions, work_list
 from overhaul.cli._forecast_report import report
 from overhaul.cli._forecast_result import Forecast
+from overhaul.cli._help import Parser, described
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs
 from overhaul.cli._output import add_output_options, complain, destination, refuse_overwriting, typed, write_json
@@ -45,12 +46,15 @@ from overhaul.service._internal import MOST_PERIODS
 _OF_A_REGISTER = ("tag_column", "age_column", "register_sheet")
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_parser(subparsers: "argparse._SubParsersAction[Parser]") -> None:
     parser = subparsers.add_parser(
         "forecast",
         help="list the units that are due, and forecast failures, work, cost and spares",
-        description="Fit a lifetime law to failure records, list the units in service by when they are due, and "
-        "forecast each period's failures, planned replacements, cost and spares. With --budget, schedule the work.",
+        description=described(
+            "Make a plan from failure records, list the units in service by when they are due, and forecast each "
+            "period's failures, planned replacements, cost and spares:",
+            "forecast pumps.csv --preventive-cost 1200 --failure-cost 9000 --horizon 1y --period 3mo",
+        ),
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y --horizon T --period T [options]",
     )
     add_cost_options(parser)
@@ -70,12 +74,14 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--kind", choices=["lives"], type=str.lower, help="read each row as a life, whatever it looks like")
     add("--plot", metavar="FILE", help="draw the periods in a .png, .svg or .pdf file")
     add_output_options(parser)
-    add = parser.add_argument_group("a register", "Without one, the units are the records' suspensions.").add_argument
+    without = "Without one, the units are those that the records show as still running."
+    add = parser.add_argument_group("a register of the units in service", without).add_argument
     add("--register", metavar="FILE", help="the units in service, each with its age or its date of installation")
     add("--tag-column", metavar="COLUMN", help="the register's column that names the units")
     add("--age-column", metavar="COLUMN", help="the register's column of ages, or of dates of installation")
     add("--register-sheet", metavar="NAME", help="the register's sheet, by name or by number from 1")
-    add_discount_option(add_law_options(parser, "the law"))
+    add_law_options(parser)
+    add_discount_option(parser.add_argument_group("discounting", "Without it, later costs count in full."))
     add_record_options(parser, only_lives=True)
     parser.set_defaults(run=run)
 

@@ -28,8 +28,9 @@ def add_kind_option(parser: argparse.ArgumentParser) -> None:
         "--kind",
         choices=["lives", *_MODULES],
         type=str.lower,
-        help="repairs for a log of work on the same units; readings for measurements of their wear; lives to read each "
-        "row as a life, whatever it looks like",
+        metavar="KIND",
+        help="for other files: 'repairs' for a log of work on the same units, or 'readings' for measurements of their "
+        "wear; 'lives' reads each row as a life, whatever it looks like",
     )
 
 

@@ -18,9 +18,9 @@ class Choice(NamedTuple):
     at: dict[str, Any]
 
 
-def add_law_options(parser: argparse.ArgumentParser, title: str = "lives and repair logs") -> "argparse._ArgumentGroup":
-    group = parser.add_argument_group(title)
-    add = group.add_argument
+def add_law_options(parser: argparse.ArgumentParser) -> None:
+    meaning = "A law is the probability distribution of a unit's life."
+    add = parser.add_argument_group("choosing the law", meaning).add_argument
     add(
         "--family",
         metavar="F",
@@ -35,8 +35,7 @@ def add_law_options(parser: argparse.ArgumentParser, title: str = "lives and rep
         **pairs,
         help="a parameter that is known, such as shape=2 or overhaul_effect=0.8; repeat it for several",
     )
-    add("--at", **pairs, help="a covariate's value for the answer (default: its mean); repeat it for several")
-    return group
+    add("--at", **pairs, help="the value of a --covariate to answer for (default: its mean); repeat it for several")
 
 
 def law_choice(arguments: argparse.Namespace, records: Records) -> Choice:

@@ -17,9 +17,10 @@ from importlib import import_module
 
 from overhaul import __version__
 from overhaul._files import spelled_for
+from overhaul.cli._help import Parser, described
 from overhaul.cli._output import complain
 
-_COMMANDS = ("fit", "plan", "forecast", "solve")
+_COMMANDS = ("plan", "fit", "forecast", "solve")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -73,9 +74,19 @@ def _is_closed_pipe(error: OSError) -> bool:
 
 
 def _parser(argv: Sequence[str]) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="overhaul", description="When to inspect, repair or replace equipment.")
+    parser = Parser(
+        prog="overhaul",
+        description=described(
+            "When to inspect, repair or replace equipment. Start with a file of failure records and two costs:",
+            "plan pumps.csv --preventive-cost 1200 --failure-cost 9000",
+        ),
+        epilog="For the options of a command, run: overhaul COMMAND --help",
+    )
     parser.add_argument("--version", action="version", version=f"overhaul {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in argv[:1] if argv and argv[0] in _COMMANDS else _COMMANDS:
         import_module(f"overhaul.cli._{command}").add_parser(subparsers)
+        subparsers.choices[command].offer_full_help()
+    if not argv:
+        parser.exit(2, f"{parser.format_help()}\noverhaul: error: the following arguments are required: COMMAND\n")
     return parser

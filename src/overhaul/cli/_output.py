@@ -30,6 +30,17 @@ def typed(read: Callable[[str], object]) -> Callable[[str], object]:
     return checked
 
 
+@contextmanager
+def hinting(path: str, suffixes: tuple[str, ...], hint: str) -> Iterator[None]:
+    """If a file with one of these suffixes is refused, it was probably meant for another command."""
+    try:
+        yield
+    except ValueError as error:
+        if not path.lower().endswith(suffixes):
+            raise
+        raise ValueError(f"{error}. {hint}") from None
+
+
 def add_output_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("output")
     group.add_argument("--json", action="store_true", help="write JSON, in which an infinite value is null")

@@ -4,6 +4,7 @@ import argparse
 
 from overhaul._files import Rate, money, option, rate, shared_currency
 from overhaul._planning import Costs, plan, plan_cautions, reading_cautions
+from overhaul.cli._help import Parser, described
 from overhaul.cli._kinds import add_kind_option, by_kind
 from overhaul.cli._law_options import Choice, add_law_options, law_choice
 from overhaul.cli._on_records import checked_outputs, deliver, groups, refusal
@@ -13,18 +14,19 @@ from overhaul.cli._output import (
 )
 from overhaul.cli._plan_report import report
 from overhaul.cli._plan_result import Result
-from overhaul.cli._record_options import add_record_options, read
+from overhaul.cli._record_options import add_record_options, add_records_argument, read
 from overhaul.cli._wear_options import add_wear_options
 from overhaul.fitting import Records
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_parser(subparsers: "argparse._SubParsersAction[Parser]") -> None:
     parser = subparsers.add_parser(
         "plan",
-        help="find the best policy from failure records, a repair log or wear readings",
-        description="Fit a lifetime law to failure records, and find the age at which replacement costs least. "
-        "With --kind repairs, fit a repair log, and find when to overhaul and replace. With --kind readings, fit "
-        "wear readings, and find how often to inspect and at what reading to replace.",
+        help="find when to replace, from failure records and two costs",
+        description=described(
+            "Find the age at which it costs least to replace a unit, from a file of failure records and two costs:",
+            "plan pumps.csv --preventive-cost 1200 --failure-cost 9000",
+        ),
         usage="%(prog)s RECORDS --preventive-cost X --failure-cost Y [options]",
     )
     add_cost_options(parser)
@@ -33,7 +35,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
     add("--by", metavar="COLUMN", help="make a plan for each value of this column")
     add("--plot", metavar="FILE", help="draw the fit and the cost curve in a .png, .svg or .pdf file")
     add_output_options(parser)
-    add_discount_option(group := add_law_options(parser))
+    add_law_options(parser)
+    group = parser.add_argument_group("other costs", "Neither goes with --kind readings.")
+    add_discount_option(group)
     add = group.add_argument
     add("--overhaul-cost", metavar="Z", type=typed(money), help="with --kind repairs, the cost of an overhaul")
     add_wear_options(parser, with_costs=True)
@@ -44,14 +48,14 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 def add_cost_options(parser: argparse.ArgumentParser) -> None:
     """The records, and the two costs."""
     add = parser.add_argument
-    add("records", metavar="RECORDS", help="delimited text, a workbook or a Parquet file")
+    add_records_argument(parser)
     add("--preventive-cost", metavar="X", type=typed(money), required=True, help="the cost of a planned replacement")
     add(
         "--failure-cost",
         metavar="Y",
         type=typed(money),
         required=True,
-        help="the whole cost of a failure and its repair",
+        help="the whole cost of a failure, with the new unit or the repair",
     )
 
 

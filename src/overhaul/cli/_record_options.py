@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from overhaul._files import AGES, read_records
+from overhaul.cli._output import hinting
 from overhaul.fitting import Records
 
 _COLUMNS = {
@@ -103,6 +104,11 @@ _FILE_OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
+def add_records_argument(parser: argparse.ArgumentParser) -> None:
+    text = "a CSV or other text file, a workbook or a Parquet file, with each unit's age and whether it failed"
+    parser.add_argument("records", metavar="RECORDS", help=text)
+
+
 def add_file_options(parser: argparse.ArgumentParser) -> None:
     _add(parser, *_FILE_GROUP, _FILE_OPTIONS)
 
@@ -113,7 +119,10 @@ def file_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_record_options(parser: argparse.ArgumentParser, only_lives: bool = False) -> None:
-    description = "Needed only where the file is ambiguous. A COLUMN is a header, or a number from 1."
+    description = (
+        "Needed only where the file is ambiguous. A COLUMN is a header, or a number\n"
+        "from 1. A suspension is a unit that had not failed when last seen."
+    )
     _add(parser, "reading the records", description, _OPTIONS)
     if not only_lives:
         _add(parser, "reading a log or readings", "These go with --kind repairs or --kind readings.", _TRACK_OPTIONS)
@@ -125,7 +134,8 @@ def add_record_options(parser: argparse.ArgumentParser, only_lives: bool = False
 
 def read(path: str, arguments: argparse.Namespace, group_column: str | None) -> Records:
     keywords = _given(arguments, _OPTIONS | _FILE_OPTIONS)
-    return read_records(path, group_column=group_column, kind=arguments.kind, **keywords)
+    with hinting(path, (".toml",), "This looks like a study, which overhaul solve takes"):
+        return read_records(path, group_column=group_column, kind=arguments.kind, **keywords)
 
 
 def reader_options(arguments: argparse.Namespace, kind: str) -> dict[str, Any]:

@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from overhaul._core import Optimum, collected_misses
+from overhaul.cli._help import Parser, described
 from overhaul.cli._output import (
     add_output_options,
     complain,
     destination,
+    hinting,
     output_format,
     refuse_overwriting,
     write_json,
@@ -22,12 +24,16 @@ from overhaul.cli._writers import write_rows
 from overhaul.studies._internal import Study, load_study, model_classes, parts, solve
 
 
-def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]") -> None:
+def add_parser(subparsers: "argparse._SubParsersAction[Parser]") -> None:
     parser = subparsers.add_parser(
         "solve",
         help="find the best policy for a study, or for each asset of a table",
-        description="Find the best policy for the model that a study file describes. "
-        f"The models are {', '.join(model_classes())}.",
+        description=described(
+            "Find the best policy for a study, which is a short TOML file that names a model and gives its arguments. "
+            "The folder examples/ of the source has one for each model:",
+            "solve examples/age-replacement.toml",
+            f"The models are {', '.join(model_classes())}.",
+        ),
         usage="%(prog)s STUDY [--table FLEET] [options]",
     )
     add = parser.add_argument
@@ -50,7 +56,9 @@ def add_parser(subparsers: "argparse._SubParsersAction[argparse.ArgumentParser]"
 
 def run(arguments: argparse.Namespace) -> int:
     _check_flags(arguments)
-    study = load_study(arguments.study)
+    hint = "A study is a TOML file: give records to overhaul plan, and a table of assets with --table"
+    with hinting(arguments.study, (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet"), hint):
+        study = load_study(arguments.study)
     for source in filter(None, (arguments.study, arguments.table, *study.sources)):
         refuse_overwriting(arguments.output, source)
     if arguments.table is not None or output_format(arguments):
