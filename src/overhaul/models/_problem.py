@@ -11,7 +11,7 @@ from overhaul._core import FINITE, Array, describe, one_of
 
 _REACH = 1e6  # the search stops at such a factor where the end of a range, 0 or inf, has no useful slope
 _STEPS = 4  # in the range of a threshold, so that a first step of 1 does not cross it
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9  # any finer, and a line search can report failure in the noise at the very optimum
 
 
 class _Variable(NamedTuple):
