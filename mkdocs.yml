@@ -66,39 +66,48 @@ plugins:
 nav:
   - Start: index.md
   - Tutorial: tutorial.md
-  - Models:
-      - models/age-replacement.md
-      - models/block-replacement.md
-      - models/minimal-repair.md
-      - models/partial-repair.md
-      - models/periodic-overhaul.md
-      - models/hidden-failure.md
-      - models/delay-time.md
-      - models/minor-failure.md
-      - models/measured-wear.md
-      - models/shock-inspection.md
-      - models/state-dependent-wear.md
-      - models/imperfect-repair.md
-      - models/standby-system.md
-  - Guides:
-      - command-line.md
+  - From a file:
       - records.md
       - plan-from-a-log.md
       - plan-from-readings.md
       - work-list.md
+      - studies.md
+      - command-line.md
       - files.md
+  - In Python:
+      - optimizing.md
+      - laws.md
       - fitting.md
       - repair-logs.md
       - wear-readings.md
       - units-in-service.md
-      - cautions.md
-      - studies.md
-      - laws.md
-      - optimizing.md
       - plots.md
+  - Models:
+      - Lives:
+          - models/age-replacement.md
+          - models/block-replacement.md
+          - models/hidden-failure.md
+          - models/delay-time.md
+          - models/minor-failure.md
+          - models/standby-system.md
+      - Repairs:
+          - models/minimal-repair.md
+          - models/partial-repair.md
+          - models/periodic-overhaul.md
+          - models/imperfect-repair.md
+      - Wear:
+          - models/measured-wear.md
+          - models/shock-inspection.md
+          - models/state-dependent-wear.md
+  - How far to trust it:
+      - cautions.md
       - accuracy.md
+      - statistics.md
+      - searches.md
+  - In your own program:
       - embedding.md
       - compiled.md
+      - numerics.md
   - Reference:
       - glossary.md
       - reference/data.md
@@ -109,7 +118,6 @@ nav:
       - reference/plots.md
       - reference/numerics.md
   - Internals:
-      - numerics.md
       - speed.md
       - building.md
       - architecture.md
