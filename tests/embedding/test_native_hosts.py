@@ -154,13 +154,15 @@ def test_a_lack_of_memory_is_a_code(in_child):
         return native.evaluate(native.context, row, place, place + 8, None), numbers[1]
 
     def starved():
-        hoard = []
-        with pytest.raises(MemoryError):
-            while True:
-                hoard.append(bytearray(100_000))
-        del hoard[-3:]
+        libc, hoard = ctypes.CDLL(None), []  # a free-threaded Python has an allocator of its own
+        libc.malloc.restype, libc.free.argtypes = ctypes.c_void_p, [ctypes.c_void_p]
+        while block := libc.malloc(100_000):
+            hoard.append(block)
+        for _ in range(3):
+            libc.free(hoard.pop())
         code, _ = evaluate(3000.0)
-        hoard.clear()
+        for block in hoard:
+            libc.free(block)
         return code, evaluate(1.5)
 
     assert in_child(starved, spare=20_000_000) == (NO_MEMORY, (0, pytest.approx(4)))
