@@ -48,7 +48,7 @@ define variant
 		-Dpython.purelibdir=$(abspath build/$(1)-site) $(2)
 	$(BIN)/meson install --quiet -C build/$(1)
 endef
-use = MESONPY_EDITABLE_SKIP=$(wildcard $(abspath build)/cp*) PYTHONPATH=$(abspath build/$(1)-site)
+use = MESONPY_EDITABLE_SKIP=$(subst $() ,:,$(wildcard $(abspath build)/cp*)) PYTHONPATH=$(abspath build/$(1)-site)
 LEVEL := python -c "from overhaul._ext.laws import law; print(law.VECTOR_LEVEL)"
 
 plain: setup
