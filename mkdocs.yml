@@ -119,5 +119,6 @@ nav:
       - reference/numerics.md
   - Internals:
       - speed.md
+      - profiling.md
       - building.md
       - architecture.md

@@ -91,6 +91,22 @@ def test_commands_without_their_output_succeed(page):
         assert program == "overhaul" and main(arguments) == 0
 
 
+@pytest.mark.usefixtures("beside_the_files_of_the_page")
+@pytest.mark.parametrize("page", [DOCS / "profiling.md"])
+def test_the_scripts_that_are_profiled(page, monkeypatch):
+    """With three assets in place of each fleet, and one call in place of each benchmark."""
+    monkeypatch.syspath_prepend(Path.cwd())
+    tests = []
+    for _, title, text in fences(page):
+        if title:
+            names = {"__name__": "__main__"}
+            exec(re.sub(r"1500, [\d_]+", "1500, 3", text), names)
+            tests += [test for name, test in names.items() if name.startswith("test_")]
+    assert tests
+    for test in tests:
+        test(lambda call: call())
+
+
 @pytest.mark.parametrize("page", having("```", PAGES))
 def test_no_example_escapes_these_tests(page):
     for language, title, text in fences(page):
@@ -105,6 +121,8 @@ def test_no_example_escapes_these_tests(page):
             assert text.startswith("overhaul ") or not re.search(r"(?m)^overhaul ", text)
         elif language == "csv":
             assert title
+        elif language == "python":
+            assert title and page.name == "profiling.md"
         else:
             assert language in ("toml", "text")
 
