@@ -147,7 +147,8 @@ def test_annotations_keep_their_types_and_rules():
 @each({cls: name for cls, name in CLASSES.items() if hasattr(cls, "sensitivity")})
 def test_help_on_a_model_shows_its_methods_and_no_plumbing(thing):
     text = pydoc.plain(pydoc.render_doc(thing))
-    assert "gradient(self, " in text and "sensitivity(self, " in text and not re.search(r"\b__\w+__", text)
+    assert {"gradient", "sensitivity"} <= set(re.findall(r"(\w+)\([\s|]*self,", text))  # a long one may be wrapped
+    assert not re.search(r"\b__\w+__", text)
 
 
 def test_a_model_can_be_combined_with_an_abstract_class():

@@ -170,7 +170,7 @@ def test_young_units_are_traced_back_to_new(run):
 
 @pytest.mark.parametrize(("new", "cautions"), [(0, []), (2, ["levels_unsure"])])
 def test_dated_units_that_begin_alike_pass_for_new(run, new, cautions):
-    rows = [f"{name},{np.datetime64('2020-01-01') + int(age)},{new + x}" for name, age, x in ROWS]
+    rows = [f"{name},{np.datetime64('2020-01-01') + np.timedelta64(int(age), 'D')},{new + x}" for name, age, x in ROWS]
     (result,) = run("|".join(["Pipe,Date,Wear", *rows]), *PLAN, "--failure-level", str(new + 10), "--json")
     assert (result["new_level"], kinds(result)) == (new, cautions)
     assert result["policy"] == pytest.approx(run(ROWS, *PLAN, "--json")[0]["policy"], rel=1e-5)

@@ -29,6 +29,12 @@ def output(code, *arguments):
     return subprocess.run(command, capture_output=True, check=True, cwd=EXAMPLES).stdout.decode()
 
 
+@pytest.fixture(scope="module")
+def unavoidable():
+    """Some releases of scipy.special import scipy.linalg."""
+    return set(output("import sys, scipy.special; print(*sys.modules)").split())
+
+
 @pytest.mark.parametrize(
     ("command", "unused"),
     [
@@ -38,11 +44,11 @@ def output(code, *arguments):
         ("solve age-replacement.toml --table fleet.csv", {"overhaul._files.lives", "overhaul.cli._plan"}),
     ],
 )
-def test_a_command_imports_only_what_it_needs(command, unused):
+def test_a_command_imports_only_what_it_needs(command, unused, unavoidable):
     code = "import sys; from overhaul.cli import main; assert main() == 0; print(*sys.modules)"
     loaded = set(output(code, *command.split()).splitlines()[-1].split())
     assert "overhaul.models" in loaded
-    assert not loaded & (HEAVY | unused)
+    assert not loaded & (HEAVY | unused) - unavoidable
 
 
 def test_only_a_command_that_owns_its_process_freezes_the_collector():

@@ -29,6 +29,9 @@ def published_in(module: str) -> Callable[[_Thing], _Thing]:
 
     def publish(thing: _Thing) -> _Thing:
         if isinstance(thing, type):  # `typing.get_type_hints` would seek their names in the new module
+            if (init := vars(thing).get("__init__")) and hasattr(init, "__annotate__"):
+                # From Python 3.14 a dataclass's __init__ copies them when first asked, and `help` should show the text.
+                init.__annotations__ = init.__annotations__
             thing.__annotations__ = evaluated_annotations(thing)
         thing.__module__ = module
         return thing

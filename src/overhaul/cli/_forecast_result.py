@@ -57,8 +57,9 @@ class Forecast:
         ahead, months = times * days, self.work.edges[1] * days / _DAYS_A_MONTH
         if abs(months - round(months)) < 1e-9 * months:
             first = date.fromordinal(int(start))
-            firsts = (np.datetime64(first, "M") + np.arange(_MONTHS_AHEAD + 1)).astype("M8[D]")
-            marks = (np.minimum(firsts[:-1] + (first.day - 1), firsts[1:] - 1) - np.datetime64(first)).astype(float)
+            firsts = (np.datetime64(first, "M") + np.arange(_MONTHS_AHEAD + 1).astype("m8[M]")).astype("M8[D]")
+            days = (firsts - np.datetime64(first)).astype(float)
+            marks = np.minimum(days[:-1] + (first.day - 1), days[1:] - 1)
             ahead = np.interp(ahead / _DAYS_A_MONTH, np.arange(_MONTHS_AHEAD), marks, right=np.inf)
         last = date.max.toordinal()
         return [date.fromordinal(int(x)) if x <= last else None for x in (int(start) + ahead + 1e-6).tolist()]
