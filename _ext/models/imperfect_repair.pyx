@@ -131,7 +131,8 @@ cdef double sum_means(Problem* p, const Sequence* sequence, Progression means, d
     if total == 0 or n == 0:
         return 0
     if rate > 0:
-        return total * exp(extra * rate + (k * (rate - top) if rate < top else 0)) * -expm1(-n * rate) / expm1(rate)
+        return total * exp((extra - 1) * rate + (k * (rate - top) if rate < top else 0)) * (expm1(-n * rate)
+                                                                                            / expm1(-rate))
     return total * (n if rate == 0 or n == 1 else expm1(n * rate) / expm1(rate)) * (exp(-k * top) if top > 0 else 1)
 
 

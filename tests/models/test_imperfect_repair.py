@@ -346,3 +346,10 @@ def test_a_peak_beyond_counting_is_not_called_never():
     model = paper(life_ratio=1 - 2**-53, replacement_cost=1e17)
     with pytest.warns(oh.AccuracyWarning, match="optimize"):
         assert model.optimize().status == "not_converged"
+
+
+def test_the_largest_ratio_of_lives_does_not_overflow():
+    model = oh.ImperfectRepair(
+        life=oh.Exponential(0.1), repair_time=1, life_ratio=1e308, revenue_rate=5, replacement_cost=20
+    )
+    assert model.profit_rate([0, 1, 9, np.inf]) == close([3, 5, 5, 5])
