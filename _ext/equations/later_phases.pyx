@@ -11,17 +11,18 @@ from libc.string cimport memcmp, memcpy
 
 from overhaul._ext.equations.fourier_sums cimport Measure, discretise
 from overhaul._ext.equations.sums cimport Sum, repeated
-from overhaul._ext.laws.law cimport IRREGULAR, is_fixed, law_cdf, law_hazard_shape, law_middle, law_next_kink
+from overhaul._ext.laws.law cimport IRREGULAR, is_fixed, law_cdf, law_hazard_shape, law_inverse, law_middle, law_next_kink
 from overhaul._ext.runtime.work cimport attach, poll, release, scratch
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_fourier_moments, block_fourier_sum, block_turn
 
 cdef enum:
     STRETCH = 128         # terms at a time
-    MOST_TERMS = 1280     # past so many, convolution is quicker
+    MOST_TERMS = 768      # past so many, convolution is quicker
 
 cdef double PERIODS = 4   # in horizons
 cdef double DECAY = 23.5  # of the damping over a period; what wraps around is below exp(-DECAY)
-cdef double ALLOWED = 2e-10
+cdef double ALLOWED = 3e-10
+cdef double LAST_HAZARD = 28   # a law is cut off where 7e-13 of it is left
 
 cdef struct Values:       # of a transform on one stretch, conjugated
     double real[STRETCH]
@@ -40,15 +41,15 @@ cdef double transform(const Law* law, double period, int first, Tolerance tolera
     cdef double[16] x, mass
     cdef Measure measure
     cdef const Sum* draw = NULL
-    cdef double scale = 1
+    cdef double scale = 1, end
     cdef int i
     if is_fixed(law):
         measure.x, measure.mass, measure.n = &x[0], &mass[0], 16
         for i in range(measure.n):
             x[i], mass[i] = min(law.shift, 40 * period), i == 0
     else:
-        draw, scale = repeated(law, 1, tolerance, work), law.scale
-        if not discretise(draw, 22 * period / (2 * M_PI * (first + STRETCH)) / scale, period / scale, &measure, work):
+        draw, scale, end = repeated(law, 1, tolerance, work), law.scale, min(law_inverse(law, LAST_HAZARD), period)
+        if not discretise(draw, 22 * period / (2 * M_PI * (first + STRETCH)) / scale, end / scale, &measure, work):
             return INFINITY
     cdef double* damped = <double*>scratch(work, measure.n * sizeof(double))
     for i in range(measure.n):
@@ -119,7 +120,7 @@ cdef int later_phases(Entry* entry, const Law* laws, int n, double horizon, Tole
     cdef double period = PERIODS * horizon, law_error = 0, error = INFINITY, before, power
     cdef int i, terms = 0
     out[0] = NULL
-    if law_cdf(laws, 0.01 * law_middle(laws)) > 6e-4:  # so abrupt a start has a transform that falls too slowly
+    if law_cdf(laws, 0.01 * law_middle(laws)) > 5e-5:  # so abrupt a start has a transform that falls too slowly
         return 0
     for i in range(n):
         if not suits(laws + i):

@@ -117,22 +117,25 @@ typedef struct {
 /* The next AT_ONCE moments, each as 8 partial sums. The masses turn by Reinsch's recurrence, which keeps its digits at
  * small angles: the step from one term to the next changes by `pull` times the term. */
 INLINE void turn_masses(Masses *restrict m, int n, double (*restrict reals)[8], double (*restrict imags)[8]) {
-    double real[AT_ONCE][8] = {{0}}, imag[AT_ONCE][8] = {{0}};
-    for (int group = 0; group < n; group += 8)
-#pragma GCC unroll 1
-        for (int lane = 0; lane < 8; lane++) {
-            int i = group + lane;
-            double a = m->real[i], b = m->imag[i], da = m->real_step[i], db = m->imag_step[i];
 #pragma GCC unroll 4
-            for (int j = 0; j < AT_ONCE; j++) {
-                real[j][lane] += a, imag[j][lane] += b;
-                a += da, b += db;
-                da += m->pull[i] * a, db += m->pull[i] * b;
+    for (int j = 0; j < AT_ONCE; j++)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < 8; lane++) reals[j][lane] = imags[j][lane] = 0;
+    for (int group = 0; group < n; group += 16)
+#pragma GCC unroll 1
+        for (int lane = 0; lane < 8; lane++)
+#pragma GCC unroll 2
+            for (int half = 0; half < 16; half += 8) {
+                int i = group + half + lane;
+                double a = m->real[i], b = m->imag[i], da = m->real_step[i], db = m->imag_step[i];
+#pragma GCC unroll 4
+                for (int j = 0; j < AT_ONCE; j++) {
+                    reals[j][lane] += a, imags[j][lane] += b;
+                    a += da, b += db;
+                    da += m->pull[i] * a, db += m->pull[i] * b;
+                }
+                m->real[i] = a, m->imag[i] = b, m->real_step[i] = da, m->imag_step[i] = db;
             }
-            m->real[i] = a, m->imag[i] = b, m->real_step[i] = da, m->imag_step[i] = db;
-        }
-    memcpy(reals, real, sizeof real);
-    memcpy(imags, imag, sizeof imag);
 }
 
 CLONED(void, block_fourier_moments, (const double *restrict turns, const double *restrict mass, int n, int first,

@@ -120,7 +120,7 @@ double block_dot(const double *x, const double *y, int n); /* n is a multiple of
 /* y[i] = exp(growth t[i]) (a cos(frequency t[i]) + b sin(frequency t[i])). */
 void block_wave(double growth, double frequency, double a, double b, const double *t, int n, double *y);
 
-/* For so many k from `first`, the sums of mass cos(2 pi k turns) and mass sin(2 pi k turns); n is a multiple of 8. */
+/* For so many k from `first`, the sums of mass cos(2 pi k turns) and mass sin(2 pi k turns); n is a multiple of 16. */
 void block_fourier_moments(const double *turns, const double *mass, int n, int first, int terms, double *cosines,
                            double *sines);
 
