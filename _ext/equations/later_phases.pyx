@@ -11,7 +11,9 @@ from libc.string cimport memcmp, memcpy
 
 from overhaul._ext.equations.fourier_sums cimport Measure, discretise
 from overhaul._ext.equations.sums cimport Sum, repeated
-from overhaul._ext.laws.law cimport IRREGULAR, is_fixed, law_cdf, law_hazard_shape, law_inverse, law_middle, law_next_kink
+from overhaul._ext.laws.law cimport (
+    IRREGULAR, is_fixed, law_cdf, law_hazard_shape, law_inverse, law_middle, law_next_kink,
+)
 from overhaul._ext.runtime.work cimport attach, poll, release, scratch
 from overhaul._ext.simd.vector cimport BLOCK, block_exp, block_fourier_moments, block_fourier_sum, block_turn
 
