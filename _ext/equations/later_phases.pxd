@@ -5,9 +5,6 @@ from overhaul._ext.curves.curves cimport Tolerance
 from overhaul._ext.laws.law cimport Law
 from overhaul._ext.runtime.work cimport Entry, Work
 
-cdef enum:
-    FIRST_PHASES = 4      # whose terms are left out
-
 cdef struct Later:
     double period, damping, constant
     int terms
@@ -15,9 +12,12 @@ cdef struct Later:
     double* sines
     double error          # absolute
 
-# Built in the entry, from an even number of laws that is more than FIRST_PHASES. It is left NULL if the series would
-# be long, or if a law might give it large terms after small ones.
-cdef int later_phases(Entry* entry, const Law* laws, int n, double horizon, Tolerance tolerance, const Later** out,
-                      Work* work) except -1 nogil
+# How many terms are best left out, if a cycle of n phases starts with this life. It is 0 if no number would do.
+cdef int first_phases(const Law* life, int n) noexcept nogil
+
+# Built in the entry, from an even number of laws, of which the first `known` have their terms left out. It is left NULL
+# if the series would be long, or if a law might give it large terms after small ones.
+cdef int later_phases(Entry* entry, const Law* laws, int n, int known, double horizon, Tolerance tolerance,
+                      const Later** out, Work* work) except -1 nogil
 
 cdef void later_values(const Later* later, const double* t, int n, double* y) noexcept nogil   # for n <= BLOCK

@@ -23,12 +23,20 @@ cdef enum:
 
 cdef double PERIODS = 4   # in horizons
 cdef double DECAY = 23.5  # of the damping over a period; what wraps around is below exp(-DECAY)
-cdef double ALLOWED = 3e-10
+cdef double ALLOWED = 2.5e-10
 cdef double LAST_HAZARD = 28   # a law is cut off where 7e-13 of it is left
 
 cdef struct Values:       # of a transform on one stretch, conjugated
     double real[STRETCH]
     double imag[STRETCH]
+
+
+cdef int first_phases(const Law* life, int n) noexcept nogil:
+    """An abrupt start makes a transform fall slowly. These limits are Weibull shapes of 2.8, 1.5 and 2.1."""
+    cdef double early = law_cdf(life, 0.01 * law_middle(life))
+    if n > 6 and 2e-6 < early < 7e-4:
+        return 6
+    return 4 if n > 4 and early < 5e-5 else 0
 
 
 cdef bint suits(const Law* law) noexcept nogil:
@@ -64,8 +72,8 @@ cdef double transform(const Law* law, double period, int first, Tolerance tolera
     return draw.error if draw != NULL else 0
 
 
-cdef double stretch_of_terms(const Law* laws, int n, double period, int first, Tolerance tolerance, double* cosines,
-                             double* sines, Work* work) except -1 nogil:
+cdef double stretch_of_terms(const Law* laws, int n, int known, double period, int first, Tolerance tolerance,
+                             double* cosines, double* sines, Work* work) except -1 nogil:
     """It gives the largest error of a law."""
     cdef Values[2] latest   # of each kind of phase
     cdef Values[2] sums     # over the first phases, and over the others
@@ -83,7 +91,7 @@ cdef double stretch_of_terms(const Law* laws, int n, double period, int first, T
             if i < 2 or not same_law(laws + i, laws + i - 2):
                 error = max(error, transform(laws + i, period, first, tolerance, latest + i % 2, work))
             block_turn(latest[i % 2].real, latest[i % 2].imag, STRETCH, g.real, g.imag)
-        total, sign = sums + (i >= FIRST_PHASES), 1 if i % 2 else -1
+        total, sign = sums + (i >= known), 1 if i % 2 else -1
         for k in range(STRETCH if i < n - 1 else 0):
             total.real[k] += sign * g.real[k]
             total.imag[k] += sign * g.imag[k]
@@ -116,20 +124,18 @@ cdef double left_out(const double* cosines, const double* sines, int terms) noex
     return max(2.2 * sizes * exp(DECAY / PERIODS / 8), changes * exp(DECAY / PERIODS) / (2 * sin(M_PI / PERIODS)))
 
 
-cdef int later_phases(Entry* entry, const Law* laws, int n, double horizon, Tolerance tolerance, const Later** out,
-                      Work* work) except -1 nogil:
+cdef int later_phases(Entry* entry, const Law* laws, int n, int known, double horizon, Tolerance tolerance,
+                      const Later** out, Work* work) except -1 nogil:
     cdef double[MOST_TERMS] cosines, sines
     cdef double period = PERIODS * horizon, law_error = 0, error = INFINITY, before, power
     cdef int i, terms = 0
     out[0] = NULL
-    if law_cdf(laws, 0.01 * law_middle(laws)) > 5e-5:  # so abrupt a start has a transform that falls too slowly
-        return 0
     for i in range(n):
         if not suits(laws + i):
             return 0
     while not error <= ALLOWED:
         poll(work)
-        law_error = stretch_of_terms(laws, n, period, terms, tolerance, cosines + terms, sines + terms, work)
+        law_error = stretch_of_terms(laws, n, known, period, terms, tolerance, cosines + terms, sines + terms, work)
         terms += STRETCH
         before, error = error, left_out(cosines, sines, terms)
         # Give up as soon as the rate of fall, or somewhat more, would not be enough.

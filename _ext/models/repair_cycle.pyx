@@ -19,7 +19,7 @@ from overhaul._ext.curves.curves cimport (
     Stops, Tolerance, add_stop, append_constant, complement, curve_end, fit, new_stops, panel_area, sort_stops,
     value_at, values_at,
 )
-from overhaul._ext.equations.later_phases cimport FIRST_PHASES, Later, later_phases, later_values
+from overhaul._ext.equations.later_phases cimport Later, first_phases, later_phases, later_values
 from overhaul._ext.equations.renewal cimport Renewal, renew_until, renewal_error, start_renewal
 from overhaul._ext.equations.sums cimport Sum, add, delay, rescaled, usual_tolerance
 from overhaul._ext.laws.law cimport is_fixed, law_cumulative, law_middle, law_sf, law_stages, open_law, row_is_fixed
@@ -105,6 +105,7 @@ cdef struct Chain:
     int last             # the phase after which the state no longer changes, or -1
     double peak          # a bound on the density of the end of every later phase
     double left_out      # what the phases that are not followed add to the error
+    int known            # the phases that are convolved before later_phases takes over, or 0
     Sum* ends[2 * MOST_FOLLOWED + 2]
 
 
@@ -287,11 +288,13 @@ cdef Entry* stored_chain(const Phases* cycle, Work* work) except NULL nogil:
     key_cycle(&key, cycle, work)
     cdef Entry* entry = recall(work, &key)
     cdef Chain* chain
+    cdef Law life
     if entry.block == NULL:
         chain = <Chain*>attach(entry, sizeof(Chain) - 2 * (MOST_FOLLOWED - most_followed(cycle)) * sizeof(Sum*), work)
         chain.n, chain.renewal, chain.count = 0, NULL, cycle.count
         chain.last, chain.peak, chain.left_out = -1, INFINITY, 0
-        chain.tolerance = tolerance_for(cycle, work)
+        chain.tolerance, life = tolerance_for(cycle, work), phase(cycle, 0, cycle.lives.laws.scale, work)
+        chain.known = first_phases(&life, 2 * <int>cycle.count + 2) if cycle.count <= MOST_IN_SERIES else 0
     return entry
 
 
@@ -335,7 +338,7 @@ cdef const Later* stored_series(const Chain* chain, const Phases* cycle, double 
     if not entry.ready:
         for i in range(n):
             laws[i] = phase(cycle, i, cycle.lives.laws.scale, work)
-        later_phases(entry, laws, n, horizon, chain.tolerance, &later, work)
+        later_phases(entry, laws, n, chain.known, horizon, chain.tolerance, &later, work)
         entry.ready = True
     return later
 
@@ -374,10 +377,10 @@ cdef int availability_at(const Phases* cycle, const double* times, int n, double
         up[j], error[j] = 1, 0
         t[waiting], place[waiting] = times[j] / cycle.lives.laws.scale, j
         waiting += times[j] > 0
-    n = add_phases(chain, cycle, 0, FIRST_PHASES, t, place, waiting, up, error, work)
-    if n and 2 <= cycle.count <= MOST_IN_SERIES:
+    n = add_phases(chain, cycle, 0, chain.known, t, place, waiting, up, error, work)
+    if n and chain.known:
         n = add_series(chain, cycle, t, place, n, up, error, work)
-    n = add_phases(chain, cycle, FIRST_PHASES, INFINITY, t, place, n, up, error, work)
+    n = add_phases(chain, cycle, chain.known, INFINITY, t, place, n, up, error, work)
     if n and chain.renewal == NULL:
         close_cycle(chain, entry, work)
     cdef Renewal* renewal = chain.renewal

@@ -11,7 +11,7 @@ LIVES = np.r_[np.geomspace(1e-3, 1, 6), np.linspace(1.3, 23.9, 40), 23.999999, 2
 
 
 @pytest.mark.parametrize("repairs", [2, 3, 19])
-@pytest.mark.parametrize("life", [2.6, 4.5, 60.5])
+@pytest.mark.parametrize("life", [2.2, 4.5, 60.5])
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 def test_gamma_phases_with_a_fixed_replacement(life, repairs, unit):
     """Each phase ends at a gamma time, after so many whole replacements."""
@@ -28,7 +28,7 @@ def test_gamma_phases_with_a_fixed_replacement(life, repairs, unit):
 @pytest.mark.parametrize(
     "life",
     [
-        *(oh.Weibull(shape, 1) for shape in (2.05, 2.1, 2.4, 3, 9, 14, 22)),
+        *(oh.Weibull(shape, 1) for shape in (1.45, 1.55, 2.1, 2.7, 2.8, 9, 22)),
         oh.Lognormal(0, 0.3),
         oh.Lognormal(0, 0.9),
         oh.Loglogistic(3, 1),
