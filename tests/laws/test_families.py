@@ -35,7 +35,9 @@ def test_values_match_mpmath_in_both_tails(law):
     assert law.pdf(t) == close([float(f) for f in density], 1e-12)
     assert law.hazard(t) == close([float(f / s) for f, s in zip(density, survival, strict=True)], 2e-12)
     assert law.ppf(SHARES) == close(t, 1e-10)
-    assert law.isf(SHARES[:-1]) == close(twin(law).isf(SHARES[:-1]), 1e-10)
+    q = SHARES[:-1]  # an older SciPy finds the log-logistic's upper tail from 1 - q
+    upper = law.scale * ((1 - q) / q) ** (1 / law.shape) if isinstance(law, oh.Loglogistic) else twin(law).isf(q)
+    assert law.isf(q) == close(upper, 1e-10)
 
 
 @pytest.mark.parametrize("shape", [0.4, 1, 1 + 1e-9, 1.5, 2, 4, 1e6])

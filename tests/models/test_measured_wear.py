@@ -71,10 +71,14 @@ def test_shocks_against_quadrature(damage, interval, threshold):
     check(oh.ShockWear(1, damage), 25, interval, threshold, truth.cycle(sums, 25, interval, threshold))
 
 
+def uniform_sum(terms):
+    return stats.irwinhall(terms) if hasattr(stats, "irwinhall") else pytest.skip("needs SciPy 1.14")
+
+
 NEAR = np.r_[0, 0.1 * 0.2 ** np.arange(14)]
 HARD = {
     "infinite at 0": (stats.gengamma(0.3, 1), truth.Shocks(lambda j: stats.gamma(0.3 * j), 70), 2, 1, 1),
-    "kinked": (oh.Uniform(0, 1), truth.Shocks(stats.irwinhall, 25, kinks=range(4)), 2.3, 2, 1.5),
+    "kinked": (oh.Uniform(0, 1), truth.Shocks(uniform_sum, 25, kinks=range(4)), 2.3, 2, 1.5),
     "infinite at a shift": (
         stats.gamma(0.7, loc=0.9),
         truth.Shocks(lambda j: stats.gamma(0.7 * j, 0.9 * j), 5, kinks=np.add.outer([0.9, 1.8, 2.7], NEAR).ravel()),

@@ -28,6 +28,7 @@ from overhaul._core.checks import (
 from overhaul._core.fleet import Fleet
 from overhaul._core.frozen import Frozen, Money, NonNegative, Positive, rebuild
 from overhaul._core.paths import get_include, on_demand, published_in
+from overhaul._core.quiet import quietly
 from overhaul._core.results import Estimate, Optimum
 from overhaul._core.rules import Rule
 from overhaul._core.tabular import Table, Tabular, listed
@@ -71,6 +72,7 @@ __all__ = [
     "on_demand",
     "one_of",
     "published_in",
+    "quietly",
     "rebuild",
     "require",
     "shapes_of",

@@ -9,7 +9,7 @@ from math import exp, inf, isclose, isfinite, isnan, log, nan
 
 import numpy as np
 
-from overhaul._core import Array, warn
+from overhaul._core import Array, quietly, warn
 from overhaul.fitting._region import Region
 
 Number = Callable[[Array], float]
@@ -172,15 +172,16 @@ def _climb(
         start, origin, unit = place, best, 1.0
         if slope is None and 1 < (steepness := float(np.linalg.norm(_gradient(height, place)))) < inf:
             unit = steepness
-        end = minimize(
-            loss,
-            start,
-            jac=lambda at: _gradient(loss, at) if slope is None else -slope,
-            method="SLSQP",
-            bounds=[(x - reach, x + reach) for x in start],
-            constraints=constraints,
-            options={"ftol": max(tolerance, region.noise / 10), "maxiter": 60},
-        )
+        with quietly():  # an older SciPy warns if it steps a rounding past the rein; the end is checked below
+            end = minimize(
+                loss,
+                start,
+                jac=lambda at: _gradient(loss, at) if slope is None else -slope,
+                method="SLSQP",
+                bounds=[(x - reach, x + reach) for x in start],
+                constraints=constraints,
+                options={"ftol": max(tolerance, region.noise / 10), "maxiter": 60},
+            )
         is_sound = False
         if np.isfinite(end.x).all():
             last = region.entered(end.x)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from overhaul._core import NON_NEGATIVE, Array, Domain, Fleet, Numbers, as_numbers, describe
+from overhaul._core import NON_NEGATIVE, Array, Domain, Fleet, Numbers, as_numbers, describe, quietly
 from overhaul._ext.curves import law_methods
 from overhaul._ext.laws.law import FIXED
 from overhaul._ext.laws.tables import Tables
@@ -74,7 +74,6 @@ def law_columns(fleet: Fleet, name: str, law: Any) -> tuple[Numbers, ...]:
     if isinstance(law, Law):
         return law._join(fleet)
     from overhaul.laws._scipy.opening import open_scipy_law
-    from overhaul.laws._scipy.quiet import quietly
     from overhaul.laws._scipy.twins import twin_columns
 
     if twin := twin_columns(name, law):

@@ -1,4 +1,4 @@
-"""Silence for one thread, while it samples a SciPy law far outside the range that the law was written for.
+"""Silence for one thread, while it takes SciPy to the edge of its range, in a law's far tail or in a search.
 
 `warnings.catch_warnings` swaps the filters of the whole process, and threads that overlap in it restore each other's
 state. Here a thread adds one filter that matches on that thread alone, and later takes out that same filter.
