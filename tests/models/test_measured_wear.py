@@ -25,7 +25,9 @@ def check(wear, limit, interval, threshold, parts):
     """The cost lies within the error that `optimize` states for it."""
     for costs in (EVIDENT, HIDDEN):
         held = model(wear, limit, costs).optimize(interval=interval, threshold=threshold)
-        assert abs(held.value - truth.cost(parts, interval, **costs)) <= max(held.error, 1e-11 * held.value)
+        # The true time down is a difference of two whole cycles, and carries their rounding.
+        rounding = 4 * np.finfo(float).eps * costs.get("down_cost_rate", 0)
+        assert abs(held.value - truth.cost(parts, interval, **costs)) <= max(held.error, 1e-11 * held.value) + rounding
         assert held.error < 1e-9 * held.value
     n, p, up = parts
     expected = {"cycle": up, "down": 0, "failures": p, "planned": 1 - p, "visits": n - p}
