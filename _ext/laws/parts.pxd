@@ -32,7 +32,7 @@ cdef class Parts(Resource):
     cdef tuple resources
 
 # Rewrite the rows of one law, which are in the user's unit of time, from the law's own shift and in its own scale.
-# It gives 0, or TOO_OLD or TOO_WIDE for a law that cannot be.
+# It gives 0, or TOO_OLD if no unit survives to a part's age, or another code if they span too far.
 cdef double arrange(Whole* whole, Py_ssize_t place, double* scale, double* shift) noexcept nogil
 
 # A family that is good for any law of parts, but has no hazards and no end.

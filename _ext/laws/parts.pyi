@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 from overhaul._ext.runtime.fleet import Resource
 
 TOO_OLD: int
-TOO_WIDE: int
 
 class Parts(Resource):
     def __init__(self, kind: float, rows: NDArray[Any], resources: tuple[Resource, ...]) -> None: ...

@@ -13,7 +13,7 @@ cdef enum:
     OLD = 1
     WIDE = 2
 
-TOO_OLD, TOO_WIDE = OLD, WIDE
+TOO_OLD = OLD
 
 
 cdef class Parts(Resource):

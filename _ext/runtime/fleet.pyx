@@ -2,7 +2,7 @@
 
 from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.list cimport PyList_GetItem
-from cpython.mem cimport PyMem_Calloc, PyMem_Free, PyMem_Malloc
+from cpython.mem cimport PyMem_Calloc, PyMem_Free
 from cpython.object cimport PyObject
 from libc.string cimport memcmp, memset
 
@@ -65,13 +65,6 @@ cdef int like_rows(const double* rows, Py_ssize_t width, int n, Work* work) exce
     return run
 
 
-cdef void* allocate(size_t size) except NULL:
-    cdef void* memory = PyMem_Malloc(size)
-    if memory == NULL:
-        raise MemoryError
-    return memory
-
-
 cdef void* zeros(size_t n, size_t size) except NULL:
     cdef void* memory = PyMem_Calloc(n + 1, size)
     if memory == NULL:
@@ -95,7 +88,7 @@ cdef class Workspace:
         cdef Py_ssize_t i
         self.resources = tuple([(<Resource?>resource).for_workspace() for resource in resources]) if resources else ()
         self.work.countdown, self.work.store_bytes = 64, STORE_BYTES
-        self.work.resources = <const void**>allocate(len(resources) * sizeof(void*))
+        self.work.resources = <const void**>zeros(len(resources), sizeof(void*))
         for i in range(len(resources)):
             self.work.resources[i] = (<Resource>self.resources[i]).data
 
@@ -111,7 +104,7 @@ cdef class Workspace:
         """Return the outputs for one asset, whose columns are floats."""
         cdef double out[MOST_OUTPUTS]
         cdef Py_ssize_t j, own = len(columns), width = kernel.check_width(own + len(more))
-        cdef double* row = <double*>allocate(width * sizeof(double))
+        cdef double* row = <double*>zeros(width, sizeof(double))
         cdef int place
         try:
             for j in range(width):
@@ -130,7 +123,7 @@ cdef class Workspace:
         cdef double* results[MOST_OUTPUTS]
         cdef Py_ssize_t j, varying = 0, width = kernel.check_width(len(columns))
         cdef Py_ssize_t room = min(stop - start, <Py_ssize_t>BATCH)
-        cdef double* rows = <double*>allocate(width * (room * sizeof(double) + sizeof(Column)))
+        cdef double* rows = <double*>zeros(width, room * sizeof(double) + sizeof(Column))
         cdef Column* arrays = <Column*>(rows + room * width)
         cdef int i, n, place = 0, count = kernel.outputs
         cdef double value

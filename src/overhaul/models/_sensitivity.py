@@ -65,25 +65,24 @@ def _listed(owner: Any, prefix: str, put: Callable[[Any], Any]) -> Iterator[_Num
             )
 
 
-def _within(name: str, value: Any, rule: Rule, put: Callable[[Any], Any], lists: bool) -> Iterator[_Number]:
+def _within(name: str, value: Any, rule: Rule, put: Callable[[Any], Any]) -> Iterator[_Number]:
     if isinstance(value, Frozen):
-        yield from () if rule.takes_curve else _numbers_of(value, name + ".", put, lists)
-        yield from _listed(value, name + ".", put) if lists else ()
+        yield from () if rule.takes_curve else _numbers_of(value, name + ".", put)
+        yield from _listed(value, name + ".", put)
     elif isinstance(value, tuple) and rule.each and rule.each.takes_law:
         for i, item in enumerate(value):
-            yield from _within(f"{name}[{i}]", item, rule.each, partial(_with_item, put, value, i), lists)
+            yield from _within(f"{name}[{i}]", item, rule.each, partial(_with_item, put, value, i))
     elif isinstance(value, float | np.ndarray) and (domain := rule.numbers):
         size = 1.0 if domain.high == 1 else np.abs(value) if domain.low else None
         yield _Number(name, value, domain.low, domain.high, size, put)
 
 
-def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any], lists: bool = False) -> Iterator[_Number]:
-    """With `lists`, also the weights of mixtures and the values of curves."""
+def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any]) -> Iterator[_Number]:
     for name, rule in owner._rules.items():
         value = getattr(owner, name)
         if name in getattr(owner, "_optional", ()) and not np.any(value):
             continue
-        for number in _within(prefix + name, value, rule, partial(_with_argument, put, owner, name), lists):
+        for number in _within(prefix + name, value, rule, partial(_with_argument, put, owner, name)):
             if isinstance(owner, Lognormal) and name == "mu":
                 yield replace(number, size=np.minimum(owner.sigma, 1))
             elif isinstance(owner, Uniform):
@@ -96,7 +95,7 @@ def _numbers_of(owner: Any, prefix: str, put: Callable[[Any], Any], lists: bool 
 
 def inputs_of(model: Any) -> Iterator[_Number]:
     """Every number that can move while the others stay."""
-    numbers, pinned = _numbers_of(model, "", lambda changed: changed, lists=True), model._pinned()
+    numbers, pinned = _numbers_of(model, "", lambda changed: changed), model._pinned()
     return (number for number in numbers if number.name not in pinned)
 
 
