@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from overhaul._core import counted
-from overhaul._files import Doubt, RepairLog, figure
+from overhaul._files import Doubt, RepairLog
 from overhaul._planning import Process, RepairCosts, RepairPlan, no_trend, units_a_year
-from overhaul.cli._on_records import cautions_as_json, head, not_yet, tail
+from overhaul.cli._on_records import PolicyResult, cautions_as_json, head, not_yet, tail
 
 _SMALL_SAVING = 0.01
 
@@ -52,22 +52,13 @@ class FitResult:
 
 
 @dataclass(frozen=True)
-class PlanResult:
+class PlanResult(PolicyResult):
     group: str | None
     records: RepairLog
     costs: RepairCosts
     plan: RepairPlan | None
     cautions: Sequence[Doubt] = ()
     refusal: str = ""
-
-    @property
-    def message(self) -> str:
-        if self.plan and self.plan.best.status == "not_converged":
-            return "the search for the best policy did not converge"
-        return self.refusal
-
-    def time(self, value: float) -> str:
-        return f"{figure(value)} {self.records.time_unit or ''}".rstrip()
 
     def work(self, policy: Mapping[str, Any]) -> str:
         """A policy in words, as an order."""

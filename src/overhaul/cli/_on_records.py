@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Protocol
 
 from overhaul._core import counted
-from overhaul._files import Doubt, Readings, RepairLog, quote
+from overhaul._files import Doubt, Readings, RepairLog, figure, quote
 from overhaul._planning import FittedLaw, failures_by_mode, plain_notes
 from overhaul.cli._output import complain, destination, output_format, refuse_overwriting, write_json
 from overhaul.cli._report import Line, write_report
@@ -25,6 +25,23 @@ class Outcome(Protocol):
     @property
     def message(self) -> str: ...
     def as_json(self) -> dict[str, Any]: ...
+
+
+class PolicyResult:
+    """What the results for a log and for readings share."""
+
+    records: Any
+    plan: Any
+    refusal: str
+
+    @property
+    def message(self) -> str:
+        if self.plan and self.plan.best.status == "not_converged":
+            return "the search for the best policy did not converge"
+        return self.refusal
+
+    def time(self, value: float) -> str:
+        return f"{figure(value)} {self.records.time_unit or ''}".rstrip()
 
 
 def checked_outputs(arguments: argparse.Namespace) -> str:

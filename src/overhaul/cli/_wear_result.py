@@ -9,13 +9,13 @@ from typing import Any
 from overhaul._core import counted
 from overhaul._files import Doubt, Readings, figure
 from overhaul._planning import Outlook, WearCosts, Wearing, WearPlan, units_a_year
-from overhaul.cli._on_records import cautions_as_json, head, not_yet, tail
+from overhaul.cli._on_records import PolicyResult, cautions_as_json, head, not_yet, tail
 
 _SMALL_SAVING = 0.01
 
 
 @dataclass(frozen=True)
-class Result:
+class Result(PolicyResult):
     group: str | None
     records: Readings
     costs: WearCosts | None
@@ -25,18 +25,9 @@ class Result:
     cautions: Sequence[Doubt] = ()
     refusal: str = ""
 
-    @property
-    def message(self) -> str:
-        if self.plan and self.plan.best.status == "not_converged":
-            return "the search for the best policy did not converge"
-        return self.refusal
-
     @cached_property
     def outlooks(self) -> list[Outlook]:
         return self.wearing.outlooks() if self.wearing else []
-
-    def time(self, value: float) -> str:
-        return f"{figure(value)} {self.records.time_unit or ''}".rstrip()
 
     def level(self, value: float, is_exact: bool = False) -> str:
         """One that was computed has enough digits to tell it from the levels of new and failed units."""
